@@ -1,0 +1,159 @@
+"""Infer the regular grid on which a panel's periods lie."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.data.labels import is_month_name, parse_labels
+from panelur.errors import PanelDataError, SpecificationError, listing
+
+_SEASONS = {"M": 12, "Q": 4}
+
+
+class OversizedCalendar(PanelDataError):
+    """The grid would be mostly empty. ``strays`` are the positions of the labels at fault."""
+
+    strays: Array
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The label of every point of the grid, and the points in a year where that is known."""
+
+    labels: pd.Index
+    seasons: int | None = None
+
+    def __getitem__(self, rows: slice) -> "Calendar":
+        return Calendar(self.labels[rows], self.seasons)
+
+    def text(self, position: int) -> str:
+        """Write the label at a position for people."""
+        return str(self.labels[position]).removesuffix(" 00:00:00")
+
+    def locate(self, label: Any) -> int:
+        """Find the position of a period given in the data's labels, or like "2008Q3"."""
+        found = np.flatnonzero(self.labels.astype(str) == str(label))
+        if found.size == 0:
+            found = np.flatnonzero(self._matches(label))
+        if found.size == 1:
+            return int(found[0])
+        problem = "covers several periods" if found.size else "is not a period"
+        raise SpecificationError(
+            f"The date {label!r} {problem} of the sample, which runs from {self.text(0)} to "
+            f"{self.text(-1)}. Give one of its periods."
+        )
+
+    def _matches(self, label: Any) -> Array:
+        nothing = np.zeros(len(self.labels), bool)
+        try:
+            wanted, grid = parse_labels(pd.Index([label])), parse_labels(self.labels)
+        except (PanelDataError, TypeError):
+            return nothing
+        if isinstance(grid, pd.DatetimeIndex):
+            grid = grid.tz_localize(None)
+        if wanted.dtype.kind == "i":
+            if grid.dtype.kind == "i":
+                return np.asarray(grid == wanted[0])
+            return np.asarray(grid.year == wanted[0])
+        if grid.dtype.kind == "i":
+            return nothing
+        if isinstance(wanted, pd.PeriodIndex):
+            days = grid.to_timestamp() if isinstance(grid, pd.PeriodIndex) else grid
+            return np.asarray(days.to_period(wanted.freq) == wanted[0])
+        if isinstance(grid, pd.PeriodIndex):
+            return np.asarray(grid == wanted.to_period(grid.freq)[0])
+        return np.asarray(grid == wanted.tz_localize(None)[0])
+
+
+def infer_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
+    """Infer the calendar of distinct labels in any order, and give the position of each."""
+    name = labels.name
+    if isinstance(labels, pd.CategoricalIndex):
+        plain = pd.Index(labels.tolist(), name=name)
+        if labels.ordered and _needs_given_order(plain):
+            codes = labels.codes.astype(np.int64)
+            grid = labels.categories[codes.min() : codes.max() + 1]
+            return Calendar(grid.rename(name)), codes - codes.min()
+        labels = plain
+    parsed = parse_labels(labels)
+    ticks, per_year = _ticks(parsed)
+    step = int(np.gcd.reduce(ticks - ticks.min())) or 1
+    positions = (ticks - ticks.min()) // step
+    _refuse_explosion(positions, labels)
+    every = ticks.min() + step * np.arange(positions.max() + 1)
+    seasons = per_year // step if per_year > step and per_year % step == 0 else None
+    grid = _grid(parsed, every, positions, per_year)
+    if pd.api.types.infer_dtype(labels) == "string" and is_month_name(labels[0]):
+        names = dict(zip(positions.tolist(), labels, strict=True))
+        grid = pd.Index([names.get(i, f"month {month}") for i, month in enumerate(grid)])
+    return Calendar(grid.rename(name), seasons), positions
+
+
+def _needs_given_order(labels: pd.Index) -> bool:
+    """Whether only the categories tell the order: names of months may start in July."""
+    try:
+        parse_labels(labels)
+    except PanelDataError:
+        return True
+    return is_month_name(labels[0])
+
+
+def _ticks(parsed: pd.Index) -> tuple[Array, int]:
+    """Give each label an integer time, with the ticks in a year (0 if unknown)."""
+    if isinstance(parsed, pd.PeriodIndex):
+        unit = parsed.freqstr.lstrip("0123456789").split("-")[0]
+        if unit in ("Y", "A", "Q", "M", "W"):
+            return parsed.asi8, _SEASONS.get(unit, 0)
+        return np.unique(parsed.asi8, return_inverse=True)[1], 0
+    if not isinstance(parsed, pd.DatetimeIndex):
+        return parsed.to_numpy(np.int64), 0
+    days = parsed.tz_localize(None).to_numpy().astype("datetime64[D]").astype(np.int64)
+    spacing = np.diff(np.sort(days)) if parsed.is_unique else np.diff(np.unique(days))
+    months = np.asarray((parsed.year - 1970) * 12 + parsed.month - 1, np.int64)
+    if spacing.size and spacing.min() >= 20 and np.unique(months).size == parsed.nunique():
+        return months, 12
+    if spacing.size and spacing.min() > 0 and (spacing % 7 == 0).all():
+        return days, 0
+    return np.unique(parsed.asi8, return_inverse=True)[1], 0
+
+
+def _grid(parsed: pd.Index, every: Array, positions: Array, per_year: int) -> pd.Index:
+    """Label the whole grid, keeping the data's own label wherever there is one."""
+    if np.unique(positions).size == every.size:
+        return parsed[np.unique(positions, return_index=True)[1]]
+    if isinstance(parsed, pd.PeriodIndex):
+        return pd.PeriodIndex.from_ordinals(every, freq=parsed.freq)
+    if isinstance(parsed, pd.DatetimeIndex):
+        own = parsed.tz_localize(None).to_numpy()
+        dates = every.astype("datetime64[M]" if per_year else "datetime64[D]").astype(own.dtype)
+        dates[positions] = own
+        return pd.DatetimeIndex(dates)
+    return pd.Index(every)
+
+
+def _refuse_explosion(positions: Array, labels: pd.Index) -> None:
+    order = np.argsort(positions)
+    jumps = np.diff(positions[order])
+    if jumps.size == 0:
+        return
+    widest = int(jumps.argmax())
+    if jumps[widest] <= max(200, 2 * positions.size) and positions.max() <= 20 * order.size + 200:
+        return
+    if jumps[widest] > positions.max() / 2:
+        strays = min(order[: widest + 1], order[widest + 1 :], key=len)
+        cause = f"{listing(labels[strays])} lies far from the other periods: is it mistyped?"
+    else:
+        strays = order[:3]
+        cause = (
+            f"the periods {listing(labels[order], 3)} are unevenly spaced. If they are "
+            "timestamps, convert them with pandas.to_datetime."
+        )
+    error = OversizedCalendar(
+        f"{positions.size:,} distinct periods would need a calendar of {positions.max() + 1:,}, "
+        f"because {cause}"
+    )
+    error.strays = strays
+    raise error

@@ -1,0 +1,135 @@
+"""Place the rows of a long table on the (period, unit) grid."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.data.calendar import Calendar, OversizedCalendar, infer_calendar
+from panelur.data.values import rows
+from panelur.errors import PanelDataError, SpecificationError, listing
+
+MAX_CELLS = 200_000_000
+
+
+def long_index(data: pd.DataFrame | pd.Series, entity: Any, time: Any) -> pd.MultiIndex:
+    """Get the (entity, time) index of a long table, from its index or the named columns."""
+    if entity is None and time is None:
+        if data.index.nlevels != 2:
+            raise SpecificationError(
+                "Cannot tell units from periods. Give entity= and time= (column names), or data "
+                "with an (entity, time) MultiIndex."
+            )
+        return data.index
+    if entity is None or time is None or entity == time:
+        raise SpecificationError("Give both entity= and time=, naming two different columns.")
+    return pd.MultiIndex.from_arrays([column(data, entity), column(data, time)])
+
+
+def column(data: pd.DataFrame | pd.Series, name: Any) -> pd.Series | pd.Index:
+    """Look up a column or an index level by its name."""
+    columns = list(getattr(data, "columns", []))
+    if columns.count(name) > 1:
+        raise PanelDataError(f"Several columns are named {name!r}. Rename all but one.")
+    if name in columns:
+        return data[name]
+    if name is not None and name in data.index.names:
+        return data.index.get_level_values(name)
+    raise SpecificationError(
+        f"There is no column {name!r}. The columns are {listing(map(repr, columns), 12)}."
+    )
+
+
+def describe_row(index: pd.MultiIndex, row: int) -> str:
+    """Write a row's unit and period for a message."""
+    return "({}, {})".format(*index[row])
+
+
+def check_size(periods: int, units: int) -> None:
+    """Refuse a grid that would not fit in memory, before it is allocated."""
+    if periods * units > MAX_CELLS:
+        raise PanelDataError(
+            f"{units:,} units by {periods:,} periods exceed the limit of {MAX_CELLS:,} cells. "
+            "Check that entity and time name the right columns, or test part of the panel."
+        )
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where each row lies. Rows without data do not shape the calendar, and have period -1."""
+
+    entities: pd.Index
+    calendar: Calendar
+    unit: Array
+    period: Array
+
+    @classmethod
+    def of(cls, index: pd.MultiIndex, present: Array) -> "Layout":
+        """Lay out the rows of ``index``; ``present`` marks those that hold data."""
+        if not present.any():
+            raise PanelDataError("The variable has no values: every row is missing.")
+        unit, time = (np.asarray(codes, np.int64) for codes in index.codes)
+        for codes, what in ((unit, "unit"), (time, "period")):
+            unlabelled = np.flatnonzero((codes < 0) & present)
+            if unlabelled.size:
+                raise PanelDataError(
+                    f"Some rows have a value but no {what}: "
+                    f"{rows(unlabelled, lambda i: describe_row(index, i))}. Label or remove them. "
+                    "(pandas.read_csv takes the text NA for a missing value; read_panel does not.)"
+                )
+        entities, unit = _sorted_entities(index.levels[0], unit)
+        used = np.flatnonzero(np.bincount(time[present]))
+        try:
+            calendar, positions = infer_calendar(index.levels[1][used].rename(index.names[1]))
+        except OversizedCalendar as error:
+            at_fault = np.flatnonzero(np.isin(time, used[error.strays]))
+            shown = rows(at_fault, lambda i: describe_row(index, i))
+            raise PanelDataError(f"{error} See the rows {shown}.") from None
+        check_size(len(calendar.labels), len(entities))
+        lookup = np.full(len(index.levels[1]) + 1, -1)
+        lookup[used] = positions
+        period = np.where(unit >= 0, lookup[time], -1)
+        layout = cls(entities.rename(index.names[0]), calendar, unit, period)
+        layout._refuse_duplicates(index)
+        return layout
+
+    def spread(self, values: Array) -> Array:
+        """Turn one value per row into a (T, N) array, NaN where there is none."""
+        grid = np.full((len(self.calendar.labels), len(self.entities)), np.nan)
+        placed = self.period >= 0
+        grid[self.period[placed], self.unit[placed]] = values[placed]
+        return grid
+
+    def gather(self, grid: Array) -> Array:
+        """Turn a (T, N) array into one value per row."""
+        return np.where(self.period >= 0, grid[self.period, self.unit], np.nan)
+
+    def _refuse_duplicates(self, index: pd.MultiIndex) -> None:
+        placed = np.flatnonzero(self.period >= 0)
+        cells = self.period[placed] * len(self.entities) + self.unit[placed]
+        seen = np.zeros(len(self.calendar.labels) * len(self.entities), bool)
+        seen[cells] = True
+        if seen.sum() < cells.size:
+            repeated = placed[pd.Index(cells).duplicated()]
+            raise PanelDataError(
+                f"Duplicate (entity, time) rows: {rows(repeated, lambda i: describe_row(index, i))}"
+                ". Keep one row per unit and period; if the table stacks several variables, "
+                "select one first."
+            )
+
+
+def _sorted_entities(level: pd.Index, codes: Array) -> tuple[pd.Index, Array]:
+    """Sort the units in use, so that the order of the rows never matters."""
+    used = np.flatnonzero(np.bincount(codes[codes >= 0]))
+    names = level[used]
+    if isinstance(names, pd.CategoricalIndex):
+        names = names.astype(names.categories.dtype)
+    try:
+        order = names.argsort()
+    except TypeError:
+        order = names.astype(str).argsort()
+    lookup = np.full(len(level) + 1, -1)
+    lookup[used[order]] = np.arange(used.size)
+    return names[order], lookup[codes]

@@ -1,0 +1,225 @@
+"""One variable, observed for many units on a regular calendar."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.data.balance import rectangle
+from panelur.data.calendar import Calendar, infer_calendar
+from panelur.data.layout import Layout, check_size, column, describe_row, long_index
+from panelur.data.values import as_floats
+from panelur.errors import PanelDataError, SpecificationError, listing
+
+_ID_COLUMNS = {"year", "time", "date", "period", "quarter", "month", "id", "entity", "country"}
+
+
+class Panel:
+    """One variable, observed for many units on a regular calendar.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        A Series or one-column DataFrame with an (entity, time) MultiIndex; a long DataFrame with
+        ``entity`` and ``time`` columns; or a wide DataFrame or 2-D array whose rows are periods.
+    entity, time, variable : str, optional
+        Column names in a long DataFrame. ``variable`` is needed when there are several.
+
+    Attributes
+    ----------
+    values : ndarray
+        Read-only, (T, N), NaN where a unit is not observed.
+    entities : Index
+        The units: sorted for long data, in column order for wide data.
+    name : str
+        The variable's name.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import panelur as pur
+    >>> df = pd.DataFrame({"firm": list("aaabb"), "year": [1990, 1995, 2005, 1990, 1995],
+    ...                    "sales": [1.0, 2.0, 4.0, 3.0, 5.0]})
+    >>> pur.Panel(df, entity="firm", time="year")
+    <Panel sales: 2 units, 4 periods (1990 to 2005), 5 observations>
+    """
+
+    values: Array
+    entities: pd.Index
+    name: str
+    _calendar: Calendar
+
+    def __init__(
+        self, data: Any, *, entity: Any = None, time: Any = None, variable: Any = None
+    ) -> None:
+        named = not (entity is None and time is None and variable is None)
+        if isinstance(data, pd.Series | pd.DataFrame) and (named or data.index.nlevels > 1):
+            self._set(*_from_long(data, entity, time, variable))
+        elif named:
+            raise SpecificationError("entity=, time= and variable= apply to a long DataFrame only.")
+        elif isinstance(data, Panel):
+            self._set(data.values, data.entities, data._calendar, data.name)
+        else:
+            self._set(*_from_wide(data))
+
+    def _set(self, values: Array, entities: pd.Index, calendar: Calendar, name: str) -> None:
+        self.values = values.view()
+        self.values.flags.writeable = False
+        self.entities, self._calendar, self.name = entities, calendar, name
+
+    @classmethod
+    def _of(cls, values: Array, entities: pd.Index, calendar: Calendar, name: str) -> "Panel":
+        """Wrap checked values, leaving out empty periods at either end."""
+        filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+        if filled.size == 0:
+            raise PanelDataError(
+                f"{name} has no values. (A difference or lag needs consecutive periods.)"
+            )
+        rows = slice(filled[0], filled[-1] + 1)
+        panel = cls.__new__(cls)
+        panel._set(values[rows], entities, calendar[rows], name)
+        return panel
+
+    def _with(self, values: Array, name: str | None = None) -> "Panel":
+        """The same units and calendar with other (T, N) values."""
+        return Panel._of(values, self.entities, self._calendar, name or self.name)
+
+    def _select(self, rows: slice = slice(None), units: Any = slice(None)) -> "Panel":
+        """Consecutive periods, and units by position or mask."""
+        values = np.ascontiguousarray(self.values[rows][:, units])
+        return Panel._of(values, self.entities[units], self._calendar[rows], self.name)
+
+    @property
+    def periods(self) -> pd.Index:
+        """The label of every period of the calendar."""
+        return self._calendar.labels
+
+    @property
+    def nentity(self) -> int:
+        """The number of units, N."""
+        return int(self.values.shape[1])
+
+    @property
+    def nperiods(self) -> int:
+        """The length of the calendar, T."""
+        return int(self.values.shape[0])
+
+    @property
+    def nobs(self) -> int:
+        """The number of observed values."""
+        return int(self.values.size - np.isnan(self.values).sum())
+
+    @property
+    def balanced(self) -> bool:
+        """Whether every unit is observed in every period."""
+        return self.nobs == self.values.size
+
+    def diff(self) -> "Panel":
+        """First differences. None crosses a gap."""
+        return self._with(np.diff(self.values, axis=0, prepend=np.nan), f"diff({self.name})")
+
+    def balance(self, how: str) -> "Panel":
+        """Cut the panel to a fully observed rectangle.
+
+        ``"units"`` drops the incomplete units, ``"periods"`` keeps the longest stretch that all
+        units share, and ``"largest"`` drops some of each to keep the most data.
+        """
+        return self._select(*rectangle(~np.isnan(self.values), how))
+
+    def to_frame(self) -> pd.DataFrame:
+        """A wide DataFrame: a row per period, a column per unit."""
+        return pd.DataFrame(self.values.copy(), index=self.periods, columns=self.entities)
+
+    def __repr__(self) -> str:
+        span = f"{self._calendar.text(0)} to {self._calendar.text(-1)}"
+        return (
+            f"<Panel {self.name}: {self.nentity:,} units, {self.nperiods:,} periods ({span}), "
+            f"{self.nobs:,} observations>"
+        )
+
+
+_Parts = tuple[Array, pd.Index, Calendar, str]
+
+
+def _from_long(data: pd.Series | pd.DataFrame, entity: Any, time: Any, variable: Any) -> _Parts:
+    index = long_index(data, entity, time)
+    if isinstance(data, pd.DataFrame):
+        if variable is None:
+            others = [name for name in data.columns if name not in (entity, time)]
+            if len(others) != 1:
+                raise SpecificationError(
+                    f"A test takes one variable, and the data have {len(others)}: "
+                    f"{listing(map(repr, others), 12)}. Select one column, or use from_formula."
+                )
+            variable = others[0]
+        data = column(data, variable)
+    elif variable is not None and variable != data.name:
+        raise SpecificationError(f"variable={variable!r} is not the name of the Series given.")
+    name = "y" if data.name is None else str(data.name)
+    values = as_floats(data, name, lambda i: describe_row(index, i))
+    layout = Layout.of(index, ~np.isnan(values))
+    return layout.spread(values), layout.entities, layout.calendar, name
+
+
+def _from_wide(data: Any) -> _Parts:
+    if isinstance(data, pd.DataFrame):
+        _check_wide(data)
+        entities, labels = data.columns.to_flat_index(), data.index
+        numeric = all(dtype.kind in "fiub" for dtype in set(data.dtypes))
+        cells = data.to_numpy(float, na_value=np.nan) if numeric else data.to_numpy(object)
+    else:
+        cells = _as_matrix(data)
+        entities, labels = pd.RangeIndex(cells.shape[1]), pd.RangeIndex(cells.shape[0])
+    width = cells.shape[1]
+    values = as_floats(
+        cells.ravel(), "The variable", lambda i: f"({entities[i % width]}, {labels[i // width]})"
+    ).reshape(cells.shape)
+    filled = ~np.isnan(values).all(axis=1)
+    if not filled.any():
+        raise PanelDataError("The variable has no values: every cell is missing.")
+    if filled.all() and isinstance(labels, pd.RangeIndex) and labels.step == 1:
+        return values.copy(), entities, Calendar(labels), "y"
+    labels = labels[filled]
+    if labels.hasnans:
+        raise PanelDataError("A row has values but no period. Label or remove it.")
+    calendar, positions = infer_calendar(labels)
+    repeated = pd.Index(positions).duplicated()
+    if repeated.any():
+        raise PanelDataError(
+            f"Duplicate periods in the rows of wide data: {listing(labels[repeated].unique())}. "
+            "For long data give an (entity, time) MultiIndex, or entity= and time=."
+        )
+    check_size(len(calendar.labels), width)
+    grid = np.full((len(calendar.labels), width), np.nan)
+    grid[positions] = values[filled]
+    return grid, entities, calendar, "y"
+
+
+def _as_matrix(data: Any) -> Array:
+    try:
+        masked = isinstance(data, np.ma.MaskedArray)
+        cells = data.astype(float).filled(np.nan) if masked else np.asarray(data)
+    except ValueError:
+        raise PanelDataError("The rows differ in length. Pad short ones with NaN.") from None
+    if cells.ndim != 2:
+        raise PanelDataError(
+            f"Expected a panel and got a {type(data).__name__} with {cells.ndim} dimension(s). "
+            "Give a 2-D array or wide DataFrame whose rows are periods, or a Series with an "
+            "(entity, time) MultiIndex."
+        )
+    return cells
+
+
+def _check_wide(data: pd.DataFrame) -> None:
+    if data.columns.has_duplicates:
+        repeated = data.columns[data.columns.duplicated()].unique()
+        raise PanelDataError(f"Duplicate units in the columns: {listing(repeated)}.")
+    labels = [name for name in data.columns if isinstance(name, str)]
+    identifiers = [name for name in labels if name.lower() in _ID_COLUMNS and name != "ID"]
+    if identifiers and isinstance(data.index, pd.RangeIndex):
+        raise PanelDataError(
+            f"A DataFrame without a MultiIndex is read as wide, with a unit in every column, but "
+            f"{listing(map(repr, identifiers))} looks like a label. For long data use "
+            "from_formula or Panel with entity= and time=; for wide data make the period the index."
+        )

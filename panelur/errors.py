@@ -1,0 +1,23 @@
+"""The errors and the warning that the package raises."""
+
+from collections.abc import Iterable
+from typing import Any
+
+
+class PanelDataError(ValueError):
+    """The data cannot be used as they are. The message names the units or periods at fault."""
+
+
+class SpecificationError(ValueError):
+    """An option or formula is invalid, or does not suit the test or the panel."""
+
+
+class PanelDataWarning(UserWarning):
+    """Part of the data was left out, or the data strain the test's assumptions."""
+
+
+def listing(items: Iterable[Any], most: int = 5) -> str:
+    """Join the first few items for a message, and count the rest."""
+    every = list(items)
+    shown = ", ".join(str(item) for item in every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
