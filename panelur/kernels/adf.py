@@ -1,0 +1,120 @@
+"""Augmented Dickey-Fuller regressions for every series of a batch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.kernels.arrays import time_first
+from panelur.kernels.detrend import TERMS, anchor
+from panelur.kernels.gram import adf_gram
+from panelur.kernels.pattern import Pattern
+from panelur.kernels.regression import Slope, back_substitute, eliminate, partial_moments
+
+
+class ADF:
+    """The regressions of d(t) on deterministic terms, y(t-1) and lagged differences.
+
+    No row crosses a gap. ``levels`` and ``diffs`` are (T, R, N), anchored, zero where unobserved.
+    """
+
+    def __init__(self, y: Array, trend: str) -> None:
+        self.y, self.trend, self.terms = y, trend, TERMS[trend]
+        self.pattern = pattern = Pattern.of(y)
+        self.levels = levels = np.ascontiguousarray(time_first(anchor(y, trend)))
+        if not pattern.balanced:
+            self.levels = levels = levels.copy() if trend == "n" else levels
+            periods, units = np.nonzero(~pattern.observed)
+            levels[periods, :, units] = 0.0
+        self.diffs = np.empty_like(levels)
+        self.diffs[0] = 0.0
+        np.subtract(levels[1:], levels[:-1], out=self.diffs[1:])
+        if not pattern.balanced:
+            periods, units = np.nonzero(pattern.observed[1:] != pattern.observed[:-1])
+            self.diffs[periods + 1, :, units] = 0.0
+
+    def gram(self, lags: Array | int, terms: int | None = None) -> Array:
+        """Cross products of [terms, lagged differences, y(t-1), d(t)]; see ``adf_gram``."""
+        terms = self.terms if terms is None else terms
+        return adf_gram(self.levels, self.diffs, self.pattern, terms, _compact(lags))
+
+    def factor(self, lags: Array | int, terms: int | None = None) -> Array:
+        """The Gram array with the terms and each series' own lags eliminated."""
+        terms = self.terms if terms is None else terms
+        lags = _compact(lags)
+        count = terms + int(lags.max())
+        active = None if lags.size == 1 else np.arange(count)[:, None, None] < terms + lags
+        return eliminate(self.gram(lags, terms), count, active)
+
+    def fit(self, lags: Array | int, terms: int | None = None) -> "ADFFit":
+        """Fit with a number of lags, one per unit or one per series (R, N).
+
+        ``terms`` overrides the number of deterministic terms: an autoregression of the
+        differences under the null has one fewer.
+        """
+        terms = self.terms if terms is None else terms
+        factor = self.factor(lags, terms)
+        sxx, sxy, syy = partial_moments(factor)
+        nobs = np.broadcast_to(self.pattern.rows(_compact(lags)), sxx.shape)
+        orders = np.broadcast_to(lags, sxx.shape)
+        return ADFFit(sxx, sxy, syy, nobs, nobs - terms - orders - 1, orders, terms, factor, self)
+
+
+@dataclass(frozen=True)
+class ADFFit(Slope):
+    """Fitted ADF regressions. The slope is that of y(t-1): the root minus one."""
+
+    lags: Array
+    terms: int
+    factor: Array
+    data: ADF
+
+    def _coefficients(self, level: bool) -> Array:
+        count = len(self.factor) - 2
+        coordinates = self.factor[-1, :count]
+        if level:
+            coordinates = coordinates - self.coefficient * self.factor[-2, :count]
+        return back_substitute(self.factor, coordinates)
+
+    def lag_coefficients(self, level: bool = True) -> Array:
+        """(P, R, N), zero past a series' order. ``level=False`` imposes the unit root."""
+        return self._coefficients(level)[self.terms :]
+
+    def residuals(self, level: bool = True) -> Array:
+        """(R, T, N), NaN in unusable rows. ``level=False`` imposes the unit root."""
+        data, coefficients = self.data, self._coefficients(level)
+        pattern = data.pattern
+        residuals = lag_filter(data.diffs, coefficients[self.terms :])
+        if level:
+            residuals[1:] -= self.coefficient * data.levels[:-1]
+        clock = np.arange(pattern.nperiods)[:, None] - (pattern.first + pattern.last) / 2
+        for k in range(self.terms):
+            residuals -= coefficients[k] * clock[:, None] ** k
+        np.copyto(residuals, np.nan, where=pattern.age[:, None] <= _compact(self.lags))
+        return time_first(residuals)
+
+
+def lag_filter(x: Array, coefficients: Array) -> Array:
+    """x(t) - sum_j coefficients[j] x(t-1-j) for time-first x, with zeros before the start."""
+    filtered = x.copy()
+    for lag, coefficient in enumerate(coefficients, 1):
+        filtered[lag:] -= coefficient * x[:-lag]
+    return filtered
+
+
+def prewhiten(y: Array, lags: Array | int, trend: str) -> tuple[Array, Array]:
+    """Filter the levels by the autoregression of their differences, fitted under the null.
+
+    Returns the filtered levels (R, T, N) and the coefficients (P, R, N). The levels are anchored
+    first, and zero where unobserved; a series with p lags can use those where
+    ``pattern.observed & (pattern.age >= p)``.
+    """
+    data = ADF(y, trend)
+    coefficients = data.fit(lags, max(data.terms - 1, 0)).lag_coefficients(level=False)
+    return time_first(lag_filter(data.levels, coefficients)), coefficients
+
+
+def _compact(lags: Array | int) -> Array:
+    """Lag orders as a 2-D array, (1, 1) when they are all the same."""
+    orders = np.atleast_2d(lags)
+    return orders[:1, :1] if orders.size == 1 or orders.min() == orders.max() else orders

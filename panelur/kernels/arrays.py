@@ -1,0 +1,59 @@
+"""Layout helpers shared by the kernels."""
+
+import numpy as np
+
+from panelur._typing import Array
+
+
+def time_first(y: Array) -> Array:
+    """View (R, T, N) as (T, R, N), or the reverse."""
+    return y.swapaxes(0, 1)
+
+
+def zero_filled(y: Array) -> Array:
+    """Replace NaN by zero. Returns ``y`` itself when its first panel has none."""
+    missing = np.isnan(y[0])
+    if not missing.any():
+        return y
+    filled = y.copy(order="K")
+    np.copyto(filled, 0.0, where=missing)
+    return filled
+
+
+def accumulate(x: Array) -> Array:
+    """Cumulate along the first axis, in place."""
+    # np.cumsum walks down one column at a time, several times slower on wide arrays.
+    if x[:1].size < 200:
+        return np.cumsum(x, axis=0, out=x)
+    for previous, row in zip(x[:-1], x[1:], strict=True):
+        row += previous
+    return x
+
+
+def cumulate(y: Array) -> Array:
+    """Partial sums over time of a batch without NaN."""
+    return time_first(accumulate(time_first(y).copy()))
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Sum over time of the products of two batches without NaN: (R, N)."""
+    return np.einsum("rtn,rtn->rn", a, b)
+
+
+def shift(y: Array, lag: int = 1, fill: float = np.nan) -> Array:
+    """Lag a batch (lead it, if ``lag`` is negative), keeping its shape."""
+    shifted = np.full_like(y, fill)
+    kept = max(y.shape[1] - abs(lag), 0)
+    if lag >= 0:
+        shifted[:, y.shape[1] - kept :] = y[:, :kept]
+    else:
+        shifted[:, :kept] = y[:, y.shape[1] - kept :]
+    return shifted
+
+
+def difference(y: Array) -> Array:
+    """First differences, keeping the shape: NaN in the first period and next to gaps."""
+    d = np.empty_like(y)
+    d[:, 0] = np.nan
+    np.subtract(y[:, 1:], y[:, :-1], out=d[:, 1:])
+    return d

@@ -1,0 +1,67 @@
+"""Choose the lag orders of ADF regressions. All orders are compared on a common sample."""
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.kernels.adf import ADF
+from panelur.kernels.arrays import accumulate
+from panelur.kernels.regression import COLLINEAR, eliminate
+
+RULES = ("pooled", "aic", "bic", "hqic", "maic", "mbic", "t-stat")
+_TEN_PERCENT = 1.6448536269514722
+
+
+def choose_lags(data: ADF, rule: str, max_lags: Array) -> Array:
+    """(R, N) orders by a rule, each at most its unit's entry in ``max_lags`` (N,)."""
+    shape = data.levels.shape[1:]
+    if not max_lags.any():
+        return np.zeros(shape, np.int64)
+    if rule == "pooled":
+        return np.minimum(pooled_order(data, int(max_lags.max()))[:, None], max_lags)
+    factor = data.factor(max_lags)
+    return best_order(factor, data.terms, data.pattern.rows(max_lags), rule, max_lags)
+
+
+def pooled_order(data: ADF, max_lags: int) -> Array:
+    """(R,) one order per panel: AIC on the summed Gram matrices of the standardised units."""
+    if data.trend == "n":
+        data = ADF(data.y, "c")
+    rows = data.pattern.rows(max_lags).sum()
+    if max_lags == 0 or rows == 0:
+        return np.zeros(data.levels.shape[1], np.int64)
+    squares = np.einsum("trn,trn->rn", data.diffs, data.diffs)
+    precision = data.pattern.rows(0) / np.where(squares > 0, squares, np.inf)
+    pooled = np.einsum("ijrn,rn->ijr", data.gram(max_lags, terms=0), precision)
+    return best_order(eliminate(pooled, max_lags), 0, rows, "aic", max_lags)
+
+
+def residual_moments(factor: Array, terms: int) -> tuple[Array, Array, Array]:
+    """sxx, sxy and syy at every order 0..P, each (P + 1, ...), from one Cholesky factor."""
+    count = len(factor) - 2
+    moments = []
+    for i, j in ((count, count), (count + 1, count), (count + 1, count + 1)):
+        explained = np.zeros((count + 1, *factor.shape[2:]))
+        np.multiply(factor[i, :count], factor[j, :count], out=explained[1:])
+        moments.append(factor[i, j] - accumulate(explained)[terms:])
+    return moments[0], moments[1], moments[2]
+
+
+def best_order(
+    factor: Array, terms: int, nobs: Array | int, rule: str, max_lags: Array | int
+) -> Array:
+    """Apply a rule to the eliminated Gram array of [terms, lags, y(t-1), d(t)]."""
+    sxx, sxy, syy = residual_moments(factor, terms)
+    orders = np.arange(len(sxx)).reshape(-1, *[1] * (sxx.ndim - 1))
+    slope = sxy / np.where(sxx > COLLINEAR * sxx[0], sxx, np.inf)
+    rss = syy - slope * sxy
+    # An order that fits perfectly leaves no t-ratio, so it is never chosen.
+    allowed = (orders <= max_lags) & (rss > 1e3 * COLLINEAR * syy[0])
+    rss = np.where(allowed, rss, np.inf)
+    if rule == "t-stat":
+        gain = np.where(allowed[1:], rss[:-1], 0) / rss[1:] - 1
+        significant = gain * np.maximum(nobs - terms - 1 - orders[1:], 0) > _TEN_PERCENT**2
+        return (significant * orders[1:]).max(axis=0, initial=0)
+    size = np.maximum(nobs, 3)
+    weight = {"aic": 2.0, "bic": np.log(size), "hqic": 2 * np.log(np.log(size))}[rule.lstrip("m")]
+    penalty = orders + slope**2 * sxx[0] * nobs / rss if rule.startswith("m") else orders
+    return (np.log(rss) + weight / size * penalty).argmin(axis=0)

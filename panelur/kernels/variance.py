@@ -1,0 +1,77 @@
+"""Kernel estimates of long-run variances."""
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.kernels.arrays import dot, zero_filled
+from panelur.kernels.pattern import Pattern
+
+KERNELS = ("bartlett", "parzen", "quadratic-spectral")
+# Newey and West (1994): characteristic exponent, constant, and the rate of the pilot lag.
+_NEWEY_WEST = {
+    "bartlett": (1, 1.1447, 2 / 9),
+    "parzen": (2, 2.6614, 4 / 25),
+    "quadratic-spectral": (2, 1.3221, 2 / 25),
+}
+
+
+def kernel_weights(x: Array, kernel: str) -> Array:
+    """The kernel's weight at x > 0."""
+    if kernel == "bartlett":
+        return np.maximum(1 - x, 0)
+    if kernel == "parzen":
+        return np.where(x <= 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * np.maximum(1 - x, 0) ** 3)
+    z = 6 * np.pi * x / 5
+    return 3 / z**2 * (np.sin(z) / z - np.cos(z))
+
+
+def autocovariances(e: Array, max_lag: int) -> Array:
+    """(max_lag + 1, R, N), not demeaned, each divided by the unit's number of observations."""
+    counts, filled, length = np.maximum(Pattern.of(e).counts, 1), zero_filled(e), e.shape[1]
+    lags = range(min(max_lag, length - 1) + 1)
+    return np.stack([dot(filled[:, j:], filled[:, : length - j]) for j in lags]) / counts
+
+
+def variance_parts(
+    e: Array, kernel: str, bandwidth: Array | float, *, truncate: bool = False
+) -> tuple[Array, Array]:
+    """The variance and the one-sided long-run variance of a batch, each (R, N).
+
+    Lag j has weight k(j / (bandwidth + 1)); ``bandwidth`` is a number, (N,) or (R, N).
+    ``truncate`` leaves out the lags beyond the bandwidth, which matters for the quadratic
+    spectral kernel and for fractional bandwidths.
+    """
+    unbounded = kernel == "quadratic-spectral" and not truncate
+    covariances = autocovariances(e, e.shape[1] if unbounded else int(np.ceil(np.max(bandwidth))))
+    lags = np.arange(1, len(covariances))[:, None, None]
+    weights = kernel_weights(lags / np.maximum(np.asarray(bandwidth) + 1.0, 1e-8), kernel)
+    if truncate:
+        weights = weights * (lags <= bandwidth)
+    return covariances[0], (weights * covariances[1:]).sum(axis=0)
+
+
+def long_run_variance(
+    e: Array, kernel: str, bandwidth: Array | float, *, truncate: bool = False
+) -> Array:
+    """(R, N) long-run variances; see ``variance_parts``."""
+    variance, one_sided = variance_parts(e, kernel, bandwidth, truncate=truncate)
+    return variance + 2 * one_sided
+
+
+def newey_west_bandwidth(e: Array, kernel: str) -> Array:
+    """(R, N) Newey and West's (1994) bandwidth, whole unless the kernel is unbounded."""
+    exponent, constant, rate = _NEWEY_WEST[kernel]
+    counts = Pattern.of(e).counts
+    pilot = np.floor(4 * (counts / 100) ** rate)
+    covariances = autocovariances(e, int(pilot.max()))
+    lags = np.arange(len(covariances))[:, None, None]
+    covariances = covariances * (lags <= pilot)
+    spectrum = 2 * covariances.sum(axis=0) - covariances[0]
+    curvature = 2 * (lags**exponent * covariances).sum(axis=0)
+    bandwidth = constant * ((curvature / spectrum) ** 2 * counts) ** (1 / (2 * exponent + 1))
+    return np.fmin(bandwidth if kernel == "quadratic-spectral" else np.floor(bandwidth), counts)
+
+
+def schwert_bandwidth(counts: Array | int, constant: float = 4) -> Array:
+    """floor(constant (T / 100)^(1/4))."""
+    return np.floor(constant * (np.asarray(counts) / 100) ** 0.25)
