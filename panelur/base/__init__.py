@@ -1,0 +1,1 @@
+"""What every test shares: the model, formulas, results, summaries and plots."""

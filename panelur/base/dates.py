@@ -1,0 +1,63 @@
+"""Break dates, between the data's labels and positions.
+
+A date names the first period of the new regime: ``level_shift(2008)`` is 1 from 2008 on.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.data.panel import Panel
+from panelur.errors import SpecificationError, listing
+from panelur.kernels.pattern import Pattern
+
+SHIFTS = ("level", "trend", "both")
+
+
+def locate_breaks(breaks: Any, panel: Panel, min_regime: int) -> Array:
+    """(m, N) positions, rising down each column, from ``breaks``.
+
+    ``breaks`` is a date or a list of dates, or a mapping from each unit to those. A unit with
+    fewer than m breaks is padded with T. Every regime must hold ``min_regime`` observations.
+    """
+    if isinstance(breaks, Mapping | pd.Series):
+        absent = [entity for entity in panel.entities if entity not in breaks]
+        if absent:
+            raise SpecificationError(
+                f"breaks gives no date for the units {listing(absent)}. Give [] for a unit "
+                "without a break."
+            )
+        each = [_positions(breaks[entity], panel) for entity in panel.entities]
+        positions = np.full((max(map(len, each)), panel.nentity), panel.nperiods)
+        for i, own in enumerate(each):
+            positions[: len(own), i] = own
+    else:
+        common = np.array(_positions(breaks, panel), np.int64)
+        positions = np.broadcast_to(common[:, None], (common.size, panel.nentity))
+    if len(positions) == 0:
+        raise SpecificationError("breaks holds no date. Give at least one, or leave it out.")
+    _check_regimes(positions, panel, min_regime)
+    return positions
+
+
+def _positions(dates: Any, panel: Panel) -> list[int]:
+    dates = list(dates) if pd.api.types.is_list_like(dates) else [dates]
+    return sorted(panel._calendar.locate(date) for date in dates)
+
+
+def _check_regimes(positions: Array, panel: Panel, min_regime: int) -> None:
+    pattern = Pattern.of(panel.values)
+    seen = np.vstack([np.zeros_like(pattern.counts), pattern.observed.cumsum(axis=0)])
+    before = np.take_along_axis(seen, positions, axis=0)
+    sizes = np.diff(before, axis=0, prepend=0, append=pattern.counts[None])
+    short = (np.minimum(sizes[:-1], sizes[1:]) < min_regime) & (positions < panel.nperiods)
+    if short.any():
+        j, i = np.argwhere(short)[0]
+        raise SpecificationError(
+            f"The break at {panel._calendar.text(positions[j, i])} is too near the end of the "
+            f"sample, or another break, for the units {listing(panel.entities[short[j]])}: every "
+            f"regime needs at least {min_regime} observations."
+        )

@@ -1,0 +1,75 @@
+"""Turn the ``lags`` and ``max_lags`` options into an order, or a cap, for every unit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.errors import SpecificationError, listing
+from panelur.kernels.lags import RULES
+from panelur.kernels.pattern import Pattern
+
+
+@dataclass(frozen=True)
+class LagPlan:
+    """A rule with each unit's highest order (N,), or with no rule, each unit's fixed order."""
+
+    rule: str | None
+    orders: Array
+
+    def describe(self, chosen: Array) -> str:
+        """The orders used and how they came about."""
+        low, high = chosen.min(), chosen.max()
+        used = f"{low}" if low == high else f"{low} to {high}, mean {chosen.mean():.2f}"
+        if self.rule is None:
+            return f"{used} (fixed)"
+        name = {"pooled": "pooled AIC", "t-stat": "t-test per unit"}.get(self.rule)
+        return f"{used} ({name or f'{self.rule.upper()} per unit'}, at most {self.orders.max()})"
+
+
+def fixed_orders(lags: Any, entities: pd.Index) -> Array | None:
+    """The (N,) orders that ``lags`` fixes, or None if it names a rule."""
+    if isinstance(lags, str) and lags in RULES:
+        return None
+    if isinstance(lags, Mapping | pd.Series):
+        absent = [entity for entity in entities if entity not in lags]
+        if absent:
+            raise SpecificationError(f"lags gives no order for the units {listing(absent)}.")
+        lags = [lags[entity] for entity in entities]
+    orders = np.asarray(lags)
+    if orders.dtype.kind not in "iu" or orders.ndim > 1 or (orders < 0).any():
+        raise SpecificationError(
+            f"lags must be a whole number from 0 up, one for each unit, or one of "
+            f"{', '.join(map(repr, RULES))}; not {lags!r}."
+        )
+    if orders.ndim and orders.size != len(entities):
+        raise SpecificationError(f"lags has {orders.size} orders for {len(entities)} units.")
+    return np.broadcast_to(orders, len(entities)).astype(np.int64)
+
+
+def highest_orders(pattern: Pattern, rows_needed: Callable[[Any], Any], limit: int) -> Array:
+    """(N,) the highest order up to ``limit`` that each unit has the rows for; at least 0."""
+    orders = np.arange(1, min(limit, pattern.nperiods) + 1)[:, None]
+    return (pattern.rows(orders) >= rows_needed(orders)).sum(axis=0)
+
+
+def plan_search(
+    rule: str, max_lags: int | None, pattern: Pattern, rows_needed: Callable[[Any], Any]
+) -> LagPlan:
+    """Cap the search. A unit too short for the cap gets a lower one of its own."""
+    if max_lags is not None:
+        caps = highest_orders(pattern, rows_needed, max_lags)
+        if caps.max() < max_lags:
+            raise SpecificationError(
+                f"max_lags={max_lags} is more lags than the data allow: the longest unit "
+                f"supports {caps.max()}. Lower max_lags or leave it out."
+            )
+        return LagPlan(rule, caps)
+    growth = (pattern.counts.max() / 100) ** 0.25
+    limit = int(np.ceil(4 * growth)) if rule == "pooled" else int(12 * growth)
+    # Left to itself, a search keeps spare rows: a t-ratio on few degrees of freedom is erratic.
+    caps = highest_orders(pattern, lambda order: rows_needed(order) + order + 1, limit)
+    return LagPlan(rule, np.minimum(caps, int(np.median(caps))) if rule == "pooled" else caps)

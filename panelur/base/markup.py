@@ -1,0 +1,147 @@
+"""Write tables of plain text in each output format, so that users' text stays text."""
+
+import csv
+import html
+import io
+import re
+import textwrap
+from dataclasses import dataclass
+
+WIDTH = 78
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_NUMBER = re.compile(r"[-+]?(\d[\d,]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
+
+
+def plain(text: str) -> str:
+    """Replace control characters, which would break a row or command a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def escape_html(text: str) -> str:
+    """Escape for HTML."""
+    return html.escape(plain(text))
+
+
+def escape_latex(text: str) -> str:
+    """Escape for LaTeX. A leading minus sign on a number becomes a true one."""
+    escaped = "".join(_LATEX.get(character, character) for character in plain(text))
+    return re.sub(r"^-(?=\d)", "$-$", escaped).replace("--", "-{}-")
+
+
+def escape_csv(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    text = plain(text)
+    dangerous = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return "'" + text if dangerous else text
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    """Wrap text for a terminal, indenting the lines after the first."""
+    return textwrap.fill(plain(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """Rows of text. With a header the columns hold figures; without, names and descriptions."""
+
+    rows: list[list[str]]
+    header: list[str] | None = None
+    title: str = ""
+
+    def _all_rows(self) -> list[list[str]]:
+        return [self.header, *self.rows] if self.header else self.rows
+
+    def as_text(self) -> str:
+        """Aligned columns."""
+        rows = [[plain(cell) for cell in row] for row in self._all_rows()]
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+        lines = [paragraph(self.title)] if self.title else []
+        if not self.header:
+            indent = widths[0] + 3
+            lines += [
+                paragraph(f"{name}:".ljust(indent) + text, " " * indent) for name, text in rows
+            ]
+            return "\n".join(lines)
+        gap = min(max((WIDTH - sum(widths)) // max(len(widths) - 1, 1), 2), 8)
+        body = [
+            (" " * gap)
+            .join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+            .rstrip()
+            for row in rows
+        ]
+        return "\n".join([*lines, body[0], "-" * max(WIDTH, *map(len, body)), *body[1:]])
+
+    def as_html(self) -> str:
+        """An HTML table."""
+        align = "right" if self.header else "left"
+        lines = ['<table class="simpletable">']
+        if self.title:
+            lines.append(f"<caption>{escape_html(self.title)}</caption>")
+        for i, row in enumerate(self._all_rows()):
+            tag = "th" if self.header and i == 0 else "td"
+            cells = (f'<{tag} style="text-align:{align}">{escape_html(c)}</{tag}>' for c in row[1:])
+            name = f'<th style="text-align:left">{escape_html(row[0])}</th>'
+            lines.append(f"<tr>{name}{''.join(cells)}</tr>")
+        return "\n".join([*lines, "</table>"])
+
+    def as_latex_tabular(self) -> str:
+        """A booktabs tabular."""
+        rows = [" & ".join(map(escape_latex, row)) + r" \\" for row in self._all_rows()]
+        count = len(self._all_rows()[0])
+        columns = "l" + "r" * (count - 1) if self.header else r"lp{0.72\linewidth}"
+        if self.header:
+            rows.insert(1, r"\midrule")
+        if self.title:
+            rows.insert(0, rf"\multicolumn{{{count}}}{{l}}{{{escape_latex(self.title)}}} \\")
+        return "\n".join(
+            [
+                rf"\begin{{tabular}}{{{columns}}}",
+                r"\toprule",
+                *rows,
+                r"\bottomrule",
+                r"\end{tabular}",
+            ]
+        )
+
+    def as_csv(self) -> str:
+        """Comma-separated rows."""
+        return csv_rows([*([[self.title]] if self.title else []), *self._all_rows()])
+
+    def __str__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        return self.as_html()
+
+
+def csv_rows(rows: list[list[str]]) -> str:
+    """Rows as CSV that is safe to open in a spreadsheet."""
+    buffer = io.StringIO()
+    # Quoting everything keeps a cell whole where the spreadsheet splits on semicolons.
+    writer = csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    writer.writerows([escape_csv(cell) for cell in row] for row in rows)
+    return buffer.getvalue()
+
+
+def format_number(value: float) -> str:
+    """Three decimals, or four significant digits where those would say too little or too much."""
+    if value != value or abs(value) == float("inf"):
+        return "n/a"
+    return f"{value:.3f}" if value == 0 or 0.01 <= abs(value) < 1e6 else f"{value:.4g}"
+
+
+def format_pvalue(value: float) -> str:
+    """Four decimals; never a bare zero."""
+    return "n/a" if value != value else "<0.0001" if value < 0.00005 else f"{value:.4f}"

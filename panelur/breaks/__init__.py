@@ -1,0 +1,1 @@
+"""Tests that allow structural breaks or nonlinear adjustment."""

@@ -1,0 +1,1 @@
+"""Which units, or how many, are stationary."""

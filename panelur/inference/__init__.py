@@ -1,0 +1,1 @@
+"""Null laws: limit laws, tables, resamplers, and the runner that evaluates resamples."""

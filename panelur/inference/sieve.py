@@ -1,0 +1,79 @@
+"""Fit an autoregression to each unit, and put it back into resampled shocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from panelur._typing import Array
+
+MAX_ROOT = 0.97
+
+
+@dataclass(frozen=True)
+class Sieve:
+    """Autoregressions of the columns of a (T, N) array, with what a bias correction needs."""
+
+    coefficients: Array  # (P, N), zero past a unit's order
+    inverse: Array  # (N, P, P), the inverse Gram matrix of the lags
+    leverage: Array  # (T, N)
+    rows: Array  # (N,)
+    variance: Array  # (N,)
+
+
+def lag_stack(x: Array, order: int) -> Array:
+    """(N, T, order) lags 1..order of a (T, N) array, NaN before the start."""
+    stack = np.full((x.shape[1], len(x), order), np.nan)
+    for j in range(min(order, len(x) - 1)):
+        stack[:, j + 1 :, j] = x[: -j - 1].T
+    return stack
+
+
+def fit_sieve(x: Array, lags: Array) -> Sieve:
+    """Regress each column of x (NaN where missing) on its own ``lags``, without a constant."""
+    order = int(lags.max())
+    used = np.arange(order) < lags[:, None]
+    stack = np.where(used[:, None], lag_stack(x, order), 0.0)
+    usable = ~(np.isnan(stack).any(axis=2) | np.isnan(x.T))
+    stack[~usable] = 0.0
+    target = np.where(usable, x.T, 0.0)
+    products = stack.swapaxes(1, 2) @ stack
+    # A slight ridge gives unused and collinear lags a zero coefficient.
+    size = np.einsum("nii->n", products)
+    ridge = np.where(used, 1e-10, 1.0) * np.where(size > 0, size, 1.0)[:, None]
+    inverse = np.linalg.inv(products + ridge[:, None] * np.eye(order)) * used[:, None]
+    weights = stack @ inverse
+    coefficients = np.einsum("ntp,nt->pn", weights, target)
+    residuals = target - np.einsum("ntp,pn->nt", stack, coefficients)
+    rows = usable.sum(axis=1)
+    variance = (residuals**2).sum(axis=1) / np.maximum(rows - lags, 1)
+    return Sieve(coefficients, inverse, np.einsum("ntp,ntp->tn", weights, stack), rows, variance)
+
+
+def shrink_roots(coefficients: Array, bound: float = MAX_ROOT) -> Array:
+    """Scale each unit's roots down until the largest is ``bound``: short series would explode."""
+    order = len(coefficients)
+    powers = np.arange(1, order + 1)[:, None]
+    doubtful = np.flatnonzero((np.abs(coefficients) / bound**powers).sum(axis=0) > 1)
+    if doubtful.size == 0:
+        return coefficients
+    companion = np.tile(np.eye(order, k=-1), (doubtful.size, 1, 1))
+    companion[:, 0] = coefficients[:, doubtful].T
+    largest = np.abs(np.linalg.eigvals(companion)).max(axis=1)
+    shrunk = coefficients.copy()
+    shrunk[:, doubtful] *= (bound / np.maximum(largest, bound)) ** powers
+    return shrunk
+
+
+def recolour(shocks: Array, coefficients: Array) -> Array:
+    """Run (T, R, N) shocks through the (P, N) autoregressions, in place."""
+    order = len(coefficients)
+    if order == 0:
+        return shocks
+    flat = shocks.reshape(len(shocks), -1)
+    tiled = np.tile(coefficients[::-1], (1, shocks.shape[1]))
+    for t in range(1, len(flat)):
+        if order == 1:
+            flat[t] += tiled[0] * flat[t - 1]
+        else:
+            flat[t] += np.einsum("ps,ps->s", tiled[-t:], flat[max(t - order, 0) : t])
+    return flat.reshape(shocks.shape)

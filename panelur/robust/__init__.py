@@ -1,0 +1,1 @@
+"""Unit root tests that allow any dependence between units."""

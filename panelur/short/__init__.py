@@ -1,0 +1,1 @@
+"""Tests for many units and few periods."""

@@ -1,0 +1,1 @@
+"""Tables of tests, guided analysis and power analysis."""
