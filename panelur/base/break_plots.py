@@ -1,0 +1,58 @@
+"""Plots of break dates."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from panelur.base import plots
+from panelur.base.plots import ACCENT, INK, literal
+from panelur.data.panel import Panel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from panelur.base.break_results import BreakResults
+
+_MOST_UNITS = 30
+_COLUMNS = 5
+
+
+def null_and_dates(figure: "Figure", results: "BreakResults") -> None:
+    """The usual plot of the null law, above the number of units that break in each period."""
+    width, height = figure.get_size_inches()
+    figure.set_size_inches(width, 1.55 * height)
+    top, bottom = figure.subfigures(2, height_ratios=(1, 0.55))
+    plots._null(top, results)
+    panel, positions = results._outcome.panel, results._positions
+    dates, units = np.unique(positions[positions < panel.nperiods], return_counts=True)
+    axes = bottom.subplots()
+    axes.bar(dates, units, max(0.8, panel.nperiods / 300), color=ACCENT)
+    axes.set(title="Break dates (first period of the new regime)", ylabel="units")
+    axes.yaxis.get_major_locator().set_params(integer=True)
+    _label_periods(axes, panel, 8)
+
+
+def units_and_dates(figure: "Figure", results: "BreakResults") -> None:
+    """A small plot of each unit's series, with a line at each of its breaks."""
+    panel, positions = results._outcome.panel, results._positions
+    shown = min(panel.nentity, _MOST_UNITS)
+    columns = min(shown, _COLUMNS)
+    rows = -(-shown // columns)
+    figure.set_size_inches(11, 0.8 + 1.6 * rows)
+    for i in range(shown):
+        axes = figure.add_subplot(rows, columns, i + 1)
+        axes.plot(panel.values[:, i], color=INK, linewidth=1, marker=".", markersize=2)
+        for date in positions[positions[:, i] < panel.nperiods, i]:
+            axes.axvline(date, color=ACCENT, linewidth=1)
+        axes.set_title(literal(panel.entities[i]), fontsize="small")
+        axes.tick_params(labelsize="x-small")
+        _label_periods(axes, panel, 3)
+    part = f" (the first {shown} of {panel.nentity:,} units)" if shown < panel.nentity else ""
+    figure.suptitle(f"{literal(panel.name)} and its break dates{part}")
+
+
+def _label_periods(axes: "Axes", panel: Panel, count: int) -> None:
+    ticks = range(0, panel.nperiods, max(-(-(panel.nperiods - 1) // count), 1))
+    axes.set_xticks(ticks, [literal(panel._calendar.text(tick)) for tick in ticks])
+    axes.set_xlim(-0.5, panel.nperiods - 0.5)
