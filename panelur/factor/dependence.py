@@ -1,0 +1,132 @@
+"""Tests for dependence between the units of a panel."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.options import Option
+from panelur.base.sample import warn
+from panelur.errors import PanelDataError, SpecificationError
+from panelur.inference.laws import ChiSquared, Normal, pvalue
+from panelur.kernels.arrays import difference
+from panelur.kernels.correlation import (
+    MIN_OVERLAP,
+    cd_statistic,
+    correlation_sums,
+    mean_absolute_correlation,
+)
+from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
+
+_MOST_UNITS = 5000
+
+
+def cross_section_dependence(
+    data: Any, *, on: str = "differences", trend: str = "c", lags: Any = None
+) -> pd.DataFrame:
+    r"""Test whether the units of a panel are uncorrelated with each other.
+
+    If they are not, the textbook p-values of tests for independent units are wrong: use a
+    bootstrap p-value, or a test that allows for common factors.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    on : {"differences", "levels", "residuals"}
+        What is correlated: the first differences, the levels, or the residuals of each unit's ADF
+        regression. The p-values assume series without serial correlation, so "residuals" is the
+        most accurate. Independent random walks have large correlations in "levels".
+    trend : {"n", "c", "ct", "ctt"}
+        The deterministic terms of the levels. A correlation removes the mean in any case.
+    lags : int, sequence, mapping or str, optional
+        The lags of the ADF regressions, as in :class:`PanelModel`; by default "pooled". Only with
+        ``on="residuals"``.
+
+    Returns
+    -------
+    DataFrame
+        Rows "CD", "LM" and "scaled LM". Columns ``statistic`` and ``pvalue``, and the same in
+        every row, ``mean_correlation`` and ``mean_abs_correlation`` over the pairs of units. Above
+        5,000 units the last is taken over 5,000 evenly spaced ones.
+
+    Notes
+    -----
+    With :math:`r_{ij}` the correlation of two units over the :math:`T_{ij}` periods that they
+    share, and sums over the M pairs that share at least three,
+
+    .. math::
+
+        CD = \sum \sqrt{T_{ij}} r_{ij} / \sqrt{M}, \qquad LM = \sum T_{ij} r_{ij}^2, \qquad
+        \text{scaled } LM = (LM - M) / \sqrt{2M}.
+
+    CD is standard normal (two-sided) even for small T, but misses correlations of mixed sign that
+    cancel. LM is :math:`\chi^2_M` and scaled LM standard normal (upper tails). These two see
+    correlations of either sign, but reject too often unless T is well above N.
+
+    References
+    ----------
+    Pesaran, M. H. (2021). General diagnostic tests for cross-sectional dependence in panels.
+    Empirical Economics 60, 13-50.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> table = pur.cross_section_dependence(pur.simulate_panel(20, 50, factors=1, rng=1))
+    >>> bool(table.loc["CD", "pvalue"] < 0.001)
+    True
+    """
+    model = CD(data, on=on, trend=trend, lags=lags)
+    series, nentity = model.series(model._y[None]), model.panel.nentity
+    pairs, plain, weighted, squared = (float(each[0]) for each in correlation_sums(series))
+    reason = f"share fewer than {MIN_OVERLAP} periods of {on}, or one does not vary over them"
+    if pairs == 0:
+        raise PanelDataError(f"No correlation can be computed: any two units {reason}.")
+    if lost := nentity * (nentity - 1) // 2 - round(pairs):
+        warn(f"Left out {lost:,} of {lost + pairs:,.0f} pairs of units, which {reason}.")
+    cd, scaled = weighted / np.sqrt(pairs), (squared - pairs) / np.sqrt(2 * pairs)
+    some = np.linspace(0, nentity - 1, min(nentity, _MOST_UNITS)).round().astype(int)
+    return pd.DataFrame(
+        {
+            "statistic": [cd, squared, scaled],
+            "pvalue": [
+                pvalue(Normal(), cd, "both"),
+                pvalue(ChiSquared(pairs), squared, "right"),
+                pvalue(Normal(), scaled, "right"),
+            ],
+            "mean_correlation": plain / pairs,
+            "mean_abs_correlation": mean_absolute_correlation(series[:, :, some])[0],
+        },
+        pd.Index(["CD", "LM", "scaled LM"], name="test"),
+    )
+
+
+class CD(PanelModel):
+    """The series to correlate, with the screening and lag rules that every test has."""
+
+    variants = ("CD",)
+    on = Option("differences", "differences", "levels", "residuals")
+
+    def _configure(self) -> None:
+        if self.on != "residuals":
+            if "lags" in self._given:
+                raise SpecificationError(f'lags applies to on="residuals", not on="{self.on}".')
+            self.lags = 0
+
+    def _rows_needed(self, lags: Any) -> Any:
+        if self.on == "residuals":
+            return super()._rows_needed(lags)
+        return max(TERMS[self.trend], 2) + (self.on == "differences")
+
+    def series(self, y: Array) -> Array:
+        """The levels, differences or residuals of a batch, free of deterministic terms."""
+        if self.on == "residuals":
+            return self._adf(y).residuals()[:, 1:]
+        if self.on == "levels":
+            return self.detrend(y)
+        return detrend(difference(y)[:, 1:], DIFFERENCED[self.trend])
+
+    def _statistics(self, y: Array) -> Values:
+        return {"CD": cd_statistic(self.series(y))}
