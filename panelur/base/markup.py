@@ -8,7 +8,17 @@ import textwrap
 from dataclasses import dataclass
 
 WIDTH = 78
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_SYMBOLS = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split(), strict=True))
+_SYMBOLS |= {"∆": "Delta", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "∞": "infty"}
 _LATEX = {
+    # pdflatex knows accented Latin letters, and stops at these.
+    **{character: rf"\ensuremath{{\{name}}}" for character, name in _SYMBOLS.items()},
+    "−": "$-$",
+    "`": r"\textasciigrave{}",
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -37,7 +47,12 @@ def escape_html(text: str) -> str:
 def escape_latex(text: str) -> str:
     """Escape for LaTeX. A leading minus sign on a number becomes a true one."""
     escaped = "".join(_LATEX.get(character, character) for character in plain(text))
-    return re.sub(r"^-(?=\d)", "$-$", escaped).replace("--", "-{}-")
+    return re.sub(r"-(?=-)", "-{}", re.sub(r"(^|(?<=, ))-(?=\d)", "$-$", escaped))
+
+
+def escape_markdown(text: str) -> str:
+    """Escape for Markdown, which also passes HTML through."""
+    return html.escape(re.sub(r"([\\`*_\[\]|~$#^@])", r"\\\1", plain(text)), quote=False)
 
 
 def escape_csv(text: str) -> str:
@@ -145,3 +160,8 @@ def format_number(value: float) -> str:
 def format_pvalue(value: float) -> str:
     """Four decimals; never a bare zero."""
     return "n/a" if value != value else "<0.0001" if value < 0.00005 else f"{value:.4f}"
+
+
+def pvalue_phrase(value: float) -> str:
+    """A p-value within a sentence: "p = 0.0312" or "p < 0.0001"."""
+    return f"p = {format_pvalue(value)}".replace("= <", "< ")
