@@ -1,0 +1,170 @@
+"""Find the table among a file's rows: its header, and what stands above and below it."""
+
+import re
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur.data.reading import names
+from panelur.data.reading.cells import as_text, is_missing, is_number, is_period
+from panelur.data.reading.table import NoPanel, Table, quoted
+from panelur.errors import PanelDataError
+
+Rows = dict[int, list[Any]]
+UNNAMED = "unnamed column "
+_SEARCHED = 200
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+
+
+def find_table(rows: Rows, place: str, separator: str | None = None) -> Table:
+    """Make a table of the rows that are not empty, which are keyed by their line."""
+    if not rows:
+        raise NoPanel("The file is empty.")
+    table = Table(pd.DataFrame(), place, separator)
+    lines = list(rows)
+    at = _header_position([rows[line] for line in lines[:_SEARCHED]])
+    header = [" ".join(as_text(cell).split()) for cell in rows[lines[at]]]
+    body = lines[at + 1 :]
+    first, last = _first_data(rows, body), _last_data(rows, body)
+    if first >= last:
+        raise NoPanel(f"There are no rows of data below the header in {table.where([lines[at]])}.")
+    for what, skipped in (
+        ("above the header", lines[:at]),
+        ("below the header", body[:first]),
+        ("below the data", body[last:]),
+    ):
+        if skipped:
+            texts = [" ".join(map(as_text, _filled(rows[line]))) for line in skipped]
+            numbers = any(sum(map(is_number, rows[line])) > 1 for line in skipped)
+            record = table.warnings if numbers else table.notes
+            record.append(f"Skipped {table.where(skipped)}, {what}: {quoted(texts)}.")
+    body = _without_total(rows, body[first:last], table)
+    if header[0] == "TIME" and first and as_text(rows[lines[at + 1]][0]).startswith("GEO"):
+        # Eurostat's spreadsheets name the columns of units in a second row.
+        for i, cell in enumerate(_filled(rows[lines[at + 1]])):
+            header[i] = as_text(cell)
+    table.cells = _columns(header, {line: rows[line] for line in body}, table)
+    return table
+
+
+def _filled(row: list[Any]) -> list[Any]:
+    return [cell for cell in row if cell != ""]
+
+
+def _reach(row: list[Any]) -> int:
+    return max((i + 1 for i, cell in enumerate(row) if cell != ""), default=0)
+
+
+def _has_data(row: list[Any]) -> bool:
+    return any(is_number(cell) or is_period(cell) for cell in row)
+
+
+def _header_position(rows: list[list[Any]]) -> int:
+    """The first full row that names time or lists periods, or else the fullest above the data."""
+    reaches = [_reach(row) for row in rows]
+    usual = np.median(np.repeat(reaches, [len(_filled(row)) for row in rows]))
+    # R leaves out the header of its row names, so a header may be one cell short.
+    full = [
+        i for i, row in enumerate(rows) if reaches[i] >= usual - (usual > 3) and _filled(row)[1:]
+    ]
+    if not full:
+        raise NoPanel("Found only one column. A panel needs units, periods and values.")
+    worded: list[int] = []
+    data_rows = 0
+    for i in full:
+        texts = [as_text(cell) for cell in _filled(rows[i])]
+        complete = any(len(set(_filled(rows[j]))) >= usual for j in worded)
+        if _lists_periods(texts, strictly=complete):
+            return i
+        if not _has_data(rows[i]):
+            if names.named(texts, names.TIME) and len(set(texts)) == len(texts) and texts[2:]:
+                return i
+            worded.append(i)
+        elif (data_rows := data_rows + 1) > 1 or worded:
+            break
+    if worded:
+        return max(worded, key=lambda i: (len(set(_filled(rows[i]))), reaches[i]))
+    numbers = [as_text(cell) for cell in rows[full[0]] if is_number(cell)]
+    if len(numbers) > 1 and all(number.isdigit() for number in numbers):
+        return full[0]
+    raise NoPanel(
+        f"Found no header: the table starts with {quoted(rows[full[0]])}. Add a first row that "
+        "names the columns."
+    )
+
+
+def _lists_periods(texts: list[str], strictly: bool) -> bool:
+    """Below a row of names, a few whole numbers near 2000 are more likely to be data."""
+    periods = [text for text in texts if is_period(text)]
+    if len(periods) < 2 + strictly or any(is_number(t) and not is_period(t) for t in texts):
+        return False
+    if strictly and all(period.isdigit() for period in periods):
+        return len(set(np.diff([int(period) for period in periods])) - {0}) == 1
+    return True
+
+
+def _first_data(rows: Rows, body: list[int]) -> int:
+    """Pass over a row of units of measurement, but not over a unit that has no values."""
+    for i, line in enumerate(body):
+        row = rows[line]
+        if _has_data(row) or any(map(is_missing, _filled(row))):
+            return i
+        later = next((rows[other] for other in body[i + 1 : i + 50] if _has_data(rows[other])), [])
+        worded = any(own != "" and is_number(cell) for own, cell in zip(row, later, strict=False))
+        if not (worded or as_text(row[0]).startswith("GEO (")):
+            return i
+    return len(body)
+
+
+def _last_data(rows: Rows, body: list[int]) -> int:
+    """Where the footer starts: rows of one or two cells, with no number, that end the file."""
+    end = len(body)
+    for i in range(len(body) - 1, -1, -1):
+        cells = _filled(rows[body[i]])
+        if len(cells) > 2 or (len(cells) == 2 and any(map(is_number, cells))):
+            break
+        set_apart = i > 0 and body[i] > body[i - 1] + 1
+        if set_apart or (end == i + 1 and len(cells) == 1 and not is_period(cells[0])):
+            end = i
+    return end
+
+
+def _without_total(rows: Rows, body: list[int], table: Table) -> list[int]:
+    for i, cell in enumerate(rows[body[-1]]):
+        if isinstance(cell, str) and _TOTAL.fullmatch(cell) and len(body) > 1:
+            if any(rows[line][i : i + 1] == [cell] for line in body[:-1]):
+                break
+            table.warnings.append(f"Left out the {cell!r} row in {table.where(body[-1:])}.")
+            return body[:-1]
+    return body
+
+
+def _columns(header: list[str], rows: Rows, table: Table) -> pd.DataFrame:
+    if all(len(row) == len(header) + 1 for row in rows.values()) and all(
+        row[0] == str(i + 1) for i, row in enumerate(rows.values())
+    ):
+        header = ["", *header]
+    width, reach = len(header), _reach(header)
+    long = [line for line, row in rows.items() if len(row) > width and _reach(row) > width]
+    if long:
+        raise PanelDataError(
+            f"There are more cells than the header's {width} in {table.where(long)}: "
+            f"{quoted(rows[long[0]], 8)}. Put quotes around any value that holds the separator."
+        )
+    short = [line for line, row in rows.items() if len(row) < reach and _has_data(row)]
+    if short:
+        table.warnings.append(
+            f"There are fewer cells than the header's {reach} in {table.where(short)}. The last "
+            "columns were taken as missing there."
+        )
+    grid = np.array([row[:width] + [""] * (width - len(row)) for row in rows.values()], object)
+    used = [i for i, name in enumerate(header) if name or (grid[:, i] != "").any()]
+    labels = [header[i] or f"{UNNAMED}{i + 1}" for i in used]
+    repeated = [name for name, count in Counter(labels).items() if count > 1]
+    if repeated:
+        raise PanelDataError(
+            f"Several columns are named {quoted(repeated)}. Give each its own name, in one row."
+        )
+    return pd.DataFrame(grid[:, used], index=list(rows), columns=labels, dtype=object)

@@ -1,0 +1,164 @@
+"""Read the columns of values, in the one notation that the whole file uses."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.data.reading.cells import MISSING, is_number
+from panelur.data.reading.eurostat import has_dimensions
+from panelur.data.reading.table import Table, quoted
+from panelur.errors import PanelDataError
+
+_FLAGS = r"[bcdefimnprsuz]{1,3}"
+_FLAGGED = re.compile(rf"(.*\d) +\(?({_FLAGS})\)?|(:) *\(?(@?[a-zA-Z]{{1,3}})\)?")
+_STATA_MISSING = re.compile(r"\.[a-z]")
+_NOT_PLAIN = re.compile(r"[^-+.\deE\n]", re.ASCII)
+
+
+def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
+    lakhs = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+|{lakhs}"
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?|[-+]?(?i:inf|infinity)", re.ASCII)
+
+
+_NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+
+
+def holds_numbers(column: pd.Series, na_values: Collection[str] = ()) -> bool:
+    """Whether a column is one of numbers, perhaps with stray words, rather than of labels."""
+    if column.dtype != object:
+        return column.dtype.kind in "fiub"
+    counts = column.iloc[:: len(column) // 5000 + 1].value_counts()
+    counts = counts[[not _is_missing(cell, na_values) for cell in counts.index]]
+    numeric = np.array([is_number(cell) for cell in counts.index], bool)
+    return bool(2 * numeric.sum() >= numeric.size or 2 * counts[numeric].sum() > counts.sum())
+
+
+def read_numbers(
+    table: Table, columns: list[str], decimal: str | None, na_values: Collection[str]
+) -> pd.DataFrame:
+    """Convert the named columns to floats, or say which cell is not a number."""
+    cells = table.cells
+    worded = [name for name in columns if cells[name].dtype.kind not in "fiub"]
+    codes, distinct = pd.factorize(cells[worded].to_numpy(object).ravel(), use_na_sentinel=False)
+
+    def describe(positions: Array) -> str:
+        """Say where the first of these distinct values stand."""
+        found = np.flatnonzero(np.isin(codes, positions))
+        shown = ", ".join(
+            f"{quoted([distinct[codes[i]]])} in {table.where([cells.index[i // len(worded)]])} "
+            f"(column {worded[i % len(worded)]!r})"
+            for i in found[:3]
+        )
+        return shown if found.size <= 3 else f"{shown} and {found.size - 3:,} more"
+
+    numbers = np.full(len(distinct), np.nan)
+    texts = {}
+    for i, cell in enumerate(distinct):
+        if not isinstance(cell, str | int | float):
+            texts[i] = str(cell)
+        elif not isinstance(cell, str):
+            numbers[i] = cell
+        elif not _is_missing(cell, na_values):
+            texts[i] = cell
+    plain = _plain_numbers(list(texts.values()), decimal, table.separator)
+    if plain is not None:
+        numbers[list(texts)] = plain
+    else:
+        texts = _without_marks(texts, table)
+        decimal = decimal or _decimal_mark(texts, table.separator, describe)
+        strays = [i for i, text in texts.items() if not _NOTATIONS[decimal].fullmatch(text)]
+        if strays:
+            raise PanelDataError(
+                f"Found text among the numbers: {describe(np.array(strays))}. Correct it, or list "
+                f"what means a missing value, as in na_values=[{distinct[strays[0]]!r}]."
+            )
+        plainly = str.maketrans(
+            {",": None, ".": None, " ": None, "'": None, "’": None, decimal: "."}
+        )
+        numbers[list(texts)] = [float(text.translate(plainly)) for text in texts.values()]
+    parsed = dict(zip(worded, numbers[codes].reshape(len(cells), len(worded)).T, strict=True))
+    values = pd.DataFrame(
+        {
+            name: parsed[name] if name in parsed else cells[name].to_numpy(float, na_value=np.nan)
+            for name in columns
+        },
+        index=cells.index,
+    )
+    coded = [float(text) for text in na_values if re.fullmatch(r"-?\d+(\.\d+)?", text)]
+    return values.mask(values.isin(coded)) if coded else values
+
+
+def _is_missing(cell: Any, na_values: Collection[str]) -> bool:
+    if not isinstance(cell, str):
+        return False
+    if cell.lower() in MISSING or cell in na_values:
+        return True
+    return cell[0] in ".:" and bool(_STATA_MISSING.fullmatch(cell) or _FLAGGED.fullmatch(cell))
+
+
+def _plain_numbers(texts: list[str], decimal: str | None, separator: str | None) -> Array | None:
+    """The fast way, for the usual file: nothing but digits and decimal points."""
+    settled = decimal == "." or (decimal is None and separator == ",")
+    if not settled or _NOT_PLAIN.search("\n".join(texts)):
+        return None
+    try:
+        return np.array(texts, object).astype(float)
+    except ValueError:
+        return None
+
+
+def _without_marks(texts: dict[int, str], table: Table) -> dict[int, str]:
+    """Remove flags and signs of units, and write every minus in front."""
+    flags, units, bare = set(), set(), {}
+    for i, text in texts.items():
+        if not text.isascii():
+            # Unlike full-width digits, a superscript is a footnote, and must not become a digit.
+            wide = (unicodedata.normalize("NFKC", c) if c >= "\uff00" else c for c in text)
+            text = "".join(wide).replace("−", "-").replace("–", "-").replace("\u2009", " ")
+        if (flagged := _FLAGGED.fullmatch(text)) and flagged[1]:
+            text = flagged[1]
+            flags.add(flagged[2])
+        if unit := re.search(r"[$€£¥] ?(?=[-\d])|(?<=\d) ?[%€]$", text):
+            text = text[: unit.start()] + text[unit.end() :]
+            units.add(unit[0].strip())
+        if negative := re.fullmatch(r"\((\d.*)\)|(\d.*)-", text):
+            text = "-" + (negative[1] or negative[2])
+        bare[i] = text
+    if flags:
+        # Elsewhere than in Eurostat's files, the m of "1.5 m" may well stand for millions.
+        record = table.notes if has_dimensions(table) else table.warnings
+        record.append(f"Read the numbers without the flags after them: {quoted(sorted(flags))}.")
+    if units:
+        table.warnings.append(f"Read the numbers as written, without {quoted(sorted(units))}.")
+    return bare
+
+
+def _decimal_mark(texts: dict[int, str], separator: str | None, describe: Any) -> str:
+    """Settle the decimal mark by the numbers that can be read in only one way."""
+    only: dict[str, list[int]] = {".": [], ",": []}
+    either = []
+    for i, text in texts.items():
+        if "." in text or "," in text:
+            fits = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text)]
+            if len(fits) == 2 and separator == "," and "." in text:
+                fits = ["."]
+            if fits:
+                (only[fits[0]] if len(fits) == 1 else either).append(i)
+    if only["."] and only[","]:
+        raise PanelDataError(
+            f"The file mixes decimal points, as in {describe(only['.'][:1])}, with decimal commas, "
+            f"as in {describe(only[','][:1])}. Write all numbers in one way, or give decimal=."
+        )
+    if either and not only["."] and not only[","]:
+        raise PanelDataError(
+            f"Cannot tell whether the mark in {describe(either[:1])} separates decimals or "
+            'thousands. Give decimal="." or decimal=",".'
+        )
+    return "," if only[","] else "."
