@@ -23,6 +23,7 @@ TERMS_IN_WORDS = {
     "ct": "unit intercepts and linear trends",
     "ctt": "unit intercepts, linear and quadratic trends",
 }
+_NEED_INDEPENDENCE = ("asymptotic", "simulation", "units")
 _CELL_BUDGET = 400_000_000
 _DEFAULT_REPS = (1999, 999, 499, 199)
 
@@ -154,7 +155,7 @@ def _method_notes(
     model: "PanelModel", plan: Plan, variants: dict[str, Variant], draws: Values | None
 ) -> list[str]:
     notes = [model._assumption] if model._assumption else []
-    if model.dependence == "none" and plan.method in ("asymptotic", "simulation"):
+    if model.dependence == "none" and (plan.scheme or plan.method) in _NEED_INDEPENDENCE:
         notes.append("This p-value assumes that the units are independent of each other.")
     if lawless := [name for name, variant in variants.items() if variant.law is None]:
         which = "" if len(lawless) == len(variants) else f" for {', '.join(lawless)}"

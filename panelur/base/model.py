@@ -111,7 +111,7 @@ class PanelModel:
     _alternative: ClassVar[str] = ""
     _assumption: ClassVar[str] = ""
     _no_law: ClassVar[str] = "its limit law is unknown or has nuisance parameters"
-    _uses_lags: ClassVar[bool] = True
+    _uses_lags: bool = True
     _takes_time_effects: ClassVar[bool] = True
     _min_df: ClassVar[int] = 3
     _unit_tail: ClassVar[str] = "left"
@@ -262,7 +262,7 @@ class PanelModel:
             choice, for most the sieve-wild bootstrap.
         bootstrap : str, optional
             The scheme: "sieve-wild", "sieve", "wild", "block", "stationary", "block-wild",
-            "dependent-wild" or "autoregressive-wild".
+            "dependent-wild" or "autoregressive-wild". Short-panel tests also take "units".
         block_length : int, optional
             The length of a block, by default 1.75 T^(1/3), or of a subsampling window.
         reps : int, optional
@@ -284,6 +284,10 @@ class PanelModel:
 
     def _prepare(self) -> None:
         """Check the sample, and compute once whatever all resamples share."""
+
+    def _kept_reasons(self) -> tuple[str, ...]:
+        """Reasons of ``degenerate_units`` that do not cost a unit its place."""
+        return ()
 
     def _min_units(self) -> int:
         return 2

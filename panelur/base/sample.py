@@ -108,7 +108,7 @@ def prepare_sample(model: "PanelModel", panel: Panel) -> Sample:
         _screen(model, sample)
     while model.time_effects and sample.units.size > 1:
         demeaned = model._transform(sample.values[None])[0]
-        reasons = degenerate_units(demeaned, model.trend, np.nanmax(np.abs(sample.values)))
+        reasons = _degenerate(model, demeaned, np.nanmax(np.abs(sample.values)))
         reasons[reasons != ""] += " once time effects are removed"
         if not sample.drop(reasons):
             break
@@ -119,9 +119,16 @@ def prepare_sample(model: "PanelModel", panel: Panel) -> Sample:
     return sample
 
 
+def _degenerate(model: "PanelModel", y: Array, magnitude: Array | None = None) -> Array:
+    reasons = degenerate_units(y, model.trend, magnitude)
+    for kept in model._kept_reasons():
+        reasons[reasons == kept] = ""
+    return reasons
+
+
 def _screen(model: "PanelModel", sample: Sample) -> None:
     pattern, name = Pattern.of(sample.values), type(model).__name__
-    reasons = degenerate_units(sample.values, model.trend)
+    reasons = _degenerate(model, sample.values)
     needed, pairs = model._min_periods(), pattern.rows()
     short = pairs + 1 < needed
     if short.all():

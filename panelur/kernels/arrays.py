@@ -57,3 +57,8 @@ def difference(y: Array) -> Array:
     d[:, 0] = np.nan
     np.subtract(y[:, 1:], y[:, :-1], out=d[:, 1:])
     return d
+
+
+def clean_signs(x: Array) -> Array:
+    """The signs of a batch without NaN; what is zero but for rounding has none."""
+    return np.sign(x) * (x**2 > 1e-20 * dot(x, x)[:, None])

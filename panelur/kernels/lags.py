@@ -1,6 +1,7 @@
 """Choose the lag orders of ADF regressions. All orders are compared on a common sample."""
 
 import numpy as np
+from scipy import special
 
 from panelur._typing import Array
 from panelur.kernels.adf import ADF
@@ -8,7 +9,6 @@ from panelur.kernels.arrays import accumulate
 from panelur.kernels.regression import COLLINEAR, eliminate
 
 RULES = ("pooled", "aic", "bic", "hqic", "maic", "mbic", "t-stat")
-_TEN_PERCENT = 1.6448536269514722
 
 
 def choose_lags(data: ADF, rule: str, max_lags: Array) -> Array:
@@ -47,10 +47,13 @@ def residual_moments(factor: Array, terms: int) -> tuple[Array, Array, Array]:
 
 
 def best_order(
-    factor: Array, terms: int, nobs: Array | int, rule: str, max_lags: Array | int
+    factor: Array, terms: int, nobs: Array | int, rule: str, max_lags: Array | int, width: int = 1
 ) -> Array:
-    """Apply a rule to the eliminated Gram array of [terms, lags, y(t-1), d(t)]."""
-    sxx, sxy, syy = residual_moments(factor, terms)
+    """Apply a rule to the eliminated Gram array of [terms, lags, y(t-1), d(t)].
+
+    Each lag order adds ``width`` regressors.
+    """
+    sxx, sxy, syy = (moment[::width] for moment in residual_moments(factor, terms))
     orders = np.arange(len(sxx)).reshape(-1, *[1] * (sxx.ndim - 1))
     slope = sxy / np.where(sxx > COLLINEAR * sxx[0], sxx, np.inf)
     rss = syy - slope * sxy
@@ -59,9 +62,10 @@ def best_order(
     rss = np.where(allowed, rss, np.inf)
     if rule == "t-stat":
         gain = np.where(allowed[1:], rss[:-1], 0) / rss[1:] - 1
-        significant = gain * np.maximum(nobs - terms - 1 - orders[1:], 0) > _TEN_PERCENT**2
+        df = np.maximum(nobs - terms - 1 - width * orders[1:], 0)
+        significant = gain * df > special.chdtri(width, 0.1)
         return (significant * orders[1:]).max(axis=0, initial=0)
     size = np.maximum(nobs, 3)
     weight = {"aic": 2.0, "bic": np.log(size), "hqic": 2 * np.log(np.log(size))}[rule.lstrip("m")]
-    penalty = orders + slope**2 * sxx[0] * nobs / rss if rule.startswith("m") else orders
+    penalty = width * orders + (slope**2 * sxx[0] * nobs / rss if rule.startswith("m") else 0)
     return (np.log(rss) + weight / size * penalty).argmin(axis=0)

@@ -69,7 +69,7 @@ def newey_west_bandwidth(e: Array, kernel: str) -> Array:
     spectrum = 2 * covariances.sum(axis=0) - covariances[0]
     curvature = 2 * (lags**exponent * covariances).sum(axis=0)
     bandwidth = constant * ((curvature / spectrum) ** 2 * counts) ** (1 / (2 * exponent + 1))
-    return np.fmin(bandwidth if kernel == "quadratic-spectral" else np.floor(bandwidth), counts)
+    return np.fmin(bandwidth if kernel == "quadratic-spectral" else np.floor(bandwidth), counts - 1)
 
 
 def schwert_bandwidth(counts: Array | int, constant: float = 4) -> Array:

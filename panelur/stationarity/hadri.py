@@ -11,6 +11,7 @@ from panelur.base.report import Report, Variant
 from panelur.inference.laws import Normal
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
+from panelur.kernels.pattern import Pattern
 from panelur.kernels.variance import (
     KERNELS,
     long_run_variance,
@@ -79,7 +80,7 @@ class Hadri(PanelModel):
     df_correction: Option[Any] = Option(True, "white-noise")
 
     def _statistics(self, y: Array) -> Values:
-        residuals, counts = self.detrend(y), self._pattern.counts
+        residuals, counts = self.detrend(y), Pattern.of(y).counts
         bandwidth = self.bandwidth
         if bandwidth == "auto":
             bandwidth = schwert_bandwidth(counts)

@@ -1,0 +1,87 @@
+"""The asymptotically optimal tests of Becheri, Drost and van den Akker."""
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.options import Option
+from panelur.base.report import Report, Variant
+from panelur.independent.pooled import prewhitened
+from panelur.inference.laws import Normal
+from panelur.kernels.arrays import dot
+
+
+class BecheriDrostAkker(PanelModel):
+    r"""Becheri, Drost and van den Akker's asymptotically most powerful test.
+
+    The null is that every unit has a unit root. "UMP" is optimal against roots that lie below one
+    on average. "dispersion" looks for roots scattered around one, some stationary and some
+    explosive, which the other tests miss. Both assume that a series starts near its mean.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    variant : {"UMP", "dispersion"}
+        The headline; both are reported. "dispersion" is rebuilt from a description in prose.
+    heteroskedastic : bool
+        Scale each unit by its own standard deviation, or by the pooled one, as in the paper.
+    **options
+        The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
+
+    Notes
+    -----
+    On the scaled data, with :math:`z_{it}` the level less the first, let
+    :math:`X_i = \sum_t z_{i,t-1} \Delta z_{it} / T` and :math:`J_i = \sum_t z_{i,t-1}^2 / T^2`.
+    "UMP" is :math:`\sqrt{2 / N} \sum_i X_i`, and small values reject. "dispersion" is
+    :math:`\sum_i (X_i^2 - J_i) / \sqrt{2.5 N}`, and large values reject; its law is skewed unless N
+    is in the hundreds.
+
+    References
+    ----------
+    Becheri, I. G., Drost, F. C. and van den Akker, R. (2015). Asymptotically UMP panel unit root
+    tests: the effect of heterogeneity in the alternatives. Econometric Theory 31, 539-559.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(20, 50, root=0.7, rng=1)
+    >>> pur.BecheriDrostAkker(y).fit(reps=99).pvalue
+    0.01
+    """
+
+    _title = "Becheri-Drost-van den Akker"
+    evidence = "formula"
+    trends = ("c",)
+    variants = ("UMP", "dispersion")
+
+    heteroskedastic = Option(True)
+
+    def _statistics(self, y: Array) -> Values:
+        walk, lags = prewhitened(self, y)
+        walk = walk.standardised(self.heteroskedastic)
+        score = dot(walk.lagged, walk.shocks) / walk.count
+        information = dot(walk.lagged, walk.lagged) / walk.count**2
+        n = y.shape[2]
+        return {
+            "UMP": score.sum(axis=1) * np.sqrt(2 / n),
+            "dispersion": (score**2 - information).sum(axis=1) / np.sqrt(2.5 * n),
+            "unit_statistic": score,
+            "unit_lags": lags,
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {
+            "UMP": Variant("score for the mean of the roots", "left", Normal()),
+            "dispersion": Variant("score for their variance", "right", Normal()),
+        }
+
+    def _hypotheses(self) -> tuple[str, str]:
+        null, alternative = super()._hypotheses()
+        return null, alternative if self.variant == "UMP" else "The roots are scattered around one"
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.notes.append(
+            "The dispersion statistic is rebuilt from a description in prose, and may differ from "
+            "the published one."
+        )

@@ -1,0 +1,129 @@
+"""Westerlund's t-REC test."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.options import Option, Whole
+from panelur.base.report import Report, Variant
+from panelur.errors import SpecificationError
+from panelur.independent.pooled import HOMOGENEOUS, prewhitened
+from panelur.inference.laws import Normal
+from panelur.inference.nulls import Sampler, UnitRootNull
+from panelur.inference.schemes import Scheme
+from panelur.kernels.arrays import cumulate, dot
+from panelur.kernels.detrend import TERMS, detrend
+from panelur.kernels.regression import back_substitute, eliminate
+from panelur.kernels.walks import Walk
+
+
+class RecursiveDetrending(PanelModel):
+    r"""Westerlund's pooled t-test on recursively detrended differences.
+
+    The null is that every unit has a unit root; the alternative, that all are stationary with one
+    common root. It needs no bias correction whatever the degree of the trend, so use it when the
+    trends are not linear. Each further degree costs power. With a constant alone it is Breitung and
+    Meyer's test.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    degree : int, optional
+        The degree of the polynomial trend, up to 6, in place of ``trend``.
+    **options
+        The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
+
+    Notes
+    -----
+    Let :math:`r_{it}` be :math:`\Delta y_{it}` less its fit from a regression of the differences up
+    to t on the differenced trend terms, :math:`R_{it}` its cumulated sum, and :math:`s_i^2` its mean
+    square. Then
+
+    .. math:: t = \frac{\sum_i \sum_t R_{i,t-1} r_{it} / s_i^2}
+                       {\sqrt{\sum_i \sum_t R_{i,t-1}^2 / s_i^2}},
+
+    and small values reject.
+
+    References
+    ----------
+    Westerlund, J. (2015). The effect of recursive detrending on panel unit root tests. Journal of
+    Econometrics 185, 453-467.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(20, 80, root=0.5, trend="ctt", rng=1)
+    >>> pur.RecursiveDetrending(y, degree=3).fit(reps=99).pvalue
+    0.01
+    """
+
+    _title = "Westerlund recursive-detrending"
+    _alternative = HOMOGENEOUS
+    evidence = "formula"
+    trends = ("c", "ct", "ctt")
+    variants = ("t-REC",)
+
+    degree: Option[int | None] = Option(None, Whole(0, 6))
+
+    def _configure(self) -> None:
+        self._degree = TERMS[self.trend] - 1 if self.degree is None else self.degree
+        implied = self.trends[min(self._degree, 2)]
+        if self._given.get("trend", implied) not in (implied, "c"):
+            raise SpecificationError(f'degree={self.degree} and trend="{self.trend}" disagree.')
+        self.trend = implied
+
+    def _rows_needed(self, lags: Any) -> Any:
+        return self._degree + 2 + lags + self._min_df
+
+    def _flattened(self, y: Array) -> Array:
+        """Without the powers that the shared lag choice and prewhitening do not know of."""
+        return detrend(y, _powers(y.shape[1], self._degree + 1)) if self._degree > 2 else y
+
+    def _statistics(self, y: Array) -> Values:
+        walk, lags = prewhitened(self, self._flattened(y))
+        walk = _recursive_residuals(walk, self._degree).standardised()
+        sxx, sxy = dot(walk.lagged, walk.lagged), dot(walk.lagged, walk.shocks)
+        return {
+            "t-REC": sxy.sum(axis=1) / np.sqrt(sxx.sum(axis=1)),
+            "unit_statistic": sxy / np.sqrt(np.where(sxx == 0, np.inf, sxx)),
+            "unit_lags": lags,
+        }
+
+    def _sampler(self, scheme: Scheme) -> Sampler:
+        lags = self._sieve_lags(self._flattened(self._y[None])[0])
+        drifts = _powers(len(self._y), self._degree) if self._degree > 2 else None
+        return UnitRootNull(self._y, scheme, lags, self.trend, drifts)
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {"t-REC": Variant("pooled t-ratio", "left", Normal())}
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        if self._degree > 2:
+            terms = report.details["Terms"]
+            report.details["Terms"] = terms.replace(
+                ", linear and quadratic trends", f" and trends of degree {self._degree}"
+            )
+
+
+def _powers(nperiods: int, count: int) -> Array:
+    return np.polynomial.legendre.legvander(np.linspace(-1, 1, nperiods), count - 1)
+
+
+def _recursive_residuals(walk: Walk, count: int) -> Walk:
+    """Each shock less its fit on ``count`` powers of time, from the shocks up to itself."""
+    if count == 0:
+        return walk
+    # Time runs from each series' first usable row, which keeps the early fits well conditioned.
+    clock = np.arange(walk.usable.shape[1])[:, None] - walk.usable.argmax(axis=1)[:, None]
+    design = np.stack([walk.usable * (clock / clock.shape[1]) ** k for k in range(count)])
+    products = np.zeros((count + 1, count + 1, *walk.usable.shape))
+    products[:count, :count] = (design[:, None] * design).cumsum(axis=3)
+    products[count, :count] = design
+    factor = eliminate(products, count)
+    weights = back_substitute(factor, factor[count, :count])
+    fitted = sum(w * cumulate(x * walk.shocks) for w, x in zip(weights, design, strict=True))
+    usable = walk.usable * (walk.rank > count)
+    return Walk((walk.shocks - fitted) * usable, usable)
