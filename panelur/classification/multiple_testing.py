@@ -1,0 +1,213 @@
+"""Unit root tests of every unit, corrected for their number."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from panelur._typing import Array, Values
+from panelur.base.options import Option
+from panelur.base.report import Report, Variant
+from panelur.base.sample import warn
+from panelur.classification.classifier import Classifier
+from panelur.classification.stepdown import fdr_critical_values, romano_wolf
+from panelur.errors import SpecificationError
+from panelur.inference.tables import table
+from panelur.kernels.adf import ADF
+from panelur.kernels.detrend import TERMS
+from panelur.kernels.fraction import unit_root_fraction
+
+_FAMILY_WISE, _FALSE_DISCOVERY = "family-wise error rate", "false discovery rate"
+_PROCEDURES = {
+    "romano-wolf": ("Romano-Wolf", _FAMILY_WISE),
+    "holm": ("Holm", _FAMILY_WISE),
+    "benjamini-hochberg": ("Benjamini-Hochberg", _FALSE_DISCOVERY),
+    "storey": ("Storey", _FALSE_DISCOVERY),
+    "moon-perron": ("Moon-Perron", _FALSE_DISCOVERY),
+    "bootstrap-fdr": ("Romano-Shaikh-Wolf", _FALSE_DISCOVERY),
+}
+_JOINT = ("romano-wolf", "bootstrap-fdr")
+
+
+class MultipleTesting(Classifier):
+    """Which units are stationary: a test of each, corrected for their number.
+
+    Each unit's null is a unit root. ``units["stationary"]`` marks those that reject, and
+    ``units["adjusted_pvalue"]`` is the lowest level at which each would. Use it after a panel test
+    rejects. It needs evidence from each unit alone, so in short panels it finds few; there
+    :class:`SequentialQuantile` or :class:`NgFraction` say more.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed, and N may exceed T.
+    procedure : str
+        Two limit the chance of any false discovery: "romano-wolf" (the default), which uses the
+        dependence between units, and "holm". The others limit the expected share of false
+        discoveries, and find more: "benjamini-hochberg"; "storey" and "moon-perron", which
+        estimate how many units have a unit root; and "bootstrap-fdr", which uses the dependence,
+        and gives ``units["critical_value"]`` in place of adjusted p-values.
+    level : float
+        The error rate to hold.
+    detrending : {"adf", "ols", "gls", "union"}
+        The unit test: the ADF regression with its terms, or one of :class:`BootstrapUnion`'s.
+    df_correction, residuals, lag_search
+        As in :class:`BootstrapUnion`.
+    **options
+        The shared options of :class:`PanelModel`. ``convention="bootur"`` mirrors ``boot_fdr``.
+
+    Notes
+    -----
+    The headline statistic is the least unit statistic, and tests that all units have a unit root.
+    Romano-Wolf compares each unit, from the strongest on, with the least resampled statistic among
+    the units not yet rejected. Storey's procedure replaces N in Benjamini-Hochberg's by twice one
+    plus the number of p-values above 0.5; Moon and Perron's, by N times :class:`NgFraction`'s
+    estimate. ``method="asymptotic"`` takes the unit p-values from Dickey-Fuller tables, and bounds
+    the headline's by Bonferroni's inequality; it suits neither the union nor the two procedures
+    that use the dependence.
+
+    Here ``lags="pooled"`` is an own construction: one order for all units, the higher of those
+    that minimise their mean AIC and their mean MAIC. The sieve has two more, up to ``max_lags``.
+
+    References
+    ----------
+    Romano, J. P. and Wolf, M. (2005). Stepwise multiple testing as formalized data snooping.
+    Econometrica 73, 1237-1282.
+
+    Romano, J. P., Shaikh, A. M. and Wolf, M. (2008). Control of the false discovery rate under
+    dependence using the bootstrap and subsampling. Test 17, 417-442.
+
+    Moon, H. R. and Perron, B. (2012). Beyond panel unit root tests: using multiple testing to
+    determine the nonstationarity properties of individual series in a panel. Journal of
+    Econometrics 169, 29-33.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(6, 100, root=0.5, stationary_share=0.5, rng=1)
+    >>> pur.MultipleTesting(y).fit(reps=199).units["stationary"].tolist()
+    [True, True, True, False, False, False]
+    """
+
+    _title = "Multiple-testing"
+    evidence = "peer"
+    trends = ("c", "ct", "n", "ctt")
+    variants = ("min",)
+    _no_law = 'only resamples show the joint law that "romano-wolf", "bootstrap-fdr" and unions use'
+
+    procedure = Option("romano-wolf", *_PROCEDURES)
+
+    def _combine(self, t: Array) -> Values:
+        return {"min": t.min(axis=1)}
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        tabulated = self.procedure not in _JOINT and self.detrending != "union"
+        law = self._bonferroni(observed["unit_lags"]) if tabulated else None
+        return {"min": Variant("the least unit statistic", "left", law)}
+
+    def _bonferroni(self, lags: Array) -> "_Bonferroni":
+        gls, rows = self.detrending == "gls", self._pattern.rows(lags)
+        df = rows - lags - 1 - (0 if gls else TERMS[self.trend])
+        # The tables are of t-ratios whose variance is corrected for all that was estimated.
+        own = rows - lags - 1 - (TERMS[self.trend] if self.detrending == "adf" else 0)
+        scale = np.sqrt(df / (own if self.df_correction else rows))
+        return _Bonferroni(f"{'dfgls' if gls else 'adf'}_{self.trend}", df, np.array(lags), scale)
+
+    def _least_reps(self) -> int:
+        """Enough for a single unit's p-value to pass level / N, if the procedure needs that."""
+        needed = int(np.ceil(self.panel.nentity / self.level))
+        return min(2 * needed - 1, 19_999) if self.procedure == "holm" else 0
+
+    def _classify(self, report: Report, t: Array, draws: Array | None) -> str:
+        units, (name, rate) = report.units, _PROCEDURES[self.procedure]
+        report.details["Procedure"] = f"{name}, {rate} {self.level:g}"
+        if draws is None:
+            units["pvalue"] = self._bonferroni(units["lags"]).unit_pvalues(t)
+        order = np.argsort(t, kind="stable")
+        back = np.argsort(order)
+        if draws is not None and self.procedure == "bootstrap-fdr":
+            critical = fdr_critical_values(draws[:, order], self.level)
+            units["critical_value"] = critical[back]
+            units["stationary"] = np.logical_and.accumulate(t[order] < critical)[back]
+        else:
+            if draws is not None and self.procedure == "romano-wolf":
+                units["adjusted_pvalue"] = romano_wolf(t[order], draws[:, order])[back]
+            else:
+                units["adjusted_pvalue"] = self._adjust(report, units["pvalue"])
+            units["stationary"] = units["adjusted_pvalue"] <= self.level * (1 + 1e-12)
+        if draws is not None and self.procedure not in _JOINT:
+            self._check_resolution(report, len(draws))
+        return f"{rate} {self.level:g}"
+
+    def _adjust(self, report: Report, pvalues: Array) -> Array:
+        if self.procedure == "holm":
+            return _holm(pvalues)
+        from statsmodels.stats.multitest import multipletests
+
+        adjusted = multipletests(pvalues, method="fdr_bh")[1]
+        count = len(pvalues)
+        if self.procedure == "storey":
+            nulls = (1 + (pvalues > 0.5).sum()) / 0.5
+        elif self.procedure == "moon-perron":
+            data = ADF(self._y[None], self.trend)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                share = unit_root_fraction(data, report.units["lags"])[0]
+            nulls = np.fmax(np.fmin(count * share, count), 1)
+        else:
+            return adjusted
+        report.details["Unit roots"] = f"{nulls:.1f} estimated"
+        adjusted = np.minimum(adjusted * nulls / count, 1.0)
+        # A unit on the null's side of 0.5 is never a discovery, however few nulls there seem.
+        return np.where(pvalues > 0.5, np.maximum(adjusted, pvalues), adjusted)
+
+    def _check_resolution(self, report: Report, reps: int) -> None:
+        units = report.units
+        stuck = (units["pvalue"] < 1.5 / (reps + 1)) & ~units["stationary"]
+        if stuck.any():
+            needed = int(np.ceil(len(stuck) / self.level))
+            message = (
+                f"{stuck.sum():,} unit(s) lie beyond all {reps:,} resamples, too few to give the "
+                f'small p-values that "{self.procedure}" needs. Use reps={needed:,} or more, or '
+                'procedure="romano-wolf" or "bootstrap-fdr".'
+            )
+            report.notes.append(message)
+            warn(message)
+
+    def _configure(self) -> None:
+        super()._configure()
+        if self.trend == "ctt" and (self.detrending != "adf" or self.procedure == "moon-perron"):
+            raise SpecificationError(
+                'trend="ctt" needs detrending="adf", and a procedure other than "moon-perron".'
+            )
+
+
+def _holm(pvalues: Array) -> Array:
+    # statsmodels' version runs the garbage collector, which can take longer than the whole fit.
+    order = np.argsort(pvalues, kind="stable")
+    adjusted = np.maximum.accumulate(pvalues[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1.0)[np.argsort(order)]
+
+
+@dataclass(frozen=True)
+class _Bonferroni:
+    """The bound on the law of the least t-ratio. The arrays have an entry per unit."""
+
+    name: str
+    df: Array
+    lags: Array
+    scale: Array
+
+    def unit_pvalues(self, t: Array) -> Array:
+        return special.ndtr(table(self.name).probit(t * self.scale, self.df, self.lags))
+
+    def cdf(self, x: Any) -> Any:
+        return np.minimum(self.unit_pvalues(np.asarray(x)[..., None]).sum(axis=-1), 1.0)
+
+    def sf(self, x: Any) -> Any:
+        return 1 - self.cdf(x)
+
+    def ppf(self, q: Any) -> Any:
+        each = table(self.name).quantiles(self.df, self.lags)[:, 0] / self.scale
+        grid = np.linspace(2 * each.min(), 0, 400)
+        return np.interp(np.log(q), np.log(np.maximum(self.cdf(grid), 1e-300)), grid)

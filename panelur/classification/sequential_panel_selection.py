@@ -1,0 +1,83 @@
+"""Chortareas and Kapetanios' sequential panel selection method."""
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array, Values
+from panelur.base.report import Report, Variant
+from panelur.base.unit_tests import left_pvalues
+from panelur.classification.classifier import Classifier
+from panelur.classification.results import SequentialResults
+
+
+class SequentialPanelSelection(Classifier):
+    """Remove the most clearly stationary unit for as long as a panel test rejects.
+
+    Each step tests that all the remaining units have a unit root, by the mean of their
+    statistics. The units removed are found stationary. It pools evidence, so it suits panels in
+    which many units are weakly stationary. It has little power when few are, and does not limit
+    the chance that a unit removed has a unit root: :class:`MultipleTesting` does.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed, and N may exceed T.
+    level : float
+        The significance level of each step.
+    detrending : {"adf", "ols", "gls", "union"}
+        The unit test: the ADF regression with its terms, or one of :class:`BootstrapUnion`'s.
+    df_correction, residuals, lag_search
+        As in :class:`BootstrapUnion`.
+    **options
+        The shared options of :class:`PanelModel`; pooled lags are as in :class:`MultipleTesting`.
+
+    Notes
+    -----
+    Units leave in the order of their own p-values, and ties in that of their statistics. Every
+    step takes its p-value from the same resamples, so dependence between units is allowed. The
+    headline is the first step, and ``results.steps`` lists all that were reached.
+    ``units["adjusted_pvalue"]`` is the lowest level at which a unit is removed.
+
+    References
+    ----------
+    Chortareas, G. and Kapetanios, G. (2009). Getting PPP right: identifying mean-reverting real
+    exchange rates in panels. Journal of Banking and Finance 33, 390-404.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(6, 100, root=0.3, stationary_share=0.5, rng=1)
+    >>> pur.SequentialPanelSelection(y).fit(reps=199).units["stationary"].tolist()
+    [True, True, True, False, False, False]
+    """
+
+    _title = "Sequential selection"
+    evidence = "formula"
+    trends = ("c", "ct", "n")
+    variants = ("t-bar",)
+    _results = SequentialResults
+
+    def _combine(self, t: Array) -> Values:
+        return {"t-bar": t.mean(axis=1)}
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {"t-bar": Variant("mean of all the unit statistics")}
+
+    def _classify(self, report: Report, t: Array, draws: Array | None) -> str:
+        assert draws is not None
+        order = np.lexsort((t, report.units["pvalue"]))
+        remaining = np.arange(len(t), 0, -1)
+        means = np.vstack([t, draws])[:, order[::-1]].cumsum(axis=1)[:, ::-1] / remaining
+        pvalues = left_pvalues(means[0], means[1:])
+        adjusted = np.maximum.accumulate(pvalues)[np.argsort(order)]
+        stationary = adjusted <= self.level
+        report.units |= {"adjusted_pvalue": adjusted, "stationary": stationary}
+        steps = {
+            "nentity": remaining,
+            "statistic": means[0],
+            "pvalue": pvalues,
+            "strongest": self.panel.entities[order].to_list(),
+        }
+        table = pd.DataFrame(steps, pd.RangeIndex(1, len(t) + 1, name="step"))
+        report.extras["steps"] = table.iloc[: stationary.sum() + 1]
+        return f"each step at level {self.level:g}"
