@@ -1,0 +1,190 @@
+"""Otero, Smith and Giulietti's averages of HEGY statistics."""
+
+from typing import Any
+
+from panelur._typing import Array, Values
+from panelur.base.markup import TextTable, format_number
+from panelur.base.options import Option
+from panelur.base.report import Report, Variant
+from panelur.errors import SpecificationError
+from panelur.inference.laws import Empirical, Normal, pvalue
+from panelur.kernels.hegy import cross_section_mean, frequencies
+from panelur.seasonal.model import SeasonalModel
+from panelur.seasonal.moments import average_laws
+
+_JOINT = {"seasonal": "every seasonal frequency", "all": "the zero and every seasonal frequency"}
+
+
+class PanelHEGY(SeasonalModel):
+    r"""Averages of HEGY statistics, which test for a unit root at each frequency.
+
+    The null of a frequency is that every unit has a unit root there; the alternative, that some
+    do not. Use it on quarterly or monthly data that are not seasonally adjusted, to choose between
+    seasonal differences and seasonal dummies. Dummies suffice only if every seasonal frequency
+    rejects, so read the whole table. Adjusted series and year-on-year rates have no seasonal roots
+    to find.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels are allowed; a gap costs a year of rows.
+    seasons : {2, 3, 4, 6, 12}, optional
+        The periods in a year, S. By default it is taken from the calendar.
+    seasonal_dummies : bool
+        Give each season its own intercept (the default, unless ``trend="n"``). Without them the
+        statistics depend on the first year's seasonal pattern.
+    augmented : bool
+        Add the cross-section means of the seasonal difference and of every stochastic regressor,
+        which absorb one common factor. There is then no textbook p-value.
+    variant : str
+        The headline: "seasonal" (all seasonal frequencies jointly), "all" (the zero frequency
+        too), or a frequency: "0", "pi/2" and "pi" for quarters; also "pi/6", "pi/3", "2pi/3" and
+        "5pi/6" for months.
+    **options
+        The shared options of :class:`PanelModel`. ``lags`` counts lagged seasonal differences,
+        and is chosen without the cross-section means. "maic", "mbic" and ``rescale_lags`` are
+        not taken.
+
+    Notes
+    -----
+    Each unit's :math:`y_t - y_{t-S}` is regressed on the deterministic terms, its own lags, and
+
+    .. math:: \sum_{j=1}^S \cos(j \omega) y_{t-j}, \qquad -\sum_{j=1}^S \sin(j \omega) y_{t-j},
+              \qquad \omega = 2 \pi k / S, \quad 0 \le k \le S / 2.
+
+    At 0 and :math:`\pi` the sine vanishes and the statistic is the t-ratio, of which small values
+    reject. Elsewhere, and for the joint tests, it is an F statistic. The panel's statistic is the
+    mean over units. The textbook p-value standardises it as Im, Pesaran and Shin do, with null
+    moments that are simulated for the panel's own lags and missing pattern.
+
+    References
+    ----------
+    Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal integration and
+    cointegration. Journal of Econometrics 44, 215-238.
+
+    Otero, J., Smith, J. and Giulietti, M. (2005). Testing for seasonal unit roots in heterogeneous
+    panels. Economics Letters 86, 229-235.
+
+    Otero, J., Smith, J. and Giulietti, M. (2007). Testing for seasonal unit roots in heterogeneous
+    panels in the presence of cross section dependence. Economics Letters 97, 179-184.
+
+    Examples
+    --------
+    Plain random walks have a unit root at the zero frequency only.
+
+    >>> import panelur as pur
+    >>> walks = pur.simulate_panel(10, 60, rng=1)
+    >>> results = pur.PanelHEGY(walks, seasons=4).fit(reps=99)
+    >>> (results.statistics["pvalue"] <= 0.05).to_dict()
+    {'seasonal': True, 'all': True, '0': False, 'pi/2': True, 'pi': True}
+    """
+
+    _title = "HEGY seasonal"
+    _no_law = "the cross-section means make the units' statistics dependent"
+    _chunk_cells = 40_000
+    # An F statistic has a variance only from 5 degrees of freedom.
+    _min_df = 5
+    evidence = "peer"
+    trends = ("n", "c", "ct", "ctt")
+    variants = (*_JOINT, *frequencies(12))
+
+    seasonal_dummies = Option(True)
+    augmented = Option(False)
+
+    def _configure(self) -> None:
+        super()._configure()
+        if 12 % self._period:
+            raise SpecificationError(
+                f"PanelHEGY takes 2, 3, 4, 6 or 12 seasons, not {self._period}. SeasonalIV takes "
+                "any number."
+            )
+        if self.trend == "n" and self._given.get("seasonal_dummies"):
+            raise SpecificationError('Seasonal dummies include a constant: use trend="c" or "ct".')
+        if self.augmented and self.time_effects:
+            raise SpecificationError(
+                "Time effects leave cross-section means of zero. Use them or augmented=True."
+            )
+        self._tails = dict.fromkeys(_JOINT, "right") | {
+            name: "right" if pair else "left"
+            for name, (_, *pair) in frequencies(self._period).items()
+        }
+        if self.variant not in self._tails:
+            raise SpecificationError(
+                f"With {self._period} seasons, variant must be one of {tuple(self._tails)}, not "
+                f"{self.variant!r}."
+            )
+        self._unit_tail = self._tails[self.variant]  # type: ignore[misc]
+
+    def _dummies(self) -> bool:
+        return self.seasonal_dummies and self.trend != "n"
+
+    def _regressors(self, lags: Any) -> Any:
+        return super()._regressors(lags) + self.augmented * (self._period + lags + 1)
+
+    def _transform(self, y: Array) -> Array:
+        if self.time_effects and self.time_means == "differences" and self.trend != "n":
+            return y - cross_section_mean(y, self._period, self.trend)
+        return super()._transform(y)
+
+    def _statistics(self, y: Array) -> Values:
+        data, lags = self._regressions(y)
+        mean = cross_section_mean(data.y, self._period, self.trend) if self.augmented else None
+        units = data.statistics(lags, mean)
+        return {
+            **{name: values.mean(axis=1) for name, values in units.items()},
+            "unit_statistic": units[self.variant],
+            **{f"unit_{name}": values for name, values in units.items()},
+            "unit_lags": lags,
+        }
+
+    def _laws(self, observed: Values) -> dict[str, Normal]:
+        if self.augmented:
+            return {}
+        lags = observed["unit_lags"]
+        return average_laws(self._pattern.observed, lags, self._period, self.trend, self._dummies())
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        laws = self._laws(observed)
+        return {
+            name: Variant(
+                f"mean {'t' if tail == 'left' else 'F'} at {self._where(name)}",
+                tail,
+                laws.get(name),
+            )
+            for name, tail in self._tails.items()
+        }
+
+    def _where(self, name: str) -> str:
+        if name in _JOINT or name == "0":
+            return _JOINT.get(name, "the zero frequency")
+        cycles = (frequencies(self._period)[name][0] + 1) // 2
+        return f"{cycles} cycle{'s' * (cycles > 1)} a year"
+
+    def _hypotheses(self) -> tuple[str, str]:
+        where = self._where(self.variant)
+        lack = "lack at least one of these roots" if self.variant in _JOINT else "lack that root"
+        return f"All units have a unit root at {where}", f"Some units {lack}"
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.details["Seasons"] = self._describe_seasons()
+        if self.augmented:
+            report.details["Augmented"] = "with the cross-section means of all variables"
+        laws = self._laws(observed)
+        if laws:
+            rows = [
+                [
+                    name,
+                    *map(format_number, (law.mean, law.sd, (observed[name] - law.mean) / law.sd)),
+                ]
+                for name, law in laws.items()
+            ]
+            header = ["", "null mean", "null sd", "standardised"]
+            report.tables.append(TextTable(rows, header, "Behind the textbook p-values"))
+        verdicts: dict[bool, list[str]] = {True: [], False: []}
+        for name in frequencies(self._period):
+            law = laws[name] if draws is None else Empirical(draws[name])
+            verdicts[bool(pvalue(law, observed[name], self._tails[name]) <= 0.05)].append(name)
+        rejected, kept = (", ".join(verdicts[key]) or "none" for key in (True, False))
+        report.notes.insert(
+            0, f"Frequencies whose unit root is rejected at 5%: {rejected}. Not rejected: {kept}."
+        )

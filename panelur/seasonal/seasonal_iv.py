@@ -1,0 +1,154 @@
+"""An instrumental-variable test of the seasonal random walk, after Lee and Shin."""
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.lagplan import LagPlan
+from panelur.base.options import Number, Option
+from panelur.base.report import Report, Variant
+from panelur.base.screening import identical_units
+from panelur.errors import PanelDataError, listing
+from panelur.inference.combine import combine_probits
+from panelur.inference.laws import ChiSquared, Normal
+from panelur.kernels.adf import ADF
+from panelur.kernels.arrays import cumulate
+from panelur.kernels.detrend import recursive_adjust
+from panelur.kernels.orthogonal import orthogonal_iv, whitener
+from panelur.seasonal.model import SeasonalModel
+
+
+class SeasonalIV(SeasonalModel):
+    r"""An instrumental-variable test of unit roots at all frequencies at once.
+
+    The null is that every unit is a seasonal random walk, :math:`y_t = y_{t-S} + u_t`; the
+    alternative, that in some the coefficient of :math:`y_{t-S}` is below one. Use it on a long,
+    narrow panel with dependence of unknown form; it needs T > N. A rejection does not say which
+    roots are absent, nor that the series are stationary: plain random walks are rejected too.
+    :class:`PanelHEGY` tests each frequency.
+
+    This is an own reconstruction of Lee and Shin's test, which applies :class:`ShinKang` to
+    seasonal differences. It may differ from the published statistic.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        A balanced panel. The statistics depend on the order of its units.
+    seasons : int, optional
+        The periods in a year (or in a week, for daily data), S. By default it is taken from the
+        calendar.
+    variant : {"mean", "P", "Wald"}
+        The standardised mean of the units' t-ratios (with the sign instrument also the pooled
+        t-ratio), Fisher's combination, or their sum of squares, which is two-sided.
+    instrument_clip : float
+        The bound m of the Huber instrument, in standard deviations of the shocks. 0 gives the sign.
+    **options
+        The shared options of :class:`PanelModel`, except time effects and ``rescale_lags``. Each
+        season has its own intercept with ``trend="c"``, and its own line with "ct". ``lags``
+        counts lagged seasonal differences, and is chosen as in :class:`PanelHEGY`.
+
+    Notes
+    -----
+    Let :math:`e_t^*` be the orthogonalised residuals from the autoregressions of the seasonal
+    differences, and :math:`x_{it}` be :math:`y_{i,t-S}` less the mean (or line) of its season up to
+    :math:`t - S`. The instrument :math:`h_{it}` is :math:`x_{it} / (m \sigma_i)` clipped to
+    [-1, 1], and
+
+    .. math:: \tau_i = \frac{\sum_t h_{it} e_{it}^*}{\sqrt{\sum_t h_{it}^2}}.
+
+    These are independent N(0, 1) as T grows with N fixed.
+
+    References
+    ----------
+    Lee, Y. and Shin, D. W. (2006). Unit root tests for cross-sectionally dependent seasonal
+    panels. Economics Letters 93, 311-317.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(8, 80, root=0.5, factors=1, rng=1)
+    >>> pur.SeasonalIV(y, seasons=4).fit(reps=99).pvalue
+    0.01
+    """
+
+    _title = "Seasonal IV"
+    _assumption = (
+        "A rejection does not say at which frequencies the roots are absent; PanelHEGY does. "
+        "Orthogonalising makes the statistics depend on the order of the units."
+    )
+    _exempt = {"unit order": "the Cholesky factor depends on it"}
+    _takes_time_effects = False
+    _chunk_cells = 40_000
+    evidence = "reconstruction"
+    dependence = "any"
+    unbalanced = False
+    trends = ("n", "c", "ct")
+    variants = ("mean", "P", "Wald")
+
+    instrument_clip = Option(0.0, Number(0))
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+        count = self.panel.nentity
+        periods = self.panel.nperiods - self._period * (2 if self.trend == "ct" else 1)
+        if rule is not None and self.max_lags is None:
+            orders = np.minimum(orders, max(periods - count - 1, 0) // 2)
+            self._lag_plan = LagPlan(rule, orders)
+        if periods - orders.max() <= count:
+            raise PanelDataError(
+                "SeasonalIV needs more periods than units (T > N), because it inverts their "
+                f"covariance matrix. There are N = {count} units, and {periods - orders.max()} "
+                "periods are left after seasonal differencing and lags. Use PanelHEGY."
+            )
+        d = self._recursively_adjusted(self._y[None])[1][:, self._period :]
+        d = d / np.linalg.norm(d, axis=1).clip(1e-300)
+        if np.isnan(whitener(d.swapaxes(1, 2) @ d)).any():
+            twins = identical_units(self.panel)
+            cause = f"some are identical ({listing(twins)})" if twins else "one is a sum of others"
+            raise PanelDataError(
+                f"SeasonalIV cannot invert the covariance matrix of the units: {cause}. Remove "
+                "such units, or use PanelHEGY."
+            )
+
+    def _recursively_adjusted(self, y: Array) -> tuple[Array, Array]:
+        """The level a year ago and the seasonal difference. Each season is an annual series."""
+        size, nperiods, count = y.shape
+        padded = np.pad(y, ((0, 0), (0, -nperiods % self._period), (0, 0)), constant_values=np.nan)
+        level, d = recursive_adjust(padded.reshape(size, -1, self._period * count), self.trend)
+        return level.reshape(padded.shape)[:, :nperiods], d.reshape(padded.shape)[:, :nperiods]
+
+    def _statistics(self, y: Array) -> Values:
+        lags, start = self.select_lags(y), self._period - 1
+        level, d = self._recursively_adjusted(y)
+        # The sum of the seasonal differences is a series whose first differences they are.
+        d[:, start] = 0.0
+        residuals = ADF(cumulate(d[:, start:]), "c").fit(lags, 0).residuals(level=False)
+        t, _ = orthogonal_iv(level[:, start:], residuals, instrument_clip=self.instrument_clip)
+        return {
+            "mean": t.sum(axis=1) / np.sqrt(y.shape[2]),
+            "P": combine_probits(t)["P"],
+            "Wald": (t**2).sum(axis=1),
+            "unit_statistic": t,
+            "unit_lags": lags,
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        count = self.panel.nentity
+        return {
+            "mean": Variant("standardised mean of the IV t-ratios", "left", Normal()),
+            "P": Variant("inverse chi-squared", "right", ChiSquared(2 * count)),
+            "Wald": Variant("sum of the squared IV t-ratios", "right", ChiSquared(count)),
+        }
+
+    def _hypotheses(self) -> tuple[str, str]:
+        return (
+            "All units have a unit root at the zero and every seasonal frequency",
+            "Some units lack at least one of these roots",
+        )
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.details["Seasons"] = self._describe_seasons()
+        bound = self.instrument_clip
+        report.details["Instrument"] = (
+            f"clipped at {bound:g} standard deviation(s)" if bound else "sign"
+        )
