@@ -1,0 +1,112 @@
+"""Run one test on one variable, and keep either its results or the reason that it cannot run."""
+
+import copy
+import inspect
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+from panelur.base.fitting import METHODS
+from panelur.base.lagplan import fixed_orders
+from panelur.base.model import PanelModel
+from panelur.base.options import Whole
+from panelur.base.results import PanelUnitRootResults
+from panelur.data.panel import Panel
+from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
+from panelur.inference.runner import seed_sequence
+from panelur.workflow.lineup import Entry, Lineup
+
+LEVELS, DIFFERENCES = "levels", "differences"
+FIT_OPTIONS = tuple(inspect.signature(PanelModel.fit).parameters)[1:]
+# A test that lacks one of these would answer another question, so it is not run without it.
+_TERMS = ("time_effects", "covariates", "breaks", "fourier")
+# Differences keep their intercepts: a drift in the levels becomes one.
+_DIFFERENCED = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One entry of a table. It has ``results`` or a ``reason``."""
+
+    variable: str
+    form: str
+    label: str
+    test: str
+    results: PanelUnitRootResults | None = None
+    reason: str = ""
+    lag_rule: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def rejects(self) -> bool | None:
+        """Whether the null is rejected at the 5% level; None without a result."""
+        return None if self.results is None else self.results.pvalue <= 0.05
+
+
+def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any]) -> Cell:
+    """Run a test with its own options, and those of ``shared`` that apply to it."""
+    test, where = entry.test, (panel.name, form, label, entry.test.__name__)
+    options = {k: v for k, v in shared.items() if k in _TERMS or _takes(test, k)} | entry.options
+    fit = {name: options.pop(name) for name in FIT_OPTIONS if name in options}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", PanelDataWarning)
+        try:
+            if form == DIFFERENCES:
+                panel, trend = panel.diff(), options.get("trend", test._defaults()["trend"])
+                if _DIFFERENCED.get(trend) in test.trends:
+                    options["trend"] = _DIFFERENCED[trend]
+            model = test(panel, **options)
+            method = fit.get("method", "auto")
+            drawn = (fit.get("bootstrap") or model._auto()) if method == "auto" else method
+            # A count of resamples for the whole table must not change one test's method.
+            if drawn in ("asymptotic", "subsampling") and "reps" not in entry.options:
+                fit.pop("reps", None)
+            results = model.fit(**fit)
+        except (PanelDataError, SpecificationError) as error:
+            return Cell(*where, reason=str(error))
+    own = [str(each.message) for each in caught if each.category is PanelDataWarning]
+    for each in caught:
+        if each.category is not PanelDataWarning:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return Cell(*where, results, "", model._lag_plan.rule, tuple(dict.fromkeys(own)))
+
+
+def check_options(options: dict[str, Any], lineup: Lineup, panel: Panel) -> None:
+    """Refuse an option that no test would take: it is a slip, and no reason for a cell."""
+    tests = [entry.test for entry in lineup.values()]
+    for name, value in options.items():
+        takers = [test for test in tests if _takes(test, name)]
+        if not takers:
+            known = dict.fromkeys(option for test in tests for option in test._options())
+            hint = "Use variable=." if name == "variables" else f"They take {listing(known, 30)}."
+            raise SpecificationError(
+                f"None of the tests ({listing(lineup)}) has the option {name}=. {hint}"
+            )
+        refusals = [_refusal(test, name, value) for test in takers]
+        if all(refusals):
+            raise SpecificationError(refusals[0])
+    if isinstance(options.get("lags"), str | int | float):
+        fixed_orders(options["lags"], panel.entities)
+    method, reps = options.get("method", "auto"), options.get("reps", 1)
+    if method not in METHODS:
+        raise SpecificationError(f"method must be one of {METHODS}, not {method!r}.")
+    if not Whole(1).allows(reps):
+        raise SpecificationError(f"reps must be {Whole(1)}, not {reps!r}.")
+    if "reps" in options and method in ("asymptotic", "subsampling"):
+        raise SpecificationError(f'reps= does not apply to "{method}" p-values.')
+    if not (Whole(1).allows(n_jobs := options.get("n_jobs", 1)) or n_jobs == -1):
+        raise SpecificationError(f"n_jobs must be a positive integer or -1, not {n_jobs!r}.")
+    seed_sequence(copy.deepcopy(options.get("rng")))
+
+
+def _takes(test: type[PanelModel], name: str) -> bool:
+    return name in FIT_OPTIONS or test._accepts(name)
+
+
+def _refusal(test: type[PanelModel], name: str, value: Any) -> str:
+    if name not in FIT_OPTIONS:
+        try:
+            setattr(test.__new__(test), name, value)
+        except SpecificationError as error:
+            return str(error)
+    return ""

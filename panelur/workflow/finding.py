@@ -1,0 +1,111 @@
+"""Carry out the plan of ``analyze`` on one variable."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from panelur.base.registry import all_tests
+from panelur.base.results import PanelUnitRootResults
+from panelur.data.panel import Panel
+from panelur.errors import PanelDataError
+from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell, run
+from panelur.workflow.diagnostics import common_component, own_parts
+from panelur.workflow.lineup import Entry, Lineup, customary
+from panelur.workflow.rule import CommonComponent, Evidence, Plan, decide
+
+PRIMARY, STATIONARITY = "Primary test (null: unit root)", "Null: stationarity"
+PARTS, CHECKS = (
+    "What the units share, and what is their own",
+    "Checks, which do not enter the verdict",
+)
+COMMON, OWN = "ADF on the common part", "Hadri on the own parts"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Everything found for one variable. ``roles`` gives the part that each label plays."""
+
+    panel: Panel
+    plan: Plan
+    cells: list[Cell]
+    roles: dict[str, str]
+    primary: PanelUnitRootResults
+    classified: Cell | None
+    evidence: Evidence
+    verdict: str
+    case: str
+
+    def cell(self, role: str, form: str = LEVELS) -> Cell | None:
+        """The first cell with a role or a label."""
+        found = (c for c in self.cells if role in (c.label, self.roles[c.label]) and c.form == form)
+        return next(found, None)
+
+    @property
+    def stationary_units(self) -> pd.Index | None:
+        """The units shown to be stationary; None if they were not classified."""
+        if self.classified is None or self.classified.results is None:
+            return None
+        units = self.classified.results.units
+        return units.index[units["stationary"].to_numpy(bool)]
+
+
+def lineup_for(panel: Panel, plan: Plan, checks: Lineup | None) -> tuple[Lineup, dict[str, str]]:
+    """The tests that run on the levels and the differences, and the role of each."""
+    core = {entry.test.__name__: entry for entry in (plan.primary, plan.stationarity)}
+    roles = dict(zip(core, (PRIMARY, STATIONARITY), strict=True))
+    lineup = dict(core)
+    for label, entry in (
+        customary(panel, plan.terms, plan.short) if checks is None else checks
+    ).items():
+        if label in core and entry == Entry(core[label].test):
+            continue
+        label = f"{label} (check)" if label in core else label
+        lineup[label], roles[label] = entry, CHECKS
+    return lineup, roles
+
+
+def examine(panel: Panel, plan: Plan, checks: Lineup | None, options: dict[str, Any]) -> Finding:
+    """Run the tests of a plan, and reach the verdict."""
+    options = options | plan.terms
+    lineup, roles = lineup_for(panel, plan, checks)
+    name, opposite, *_ = lineup
+    first = run(panel, LEVELS, name, plan.primary, options)
+    if first.results is None:
+        raise PanelDataError(first.reason)
+    cells = {
+        (form, label): first
+        if (form, label) == (LEVELS, name)
+        else run(panel, form, label, entry, options)
+        for form in (LEVELS, DIFFERENCES)
+        for label, entry in lineup.items()
+    }
+    parts = _test_parts(first.results._outcome.panel, plan, options) if plan.splits else []
+    roles = dict(list(roles.items())[:2]) | {cell.label: PARTS for cell in parts} | roles
+
+    classified, every_unit = None, False
+    if first.rejects and not plan.short:
+        entry = Entry(all_tests()["MultipleTesting"])
+        classified = run(panel, LEVELS, entry.test.__name__, entry, options)
+        every_unit = bool(classified.results and classified.results.units["stationary"].all())
+    evidence = Evidence(
+        bool(first.rejects),
+        cells[DIFFERENCES, name].rejects,
+        cells[LEVELS, opposite].rejects,
+        *([cell.rejects for cell in parts] or [None, None]),
+        every_unit,
+    )
+    every_cell = [*cells.values(), *parts]
+    verdict = decide(plan, evidence)
+    return Finding(panel, plan, every_cell, roles, first.results, classified, evidence, *verdict)
+
+
+def _test_parts(panel: Panel, plan: Plan, options: dict[str, Any]) -> list[Cell]:
+    trend = plan.terms["trend"]
+    common = common_component(panel, trend)
+    # Orders given unit by unit say nothing about the common component.
+    single = {k: v for k, v in options.items() if k != "lags" or isinstance(v, str | int)}
+    return [
+        run(common, LEVELS, COMMON, Entry(CommonComponent), single),
+        run(own_parts(panel, common, trend), LEVELS, OWN, plan.stationarity, options),
+    ]

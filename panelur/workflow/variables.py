@@ -1,0 +1,137 @@
+"""Turn what a user has (a file, a table with several columns, one panel) into named panels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur.data.layout import column, long_index
+from panelur.data.panel import Panel
+from panelur.data.reading import read_panel
+from panelur.data.values import rows
+from panelur.errors import PanelDataError, SpecificationError, listing
+
+
+@dataclass
+class Variables:
+    """The panels to test by name, and the reason for each column that was passed over."""
+
+    panels: dict[str, Panel] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    def add(self, panel: Panel) -> None:
+        if panel.name in self.panels:
+            raise PanelDataError(f"Several variables are named {panel.name!r}. Keep one of them.")
+        self.panels[panel.name] = panel
+
+
+def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any) -> Variables:
+    """The variables that are named, or else every column that is a panel of numbers."""
+    if isinstance(data, Variables):
+        return data
+    if isinstance(data, str | PathLike):
+        # read_panel takes one variable, but would take a list for columns of names.
+        several = pd.api.types.is_list_like(variable)
+        data = read_panel(data, entity=entity, time=time, variable=None if several else variable)
+        entity, time, variable = None, None, variable if several else None
+    found, wanted = Variables(), _as_list(variable)
+    named = entity is not None or time is not None
+    if isinstance(data, Mapping):
+        _require_known(wanted, list(data), "variable")
+        for name in wanted or data:
+            panel = Panel(data[name], entity=entity, time=time)
+            found.add(panel._with(panel.values, str(name)))
+    elif isinstance(data, pd.DataFrame) and (named or wanted or data.index.nlevels > 1):
+        _add_columns(found, data, entity, time, wanted)
+    elif len(wanted) > 1:
+        raise SpecificationError("Several variables need a long DataFrame, a mapping or a file.")
+    else:
+        found.add(Panel(data, entity=entity, time=time, variable=wanted[0] if wanted else None))
+    if not found.panels:
+        raise PanelDataError(f"There is no variable to test. {describe_skipped(found.skipped)}")
+
+    every = isinstance(log, bool | np.bool_)
+    logged = list(found.panels) * bool(log) if every else [str(name) for name in _as_list(log)]
+    _require_known(logged, list(found.panels), "log")
+    result = Variables(skipped=found.skipped)
+    for name, panel in found.panels.items():
+        result.add(_logarithm(panel) if name in logged else panel)
+    return result
+
+
+def describe_skipped(skipped: dict[str, str]) -> str:
+    """A sentence on the columns that were passed over; empty if there are none."""
+    groups = [
+        f"{listing([name for name in skipped if skipped[name] == reason], 12)} ({reason})"
+        for reason in dict.fromkeys(skipped.values())
+    ]
+    return f"Not tested: {'; '.join(groups)}." if groups else ""
+
+
+def _as_list(names: Any) -> list[Any]:
+    if names is None:
+        return []
+    return list(dict.fromkeys(names)) if pd.api.types.is_list_like(names) else [names]
+
+
+def _require_known(names: list[Any], known: list[Any], option: str) -> None:
+    if absent := [name for name in names if name not in known]:
+        raise SpecificationError(
+            f"{option}= names {listing(map(repr, absent))}, and the variables are "
+            f"{listing(map(repr, known), 12)}."
+        )
+
+
+def _add_columns(
+    found: Variables, data: pd.DataFrame, entity: Any, time: Any, wanted: list[Any]
+) -> None:
+    index = long_index(data, entity, time)
+    names = wanted or [name for name in data.columns if name not in (entity, time, *index.names)]
+    choosing = not wanted and len(names) > 1
+    for name in names:
+        values = pd.Series(column(data, name).array, index, name=name)
+        if choosing and (reason := _not_numbers(values)):
+            found.skipped[str(name)] = reason
+            continue
+        panel = Panel(values)
+        if choosing and (reason := _not_a_panel(panel)):
+            found.skipped[str(name)] = reason
+        else:
+            found.add(panel)
+
+
+def _not_numbers(values: pd.Series) -> str:
+    """A column with numbers among its text is no label: ``Panel`` then shows the bad cells."""
+    if values.isna().all():
+        return "empty"
+    if pd.api.types.is_numeric_dtype(values):
+        return ""
+    dates = values.dtype.kind in "mM" or isinstance(values.dtype, pd.PeriodDtype)
+    if dates or pd.to_numeric(values.dropna().astype(object), errors="coerce").isna().mean() > 0.5:
+        return "not numbers"
+    return ""
+
+
+def _not_a_panel(panel: Panel) -> str:
+    for axis, reason in ((0, "constant over time"), (1, "the same in every unit")):
+        spread = np.fmax.reduce(panel.values, axis) - np.fmin.reduce(panel.values, axis)
+        if panel.values.shape[axis] > 1 and not (spread > 0).any():
+            return reason
+    return ""
+
+
+def _logarithm(panel: Panel) -> Panel:
+    bad = np.flatnonzero(panel.values.T <= 0)
+    if bad.size:
+        length = panel.nperiods
+        where = rows(
+            bad, lambda i: f"({panel.entities[i // length]}, {panel._calendar.text(i % length)})"
+        )
+        raise PanelDataError(
+            f"{panel.name} has no logarithm: it is zero or negative at {where}. Name in log= "
+            "only the variables that are positive."
+        )
+    return panel._with(np.log(panel.values), f"log({panel.name})")
