@@ -1,0 +1,127 @@
+"""Choi's (2006) combination tests for a two-way error-component model."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.report import Variant
+from panelur.base.screening import degenerate_units
+from panelur.errors import PanelDataError, listing
+from panelur.inference.combine import combine_probits
+from panelur.inference.laws import Normal
+from panelur.inference.nulls import Sampler, UnitRootNull
+from panelur.inference.schemes import Scheme
+from panelur.inference.tables import table
+from panelur.kernels.adf import ADF
+from panelur.kernels.detrend import gls_detrend, remove_time_effects
+
+
+class Choi2006(PanelModel):
+    r"""Choi's (2006) combination of DF-GLS tests, after a common time effect is removed.
+
+    The null is that every unit's deviation from the time effect has a unit root; the alternative,
+    that some are stationary. GLS detrending makes it powerful. It assumes one factor that hits all
+    units equally. With unequal loadings its textbook p-value rejects far too often; use
+    :class:`PANIC` or :class:`CIPS`. It is rebuilt from a description.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed: the time effect is then the cumulated
+        mean difference.
+    **options
+        The shared options of :class:`PanelModel`, except time effects, which are always removed.
+        ``variant`` is "Z", "Pm" or "L*".
+
+    Notes
+    -----
+    Each unit is detrended by GLS at the root 1 - 7 / T (1 - 13.5 / T with a trend), and the
+    cross-section mean is subtracted. ADF regressions without deterministic terms give p-values
+    :math:`p_i` from the finite-sample DF-GLS law; Dickey and Fuller's is far off at usual T. Then
+
+    .. math::
+
+        Z = \frac{\sum \Phi^{-1}(p_i)}{\sqrt{N}}, \qquad
+        P_m = -\frac{\sum (\ln p_i + 1)}{\sqrt{N}}, \qquad
+        L^* = \frac{\sum \ln(p_i / (1 - p_i))}{\sqrt{\pi^2 N / 3}},
+
+    all standard normal in the limit. Large :math:`P_m`, and small Z and :math:`L^*`, reject.
+
+    References
+    ----------
+    Choi, I. (2006). Combination unit root tests for cross-sectionally correlated panels. In
+    Econometric Theory and Practice, Cambridge University Press, 311-333.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(20, 60, root=0.8, factors=1, loadings=1, rng=1)
+    >>> pur.Choi2006(y).fit(reps=99).pvalue
+    0.01
+    """
+
+    _title = "Choi (2006)"
+    evidence = "reconstruction"
+    dependence = "factor"
+    trends = ("c", "ct")
+    variants = ("Z", "Pm", "L*")
+    _takes_time_effects = False
+    _assumption = (
+        "The test assumes a time effect that hits all units equally, and says nothing of whether "
+        "that effect has a unit root."
+    )
+
+    def _min_units(self) -> int:
+        return 3
+
+    def _prepare(self) -> None:
+        self._deviations = remove_time_effects(self._y[None], self.trend)[0]
+        magnitude: Any = np.nanmax(np.abs(self._y))
+        if (flat := degenerate_units(self._deviations, self.trend, magnitude) != "").any():
+            raise PanelDataError(
+                f"The units {listing(self.panel.entities[flat])} move exactly with the "
+                "cross-section mean, which leaves nothing to test. Remove them."
+            )
+        if alone := int((self._pattern.paired.sum(axis=1) == 1).sum()):
+            self._notes.append(
+                f"In {alone} period(s) only one unit has a difference; the time effect absorbs it."
+            )
+
+    def _statistics(self, y: Array) -> Values:
+        # In a balanced panel the order of the two steps does not matter.
+        deviations = remove_time_effects(y, self.trend)
+        lags = self.select_lags(deviations)
+        fit = ADF(gls_detrend(deviations, self.trend), "n").fit(lags)
+        t = fit.tvalue()
+        probits = table(f"dfgls_{self.trend}").probit(t, fit.df, lags)
+        logits = special.log_ndtr(probits) - special.log_ndtr(-probits)
+        combined = combine_probits(probits)
+        return {
+            "Z": combined["Z"],
+            "Pm": combined["Pm"],
+            "L*": logits.sum(axis=1) / np.sqrt(np.pi**2 * y.shape[2] / 3),
+            "unit_statistic": t,
+            "unit_asymptotic_pvalue": special.ndtr(probits),
+            "unit_lags": lags,
+        }
+
+    def _sampler(self, scheme: Scheme) -> Sampler:
+        # The statistics do not depend on the time effect, whose dynamics would blur the sieve.
+        lags = self._sieve_lags(self._deviations)
+        return UnitRootNull(self._deviations, scheme, lags, self.trend)
+
+    def _hypotheses(self) -> tuple[str, str]:
+        return (
+            "All deviations from the time effect have a unit root",
+            "Some deviations from the time effect are stationary",
+        )
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {
+            "Z": Variant("inverse normal", "left", Normal()),
+            "Pm": Variant("standardised inverse chi-squared", "right", Normal()),
+            "L*": Variant("inverse logit", "left", Normal()),
+        }

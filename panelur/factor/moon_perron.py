@@ -1,0 +1,105 @@
+"""Moon and Perron's pooled tests on defactored data."""
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.factor_model import ComponentModel
+from panelur.base.report import Report, Variant
+from panelur.factor.long_run import LongRunOptions
+from panelur.inference.laws import Normal
+from panelur.kernels.arrays import dot
+from panelur.kernels.detrend import anchor, detrend
+from panelur.kernels.factors import estimate_factors, factor_precision
+
+
+class MoonPerron(LongRunOptions, ComponentModel):
+    r"""Moon and Perron's bias-corrected pooled root, with the factors projected out.
+
+    The null is that every unit has a unit root, the shocks having common factors; the alternative,
+    that the roots are on average below one. It is among the most powerful factor tests without a
+    trend. With a trend it has little power near the null, and its textbook p-value needs T far
+    above N. It cannot tell a common trend from idiosyncratic ones: :class:`PANIC` can.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. It must be balanced, since each period's whole cross-section is projected.
+    factors, max_factors, standardize, kernel, bandwidth, prewhiten
+        As in :class:`PANIC`.
+    **options
+        The shared options of :class:`PanelModel`, except time effects and those for lags.
+        ``variant`` is "tb" or "ta".
+
+    Notes
+    -----
+    Y and its lag :math:`Y_1` are T x N. With a constant each unit's first value is subtracted, so
+    that large intercepts cost no power; with a trend both are detrended by OLS. Q projects out the
+    principal-component loadings of the pooled OLS residuals, and the defactored residuals give the
+    mean variance :math:`\sigma^2`, long-run variance :math:`\omega^2` and squared long-run variance
+    :math:`\phi^4`. With :math:`D = \mathrm{tr}(Y_1 Q Y_1')`,
+
+    .. math::
+
+        \rho^* = \frac{\mathrm{tr}(Y_1 Q Y') - NTb}{D}, \qquad
+        t_a = \frac{\sqrt{N} T (\rho^* - 1)}{\sqrt{A \phi^4 / \omega^4}}, \qquad
+        t_b = (\rho^* - 1) \sqrt{B D \omega^2 / \phi^4},
+
+    where (b, A, B) is :math:`((\omega^2 - \sigma^2) / 2, 2, 1)`, or with a trend
+    :math:`(-\sigma^2 / 2, 15/4, 4)`. Both are standard normal in the limit. The factors are
+    counted, and reported, as those of the differences.
+
+    References
+    ----------
+    Moon, H. R. and Perron, B. (2004). Testing for a unit root in panels with dynamic factors.
+    Journal of Econometrics 122, 81-126.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(20, 60, root=0.8, factors=1, rng=1)
+    >>> pur.MoonPerron(y).fit(reps=99).pvalue
+    0.01
+    """
+
+    _title = "Moon-Perron"
+    evidence = "formula"
+    trends = ("c", "ct", "n")
+    unbalanced = False
+    variants = ("tb", "ta")
+    _uses_lags = False
+
+    def _statistics(self, y: Array) -> Values:
+        d = self._differences(y)
+        z = anchor(y, self.trend) / self._scale(d)
+        lagged, steps = z[:, :-1], np.diff(z, axis=1)
+        if self.trend == "ct":
+            lagged, steps = detrend(lagged, "ct"), detrend(steps, "ct")
+        slope = dot(lagged, steps).sum(axis=1) / dot(lagged, lagged).sum(axis=1)
+        residuals = steps - slope[:, None, None] * lagged
+        loadings, ones = estimate_factors(residuals, self._count(d))[1], np.ones_like(y[:, 0])
+        variances, long_runs = self._variances(factor_precision(residuals, loadings, ones))
+        variance, long_run = variances.mean(axis=1), long_runs.mean(axis=1)
+        fourth = (long_runs**2).mean(axis=1)
+        if self.trend == "ct":
+            bias, spread_a, spread_b = -variance / 2, 15 / 4, 4
+        else:
+            bias, spread_a, spread_b = (long_run - variance) / 2, 2, 1
+        projected, (nperiods, nentity) = factor_precision(lagged, loadings, ones), d.shape[1:]
+        squares = dot(projected, lagged).sum(axis=1)
+        root = (dot(projected, steps).sum(axis=1) - nentity * nperiods * bias) / squares
+        return {
+            "tb": root * np.sqrt(spread_b * squares * long_run / fourth),
+            "ta": np.sqrt(nentity) * nperiods * root * long_run / np.sqrt(spread_a * fourth),
+            "root": 1 + root,
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {
+            "tb": Variant("t-ratio of the bias-corrected pooled root", "left", Normal()),
+            "ta": Variant("that root, standardised", "left", Normal()),
+        }
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        super()._report(report, observed, draws)
+        report.details["Variance"] = self._describe_variances()
+        report.details["Pooled root"] = f"{observed['root']:.4f} (bias-corrected)"

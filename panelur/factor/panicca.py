@@ -1,0 +1,111 @@
+"""Reese and Westerlund's PANIC on cross-section averages."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.options import Option
+from panelur.errors import PanelDataError, listing
+from panelur.factor.panic_base import PANICAnalysis
+from panelur.kernels.arrays import zero_filled
+from panelur.kernels.factors import regress, root_mean_squares
+
+
+class PANICCA(PANICAnalysis):
+    r"""Reese and Westerlund's PANICCA: PANIC with cross-section averages as the factors.
+
+    The null is that every idiosyncratic part has a unit root, whatever the factors do; the
+    alternative, that some are stationary. No number of factors is estimated, which suits a small
+    N. But r factors need at least r - 1 covariates that load on the same factors, and loadings
+    that do not average to zero. Otherwise use :class:`PANIC`.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. It may be unbalanced if every period has more units than there are averages.
+    covariates : panel, list, dict or DataFrame, optional
+        Further variables whose averages join that of the data; in a formula, its other terms.
+        Resamples keep them as observed.
+    kernel, bandwidth, prewhiten, df_correction
+        As in :class:`PANIC`.
+    **options
+        The shared options of :class:`PanelModel`, except time effects. ``variant`` is "Pb", "Pa",
+        "PMSB", "Pe" or "Ze". The lags enter the last two and the tests on the factors.
+
+    Notes
+    -----
+    The factors' differences :math:`f_t` are the cross-section means of :math:`\Delta y_{it}` and
+    :math:`\Delta x_{it}` (each demeaned, with a trend). Every :math:`\Delta y_{it}` is regressed on
+    :math:`f_t`, and the cumulated residuals are tested as in :class:`PANIC`, whose results this
+    class shares. The paper has Pa, Pb and PMSB; Pe and Ze are added here. With more averages than
+    true factors, the spare ones follow the covariates' own parts, and may count as common trends.
+
+    References
+    ----------
+    Reese, S. and Westerlund, J. (2016). PANICCA: PANIC on cross-section averages. Journal of
+    Applied Econometrics 31, 961-981.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(20, 60, root=0.5, factors=1, factor_root=1, rng=1)
+    >>> pur.PANICCA(y).fit(reps=99).nonstationarity
+    'common'
+    """
+
+    evidence = "formula"
+    variants = ("Pb", "Pa", "PMSB", "Pe", "Ze")
+
+    covariates: Option[Any] = Option(None)
+
+    def _factor_names(self) -> list[str]:
+        return [self.panel.name, *([] if self._x is None else self._covariate_names)]
+
+    def _describe_factors(self) -> str:
+        return "cross-section averages"
+
+    def _check_room(self) -> None:
+        names, panel, paired = self._factor_names(), self.panel, self._pattern.paired[1:]
+        rows, present = paired.sum(axis=0), paired.sum(axis=1)
+        if present.min() <= len(names):
+            raise PanelDataError(
+                f"Too few units to average: {len(names)} average(s) need more than {len(names)} "
+                f"in every period, and {present.min()} have a difference in period "
+                f"{panel._calendar.text(int(present.argmin()) + 1)}. Use fewer covariates, leave "
+                "out the thin periods, or set balance=."
+            )
+        if (short := rows < len(names) + 3).any():
+            raise PanelDataError(
+                f"{len(names)} averages need {len(names) + 3} differences of every unit, and these "
+                f"have fewer: {listing(panel.entities[short])}. Remove them, or some covariates."
+            )
+        values = self._y[..., None] if self._x is None else np.dstack([self._y, self._x])
+        earlier = np.empty((len(present), 0))
+        for name, variable in zip(names, np.moveaxis(values, 2, 0), strict=True):
+            d = self._differences(variable[None])
+            # A covariate that is exactly linear leaves only rounding in its demeaned differences.
+            size = root_mean_squares(np.diff(variable, axis=0)[None]).mean()
+            average = self._average(d)[0] / size
+            rest = average - earlier @ np.linalg.lstsq(earlier, average, rcond=None)[0]
+            if rest @ rest < 1e-11 * len(rest):
+                cause = "is collinear with the earlier averages"
+                if average @ average < 1e-11 * len(rest):
+                    cause = "does not vary (were period means already removed?)"
+                raise PanelDataError(
+                    f"The cross-section average of {name} {cause}, so it estimates no factor. "
+                    "Leave that variable out, or use PANIC."
+                )
+            earlier = np.column_stack([earlier, average])
+
+    def _average(self, d: Array) -> Array:
+        return zero_filled(d).sum(axis=2) / self._pattern.paired[1:].sum(axis=1)
+
+    def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
+        others = [self._differences(x) for batch in covariates for x in np.moveaxis(batch, 3, 0)]
+        averages = np.stack([self._average(each) for each in (d, *others)], axis=2)
+        return averages, regress(d, averages), np.full(len(d), averages.shape[2])
+
+    def _statistics(self, y: Array, *covariates: Array) -> Values:
+        e = self._without_origin(self._decompose(y, *covariates))
+        return self._unit_tests(e) | self._pooled_tests(e)

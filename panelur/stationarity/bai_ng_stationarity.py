@@ -1,0 +1,127 @@
+"""Bai and Ng's stationarity tests on common and idiosyncratic parts."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from panelur._typing import Array, Values
+from panelur.base.factor_model import ComponentModel
+from panelur.base.factor_results import TestedFactorResults, factor_test, tabulate_factor_tests
+from panelur.base.options import Number, Option
+from panelur.base.report import Report, Variant
+from panelur.base.sample import warn
+from panelur.errors import listing
+from panelur.inference.combine import combination_laws, combine_probits
+from panelur.inference.tables import table
+from panelur.kernels.detrend import TERMS
+from panelur.kernels.kpss import partial_sum_squares
+from panelur.kernels.pattern import Pattern
+from panelur.kernels.variance import (
+    KERNELS,
+    long_run_variance,
+    newey_west_bandwidth,
+    schwert_bandwidth,
+)
+
+
+class BaiNgStationarity(ComponentModel):
+    r"""Bai and Ng's KPSS tests on the idiosyncratic parts and on the common factors.
+
+    The null is that every idiosyncratic part is stationary; the alternative, that some have a unit
+    root. Pooling is valid only when the factors are stationary too: an integrated factor leaks
+    into every estimated idiosyncratic part. So each factor is tested first, and a
+    ``PanelDataWarning`` says when one appears integrated; use :class:`PANIC` then. It is rebuilt
+    from a description.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. It may be unbalanced if every period has more units than there are factors.
+    factors, max_factors, standardize
+        As in :class:`PANIC`.
+    kernel, bandwidth
+        As in :class:`Hadri`.
+    **options
+        The shared options of :class:`PanelModel`, except time effects and those for lags.
+        ``variant`` is "Pm" or "P".
+
+    Notes
+    -----
+    The factors and idiosyncratic parts are those of :class:`PANIC`. Each is demeaned or detrended,
+    and its KPSS statistic gets an upper-tail p-value :math:`p_i` from the law for white noise of
+    that length. :math:`P = -2 \sum \ln p_i` is chi-squared with 2N degrees of freedom, and
+    :math:`P_m = (P - 2N) / \sqrt{4N}` standard normal. Large values reject.
+
+    ``factor_tests`` in the results holds each factor's KPSS test, from the same law whatever
+    ``method`` is. Like any KPSS test it rejects too often on a persistent stationary series.
+
+    References
+    ----------
+    Bai, J. and Ng, S. (2005). A new look at panel testing of stationarity and the PPP hypothesis.
+    In Identification and Inference for Econometric Models, Cambridge University Press, 426-450.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(20, 60, root=0.3, factors=1, factor_root=0.3, rng=1)
+    >>> bool(pur.BaiNgStationarity(y).fit(reps=99).pvalue > 0.05)
+    True
+    """
+
+    _title = "Bai-Ng"
+    null = "stationarity"
+    evidence = "reconstruction"
+    variants = ("Pm", "P")
+    _uses_lags = False
+    _unit_tail = "right"
+    _results = TestedFactorResults
+    _assumption = ""
+
+    kernel = Option("bartlett", *KERNELS)
+    bandwidth: Option[Any] = Option("auto", "auto", "newey-west", Number(0))
+
+    def _kpss(self, x: Array) -> Array:
+        residuals, counts, bandwidth = self.detrend(x), Pattern.of(x).counts, self.bandwidth
+        if bandwidth == "auto":
+            bandwidth = schwert_bandwidth(counts)
+        elif bandwidth == "newey-west":
+            bandwidth = newey_west_bandwidth(residuals, self.kernel)
+        variance = long_run_variance(residuals, self.kernel, bandwidth, truncate=True)
+        variance = np.where(variance > 0, variance, np.nan) * counts / (counts - TERMS[self.trend])
+        return partial_sum_squares(residuals) / variance
+
+    def _statistics(self, y: Array) -> Values:
+        kpss = self._kpss(self._decompose(y).idiosyncratic)
+        probits = -table(f"kpss_{self.trend}").probit(kpss, self._pattern.counts)
+        combined = combine_probits(probits)
+        return {
+            "Pm": combined["Pm"],
+            "P": combined["P"],
+            "unit_statistic": kpss,
+            "unit_asymptotic_pvalue": special.ndtr(probits),
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        laws = combination_laws(self.panel.nentity)
+        return {name: Variant(*laws[name]) for name in self.variants}
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        super()._report(report, observed, draws)
+        names, law = self._factor_names(), table(f"kpss_{self.trend}").law(self.panel.nperiods)
+        statistics = self._kpss(self._parts.factors)[0] if names else []
+        rows = [
+            factor_test(f"KPSS {name}", "stationary", statistic, law, "right")
+            for name, statistic in zip(names, statistics, strict=True)
+        ]
+        report.extras["factor_tests"], tables = tabulate_factor_tests(rows)
+        report.tables += tables
+        integrated = [name for name, row in zip(names, rows, strict=True) if row["pvalue"] <= 0.05]
+        if integrated:
+            message = (
+                f"The common factor(s) {listing(integrated)} appear to have a unit root (KPSS, 5% "
+                "level). Then the series are not stationary, and the pooled test of their "
+                "idiosyncratic parts is not valid. Use PANIC, which allows integrated factors."
+            )
+            warn(message)
+            report.conclusion = message[0].lower() + message[1:]
