@@ -1,0 +1,150 @@
+"""Chang and Song's tests with orthogonal Hermite instruments."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.options import Number, Option
+from panelur.base.report import Variant
+from panelur.inference.laws import Normal
+from panelur.kernels.detrend import recursive_adjust
+from panelur.kernels.variance import schwert_bandwidth, variance_parts
+from panelur.robust.instruments import iv_tvalue
+from panelur.robust.prewhitening import usable_rows
+
+
+class ChangSong(PanelModel):
+    r"""Chang and Song's IV tests, with a different Hermite function as each unit's instrument.
+
+    The null is that every unit has a unit root; the alternative, that some are stationary. The
+    instruments are orthogonal, so the units' t-ratios are independent in the limit even when the
+    units share stochastic trends. That costs power, the more so the more units there are. Use it
+    on a small panel where such cointegration is suspected, and otherwise prefer :class:`ShinKang`
+    or :class:`DemetrescuHanck`. The work grows with the square of N.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    variant : {"mean", "min", "max"}
+        The standardised mean of the units' t-ratios; the smallest, for when few units may be
+        stationary; or the largest, for when all may be.
+    decay : float
+        The constant K that scales the instruments' argument, as in :class:`ChangIV`. A larger one
+        brings the units' t-ratios closer to independence, and loses power.
+    **options
+        The shared options of :class:`PanelModel`.
+
+    Notes
+    -----
+    Units are ranked by the ratio of the long-run (Bartlett) to the short-run variance of their
+    differences, the smallest first. The unit of rank i has the instrument
+    :math:`G_{2i-1}(K x_t / (s \sqrt{T}))`, where :math:`x_t` is the recursively demeaned or
+    detrended lagged level, s the root mean square of the differences, and
+
+    .. math:: G_k(x) = (2^k k! \sqrt{\pi})^{-1/2} H_k(x) e^{-x^2 / 2}.
+
+    The t-ratios are those of :class:`ChangIV`, with the variance estimated under the null. The
+    smallest has the limit law :math:`1 - (1 - \Phi)^N`, and the largest :math:`\Phi^N`.
+
+    The scale of the argument and the null variance are this library's own choices, and the paper's
+    optional covariates are not offered.
+
+    References
+    ----------
+    Chang, Y. and Song, W. (2009). Testing for unit roots in small panels with short-run and
+    long-run cross-sectional dependencies. Review of Economic Studies 76, 903-935.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(6, 100, root=0.6, factors=1, rng=1)
+    >>> pur.ChangSong(y).fit(reps=199).pvalue < 0.05
+    True
+    """
+
+    _title = "Chang-Song"
+    evidence = "reconstruction"
+    dependence = "any"
+    trends = ("c", "ct")
+    variants = ("mean", "min", "max")
+
+    decay = Option(3.0, Number(0, strict=True))
+
+    def _statistics(self, y: Array) -> Values:
+        lags = self.select_lags(y)
+        level, d = recursive_adjust(y, self.trend)
+        usable = usable_rows(y, lags)
+        variance, one_sided = variance_parts(d, "bartlett", schwert_bandwidth(self._pattern.rows()))
+        ranking = np.argsort(one_sided / variance, axis=1, kind="stable")
+        scale = self.decay / np.sqrt(variance * self._pattern.rows())
+        scaled = np.where(usable, level, 0.0) * scale[:, None]
+        t = iv_tvalue(odd_hermite(scaled, ranking), level, d, lags, usable, null_variance=True)
+        return {
+            "mean": t.sum(axis=1) / np.sqrt(y.shape[2]),
+            "min": t.min(axis=1),
+            "max": t.max(axis=1),
+            "unit_statistic": t,
+            "unit_lags": lags,
+            "unit_hermite_order": 2 * np.argsort(ranking, axis=1) + 1,
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        count = self.panel.nentity
+        return {
+            "mean": Variant("standardised mean of the IV t-ratios", "left", Normal()),
+            "min": Variant("smallest IV t-ratio", "left", _NormalMinimum(count)),
+            "max": Variant("largest IV t-ratio", "left", _NormalMaximum(count)),
+        }
+
+
+def odd_hermite(x: Array, ranking: Array) -> Array:
+    """Apply G_1, G_3, ... to the series of x (R, T, N) in the order of ``ranking`` (R, N)."""
+    panels = np.arange(len(x))
+    ranked = x[panels, :, ranking.T]  # (N, R, T)
+    odd = np.sqrt(2) * np.pi**-0.25 * ranked * np.exp(-(ranked**2) / 2)
+    even = np.pi**-0.25 * np.exp(-(ranked**2) / 2)
+    # Each step raises the order by two, for the ranks that have not reached their own.
+    for rank in range(1, len(ranked)):
+        for k, lower, upper in ((2 * rank - 1, even, odd), (2 * rank, odd, even)):
+            lower[rank:] *= -np.sqrt(k / (k + 1))
+            lower[rank:] += np.sqrt(2 / (k + 1)) * ranked[rank:] * upper[rank:]
+    instruments = np.empty_like(x)
+    instruments[panels, :, ranking.T] = odd
+    return instruments
+
+
+@dataclass(frozen=True)
+class _NormalMaximum:
+    """The law of the largest of independent standard normals."""
+
+    count: int
+
+    def cdf(self, x: Any) -> Any:
+        return np.exp(self.count * special.log_ndtr(x))
+
+    def sf(self, x: Any) -> Any:
+        return -np.expm1(self.count * special.log_ndtr(x))
+
+    def ppf(self, q: Any) -> Any:
+        return special.ndtri(q ** (1 / self.count))
+
+
+@dataclass(frozen=True)
+class _NormalMinimum:
+    """The law of the smallest of independent standard normals."""
+
+    count: int
+
+    def cdf(self, x: Any) -> Any:
+        return _NormalMaximum(self.count).sf(-x)
+
+    def sf(self, x: Any) -> Any:
+        return _NormalMaximum(self.count).cdf(-x)
+
+    def ppf(self, q: Any) -> Any:
+        return -_NormalMaximum(self.count).ppf(1 - q)

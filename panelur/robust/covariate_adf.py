@@ -1,0 +1,165 @@
+"""Costantini and Lupi's panel version of Hansen's covariate-augmented ADF test."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from panelur._typing import Array, Values
+from panelur.base.options import Number, Option
+from panelur.base.report import Report, Variant
+from panelur.inference.laws import Normal
+from panelur.inference.tables import table
+from panelur.kernels.arrays import difference, shift
+from panelur.kernels.correlation import cd_statistic
+from panelur.kernels.detrend import anchor, polynomial
+from panelur.kernels.regression import Slope, back_substitute, eliminate, gram, partial_moments
+from panelur.kernels.variance import (
+    KERNELS,
+    long_run_variance,
+    newey_west_bandwidth,
+    schwert_bandwidth,
+)
+from panelur.robust.combination import hartung, unit_columns
+from panelur.robust.covariates import CovariateModel, regression_rows, with_covariates
+from panelur.robust.instruments import lagged_differences
+
+_DESCRIPTIONS = {
+    "switching": "Hartung if the CD test rejects at 10%, else Z",
+    "Z": "inverse normal",
+    "Hartung": "inverse normal, corrected for correlation",
+}
+_CD_BOUND = special.ndtri(0.95)
+
+
+class CovariateADF(CovariateModel):
+    r"""Hansen's ADF test with stationary covariates for each unit, combined over the panel.
+
+    The null is that every unit has a unit root; the alternative, that some are stationary. A
+    covariate that explains much of the changes in the series raises the power greatly. It must be
+    stationary, and not itself driven by the level of the series. This is not Pesaran's
+    cross-sectionally augmented ADF test, which is :class:`CIPS`.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    covariates : data, "mean" or "component"
+        Usually given in the formula, as in ``"y ~ 1 + diff(x)"``. Otherwise a panel, a Series by
+        period that all units share, or a list or dict of those. Without any, the covariate is the
+        mean difference of the other units ("mean"); "component" is the first principal component
+        of the standardised differences.
+    covariate_lags, covariate_leads : int
+        Lags and leads of each covariate to include beside its current value.
+    variant : {"switching", "Z", "Hartung"}
+        How the units' p-values are combined: by the inverse normal method, by Hartung's correction
+        of it, or by the latter only if the CD test on the residuals rejects at 10%.
+    kernel : {"parzen", "bartlett", "quadratic-spectral"}
+        The kernel of the long-run correlation.
+    bandwidth : float, "auto" or "newey-west"
+        Lag j has weight k(j / (bandwidth + 1)). "auto" is floor(8 (T / 100)^(1/4)).
+    **options
+        The shared options of :class:`PanelModel`, except time effects. A lag rule is applied to
+        the regression without covariates.
+
+    Notes
+    -----
+    Each unit's ADF regression gains the covariates. Let e be its residual, v the residual plus the
+    fitted effect of the detrended covariates, and :math:`\rho^2` their squared long-run
+    correlation, which is in ``units["rho2"]``. The lower it is, the more the covariates help. The
+    t-ratio of the lagged level has the null law
+
+    .. math:: \rho \, DF + \sqrt{1 - \rho^2} \, N(0, 1),
+
+    with independent terms, which gives the unit's p-value. The bootstrap resamples the covariates
+    together with the residuals, and keeps their fitted effect.
+
+    References
+    ----------
+    Hansen, B. E. (1995). Rethinking the univariate approach to unit root testing: using covariates
+    to increase power. Econometric Theory 11, 1148-1171.
+
+    Costantini, M. and Lupi, C. (2013). A simple panel-CADF test for unit roots. Oxford Bulletin of
+    Economics and Statistics 75, 276-296.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(10, 60, root=0.8, factors=1, rng=1)
+    >>> results = pur.CovariateADF(y, covariates="mean").fit(reps=199)
+    >>> results.pvalue < 0.05, bool(results.units["rho2"].mean() < 0.8)
+    (True, True)
+    """
+
+    _title = "Costantini-Lupi covariate ADF"
+    evidence = "formula"
+    dependence = "any"
+    variants = tuple(_DESCRIPTIONS)
+
+    kernel = Option("parzen", *KERNELS)
+    bandwidth: Option[Any] = Option("auto", "auto", "newey-west", Number(0))
+
+    def _statistics(self, y: Array, x: Array | None = None) -> Values:
+        lags, columns = self.select_lags(y), self._columns(y, x)
+        usable = regression_rows(y, lags, columns)
+        fit, residuals, effect = _regress(y, lags, columns, usable, self.trend)
+        t, rho2 = fit.tvalue(), self._squared_correlation(residuals, residuals + effect)
+        law = table(f"hansen_{self.trend}")
+        probits = law.probit(t, np.maximum(fit.df, 1), np.sqrt(np.nan_to_num(rho2)))
+        # The CD test needs one missing pattern, so it takes the rows of the highest order in play.
+        shared = regression_rows(y[:1], self._lag_plan.orders[None], columns)
+        cd = cd_statistic(np.where(shared, residuals, np.nan))
+        z, corrected = probits.sum(axis=1) / np.sqrt(y.shape[2]), hartung(probits)[0]
+        return {
+            "switching": np.where(np.abs(cd) > _CD_BOUND, corrected, z),
+            "Z": z,
+            "Hartung": corrected,
+            "cd": cd,
+            **unit_columns(t, probits, lags),
+            "unit_rho2": rho2,
+        }
+
+    def _squared_correlation(self, e: Array, v: Array) -> Array:
+        """(R, N) the squared long-run correlation of two batches."""
+        bandwidth = self.bandwidth
+        if bandwidth == "auto":
+            bandwidth = schwert_bandwidth(self._pattern.counts, 8)
+        elif bandwidth == "newey-west":
+            bandwidth = newey_west_bandwidth(np.where(self._pattern.paired, v, np.nan), self.kernel)
+        ee, vv, gap = (long_run_variance(a, self.kernel, bandwidth) for a in (e, v, v - e))
+        return np.minimum(((ee + vv - gap) / 2) ** 2 / (ee * vv), 1)
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {name: Variant(text, "left", Normal()) for name, text in _DESCRIPTIONS.items()}
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        super()._report(report, observed, draws)
+        report.details["Mean rho^2"] = f"{observed['unit_rho2'].mean():.3f}"
+        cd = observed["cd"]
+        if np.isfinite(cd):
+            report.details["Residual CD"] = f"{cd:.2f}, p = {2 * special.ndtr(-abs(cd)):.3f}"
+        else:
+            report.notes.append("The units overlap too little for the CD test, so Z is used.")
+
+
+def _regress(
+    y: Array, lags: Array, covariates: list[Array], usable: Array, trend: str
+) -> tuple[Slope, Array, Array]:
+    """The augmented regressions, their residuals and the covariates' fitted effect."""
+    levels = anchor(y, trend)
+    d = difference(levels)
+    terms = list(polynomial(y.shape[1], trend).T[:, :, None])
+    lagged, active = lagged_differences(d, lags)
+    columns = [np.where(usable, c, 0.0) for c in (*terms, *lagged, *covariates, shift(levels), d)]
+    count = len(columns) - 2
+    factor = eliminate(gram(columns), count, with_covariates(active, len(terms), len(covariates)))
+    rows = usable.sum(axis=1)
+    df = rows - sum(factor[j, j] > 0 for j in range(count)) - 1
+    sxx, sxy, syy = partial_moments(factor)
+    fit = Slope(sxx, sxy, np.where(df > 0, syy, np.nan), rows, df)
+    coefficients = back_substitute(
+        factor, factor[-1, :count] - fit.coefficient * factor[-2, :count]
+    )
+    parts = [b[:, None] * column for b, column in zip(coefficients, columns, strict=False)]
+    residuals = columns[-1] - fit.coefficient[:, None] * columns[-2] - sum(parts)
+    return fit, residuals, sum(parts[-len(covariates) :], np.zeros(1))

@@ -1,0 +1,145 @@
+"""Demetrescu and Hanck's tests, which instrument the lagged level by its sign."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.options import Option
+from panelur.base.report import Report, Variant
+from panelur.errors import PanelDataError
+from panelur.inference.laws import Normal
+from panelur.kernels.arrays import dot
+from panelur.kernels.orthogonal import orthogonal_iv
+from panelur.robust.combination import hartung
+from panelur.robust.prewhitening import recursive_pair, usable_rows, white_t
+from panelur.robust.shape import (
+    collinear_units,
+    common_periods,
+    require_distinct_units,
+    require_more_periods,
+)
+
+_DESCRIPTIONS = {
+    "orthogonal": "mean of the orthogonalised sign t-ratios",
+    "White": "pooled sign t-ratio, clustered by period",
+    "Hartung": "Hartung's combination of the sign t-ratios",
+}
+
+
+class DemetrescuHanck(PanelModel):
+    r"""Demetrescu and Hanck's tests, with the sign of the lagged level as the instrument.
+
+    The null is that every unit has a unit root; the alternative, that some are stationary. The sign
+    makes each unit's t-ratio normal even when the volatility changes over time, so use it for
+    panels with both dependence and shifts in volatility. N may exceed T. With a trend, the
+    textbook p-values do need constant volatility.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. In an unbalanced one there is no "orthogonal" statistic, and the headline is
+        "White".
+    variant : {"orthogonal", "White", "Hartung"}
+        How the dependence is handled: by orthogonalising the residuals, by a variance clustered by
+        period, or by Hartung's combination. The first depends on the order of the units. The
+        second does not rescale them, so the most volatile ones dominate.
+    shrinkage : bool or "auto"
+        Shrink the residuals' correlation matrix toward the identity before orthogonalising, which
+        makes the textbook p-value conservative. Without it the test needs T > N. "auto" shrinks
+        when there are fewer than 2 N usable periods, or the matrix is singular.
+    **options
+        The shared options of :class:`PanelModel`.
+
+    Notes
+    -----
+    Let :math:`e_{it}` be the residual from the autoregression of the differences, and
+    :math:`h_{it}` the sign of the lagged level, filtered likewise and then recursively demeaned or
+    detrended. A unit's t-ratio is
+    :math:`\sum_t h_{it} e_{it} / (\sigma_i \sqrt{\sum_t h_{it}^2})`. These are in ``units``, and
+    "Hartung" combines them as :class:`Hartung` does. "White" is
+    :math:`\sum_t h_t' e_t / \sqrt{\sum_t (h_t' e_t)^2}`. "orthogonal" is the "mean" of
+    :class:`ShinKang` with ``instrument_clip=0``. Shrinkage replaces the correlation matrix C of the
+    standardised residuals :math:`z_t` by :math:`w I + (1 - w) C`, with Ledoit and Wolf's weight
+
+    .. math:: w = \min\left(1, \frac{\sum_t \|z_t z_t' - C\|^2}{T^2 \|C - I\|^2}\right).
+
+    References
+    ----------
+    Demetrescu, M. and Hanck, C. (2012). Unit root testing in heteroscedastic panels using the
+    Cauchy estimator. Journal of Business and Economic Statistics 30, 256-264.
+
+    Demetrescu, M. and Hanck, C. (2012). A simple nonstationary-volatility robust panel unit root
+    test. Economics Letters 117, 10-13.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(40, 30, root=0.7, factors=1, volatility_shift=2, rng=1)
+    >>> pur.DemetrescuHanck(y).fit(reps=199).pvalue < 0.05
+    True
+    """
+
+    _title = "Demetrescu-Hanck"
+    _exempt = {"unit order": "the Cholesky factor depends on it"}
+    evidence = "formula"
+    dependence = "any"
+    trends = ("n", "c", "ct")
+    variants = tuple(_DESCRIPTIONS)
+
+    shrinkage: Option[Any] = Option("auto", "auto", True, False)
+
+    def _prepare(self) -> None:
+        if not self._pattern.balanced:
+            self._do_without_orthogonalising()
+        elif self.shrinkage is False:
+            require_more_periods(self, "shrinkage=True")
+            require_distinct_units(self, "shrinkage=True")
+            self._shrink = False
+        else:
+            self._shrink = (
+                self.shrinkage is True
+                or common_periods(self) < 2 * self.panel.nentity
+                or collinear_units(self._y, self.trend)
+            )
+
+    def _do_without_orthogonalising(self) -> None:
+        if self._given.get("variant") == "orthogonal" or self.shrinkage != "auto":
+            raise PanelDataError(
+                'The "orthogonal" statistic of DemetrescuHanck, with or without shrinkage, needs a '
+                'balanced panel. Set balance="units", "periods" or "largest", or use '
+                'variant="White" and leave shrinkage out.'
+            )
+        self.variant = self._given.get("variant", "White")
+        self._notes.append('There is no "orthogonal" statistic: it needs a balanced panel.')
+
+    def _statistics(self, y: Array) -> Values:
+        lags = self.select_lags(y)
+        levels, shocks = recursive_pair(y, lags, self.trend)
+        signs, usable = np.sign(levels), usable_rows(y, lags)
+        variance = dot(shocks, shocks) / usable.sum(axis=1)
+        t = dot(signs, shocks) / np.sqrt(variance * dot(signs, signs))
+        values = {
+            "White": white_t(signs, shocks),
+            "Hartung": hartung(t)[0],
+            "unit_statistic": t,
+            "unit_lags": lags,
+        }
+        if self._pattern.balanced:
+            residuals = np.where(usable, shocks, np.nan)
+            t, values["weight"] = orthogonal_iv(levels, residuals, shrinkage=self._shrink)
+            values["orthogonal"] = t.sum(axis=1) / np.sqrt(y.shape[2])
+        return values
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        described = _DESCRIPTIONS.items()
+        return {
+            name: Variant(text, "left", Normal()) for name, text in described if name in observed
+        }
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        if "orthogonal" in observed:
+            weight = f"weight {observed['weight']:.3f} on the identity"
+            report.details["Shrinkage"] = weight if self._shrink else "none"
+            report.notes.append('The "orthogonal" statistic depends on the order of the units.')

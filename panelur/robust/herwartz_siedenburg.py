@@ -1,0 +1,65 @@
+"""Herwartz and Siedenburg's pooled test with a White variance."""
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.report import Variant
+from panelur.inference.laws import Normal
+from panelur.kernels.breitung import breitung_transform
+from panelur.robust.prewhitening import recursive_pair, white_t
+
+
+class HerwartzSiedenburg(PanelModel):
+    r"""Herwartz and Siedenburg's pooled t-ratio, with a variance clustered by period.
+
+    The null is that every unit has a unit root; the alternative, that all are stationary with a
+    common root. It needs no model of the dependence, allows N > T, and without a trend also
+    allows the volatility to change. Units are not rescaled, so the most volatile ones dominate:
+    measure them all in comparable units, such as logarithms. With a trend its power is low.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    **options
+        The shared options of :class:`PanelModel`.
+
+    Notes
+    -----
+    Each series is filtered by the autoregression of its differences. Let :math:`x_t` be the vector
+    of lagged filtered levels, less their first values (or recursively detrended, with a trend),
+    and :math:`d_t` that of their differences (demeaned, with a trend). Then
+
+    .. math:: t = \frac{\sum_t x_t' d_t}{\sqrt{\sum_t (x_t' d_t)^2}},
+
+    and small values reject. The normal limit needs weak dependence, and with a trend constant
+    volatility too. The default bootstrap, which multiplies each period's residuals by one random
+    sign as the authors propose, needs neither.
+
+    References
+    ----------
+    Herwartz, H. and Siedenburg, F. (2008). Homogenous panel unit root tests under cross sectional
+    dependence: finite sample modifications and the wild bootstrap. Computational Statistics and
+    Data Analysis 53, 137-150.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(40, 30, root=0.7, spatial=0.5, rng=1)
+    >>> pur.HerwartzSiedenburg(y).fit(reps=199).pvalue < 0.05
+    True
+    """
+
+    _title = "Herwartz-Siedenburg"
+    _alternative = "All units are stationary"
+    evidence = "formula"
+    dependence = "any"
+    trends = ("n", "c", "ct")
+    variants = ("t",)
+
+    def _statistics(self, y: Array) -> Values:
+        lags = self.select_lags(y)
+        transform = recursive_pair if self.trend == "ct" else breitung_transform
+        return {"t": white_t(*transform(y, lags, self.trend)), "unit_lags": lags}
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {"t": Variant("pooled t-ratio, clustered by period", "left", Normal())}
