@@ -1,0 +1,116 @@
+"""Lee, Wu and Yang's CIPS test with smooth breaks."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.augmented import AugmentedModel
+from panelur.base.options import Number, Option
+from panelur.base.report import Report, Variant
+from panelur.errors import SpecificationError
+from panelur.inference.averaged import SimulatedMean
+from panelur.kernels.adf import ADF
+from panelur.kernels.arrays import difference, zero_filled
+from panelur.kernels.cadf import CADF
+from panelur.kernels.detrend import detrend
+
+
+class FourierCIPS(AugmentedModel):
+    r"""CIPS with sines and cosines that stand in for gradual breaks at unknown dates.
+
+    The null is that every unit has a unit root; the alternative, that some are stationary. Under
+    both, each unit's mean or trend may shift smoothly, in its own way. Use it for a few gradual
+    shifts in a panel with a common factor. A low frequency follows a sharp break poorly, and
+    costs power when there is no break.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel, of at least three units. Unbalanced panels and gaps are allowed.
+    fourier : float or sequence of float
+        The frequency: the number of cycles over the panel's T periods, by default 1. It may be
+        fractional. Several frequencies enter together; in a formula, ``fourier(1) + fourier(2)``.
+        The p-value does not allow for a frequency that was picked to fit the data.
+    covariates : Series, DataFrame, array, Panel, or a list or dict of these
+        Further variables driven by the same factors; see :class:`CIPS`.
+    **options
+        The shared options of :class:`PanelModel`, except ``time_effects``. Lags are chosen as in
+        :class:`CIPS`.
+
+    Notes
+    -----
+    The statistic is the mean t-ratio from the CADF regressions of :class:`CIPS`, with
+    :math:`\sin(2 \pi k t / T)` and :math:`\cos(2 \pi k t / T)` added for each frequency k. Small
+    values reject. The textbook law is that of 1,999 panels of independent random walks, simulated
+    with a fixed seed. The regression is a reconstruction from a description of the paper.
+
+    References
+    ----------
+    Lee, C., Wu, J.-L. and Yang, L. (2016). A simple panel unit-root test with smooth breaks in the
+    presence of a multifactor error structure. Oxford Bulletin of Economics and Statistics 78,
+    365-393.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import panelur as pur
+    >>> cycle = np.outer(np.sin(2 * np.pi * np.arange(60) / 60), np.linspace(-10, 10, 20))
+    >>> stationary = pur.simulate_panel(20, 60, root=0.5, factors=1, rng=1) + cycle
+    >>> pur.FourierCIPS(stationary, fourier=1).fit(reps=199).pvalue
+    0.005
+    """
+
+    _title = "Fourier CIPS"
+    _alternative = "Some units are stationary around smooth breaks"
+    evidence = "reconstruction"
+    variants = ("CIPS",)
+
+    fourier: Option[Any] = Option(1)
+
+    def _configure(self) -> None:
+        super()._configure()
+        several = isinstance(self.fourier, list | tuple | range | np.ndarray)
+        given = list(self.fourier) if several else [self.fourier]
+        positive = all(map(Number(0, strict=True).allows, given))
+        if not (given and positive and len(set(given)) == len(given)):
+            raise SpecificationError(
+                f"fourier must be a positive number or several different ones, not "
+                f"{self.fourier!r}. For a test without Fourier terms use CIPS."
+            )
+        self._frequencies = tuple(map(float, given))
+
+    def _prepare(self) -> None:
+        if 2 * max(self._frequencies) >= self.panel.nperiods:
+            raise SpecificationError(
+                f"fourier must be below T / 2 = {self.panel.nperiods / 2:g}: a cycle needs more "
+                "than two periods. Smooth breaks call for 1, 2 or 3."
+            )
+        super()._prepare()
+
+    def _pooled_lags(self, data: CADF) -> Array:
+        # Left in the differences, the cycles would pass for serial correlation.
+        y = data.own.y
+        steps = zero_filled(detrend(difference(y), self._drift_terms()))
+        walks = np.where(self._pattern.observed, steps.cumsum(axis=1), np.nan)
+        return self._choose_lags(ADF(walks, self.trend))
+
+    def _statistics(self, y: Array, x: Array | None = None) -> Values:
+        data, lags = self._regressions(y, x)
+        tvalues = data.fit(lags).tvalue()
+        return {"CIPS": tvalues.mean(axis=1), "unit_statistic": tvalues, "unit_lags": lags}
+
+    def _law(self, observed: Values) -> SimulatedMean:
+        lags = observed["unit_lags"]
+        return self._simulated_law("t", self._degrees_of_freedom(lags), lags)
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        text = "mean of the CADF t-ratios with Fourier terms"
+        return {"CIPS": Variant(text, "left", self._law(observed))}
+
+    def _unit_pvalues(self, observed: Values) -> Array:
+        return self._law(observed).unit_law().cdf(observed["unit_statistic"])
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        super()._report(report, observed, draws)
+        report.details["Fourier frequency"] = ", ".join(f"{k:g}" for k in self._frequencies)

@@ -1,0 +1,158 @@
+"""Pesaran's cross-sectionally augmented Im-Pesaran-Shin test."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from panelur._typing import Array, Values
+from panelur.base.augmented import AugmentedModel
+from panelur.base.options import Option
+from panelur.base.report import Report, Variant
+from panelur.errors import SpecificationError
+from panelur.inference.laws import Law, Normal
+from panelur.inference.tables import table
+from panelur.inference.tables.cadf import MAX_LAGS, MIN_DF, cips_law
+from panelur.inference.tables.pesaran import published_moments
+from panelur.kernels.cadf import TRUNCATION
+
+
+class CIPS(AugmentedModel):
+    r"""Pesaran's mean of ADF t-ratios from regressions with cross-section averages.
+
+    The null is that every unit has a unit root; the alternative, that some are stationary. Use it
+    when the units' shocks share a common factor: the averages stand in for the factor, so nothing
+    needs to be estimated. Each further factor needs a covariate that it also drives. The test does
+    not see a stochastic trend that all units share; :class:`PANIC` tests that part as well.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel, of at least three units. Unbalanced panels and gaps are allowed.
+    covariates : Series, DataFrame, array, Panel, or a list or dict of these
+        Further variables with unit roots, driven by the same factors. Only their cross-section
+        averages enter. K of them allow for K + 1 factors. In a formula, list them on the right.
+    truncated : bool
+        Clip each unit's t-ratio to Pesaran's bounds before averaging (CIPS\*). It matters when T
+        is below about 15. No bounds are published for covariates.
+    table : {"lags", "no-lags", "stata"}
+        The textbook law. "lags" allows for the lag orders. "no-lags" ignores them, as Pesaran's
+        printed table does. "stata" is the normal approximation of ``pescadf``, and also reports
+        its Z[t-bar] as the variant "Z"; it rejects too often, and more so as N grows.
+    **options
+        The shared options of :class:`PanelModel`, except ``time_effects``, which the averages
+        absorb. ``time_means`` says how an unbalanced panel is averaged. A lag rule for single
+        units is applied to the regression below. The conventions are "plm" and "stata".
+
+    Notes
+    -----
+    With :math:`\bar z_t` the averages of y and the covariates, CIPS is the mean over the units of
+    the t-ratio of :math:`b_i` in the CADF regression
+
+    .. math::
+
+        \Delta y_{it} = \text{terms} + b_i y_{i,t-1} + c_i' \bar z_{t-1}
+        + \sum_{j=0}^p d_{ij}' \Delta \bar z_{t-j} + \sum_{j=1}^p e_{ij} \Delta y_{i,t-j} + u_{it}.
+
+    Small values reject. ``results.units`` has each t-ratio, not truncated, with its p-value. The
+    t-ratios are correlated, so their mean is not normal. Its textbook law comes from a stored
+    table, or from 1,999 panels simulated with a fixed seed when there are covariates, more than
+    12 lags or fewer than 10 degrees of freedom.
+
+    References
+    ----------
+    Pesaran, M. H. (2007). A simple panel unit root test in the presence of cross-section
+    dependence. Journal of Applied Econometrics 22, 265-312.
+
+    Pesaran, M. H., Smith, L. V. and Yamagata, T. (2013). Panel unit root tests in the presence of
+    a multifactor error structure. Journal of Econometrics 175, 94-115.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> stationary = pur.simulate_panel(20, 50, root=0.7, factors=1, rng=1)
+    >>> pur.CIPS(stationary).fit(reps=199).pvalue
+    0.005
+    """
+
+    _title = "Pesaran's CIPS"
+    evidence = "peer"
+    trends = ("n", "c", "ct")
+    variants = ("CIPS", "Z")
+
+    truncated = Option(False)
+    table = Option("lags", "lags", "no-lags", "stata")
+
+    def _configure(self) -> None:
+        super()._configure()
+        if self.truncated and self.covariates is not None:
+            raise SpecificationError(
+                "No truncation bounds are published for covariates. Set truncated=False."
+            )
+        if self.table == "stata" and (self.trend == "n" or self.covariates is not None):
+            raise SpecificationError(
+                'Stata\'s table has no entries for trend="n" or covariates. Set table="lags".'
+            )
+        if self.variant == "Z" and self.table != "stata":
+            raise SpecificationError('variant="Z" is the Z[t-bar] of pescadf: set table="stata".')
+
+    def _rows_needed(self, lags: Any) -> Any:
+        # Truncation tames the t-ratio of a regression with very few degrees of freedom.
+        return self._regressors(lags) + 1 if self.truncated else super()._rows_needed(lags)
+
+    @property
+    def _bounds(self) -> tuple[float, float]:
+        return TRUNCATION[self.trend] if self.truncated else (-np.inf, np.inf)
+
+    def _statistics(self, y: Array, x: Array | None = None) -> Values:
+        data, lags = self._regressions(y, x)
+        tvalues = data.fit(lags).tvalue()
+        mean = np.clip(tvalues, *self._bounds).mean(axis=1)
+        values = {"CIPS": mean, "unit_statistic": tvalues, "unit_lags": lags}
+        if self.table == "stata":
+            law = self._normal_approximation()
+            values["Z"] = (mean - law.mean) / law.sd
+        return values
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        text = f"mean of the {'truncated ' if self.truncated else ''}CADF t-ratios"
+        if self.table != "stata":
+            return {"CIPS": Variant(text, "left", self._law(observed))}
+        return {
+            "CIPS": Variant(text, "left", self._normal_approximation()),
+            "Z": Variant("the same, standardised (Z[t-bar])", "left", Normal()),
+        }
+
+    def _normal_approximation(self) -> Normal:
+        mean, variance = published_moments(self.trend, self._pattern.counts)
+        return Normal(mean.mean(), np.sqrt(variance.sum()) / len(mean))
+
+    def _table_entries(self, observed: Values) -> tuple[Array, Array, bool]:
+        """Each unit's degrees of freedom and lags, and whether the stored tables cover them."""
+        lags = observed["unit_lags"]
+        rows = self._pattern.rows(lags)
+        lags = lags if self.table == "lags" else np.zeros_like(lags)
+        df = rows - self._regressors(lags)
+        return df, lags, self._x is None and lags.mean() <= MAX_LAGS
+
+    def _law(self, observed: Values) -> Law:
+        df, lags, stored = self._table_entries(observed)
+        if stored and round(1 / np.mean(1 / df)) >= MIN_DF:
+            return cips_law(self.trend, df, lags)
+        return replace(self._simulated_law("t", df, lags), bounds=self._bounds)
+
+    def _unit_pvalues(self, observed: Values) -> Array:
+        df, lags, stored = self._table_entries(observed)
+        tvalues = observed["unit_statistic"]
+        if stored:
+            return special.ndtr(table(f"cadf_{self.trend}").probit(tvalues, df, lags))
+        return self._simulated_law("t", df, lags).unit_law().cdf(tvalues)
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        super()._report(report, observed, draws)
+        if self.table == "stata":
+            report.notes.append(
+                "The textbook p-value is that of pescadf. It treats the units' t-ratios as "
+                "independent, which they are not, and so rejects too often when N is large."
+            )

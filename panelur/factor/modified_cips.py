@@ -1,0 +1,76 @@
+"""Westerlund and Hosseinkouchack's modified CIPS test."""
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.augmented import AugmentedModel
+from panelur.base.options import Option
+from panelur.base.report import Variant
+from panelur.inference.laws import ChiSquared, Normal
+
+
+class ModifiedCIPS(AugmentedModel):
+    r"""A relative of CIPS whose unit statistics are chi-squared and whose mean is normal.
+
+    The null is that every unit has a unit root; the alternative, that some are stationary. It
+    assumes what :class:`CIPS` does and needs no table, but has less power.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel, of at least three units. Unbalanced panels and gaps are allowed.
+    covariates : Series, DataFrame, array, Panel, or a list or dict of these
+        Further variables driven by the same factors; see :class:`CIPS`.
+    df_correction : bool
+        Take for n below the degrees of freedom of the restricted regression, which centres the
+        statistic in small samples, and not its number of rows.
+    **options
+        The shared options of :class:`PanelModel`, except ``time_effects``. Lags are chosen as in
+        :class:`CIPS`.
+
+    Notes
+    -----
+    The paper subtracts the squared CADF t-ratio from a unit's LM statistic. This class computes
+    the asymptotically equal :math:`D_i = n (1 - RSS_1 / RSS_0)`. :math:`RSS_1` is from the CADF
+    regression without :math:`y_{i,t-1}`. :math:`RSS_0` also leaves out the lagged averages and
+    the highest deterministic term, so that with a trend the drift stays and does not affect the
+    test. With K covariates :math:`D_i` is :math:`\chi^2_q`, :math:`q = K + 2`, and
+    :math:`Z = \sqrt{N} (\bar D - q) / \sqrt{2q}` is standard normal. Small values of both reject.
+    The restricted regression is a reconstruction.
+
+    References
+    ----------
+    Westerlund, J. and Hosseinkouchack, M. (2016). Modified CADF and CIPS panel unit root
+    statistics with standard chi-squared and normal limiting distributions. Oxford Bulletin of
+    Economics and Statistics 78, 347-364.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> stationary = pur.simulate_panel(20, 50, root=0.7, factors=1, rng=1)
+    >>> pur.ModifiedCIPS(stationary).fit(reps=199).pvalue
+    0.005
+    """
+
+    _title = "Modified CIPS"
+    evidence = "reconstruction"
+    variants = ("Z",)
+
+    df_correction = Option(True)
+
+    @property
+    def _restrictions(self) -> int:
+        return self._ncovariates + 2
+
+    def _statistics(self, y: Array, x: Array | None = None) -> Values:
+        data, lags = self._regressions(y, x)
+        share, rows, df = data.common_level_share(lags)
+        modified, q = share * (df if self.df_correction else rows), self._restrictions
+        z = (modified.mean(axis=1) - q) * np.sqrt(y.shape[2] / (2 * q))
+        return {"Z": z, "unit_statistic": modified, "unit_lags": lags}
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {"Z": Variant("standardised mean of the modified CADF statistics", "left", Normal())}
+
+    def _unit_pvalues(self, observed: Values) -> Array:
+        return ChiSquared(self._restrictions).cdf(observed["unit_statistic"])

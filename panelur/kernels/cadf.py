@@ -1,0 +1,191 @@
+"""ADF regressions augmented by cross-section averages, for every series of a batch."""
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.kernels.adf import ADF, lag_filter
+from panelur.kernels.arrays import accumulate, time_first
+from panelur.kernels.detrend import anchor, polynomial, remove_time_effects
+from panelur.kernels.lags import best_order
+from panelur.kernels.pattern import Pattern
+from panelur.kernels.regression import (
+    COLLINEAR,
+    Slope,
+    back_substitute,
+    eliminate,
+    partial_moments,
+    remainder,
+)
+
+#: The bounds on a unit's t-ratio in Pesaran's (2007) truncated statistic.
+TRUNCATION = {"n": (-6.12, 4.16), "c": (-6.19, 2.61), "ct": (-6.42, 1.70)}
+
+
+def cross_section_average(y: Array, trend: str, source: str = "differences") -> Array:
+    """(R, T) averages over the units, up to deterministic terms; see ``remove_time_effects``."""
+    pattern = Pattern.of(y)
+    if pattern.balanced:
+        return anchor(y, trend).mean(axis=2)
+    y = anchor(y, trend) if source == "differences" else y
+    periods, units = np.arange(pattern.nperiods), pattern.observed.argmax(axis=1)
+    average = y[:, periods, units] - remove_time_effects(y, trend, source)[:, periods, units]
+    return np.nan_to_num(anchor(average[..., None], trend)[..., 0])
+
+
+def fourier_terms(nperiods: int, frequencies: tuple[float, ...]) -> Array:
+    """(T, 2 F) sines and cosines that complete the given numbers of cycles in T periods."""
+    angles = 2 * np.pi * np.arange(1, nperiods + 1)[:, None] * np.array(frequencies) / nperiods
+    return np.hstack([np.sin(angles), np.cos(angles)])
+
+
+class CADF:
+    """Regressions of d(t) on y(t-1), terms, lagged averages, and differences of both.
+
+    ``others`` holds the (R, T, K) averages of further variables. A unit with p lags has p of its
+    own lagged differences, and lags 0 to p of the differences of every average.
+    """
+
+    def __init__(
+        self,
+        y: Array,
+        trend: str,
+        others: Array | None = None,
+        *,
+        frequencies: tuple[float, ...] = (),
+        source: str = "differences",
+    ) -> None:
+        self.own = own = ADF(y, trend)
+        self.pattern, (size, nperiods, nentity) = own.pattern, y.shape
+        if self.pattern.balanced:
+            weights = np.full(nentity, 1 / nentity)
+            average = (own.levels.reshape(-1, nentity) @ weights).reshape(-1, size).T
+        else:
+            average = cross_section_average(y, trend, source)
+        # Common regressors are (R, columns, T), ready to multiply the units' (R, T, N) series.
+        averages = average[:, None]
+        if others is not None:
+            averages = np.concatenate([averages, others.swapaxes(1, 2)], axis=1)
+        self.lagged = _lag(averages, 1)
+        self.changes = averages - self.lagged
+        terms = np.hstack([polynomial(nperiods, trend), fourier_terms(nperiods, frequencies)])
+        self.terms = np.broadcast_to(terms.T, (size, *terms.T.shape))
+        #: The terms that remain under the null: a trend's drift.
+        self.drift = max(own.terms - 1, 0)
+        #: The regressors that each lag order adds.
+        self.width = 1 + averages.shape[1]
+
+    def choose_lags(self, rule: str, max_lags: Array) -> Array:
+        """(R, N) orders by a rule for single units, compared on a common sample."""
+        before = np.concatenate([self.terms, self.lagged], axis=1)
+        factor, rows, _ = self._factor(max_lags, before)
+        fixed = before.shape[1] + self.width - 1
+        return best_order(factor, fixed, rows, rule, max_lags, width=self.width)
+
+    def fit(self, lags: Array | int) -> Slope:
+        """The slopes on y(t-1), with a number of lags, one per unit or one per series (R, N)."""
+        factor, rows, used = self._factor(lags, np.concatenate([self.terms, self.lagged], axis=1))
+        sxx, sxy, syy = partial_moments(factor)
+        return Slope(sxx, sxy, syy, rows, rows - used - 1)
+
+    def sargan_bhargava(self, lags: Array | int) -> Array:
+        """(R, N) squared partial sums of the residuals under the null, over n^2 their variance."""
+        lags, drift = _compact(lags), self.terms[:, : self.drift]
+        factor, rows, used = self._factor(lags, drift)
+        count, order = len(factor) - 2, int(lags.max())
+        coefficients = back_substitute(factor, factor[-1, :count])
+        own, common = self._positions(self.drift, order, 0)
+        fitted = self._common(drift, order).swapaxes(1, 2) @ coefficients[common].swapaxes(0, 1)
+        residuals = lag_filter(self.own.diffs, coefficients[own[:-2]])
+        residuals -= time_first(fitted)
+        usable = self._usable(lags)
+        residuals *= usable
+        sums = accumulate(residuals)
+        sums *= usable
+        variance = _rss(factor, count) / (rows - used)
+        return np.einsum("trn,trn->rn", sums, sums) / (rows**2 * variance)
+
+    def common_level_share(self, lags: Array | int) -> tuple[Array, Array, Array]:
+        """What the terms and the lagged averages explain of the residuals under the null.
+
+        Returns the share of their sum of squares, their number and their degrees of freedom.
+        """
+        levels = np.concatenate([self.terms[:, self.drift :], self.lagged], axis=1)
+        factor, rows, used = self._factor(lags, self.terms[:, : self.drift], levels)
+        count, tested = len(factor) - 2, levels.shape[1]
+        return 1 - _rss(factor, count) / _rss(factor, count - tested), rows, rows - used + tested
+
+    def _common(self, before: Array, order: int, *after: Array) -> Array:
+        changes = [_lag(self.changes, lag) for lag in range(order + 1)]
+        return np.concatenate([before, *changes, *after], axis=1)
+
+    def _positions(self, before: int, order: int, after: int) -> tuple[Array, Array]:
+        """Where the unit's own variables and the common ones stand in the Gram array."""
+        first = before + self.width - 1
+        count = first + order * self.width + after
+        own = np.r_[first + self.width * np.arange(order), count, count + 1]
+        return own, np.delete(np.arange(count + 2), own)
+
+    def _usable(self, lags: Array) -> Array:
+        """(T, R or 1, N or 1) ones in the rows that each series can use."""
+        pattern = self.pattern
+        age = np.arange(pattern.nperiods)[:, None] if pattern.balanced else pattern.age
+        return (age[:, None] > lags).astype(float)
+
+    def _factor(
+        self, lags: Array | int, before: Array, *after: Array
+    ) -> tuple[Array, Array, Array]:
+        """The eliminated Gram array, and each series' numbers of rows and of eliminated regressors.
+
+        The order is: before, the averages' differences, a block per lag, after, y(t-1), d(t).
+        """
+        lags, data = _compact(lags), self.own
+        order, shape = int(lags.max()), data.levels.shape[1:]
+        columns = self._common(before, order, *after)
+        own, common = self._positions(before.shape[1], order, sum(a.shape[1] for a in after))
+        count = own[-2]
+        products = np.empty((count + 2, count + 2, *shape))
+        products[np.ix_(own, own)] = data.gram(np.broadcast_to(lags, shape), terms=0)
+
+        usable = time_first(self._usable(lags))
+        shared = usable.shape[2] == 1
+        if shared:
+            columns = columns * usable.swapaxes(1, 2)
+            block = (columns @ columns.swapaxes(1, 2)).transpose(1, 2, 0)
+            products[np.ix_(common, common)] = block[..., None]
+        else:
+            for i, row in enumerate(common):
+                pairs = columns[:, : i + 1] * columns[:, i, None]
+                products[row, common[: i + 1]] = (pairs @ usable).swapaxes(0, 1)
+        series = [(data.diffs, lag) for lag in range(1, order + 1)]
+        for row, (values, lag) in zip(
+            own, [*series, (data.levels, 1), (data.diffs, 0)], strict=True
+        ):
+            values = time_first(values[: len(values) - lag])
+            cross = columns[:, :, lag:] @ (values if shared else values * usable[:, lag:])
+            products[row, common] = products[common, row] = cross.swapaxes(0, 1)
+
+        needs = np.zeros(count, np.int64)
+        blocks = np.arange(order * self.width)
+        needs[own[0] + blocks] = 1 + blocks // self.width
+        active = None if lags.size == 1 else needs[:, None, None] <= lags
+        rows = np.broadcast_to(self.pattern.rows(lags), shape)
+        return eliminate(products, count, active), rows, count - (order - lags) * self.width
+
+
+def _rss(factor: Array, count: int) -> Array:
+    """The residual sum of squares of d(t) on the first regressors; NaN for a perfect fit."""
+    rss = remainder(factor, count, -1, -1)
+    return np.where(rss > COLLINEAR * factor[-1, -1], rss, np.nan)
+
+
+def _lag(columns: Array, lag: int) -> Array:
+    lagged = np.zeros(columns.shape)
+    lagged[..., lag:] = columns[..., : columns.shape[-1] - lag]
+    return lagged
+
+
+def _compact(lags: Array | int) -> Array:
+    """Lag orders as a 2-D array, without the axes along which they are all the same."""
+    orders = np.atleast_2d(lags)
+    orders = orders[:, :1] if (orders == orders[:, :1]).all() else orders
+    return orders[:1] if (orders == orders[:1]).all() else orders
