@@ -111,6 +111,9 @@ class PanelModel:
     _alternative: ClassVar[str] = ""
     _assumption: ClassVar[str] = ""
     _no_law: ClassVar[str] = "its limit law is unknown or has nuisance parameters"
+    _if_too_short: ClassVar[str] = (
+        "Use fewer deterministic terms or a test for short panels; or is the panel transposed?"
+    )
     _uses_lags: bool = True
     _takes_time_effects: ClassVar[bool] = True
     _min_df: ClassVar[int] = 3

@@ -135,7 +135,7 @@ def _screen(model: "PanelModel", sample: Sample) -> None:
         scattered = "" if pattern.balanced else " in consecutive periods (no lag crosses a gap)"
         raise PanelDataError(
             f'{name} with trend="{model.trend}" needs at least T = {needed} periods, and no unit '
-            f"has more than {pairs.max() + 1}{scattered}. " + _shortness_advice(pattern)
+            f"has more than {pairs.max() + 1}{scattered}. " + _shortness_advice(model, pattern)
         )
     if sample.orders is not None:
         short |= pattern.rows(sample.orders) < model._rows_needed(sample.orders)
@@ -150,10 +150,10 @@ def _screen(model: "PanelModel", sample: Sample) -> None:
     _check_count(model, sample)
 
 
-def _shortness_advice(pattern: Pattern) -> str:
+def _shortness_advice(model: "PanelModel", pattern: Pattern) -> str:
     if pattern.counts.max() > pattern.rows().max() + 1:
         return "If the values are scattered, keep periods that are evenly spaced."
-    return "Use fewer deterministic terms or a test for short panels; or is the panel transposed?"
+    return model._if_too_short
 
 
 def _check_count(model: "PanelModel", sample: Sample) -> None:

@@ -23,7 +23,12 @@ def choose_lags(data: ADF, rule: str, max_lags: Array) -> Array:
 
 
 def pooled_order(data: ADF, max_lags: int) -> Array:
-    """(R,) one order per panel: AIC on the summed Gram matrices of the standardised units."""
+    """(R,) one order per panel: AIC on the summed Gram matrices of the standardised units.
+
+    Where the differences are negatively autocorrelated and AIC wants lags, it gets one more. The
+    lagged level stands in for the tail of a negative moving average, so AIC stops short, and what
+    it leaves out biases every test towards rejection.
+    """
     if data.trend == "n":
         data = ADF(data.y, "c")
     rows = data.pattern.rows(max_lags).sum()
@@ -32,7 +37,9 @@ def pooled_order(data: ADF, max_lags: int) -> Array:
     squares = np.einsum("trn,trn->rn", data.diffs, data.diffs)
     precision = data.pattern.rows(0) / np.where(squares > 0, squares, np.inf)
     pooled = np.einsum("ijrn,rn->ijr", data.gram(max_lags, terms=0), precision)
-    return best_order(eliminate(pooled, max_lags), 0, rows, "aic", max_lags)
+    negative = pooled[-1, 0] < 0
+    order = best_order(eliminate(pooled, max_lags), 0, rows, "aic", max_lags)
+    return np.minimum(order + (negative & (order > 0)), max_lags)
 
 
 def residual_moments(factor: Array, terms: int) -> tuple[Array, Array, Array]:

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 from statsmodels.tsa.stattools import adfuller
 
 from panelur.kernels.adf import ADF, prewhiten
@@ -36,6 +37,7 @@ def test_fit_equals_a_regression_per_series(trend, pattern, lags):
         assert_allclose(ours[np.isfinite(ours)], residuals, atol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:adfuller currently:FutureWarning")
 @pytest.mark.parametrize("trend", TRENDS)
 @pytest.mark.parametrize("rule", ["aic", "bic", "t-stat"])
 def test_rules_agree_with_statsmodels(trend, rule):
@@ -79,6 +81,13 @@ def test_pooled_rule_is_aic_on_the_stacked_standardised_units(trend):
             residuals = ols(*(np.concatenate(part) for part in zip(*parts, strict=True)))[2]
             scores.append(np.log(residuals @ residuals) + 2 * p / len(residuals))
         assert order == np.argmin(scores)
+
+
+@pytest.mark.parametrize(("ar", "expected"), [(0.0, 0), (0.5, 1), (-0.5, 2)])
+def test_pooled_rule_adds_a_lag_for_negative_autocorrelation(ar, expected):
+    shocks = np.random.default_rng(0).standard_normal((40, 200, 10))
+    y = lfilter([1], [1, -ar], shocks, axis=1).cumsum(axis=1)
+    assert np.median(pooled_order(ADF(y, "c"), 4)) == expected
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
