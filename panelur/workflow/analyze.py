@@ -158,7 +158,7 @@ def analyze(
     log : bool or list of str
         Take the logarithm of every variable, or of those named.
     trend : {"c", "ct"}, optional
-        Unit intercepts, or also linear trends. By default a long panel gets trends if a third of
+        Unit intercepts, or also linear trends. By default a long panel gets trends if a quarter of
         its units drift.
     time_effects : bool, optional
         Remove an effect common to all units in each period. By default, in a short panel only.

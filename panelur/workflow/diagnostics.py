@@ -19,6 +19,7 @@ _DRIFT = 2.5
 _JUMP = 4.5
 _BEND = 25.0
 _SEASONAL = 0.5
+_NOISE = -0.4
 _MOST_UNITS = 5000
 
 
@@ -59,23 +60,22 @@ def drift_share(panel: Panel) -> float:
     return float(np.mean(counts * means**2 > _DRIFT**2 * variances))
 
 
-def common_component(panel: Panel, trend: str) -> Panel:
-    """The cumulated first principal component of the standardised differences, as one unit."""
+def split_common(panel: Panel, trend: str) -> tuple[Panel, Panel]:
+    """The common component, as a panel of one unit, and each unit's residuals on it.
+
+    The component is the first principal component of the standardised differences, cumulated.
+    """
     steps = _steps(panel)[None]
-    steps = detrend(steps, "c") if trend in ("ct", "ctt") else steps
+    steps = detrend(steps, "c") if trend == "ct" else steps
     standard = zero_filled(steps / root_mean_squares(steps))
-    loadings = principal_components(standard, 1)[1][0, :, 0]
+    loadings = principal_components(standard, 1)[1][0]
     # Dividing by the loadings that are present keeps the scale as units enter and leave.
     present = ~np.isnan(steps[0]) @ loadings**2
     changes = standard[0] @ loadings / np.maximum(present, 0.1 * present.max())
-    values = np.concatenate([[0.0], changes.cumsum()])[:, None]
-    return Panel._of(values, pd.Index(["common"]), panel._calendar, panel.name)
-
-
-def own_parts(panel: Panel, common: Panel, trend: str) -> Panel:
-    """Each unit's residuals on its deterministic terms and the common component."""
-    design = np.column_stack([polynomial(panel.nperiods, trend), common.values])
-    return panel._with(detrend(panel.values[None], design)[0])
+    levels = np.pad(changes, ((1, 0), (0, 0))).cumsum(axis=0)
+    common = Panel._of(levels, pd.Index(["common"]), panel._calendar, panel.name)
+    design = np.column_stack([polynomial(panel.nperiods, trend), levels])
+    return common, panel._with(detrend(panel.values[None], design)[0])
 
 
 def common_break(panel: Panel) -> tuple[str, int] | None:
@@ -109,6 +109,17 @@ def is_seasonal(panel: Panel) -> bool:
     covariances = autocovariances(detrend(steps[None], "c"), seasons)[:, 0]
     first, yearly = np.median(covariances[[1, seasons]] / covariances[0], axis=1)
     return bool(yearly - max(first, 0) > _SEASONAL)
+
+
+def is_noisy(panel: Panel, time_effects: bool) -> bool:
+    """Whether the differences have nearly the first autocorrelation of white noise's, -1/2."""
+    steps = _steps(panel)
+    if steps.size == 0:
+        return False
+    if time_effects:
+        steps = steps - pd.DataFrame(steps).mean(axis=1).to_numpy()[:, None]
+    products, squares = steps[1:] * steps[:-1], (steps[1:] ** 2 + steps[:-1] ** 2) / 2
+    return bool(np.nansum(products) < _NOISE * np.nansum(squares[~np.isnan(products)]))
 
 
 def grows_by_rates(panel: Panel) -> bool:

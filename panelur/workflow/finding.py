@@ -5,16 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from panelur.base.registry import all_tests
 from panelur.base.results import PanelUnitRootResults
+from panelur.classification.multiple_testing import MultipleTesting
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell, run
-from panelur.workflow.diagnostics import common_component, own_parts
+from panelur.workflow.diagnostics import is_noisy, split_common
 from panelur.workflow.lineup import Entry, Lineup, customary
 from panelur.workflow.rule import CommonComponent, Evidence, Plan, decide
 
 PRIMARY, STATIONARITY = "Primary test (null: unit root)", "Null: stationarity"
+SECOND = "Test of the differences (null: unit root)"
 PARTS, CHECKS = (
     "What the units share, and what is their own",
     "Checks, which do not enter the verdict",
@@ -37,7 +38,8 @@ class Finding:
     case: str
 
     def cell(self, role: str, form: str = LEVELS) -> Cell | None:
-        """The first cell with a role or a label."""
+        """The first cell with a role or a label. The primary test may also be the second."""
+        role = PRIMARY if role == SECOND and SECOND not in self.roles.values() else role
         found = (c for c in self.cells if role in (c.label, self.roles[c.label]) and c.form == form)
         return next(found, None)
 
@@ -52,8 +54,12 @@ class Finding:
 
 def lineup_for(panel: Panel, plan: Plan, checks: Lineup | None) -> tuple[Lineup, dict[str, str]]:
     """The tests that run on the levels and the differences, and the role of each."""
-    core = {entry.test.__name__: entry for entry in (plan.primary, plan.stationarity)}
-    roles = dict(zip(core, (PRIMARY, STATIONARITY), strict=True))
+    core: Lineup = {}
+    roles: dict[str, str] = {}
+    entries = {PRIMARY: plan.primary, SECOND: plan.second, STATIONARITY: plan.stationarity}
+    for role, entry in entries.items():
+        core.setdefault(entry.test.__name__, entry)
+        roles.setdefault(entry.test.__name__, role)
     lineup = dict(core)
     for label, entry in (
         customary(panel, plan.terms, plan.short) if checks is None else checks
@@ -69,31 +75,35 @@ def examine(panel: Panel, plan: Plan, checks: Lineup | None, options: dict[str, 
     """Run the tests of a plan, and reach the verdict."""
     options = options | plan.terms
     lineup, roles = lineup_for(panel, plan, checks)
-    name, opposite, *_ = lineup
+    name, second, opposite = (
+        entry.test.__name__ for entry in (plan.primary, plan.second, plan.stationarity)
+    )
     first = run(panel, LEVELS, name, plan.primary, options)
     if first.results is None:
         raise PanelDataError(first.reason)
-    cells = {
-        (form, label): first
-        if (form, label) == (LEVELS, name)
-        else run(panel, form, label, entry, options)
-        for form in (LEVELS, DIFFERENCES)
-        for label, entry in lineup.items()
-    }
+    others = {label: entry for label, entry in lineup.items() if label != name}
+    cells = {(LEVELS, name): first}
+    for form, entries in ((LEVELS, others), (DIFFERENCES, others | {second: plan.second})):
+        cells |= {(form, k): run(panel, form, k, entry, options) for k, entry in entries.items()}
     parts = _test_parts(first.results._outcome.panel, plan, options) if plan.splits else []
-    roles = dict(list(roles.items())[:2]) | {cell.label: PARTS for cell in parts} | roles
+    core = {label: role for label, role in roles.items() if role != CHECKS}
+    roles = core | {cell.label: PARTS for cell in parts} | roles
 
     classified, every_unit = None, False
     if first.rejects and not plan.short:
-        entry = Entry(all_tests()["MultipleTesting"])
+        entry = Entry(MultipleTesting)
         classified = run(panel, LEVELS, entry.test.__name__, entry, options)
         every_unit = bool(classified.results and classified.results.units["stationary"].all())
+    common, own = [cell.rejects for cell in parts] or [None, None]
     evidence = Evidence(
-        bool(first.rejects),
-        cells[DIFFERENCES, name].rejects,
-        cells[LEVELS, opposite].rejects,
-        *([cell.rejects for cell in parts] or [None, None]),
-        every_unit,
+        levels=bool(first.rejects),
+        differences=cells[DIFFERENCES, second].rejects,
+        stationarity=cells[LEVELS, opposite].rejects,
+        common=common,
+        own=own,
+        every_unit=every_unit,
+        textbook=first.results.asymptotic_pvalue <= 0.05,
+        noisy=plan.short and is_noisy(panel, plan.terms["time_effects"]),
     )
     every_cell = [*cells.values(), *parts]
     verdict = decide(plan, evidence)
@@ -101,11 +111,10 @@ def examine(panel: Panel, plan: Plan, checks: Lineup | None, options: dict[str, 
 
 
 def _test_parts(panel: Panel, plan: Plan, options: dict[str, Any]) -> list[Cell]:
-    trend = plan.terms["trend"]
-    common = common_component(panel, trend)
+    common, own = split_common(panel, plan.terms["trend"])
     # Orders given unit by unit say nothing about the common component.
     single = {k: v for k, v in options.items() if k != "lags" or isinstance(v, str | int)}
     return [
         run(common, LEVELS, COMMON, Entry(CommonComponent), single),
-        run(own_parts(panel, common, trend), LEVELS, OWN, plan.stationarity, options),
+        run(own, LEVELS, OWN, plan.stationarity, options),
     ]

@@ -16,7 +16,13 @@ from panelur.errors import SpecificationError, listing
 # The tests that papers report, in their usual order. Traits decide whether each one is used.
 _CUSTOMARY = {
     False: ("LevinLinChu", "Breitung", "ImPesaranShin", "Fisher", "CIPS", "Hadri"),
-    True: ("HarrisTzavalis", "KruinigerTzavalis", "FixedTBreitung", "HadriLarsson"),
+    True: (
+        "HarrisTzavalis",
+        "DeWachterHarrisTzavalis",
+        "KruinigerTzavalis",
+        "FixedTBreitung",
+        "HadriLarsson",
+    ),
 }
 
 

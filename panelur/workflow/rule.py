@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 from typing import Any
 
-from panelur.base.registry import built_in_tests
 from panelur.data.panel import Panel
 from panelur.independent.im_pesaran_shin import ImPesaranShin
+from panelur.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
+from panelur.short.fixed_tbreitung import FixedTBreitung
+from panelur.short.hadri_larsson import HadriLarsson
+from panelur.short.harris_tzavalis import HarrisTzavalis
 from panelur.stationarity.hadri import Hadri
 from panelur.workflow.diagnostics import Dependence, drift_share, measure_dependence
 from panelur.workflow.lineup import Entry, is_short, typical_length
 
 STATIONARY, UNIT_ROOT, MIXED, INCONCLUSIVE = "stationary", "unit root", "mixed", "inconclusive"
-_DRIFTING = 1 / 3
-#: Signs shared by all units need this many periods to reach a p-value of 0.05 with room to spare.
-SIGN_PERIODS = 8
+_DRIFTING = 1 / 4
 
 
 class CommonComponent(ImPesaranShin):
@@ -25,7 +26,10 @@ class CommonComponent(ImPesaranShin):
 
 @dataclass(frozen=True)
 class Plan:
-    """What is settled before any unit root test runs. ``terms`` are options of every test."""
+    """What is settled before any unit root test runs.
+
+    ``terms`` are options of every test, and ``second`` is the test of the first differences.
+    """
 
     short: bool
     length: int
@@ -33,6 +37,7 @@ class Plan:
     drifting: float | None
     dependence: Dependence
     primary: Entry
+    second: Entry
     stationarity: Entry
 
     @property
@@ -51,6 +56,10 @@ class Evidence:
     common: bool | None = None
     own: bool | None = None
     every_unit: bool = False
+    #: Whether the primary test's textbook p-value rejects.
+    textbook: bool = False
+    #: Whether the levels look like white noise.
+    noisy: bool = False
 
 
 def make_plan(panel: Panel, trend: str | None, time_effects: bool | None) -> Plan:
@@ -60,27 +69,32 @@ def make_plan(panel: Panel, trend: str | None, time_effects: bool | None) -> Pla
     trend = trend or ("ct" if drifting and drifting >= _DRIFTING else "c")
     terms = {"trend": trend, "time_effects": short if time_effects is None else time_effects}
     dependence = measure_dependence(panel, trend, short)
-    if not short:
-        tests = Entry(ImPesaranShin), Entry(Hadri)
-    else:
+    if short:
         primary = _short_test(length, trend, dependence.found)
-        tests = primary, Entry(built_in_tests()["HadriLarsson"])
+        tests = primary, Entry(HarrisTzavalis), Entry(HadriLarsson)
+    else:
+        tests = Entry(ImPesaranShin), Entry(ImPesaranShin), Entry(Hadri)
     return Plan(short, length, terms, drifting, dependence, *tests)
 
 
 def _short_test(length: int, trend: str, dependent: bool) -> Entry:
-    tests = built_in_tests()
-    fit = {"bootstrap": "wild"} if dependent and length >= SIGN_PERIODS else {}
+    # Time effects remove a common shock only if it moves all units equally. Signs drawn by period
+    # keep what is left, where resampling the units would reject a third of true nulls.
+    fit = {"bootstrap": "wild"} if dependent else {}
     if length < (7 if trend == "ct" else 5):
-        return Entry(tests["HarrisTzavalis"], fit)
-    name = "FixedTBreitung" if trend == "ct" else "KruinigerTzavalis"
-    return Entry(tests[name], {"ma_order": 1} | fit)
+        return Entry(HarrisTzavalis, fit)
+    return Entry(FixedTBreitung if trend == "ct" else DeWachterHarrisTzavalis, fit)
 
 
 def decide(plan: Plan, evidence: Evidence) -> tuple[str, str]:
     """The verdict, and the name of the case that leads to it."""
     wanders = evidence.stationarity or evidence.own
     if not evidence.levels:
+        if plan.short and plan.dependence.found and evidence.textbook:
+            return INCONCLUSIVE, "common shocks"
+        # With MA(1) errors allowed, white noise is the limit of a random walk: there is no power.
+        if plan.short and evidence.noisy:
+            return INCONCLUSIVE, "noise"
         if not evidence.differences:
             return INCONCLUSIVE, "differences"
         return (UNIT_ROOT, "unit root") if wanders else (INCONCLUSIVE, "weak")

@@ -8,10 +8,10 @@ from panelur.base.summary import describe_sample
 from panelur.errors import listing
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell
 from panelur.workflow.diagnostics import common_break, grows_by_rates, is_seasonal
-from panelur.workflow.finding import CHECKS, COMMON, OWN, PRIMARY, STATIONARITY, Finding
+from panelur.workflow.finding import CHECKS, COMMON, OWN, PRIMARY, SECOND, STATIONARITY, Finding
 from panelur.workflow.lineup import suits
 from panelur.workflow.notes import cautions
-from panelur.workflow.rule import MIXED, SIGN_PERIODS, STATIONARY, UNIT_ROOT
+from panelur.workflow.rule import MIXED, STATIONARY, UNIT_ROOT
 
 GENERAL = (
     "Every decision is at the 5% level. These tests are for observed series: residuals of a "
@@ -27,6 +27,8 @@ _HEADLINES = {
     "weak": "inconclusive: neither null is rejected",
     "differences": "inconclusive: the differences may have a unit root too",
     "common trend": "inconclusive: the units may share a unit root",
+    "common shocks": "inconclusive: stationary only if common shocks move all units equally",
+    "noise": "inconclusive: the series are close to white noise",
 }
 _MOST_NAMES = 40
 
@@ -46,11 +48,11 @@ def description(finding: Finding) -> dict[str, str]:
     terms = outcome.report.details["Terms"].replace("; ", " and ")
     if plan.drifting is not None:
         share = f"{plan.drifting:.0%} of the units drift" if plan.drifting else "no unit drifts"
-        terms += f" ({share}; trends are used from a third up)"
+        terms += f" ({share}; trends are used from a quarter up)"
     test = plan.primary.test.__name__
     if not plan.short:
         why = "whose bootstrap allows for serial correlation and common shocks"
-    elif plan.primary.options.get("ma_order"):
+    elif plan.primary.test._accepts("ma_order"):
         why = f"made for short panels (T = {plan.length}); it allows MA(1) errors"
     else:
         why = f"made for very short panels (T = {plan.length})"
@@ -64,7 +66,7 @@ def description(finding: Finding) -> dict[str, str]:
 def conclusion(finding: Finding) -> str:
     """The verdict and its grounds, in plain words."""
     name, evidence, plan = finding.panel.name, finding.evidence, finding.plan
-    levels, differences = _p(finding.cell(PRIMARY)), _p(finding.cell(PRIMARY, DIFFERENCES))
+    levels, differences = _p(finding.cell(PRIMARY)), _p(finding.cell(SECOND, DIFFERENCES))
     opposite, common, own = (_p(finding.cell(role)) for role in (STATIONARITY, COMMON, OWN))
     around = " around unit trends" if plan.terms["trend"] in ("ct", "ctt") else ""
     subject = f"{name}, net of time effects," if plan.terms["time_effects"] else name
@@ -101,6 +103,13 @@ def conclusion(finding: Finding) -> str:
         f"the units move together, and a unit root is not rejected in what they share{common}. If "
         "it has one, the units are I(1) and cointegrated with each other, which misleads the "
         "panel test. PANIC looks into this; time effects test the deviations from the mean.",
+        "common shocks": f"The data cannot tell whether {subject} has a unit root. If the shocks "
+        "that the units share move all of them equally, a unit root is rejected (textbook "
+        f"{pvalue_phrase(finding.primary.asymptotic_pvalue)}). If they may move some more than "
+        f"others, it is not{levels}, but so few periods then leave little power.",
+        "noise": f"The data cannot tell whether {subject} has a unit root. It is not rejected"
+        f"{levels}, but the series are close to white noise. They are stationary, or else random "
+        "walks that noise all but hides.",
     }[finding.case]
 
 
@@ -129,7 +138,7 @@ def caveats(finding: Finding) -> list[str]:
     found = [*(cautions(first) if first else []), _dissent(finding)]
     found.append(_break(finding) if finding.verdict != STATIONARY or plan.short else "")
     if plan.short:
-        found += _short(finding)
+        found.append(_noise(finding) if finding.verdict == STATIONARY else "")
     elif finding.verdict == MIXED and plan.splits and not finding.evidence.common:
         found.append(
             "The units share a component that may have a unit root. Units that it moves only "
@@ -157,21 +166,12 @@ def caveats(finding: Finding) -> list[str]:
     return list(filter(None, found))
 
 
-def _short(finding: Finding) -> list[str]:
-    plan, found = finding.plan, []
-    allowed = "beyond MA(1) " if plan.primary.options.get("ma_order") else ""
-    found.append(
-        f"Negative serial correlation {allowed}in the errors, as from noisy measurement, can pass "
-        "for stationarity in so short a panel."
-        if finding.verdict == STATIONARY
-        else ""
+def _noise(finding: Finding) -> str:
+    allowed = " beyond MA(1)" if finding.plan.primary.test._accepts("ma_order") else ""
+    return (
+        f"In so short a panel, negative serial correlation{allowed} in the errors, as from "
+        "mismeasured data, can pass for stationarity."
     )
-    if plan.dependence.found and plan.length < SIGN_PERIODS:
-        found.append(
-            "The units share shocks, and with so few periods the p-values hold only if these move "
-            "all units equally."
-        )
-    return found
 
 
 def _dependence(finding: Finding) -> str:
@@ -192,7 +192,7 @@ def _dissent(finding: Finding) -> str:
     others = [
         cell.label
         for cell in finding.cells
-        if finding.roles[cell.label] == CHECKS and cell.form == LEVELS and cell.results
+        if finding.roles[cell.label] in (SECOND, CHECKS) and cell.form == LEVELS and cell.results
         if cell.results._outcome.null == "unit root" and cell.rejects != rejects
     ]
     if not others:
@@ -200,7 +200,7 @@ def _dissent(finding: Finding) -> str:
     verb = ("rejects", "reject", "does not reject", "do not reject")[
         2 * rejects + (len(others) > 1)
     ]
-    return f"The checks disagree: {listing(others, 8)} {verb} a unit root in the levels."
+    return f"Other tests disagree: {listing(others, 8)} {verb} a unit root in the levels."
 
 
 def _break(finding: Finding) -> str:
