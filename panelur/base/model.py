@@ -117,7 +117,7 @@ class PanelModel:
     _uses_lags: bool = True
     _takes_time_effects: ClassVar[bool] = True
     _min_df: ClassVar[int] = 3
-    _unit_tail: ClassVar[str] = "left"
+    _unit_tail: str = "left"
     _kept_draws: ClassVar[tuple[str, ...]] = ()
     _schemes: ClassVar[tuple[str, ...]] = SCHEMES
     _chunk_cells: ClassVar[int] = 150_000
@@ -291,6 +291,10 @@ class PanelModel:
     def _kept_reasons(self) -> tuple[str, ...]:
         """Reasons of ``degenerate_units`` that do not cost a unit its place."""
         return ()
+
+    def _unusable(self, y: Array, orders: Array | None) -> Array | None:
+        """(N,) the test's own reasons to leave out units of y (T, N), or ""."""
+        return None
 
     def _min_units(self) -> int:
         return 2

@@ -146,7 +146,8 @@ def _screen(model: "PanelModel", sample: Sample) -> None:
                 f"supports {most}. Lower lags or leave it out."
             )
     reasons[short & (pattern.counts > 0) & (reasons != "constant")] = TOO_SHORT
-    sample.drop(reasons)
+    own = model._unusable(sample.values, sample.orders)
+    sample.drop(reasons if own is None else np.where(reasons == "", own, reasons))
     _check_count(model, sample)
 
 

@@ -163,6 +163,11 @@ class LevinLinChu(PanelModel):
             bandwidth = whole(paper_bandwidth(size))
         return np.maximum(long_run_variance(d, self.kernel, bandwidth), 0), bandwidth
 
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        # With a trend the pooled rule takes many lags far from the null, at a cost in power.
+        return super()._example(trend, null, rng)[0], {} if null else {"lags": "bic"}
+
     def _variants(self, observed: Values) -> dict[str, Variant]:
         return {
             k: Variant(text, "left", Normal()) for k, text in _DESCRIPTIONS.items() if k in observed

@@ -39,8 +39,8 @@ class RecursiveDetrending(PanelModel):
     Notes
     -----
     Let :math:`r_{it}` be :math:`\Delta y_{it}` less its fit from a regression of the differences up
-    to t on the differenced trend terms, :math:`R_{it}` its cumulated sum, and :math:`s_i^2` its mean
-    square. Then
+    to t on the differenced trend terms, :math:`R_{it}` its cumulated sum, and :math:`s_i^2` its
+    mean square. Then
 
     .. math:: t = \frac{\sum_i \sum_t R_{i,t-1} r_{it} / s_i^2}
                        {\sqrt{\sum_i \sum_t R_{i,t-1}^2 / s_i^2}},
@@ -56,7 +56,7 @@ class RecursiveDetrending(PanelModel):
     --------
     >>> import panelur as pur
     >>> y = pur.simulate_panel(20, 80, root=0.5, trend="ctt", rng=1)
-    >>> pur.RecursiveDetrending(y, degree=3).fit(reps=99).pvalue
+    >>> pur.RecursiveDetrending(y, degree=3, lags=0).fit(reps=99).pvalue
     0.01
     """
 
@@ -96,6 +96,11 @@ class RecursiveDetrending(PanelModel):
         lags = self._sieve_lags(self._flattened(self._y[None])[0])
         drifts = _powers(len(self._y), self._degree) if self._degree > 2 else None
         return UnitRootNull(self._y, scheme, lags, self.trend, drifts)
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        # With a trend the pooled rule takes many lags far from the null, at a cost in power.
+        return super()._example(trend, null, rng)[0], {} if null else {"lags": "bic"}
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
         return {"t-REC": Variant("pooled t-ratio", "left", Normal())}

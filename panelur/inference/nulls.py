@@ -122,7 +122,7 @@ class StationaryNull:
             orders = np.minimum(order, pattern.rows(np.maximum(order, 1) - 1) // 3)
             count = TERMS[terms] if isinstance(terms, str) else terms.shape[-1]
             self.coefficients, residuals = _stationary_sieve(u, orders, count, pattern)
-        self.shocks = _fill_cyclically(residuals)
+        self.shocks = fill_cyclically(residuals)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         return self.apply(self.shuffle(rng, size), self.shuffle(rng, size))
@@ -174,7 +174,7 @@ def _stationary_sieve(u: Array, lags: Array, terms: int, pattern: Pattern) -> tu
     return coefficients, np.where(pattern.observed & (pattern.age >= lags), residuals, np.nan)
 
 
-def _fill_cyclically(residuals: Array) -> Array:
+def fill_cyclically(residuals: Array) -> Array:
     """Give periods without a residual one of the unit's own, as the process runs on unseen."""
     missing = np.isnan(residuals)
     if not missing.any():

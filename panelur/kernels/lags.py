@@ -29,17 +29,37 @@ def pooled_order(data: ADF, max_lags: int) -> Array:
     lagged level stands in for the tail of a negative moving average, so AIC stops short, and what
     it leaves out biases every test towards rejection.
     """
-    if data.trend == "n":
-        data = ADF(data.y, "c")
     rows = data.pattern.rows(max_lags).sum()
     if max_lags == 0 or rows == 0:
         return np.zeros(data.levels.shape[1], np.int64)
     squares = np.einsum("trn,trn->rn", data.diffs, data.diffs)
     precision = data.pattern.rows(0) / np.where(squares > 0, squares, np.inf)
-    pooled = np.einsum("ijrn,rn->ijr", data.gram(max_lags, terms=0), precision)
+    products = data.gram(max_lags, terms=0)
+    if data.terms <= 1:
+        _use_recursive_mean(products, data, max_lags)
+    pooled = np.einsum("ijrn,rn->ijr", products, precision)
     negative = pooled[-1, 0] < 0
     order = best_order(eliminate(pooled, max_lags), 0, rows, "aic", max_lags)
     return np.minimum(order + (negative & (order > 0)), max_lags)
+
+
+def _use_recursive_mean(products: Array, data: ADF, order: int) -> None:
+    """Measure the lagged level in a Gram array from its running mean, not from its first value.
+
+    A stationary series' first value is a poor estimate of its mean. The error would pass for
+    serial correlation, and the lags taken for it would cost power.
+    """
+    pattern, end = data.pattern, len(data.levels)
+    level = accumulate(data.levels[:-1].copy())[order:]
+    counts = pattern.observed[:-1, : 1 if pattern.balanced else None].cumsum(axis=0)[order:]
+    level *= -1 / np.maximum(counts, 1)[:, None]
+    level += data.levels[order:-1]
+    if not pattern.balanced:
+        level *= (pattern.age[order + 1 :, None] > order).astype(float)
+    products[-2, -2] = np.einsum("trn,trn->rn", level, level)
+    for lag in range(order + 1):
+        cell = products[-2, lag - 1] if lag else products[-1, -2]
+        np.einsum("trn,trn->rn", level, data.diffs[order + 1 - lag : end - lag], out=cell)
 
 
 def residual_moments(factor: Array, terms: int) -> tuple[Array, Array, Array]:

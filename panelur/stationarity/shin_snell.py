@@ -34,10 +34,10 @@ class ShinSnell(PanelModel):
     Notes
     -----
     With :math:`e_{it}` the residuals of the levels on the deterministic terms and their own lags,
-    and :math:`S_{it}` their partial sums, :math:`\eta_i = \sum_t S_{it}^2 / (T \sum_t e_{it}^2)` and
-    :math:`Z = \sqrt{N} (\bar\eta - \mu) / s`, where :math:`\mu` is 1/6, or 1/15 with a trend. Large
-    values reject. Taking for s the standard deviation of the :math:`\eta_i` across units is an own
-    choice.
+    and :math:`S_{it}` their partial sums, :math:`\eta_i = \sum_t S_{it}^2 / (T \sum_t e_{it}^2)`
+    and :math:`Z = \sqrt{N} (\bar\eta - \mu) / s`, where :math:`\mu` is 1/6, or 1/15 with a trend.
+    Large values reject. Taking for s the standard deviation of the :math:`\eta_i` across units is
+    an own choice.
 
     References
     ----------

@@ -49,10 +49,10 @@ class YinWu(PanelModel):
 
     Notes
     -----
-    A unit's statistic is :math:`\sum_t S_{it}^2 / (T^2 \omega_i^2)`, with :math:`S_{it}` the partial
-    sums of the detrended (and filtered) series. Its upper-tail p-value and moments are simulated for
-    Gaussian white noise of the same length. The ARIMA's likelihood is maximised over a grid of 16
-    moving-average roots.
+    A unit's statistic is :math:`\sum_t S_{it}^2 / (T^2 \omega_i^2)`, with :math:`S_{it}` the
+    partial sums of the detrended (and filtered) series. Its upper-tail p-value and moments are
+    simulated for Gaussian white noise of the same length. The ARIMA's likelihood is maximised over
+    a grid of 16 moving-average roots.
 
     References
     ----------

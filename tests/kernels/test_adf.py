@@ -78,6 +78,10 @@ def test_pooled_rule_is_aic_on_the_stacked_standardised_units(trend):
         scores = []
         for p in range(6):
             parts = [adf_design(walk, p, "n", 5) for walk in walks.T]
+            if trend != "ct":
+                means = walks.cumsum(axis=0) / np.arange(1, 61)[:, None]
+                for (_, design), mean in zip(parts, means.T, strict=True):
+                    design[:, 0] -= mean[5:-1]
             residuals = ols(*(np.concatenate(part) for part in zip(*parts, strict=True)))[2]
             scores.append(np.log(residuals @ residuals) + 2 * p / len(residuals))
         assert order == np.argmin(scores)
@@ -104,3 +108,8 @@ def test_a_large_level_and_drift_cost_no_accuracy():
     y = np.round(batch("balanced") * 1024) / 1024
     moved = y + 1e12 + 1e6 * np.arange(60)[:, None]
     assert_allclose(ADF(moved, "ct").fit(2).tvalue()[0, 0], adf_t(y[0, :, 0], 2, "ct"), rtol=1e-6)
+
+
+def test_pooled_rule_does_not_take_stationarity_for_serial_correlation():
+    y = lfilter([1], [1, -0.5], np.random.default_rng(0).standard_normal((40, 60, 20)), axis=1)
+    assert np.median(pooled_order(ADF(y, "c"), 4)) == 0
