@@ -90,7 +90,7 @@ class HEGY:
         return np.asarray(age >= self.seasons + np.atleast_2d(lags)[..., None])
 
     def variables(self, lags: Array, mean: Array | None = None) -> Array:
-        """(R, N, K, T) [terms, the mean's variables, lags, levels, difference]; 0 in unused rows."""
+        """(R, N, K, T) [terms, the mean's variables, lags, levels, difference]; 0 where unused."""
         order, own = int(lags.max()), self.seasons + int(lags.max()) + 1
         size, nperiods, count = self.y.shape
         terms = self.design.shape[1]

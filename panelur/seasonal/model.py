@@ -1,5 +1,6 @@
 """What the seasonal tests share: the period, the lag choice and the null that is resampled."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,24 @@ from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
 from panelur.data.panel import Panel
 from panelur.data.simulate import simulate_panel
-from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.errors import SpecificationError
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import Scheme
 from panelur.inference.seasonal_null import SeasonalNull
 from panelur.kernels.detrend import TERMS, detrend, polynomial
-from panelur.kernels.hegy import HEGY, seasonal_design, seasonal_difference, seasonal_sum
+from panelur.kernels.hegy import (
+    HEGY,
+    frequencies,
+    seasonal_design,
+    seasonal_difference,
+    seasonal_sum,
+)
+from panelur.kernels.pattern import Pattern
 
 _FREQUENCIES = {2: "half-yearly", 4: "quarterly", 12: "monthly"}
+# Rough 5% points of one series' statistics, with seasonal dummies.
+_SINGLE_T = {"n": -2.9, "c": -2.9, "ct": -3.4, "ctt": -3.8}
+_SINGLE_F = 6.6
 
 
 class SeasonalModel(PanelModel):
@@ -68,39 +79,34 @@ class SeasonalModel(PanelModel):
         # The base counts rows after a first difference; a seasonal one costs S - 1 more.
         return self._regressors(lags) + self._min_df + self._period - 1
 
+    def _unusable(self, y: Array, orders: Array | None) -> Array:
+        reasons = np.full(y.shape[1], "", object)
+        drift = polynomial(len(y), self.trend)[:, : max(TERMS[self.trend] - 1, 0)]
+        steps = detrend(seasonal_difference(y[None], self._period), drift)[0]
+        high, low = (extreme.reduce(steps, axis=0) for extreme in (np.fmax, np.fmin))
+        reasons[high - low <= 1e-14 * np.fmax.reduce(np.abs(y), axis=0)] = (
+            "an exact seasonal pattern"
+        )
+        lags = np.zeros(y.shape[1], np.int64) if orders is None else orders
+        reasons[self._spare_rows(Pattern.of(y), lags) < 0] = "too few unbroken years"
+        return reasons
+
     def _prepare(self) -> None:
         self._design = seasonal_design(len(self._y), self._period, self.trend, self._dummies())
         rule, orders = self._lag_plan.rule, self._lag_plan.orders
-        self._refuse(
-            self._spare_rows(orders * (rule is None)) < 0,
-            "have too few unbroken years: each row of a regression needs the whole year before it, "
-            "and its lags. Remove these units, or use fewer lags",
-        )
-        steps = seasonal_difference(self._y[None], self._period)
-        steps = detrend(
-            steps, polynomial(len(self._y), self.trend)[:, : max(TERMS[self.trend] - 1, 1)]
-        )
-        self._refuse(
-            np.nanmax(np.abs(steps[0]), axis=0) <= 1e-14 * np.nanmax(np.abs(self._y), axis=0),
-            "repeat one seasonal pattern exactly, so nothing in them is random. Remove them",
-        )
         if rule is not None:
             self._lag_plan = LagPlan(rule, self._caps(rule, int(orders.max())))
 
-    def _refuse(self, units: Array, problem: str) -> None:
-        if units.any():
-            raise PanelDataError(f"The units {listing(self.panel.entities[units])} {problem}.")
-
-    def _spare_rows(self, lags: Array) -> Array:
+    def _spare_rows(self, pattern: Pattern, lags: Array) -> Array:
         """(..., N) rows beyond those that a unit's regression needs. Each gap costs a year."""
-        rows = self._pattern.rows(lags + self._period - 1)
+        rows = pattern.rows(lags + self._period - 1)
         return np.asarray(rows - self._regressors(lags) - self._min_df)
 
     def _caps(self, rule: str, limit: int) -> Array:
         """(N,) the highest orders. Left to itself, a search reaches a whole year if it can."""
         automatic = self.max_lags is None
         orders = np.arange(1, (max(limit, self._period) if automatic else limit) + 1)[:, None]
-        caps = (self._spare_rows(orders) >= automatic * (orders + 1)).sum(axis=0)
+        caps = (self._spare_rows(self._pattern, orders) >= automatic * (orders + 1)).sum(axis=0)
         return np.minimum(caps, int(np.median(caps))) if automatic and rule == "pooled" else caps
 
     def _regressions(self, y: Array) -> tuple[HEGY, Array]:
@@ -115,8 +121,25 @@ class SeasonalModel(PanelModel):
         """Each unit's number of lagged seasonal differences: (N,), or (R, N) for a batch."""
         return self._regressions(y[None])[1][0] if y.ndim == 2 else self._regressions(y)[1]
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        return SeasonalNull(self._y, scheme, self._period, self._design, self.select_lags(self._y))
+    @cached_property
+    def _absent(self) -> list[str]:
+        """The frequencies where even the average unit would reject on its own.
+
+        That is far stricter than the panel test, so a true root is seldom taken for absent.
+        """
+        data, lags = self._regressions(self._y[None])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            units = data.statistics(lags)
+        absent = []
+        for name, (_, *pair) in frequencies(self._period).items():
+            bound = _SINGLE_T[self.trend if name == "0" else "c"]
+            if units[name].mean() > _SINGLE_F if pair else units[name].mean() < bound:
+                absent.append(name)
+        return absent
+
+    def _sampler(self, scheme: Scheme, both: bool = False) -> Sampler:
+        lags = self.select_lags(self._y)
+        return SeasonalNull(self._y, scheme, self._period, self._design, lags, self._absent, both)
 
     def _describe_seasons(self) -> str:
         kind = _FREQUENCIES.get(self._period) if self._period == self._calendar_seasons else None

@@ -8,6 +8,8 @@ from panelur.base.options import Option
 from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Empirical, Normal, pvalue
+from panelur.inference.nulls import Sampler
+from panelur.inference.schemes import Scheme
 from panelur.kernels.hegy import cross_section_mean, frequencies
 from panelur.seasonal.model import SeasonalModel
 from panelur.seasonal.moments import average_laws
@@ -126,16 +128,31 @@ class PanelHEGY(SeasonalModel):
             return y - cross_section_mean(y, self._period, self.trend)
         return super()._transform(y)
 
-    def _statistics(self, y: Array) -> Values:
-        data, lags = self._regressions(y)
-        mean = cross_section_mean(data.y, self._period, self.trend) if self.augmented else None
-        units = data.statistics(lags, mean)
+    def _sampler(self, scheme: Scheme, both: bool = False) -> Sampler:
+        return super()._sampler(scheme, bool(self._absent and self._in_doubt()))
+
+    def _in_doubt(self) -> list[str]:
+        """The statistics whose null is compatible with the absent roots."""
+        names = [name for name in frequencies(self._period) if name not in self._absent]
+        return [*names, "seasonal"] if self._absent == ["0"] else names
+
+    def _statistics(self, y: Array, partial: Array | None = None) -> Values:
+        """``partial`` holds resamples that lack the absent roots, as the data do."""
+        units, lags = self._unit_statistics(y)
+        if partial is not None:
+            closer, _ = self._unit_statistics(self._transform(partial))
+            units |= {name: closer[name] for name in self._in_doubt()}
         return {
             **{name: values.mean(axis=1) for name, values in units.items()},
             "unit_statistic": units[self.variant],
             **{f"unit_{name}": values for name, values in units.items()},
             "unit_lags": lags,
         }
+
+    def _unit_statistics(self, y: Array) -> tuple[Values, Array]:
+        data, lags = self._regressions(y)
+        mean = cross_section_mean(data.y, self._period, self.trend) if self.augmented else None
+        return data.statistics(lags, mean), lags
 
     def _laws(self, observed: Values) -> dict[str, Normal]:
         if self.augmented:
