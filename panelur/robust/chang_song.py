@@ -10,6 +10,7 @@ from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
 from panelur.base.report import Variant
+from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import Normal
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.variance import schwert_bandwidth, variance_parts
@@ -74,6 +75,12 @@ class ChangSong(PanelModel):
     variants = ("mean", "min", "max")
 
     decay = Option(3.0, Number(0, strict=True))
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        """The test is meant for few units and many periods."""
+        root = 1.0 if null else 0.3
+        return simulate_panel(5, 150, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
 
     def _statistics(self, y: Array) -> Values:
         lags = self.select_lags(y)
