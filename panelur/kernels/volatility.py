@@ -35,10 +35,7 @@ def rescale(y: Array, trend: str, raw: bool = False) -> Array:
         steps = _steps(original, pattern)
         counted[start[::2]], squares[start], steps[start] = True, levels[start], original[start]
     squares *= squares
-    weights = _weights(len(levels))
-    variance = (weights @ squares.reshape(len(squares), -1)).reshape(squares.shape)
-    totals = np.maximum(weights @ (counted[:, :1] if pattern.balanced else counted), 1e-300)
-    variance /= totals[:, None]
+    variance = _smooth(squares, counted, pattern)
     # A series without residuals has no volatility: it is left flat.
     variance[variance <= 0] = np.inf
     steps /= np.sqrt(variance, out=variance)
@@ -56,7 +53,29 @@ def _steps(levels: Array, pattern: Pattern) -> Array:
     return steps
 
 
-@lru_cache(maxsize=2)
-def _weights(nperiods: int) -> Array:
-    t = np.arange(nperiods) / nperiods
-    return np.exp(-0.5 * ((t[:, None] - t) / _BANDWIDTH) ** 2)
+def _smooth(squares: Array, counted: Array, pattern: Pattern) -> Array:
+    """Local means of time-first values, with a bandwidth in proportion to each unit's span."""
+    spans = pattern.last - pattern.first + 1
+    means = np.empty(squares.shape)
+    for span in np.unique(spans):
+        units = slice(None) if np.ptp(spans) == 0 else spans == span
+        root, part = _kernel_root(len(squares), int(span)), squares[:, :, units]
+        totals = root @ (root.T @ (counted[:, :1] if pattern.balanced else counted[:, units]))
+        sums = (root @ (root.T @ part.reshape(len(part), -1))).reshape(part.shape)
+        sums /= np.maximum(totals, 1e-10)[:, None]
+        if isinstance(units, slice):
+            return sums
+        means[:, :, units] = sums
+    return means
+
+
+@lru_cache(maxsize=64)
+def _kernel_root(nperiods: int, span: int) -> Array:
+    """(T, 47) columns whose outer product is the Gaussian kernel, to 1e-13 within a span.
+
+    They are its Fourier series, which smooths in O(T) operations and memory.
+    """
+    frequencies = 2 * np.pi * np.arange(24) / (1 + 8 * _BANDWIDTH)
+    sizes = np.exp(-0.25 * (_BANDWIDTH * frequencies) ** 2) / np.where(frequencies, 1, np.sqrt(2))
+    angles = np.arange(nperiods)[:, None] / span * frequencies
+    return np.hstack([np.cos(angles) * sizes, (np.sin(angles) * sizes)[:, 1:]])

@@ -1,0 +1,170 @@
+"""The variance ratio test of the number of common stochastic trends."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array, Values
+from panelur.base.markup import TextTable, format_number, format_pvalue
+from panelur.base.model import PanelModel
+from panelur.base.options import Number, Option
+from panelur.base.report import Report, Variant
+from panelur.base.results import PanelUnitRootResults
+from panelur.base.screening import identical_units
+from panelur.base.unit_tests import left_pvalues
+from panelur.data.simulate import simulate_panel
+from panelur.errors import PanelDataError, listing
+from panelur.kernels.arrays import cumulate, dot
+from panelur.kernels.detrend import TERMS
+
+_ROWS_SHOWN = 30
+
+
+class RankResults(PanelUnitRootResults):
+    """Results with the estimated number of common trends."""
+
+    __slots__ = ()
+
+    @property
+    def rank(self) -> int:
+        """The number of common stochastic trends: the first that is not rejected."""
+        return self._outcome.report.extras["rank"]
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """A row per test carried out, up to the first that does not reject."""
+        return self._outcome.report.extras["steps"].copy()
+
+
+class CommonTrendsRank(PanelModel):
+    r"""How many independent stochastic trends drive the units.
+
+    The null is N trends: every unit has a unit root, and no combination of them is stationary.
+    After a rejection it tests N - 1, and so on; ``results.rank`` is the first number not rejected.
+    Use it to see whether a few units share their trends, as in studies of convergence. It counts
+    trends and names no units: fewer than N may mean stationary units or cointegrated ones. It
+    needs a balanced panel with T several times N, and overstates the rank otherwise.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        A balanced panel with more periods than units.
+    level : float
+        The significance level of each step.
+    **options
+        The shared options of :class:`PanelModel`, except those for lags and time effects.
+
+    Notes
+    -----
+    With :math:`u_t` the vector of detrended series and :math:`S_t` its partial sums, solve
+    :math:`\det(\sum u_t u_t' - \lambda \sum S_t S_t') = 0`. The statistic for c trends is
+    :math:`T^2` times the sum of the c smallest roots, and large values reject. Its draws are those
+    of the c units whose own variance ratios look most like a random walk's.
+
+    References
+    ----------
+    Pedroni, P., Vogelsang, T. J., Wagner, M. and Westerlund, J. (2015). Nonparametric rank tests
+    for non-stationary panels. Journal of Econometrics 185, 378-391.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(5, 200, root=0.2, factors=2, factor_root=1, rng=1)
+    >>> pur.CommonTrendsRank(y).fit(reps=199).rank
+    2
+    """
+
+    _title = "Common trends rank"
+    _no_law = "its law is simulated for your N and T"
+    evidence = "reconstruction"
+    dependence = "any"
+    unbalanced = False
+    trends = ("c", "ct")
+    variants = ("ratio",)
+    _uses_lags = False
+    _takes_time_effects = False
+    _kept_draws = ("nested",)
+    _results = RankResults
+
+    level = Option(0.05, Number(0, 0.5, strict=True))
+
+    def _prepare(self) -> None:
+        count, nperiods = self.panel.nentity, self.panel.nperiods
+        spare = TERMS[self.trend] + 1
+        if nperiods <= count + spare:
+            raise PanelDataError(
+                f"CommonTrendsRank needs more periods than units (T > N + {spare}), "
+                f"and the panel has N = {count}, T = {nperiods}. Use fewer units, or PANIC, which "
+                "counts common trends when N is large."
+            )
+        u = self.detrend(self._y[None])
+        u /= np.sqrt(dot(u, u))
+        if np.linalg.svd(u[0], compute_uv=False)[-1] < 1e-7:
+            twins = identical_units(self.panel)
+            raise PanelDataError(
+                "CommonTrendsRank cannot use units that are exact combinations of others, such as "
+                "a total beside its parts, or deviations from the mean. Remove one of them."
+                + (f" These units are identical: {listing(twins)}." if twins else "")
+            )
+        sums = cumulate(u)
+        self._order = np.argsort(-dot(sums, sums)[0], kind="stable")
+
+    def _whitened(self, y: Array) -> Array:
+        """(R, N, T) T times the detrended series, in a basis where their sums are orthonormal.
+
+        The change of basis is triangular, so the first c rows belong to the first c units.
+        """
+        u = self.detrend(y)[:, :, self._order]
+        u /= np.sqrt(dot(u, u))[:, None]
+        basis = np.linalg.qr(cumulate(u))[0]
+        return y.shape[1] * np.diff(basis, axis=1, prepend=0).swapaxes(1, 2)
+
+    def _statistics(self, y: Array) -> Values:
+        nested = (self._whitened(y) ** 2).sum(axis=2).cumsum(axis=1)
+        return {"ratio": nested[:, -1], "nested": nested}
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {"ratio": Variant("variance ratio for N trends", "right")}
+
+    def _hypotheses(self) -> tuple[str, str]:
+        return (
+            "Every unit has a stochastic trend of its own",
+            "Some units are stationary or share their trends",
+        )
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        assert draws is not None
+        count = self.panel.nentity
+        roots = np.linalg.svd(self._whitened(self._y[None])[0], compute_uv=False)[::-1] ** 2
+        statistics = roots.cumsum()[::-1]
+        pvalues = left_pvalues(-statistics, -draws["nested"][:, ::-1])
+        rejected = int((np.maximum.accumulate(pvalues) <= self.level).sum())
+        steps = pd.DataFrame(
+            {"trends": np.arange(count, 0, -1), "statistic": statistics, "pvalue": pvalues},
+            pd.RangeIndex(1, count + 1, name="step"),
+        ).iloc[: rejected + 1]
+        rank = count - rejected
+        report.extras |= {"rank": rank, "steps": steps}
+        report.details["Trends"] = f"{rank} among {count} units"
+        rows = [
+            [str(trends), format_number(statistic), format_pvalue(p)]
+            for trends, statistic, p in steps.tail(_ROWS_SHOWN).itertuples(index=False)
+        ]
+        report.tables.append(TextTable(rows, ["trends", "statistic", "p-value"]))
+        at = f"at level {self.level:g}"
+        if rank == count:
+            report.conclusion = f"{count} separate stochastic trends are not rejected {at}."
+        elif rank == 0:
+            report.conclusion = f"even one trend is rejected {at}: all units are stationary."
+        else:
+            report.conclusion = (
+                f"the tests {at} leave {rank} stochastic trend(s) among {count} units: some are "
+                "stationary, or share their trends."
+            )
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        # The test has power only when T is many times N.
+        root = 1.0 if null else 0.3
+        return simulate_panel(3, 150, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}

@@ -1,0 +1,87 @@
+"""Chang's bootstrap tests on the system of ADF regressions."""
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.report import Variant
+from panelur.kernels.system import Levels, fit_system
+from panelur.robust.system import SystemTest
+
+_KINDS = {
+    "t": ("t-ratio of a common root", "left"),
+    "K": ("one-sided Wald statistic", "right"),
+    "F": ("Wald statistic", "right"),
+}
+
+
+class ChangBootstrap(SystemTest):
+    r"""Chang's (2004) t, K and F tests of the stacked ADF regressions, by GLS and by OLS.
+
+    The null is that every unit has a unit root. The t tests suit an alternative with one common
+    root; K and F, one in which only some units are stationary. GLS gains power from strong
+    correlation between a few units. It needs a balanced panel with T well above N; otherwise use
+    :class:`PalmSmeekesUrbain`.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        A balanced panel with more periods than units.
+    variant : {"t-gls", "K-gls", "F-gls", "t-ols", "K-ols", "F-ols"}
+        The headline statistic.
+    **options
+        The shared options of :class:`PanelModel`, except time effects.
+
+    Notes
+    -----
+    The series are detrended by OLS, and each equation has its own lags. The errors' covariance
+    :math:`\Sigma` comes from the autoregressions of the differences. With :math:`a` the N level
+    coefficients and :math:`V` their covariance (for OLS, the sandwich with
+    :math:`\Sigma \otimes I`), :math:`F = a' V^{-1} a`, and K is the same with :math:`\min(a, 0)`
+    for :math:`a`. "t-ols" weights the units by their variances, so it alone changes when a single
+    unit is rescaled. The paper's scheme is ``bootstrap="sieve"``.
+
+    References
+    ----------
+    Chang, Y. (2004). Bootstrap unit root tests in panels with cross-sectional dependency. Journal
+    of Econometrics 120, 263-293.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(6, 80, root=0.8, factors=1, rng=1)
+    >>> pur.ChangBootstrap(y).fit(reps=199).pvalue
+    0.005
+    """
+
+    _title = "Chang bootstrap"
+    evidence = "reconstruction"
+    trends = ("c", "ct", "n")
+    variants = tuple(f"{kind}-{estimator}" for estimator in ("gls", "ols") for kind in _KINDS)
+
+    def _statistics(self, y: Array) -> Values:
+        lags = self.select_lags(y)
+        system = fit_system(self.detrend(y), lags, null_residuals=True)
+        gls, ols = system.gls, system.ols
+        estimate, negative = gls.estimate(), np.minimum(ols.score, 0)
+        below = np.minimum(estimate, 0)
+        weights = (system.scales / system.scales.max(axis=1, keepdims=True)) ** 2
+        pooled = Levels(
+            ols.information * weights[:, None] * weights[..., None], ols.score * weights
+        )
+        return {
+            "t-gls": gls.pooled_tvalue(),
+            "K-gls": np.einsum("ri,rij,rj->r", below, gls.information, below),
+            "F-gls": (estimate * gls.score).sum(axis=1),
+            "t-ols": pooled.pooled_tvalue(),
+            "K-ols": (Levels(ols.information, negative).estimate() * negative).sum(axis=1),
+            "F-ols": (ols.estimate() * ols.score).sum(axis=1),
+            "unit_root_gls": 1 + estimate,
+            "unit_root_ols": 1 + ols.score / system.ols_weights,
+            "unit_lags": lags,
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {
+            name: Variant(f"{_KINDS[name[0]][0]}, by {name[2:].upper()}", _KINDS[name[0]][1])
+            for name in self.variants
+        }

@@ -1,0 +1,100 @@
+"""Breuer, McNown and Wallace's unit tests in seemingly unrelated ADF regressions."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.markup import TextTable, format_number, format_pvalue
+from panelur.base.report import Report, Variant
+from panelur.data.simulate import simulate_panel
+from panelur.inference.laws import LEVELS
+from panelur.kernels.system import fit_system
+from panelur.robust.system import SystemTest
+
+_ROWS_SHOWN = 30
+
+
+class SURADF(SystemTest):
+    """A unit root test of each unit, sharpened by its correlation with the others.
+
+    The ADF regressions are estimated together by feasible GLS, each with its own root. ``units``
+    holds every t-ratio with its own p-value and critical values. They are not corrected for their
+    number, and they assume that the other units have a unit root too; to name the stationary
+    units with a known error rate, use :class:`MultipleTesting`. It needs a balanced panel with T
+    well above N.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        A balanced panel with more periods than units.
+    **options
+        The shared options of :class:`PanelModel`, except time effects.
+
+    Notes
+    -----
+    The errors' covariance comes from the units' OLS residuals. The paper has no panel statistic:
+    the headline, an own addition, is the least t-ratio, which tests that every unit has a unit
+    root.
+
+    References
+    ----------
+    Breuer, J. B., McNown, R. and Wallace, M. (2002). Series-specific unit root tests with panel
+    data. Oxford Bulletin of Economics and Statistics 64, 527-546.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(4, 100, root=0.6, stationary_share=0.5, factors=1, rng=1)
+    >>> (pur.SURADF(y).fit(reps=199).units["pvalue"] <= 0.05).tolist()
+    [True, True, False, False]
+    """
+
+    _title = "SURADF"
+    evidence = "reconstruction"
+    trends = ("c", "ct", "n")
+    variants = ("min",)
+    _kept_draws = ("unit_statistic",)
+
+    def _statistics(self, y: Array) -> Values:
+        lags = self.select_lags(y)
+        levels = fit_system(y, lags, self.trend).gls
+        covariance = np.linalg.inv(levels.information)
+        estimate = np.einsum("rij,rj->ri", covariance, levels.score)
+        t = estimate / np.sqrt(np.einsum("rii->ri", covariance))
+        return {
+            "min": t.min(axis=1),
+            "unit_statistic": t,
+            "unit_root": 1 + estimate,
+            "unit_lags": lags,
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {"min": Variant("the least of the units' t-ratios")}
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        assert draws is not None
+        t, units = observed["unit_statistic"], report.units
+        ordered = np.sort(draws["unit_statistic"], axis=0)
+        units.setdefault("pvalue", (1 + (ordered <= t).sum(axis=0)) / (1 + len(ordered)))
+        for name, level in LEVELS.items():
+            rank = int(level * (len(ordered) + 1) + 1e-9)
+            units[name] = ordered[rank - 1] if rank else np.full(len(t), -np.inf)
+        rows = [
+            [
+                str(self.panel.entities[i]),
+                format_number(t[i]),
+                format_pvalue(units["pvalue"][i]),
+                *(format_number(units[name][i]) for name in LEVELS),
+            ]
+            for i in np.argsort(t)[:_ROWS_SHOWN]
+        ]
+        title = "" if len(rows) == len(t) else f"The first {len(rows)} of {len(t)} units"
+        report.tables.append(TextTable(rows, ["unit", "statistic", "p-value", *LEVELS], title))
+        report.notes.append("The units' p-values are not corrected for their number.")
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        # Each unit is tested on its own periods, so it needs more of them.
+        root = 1.0 if null else 0.3
+        return simulate_panel(6, 120, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
