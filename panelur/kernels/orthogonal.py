@@ -32,7 +32,7 @@ def ledoit_wolf(residuals: Array, covariance: Array, rows: Array) -> Array:
 def whitener(correlation: Array) -> Array:
     """(R, N, N) the lower Cholesky factor of the inverse; NaN where the matrix is singular."""
     identity = np.eye(correlation.shape[1])
-    broken = ~np.isfinite(correlation).all(axis=(1, 2))
+    broken = np.asarray(~np.isfinite(correlation).all(axis=(1, 2)))
     # The ridge lets a singular matrix through, to be recognised by its pivots.
     usable = np.where(broken[:, None, None], identity, correlation) + 1e-12 * identity
     # Factoring the reversed matrix gives the factor of the inverse without forming the inverse.

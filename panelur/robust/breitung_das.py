@@ -1,5 +1,7 @@
 """Breitung and Das' pooled tests for dependent units."""
 
+from typing import Any, Self
+
 import numpy as np
 
 from panelur._typing import Array, Values
@@ -96,9 +98,19 @@ class BreitungDas(PanelModel):
         )
         if not self._with_gls:
             self._notes.append(
-                "The GLS statistic is not shown: it wants a balanced panel with at least 2 N "
+                "The GLS statistic is not shown: it needs a balanced panel with at least 2 N "
                 "usable periods, no time effects and no collinear units."
             )
+
+    def _on(self, data: Any, **changes: Any) -> Self:
+        # Some windows of a sample may allow GLS and others not, so it is kept only as the headline.
+        part = super()._on(data, **changes)
+        part._with_gls = part.variant == "GLS"
+        return part
+
+    def _calibrate(self, observed: Values, draws: Values) -> None:
+        if "GLS" not in draws:
+            observed.pop("GLS", None)
 
     def _statistics(self, y: Array) -> Values:
         lags = self.select_lags(y)
@@ -110,7 +122,7 @@ class BreitungDas(PanelModel):
         residuals = d - (score / dot(x, x).sum(axis=1))[:, None, None] * x
         values = {"robust": score / np.sqrt(_sandwich(x, residuals, usable)), "unit_lags": lags}
         if self._with_gls:
-            values["GLS"] = _gls_t(x, d, residuals, usable.all(axis=2, keepdims=True))
+            values["GLS"] = _gls_t(x, d, residuals, np.atleast_3d(usable.all(axis=2)))
         return values
 
     def _variants(self, observed: Values) -> dict[str, Variant]:

@@ -204,7 +204,7 @@ class ChangIV(PanelModel):
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         if self.factors:
             chosen = isinstance(self.factors, str)
-            how = f"{self.factors.upper()}, at most {self._most_factors}" if chosen else "fixed"
+            how = f'by "{self.factors}", at most {self._most_factors}' if chosen else "fixed"
             report.details["Factors"] = f"{observed['factors']} ({how})"
             report.notes.append("The factors are removed, not tested: they may have unit roots.")
         if self.contour:

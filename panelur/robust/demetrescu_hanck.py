@@ -83,6 +83,7 @@ class DemetrescuHanck(PanelModel):
 
     _title = "Demetrescu-Hanck"
     _exempt = {"unit order": "the Cholesky factor depends on it"}
+    _kept_draws = ("weight",)
     evidence = "formula"
     dependence = "any"
     trends = ("n", "c", "ct")
@@ -143,3 +144,8 @@ class DemetrescuHanck(PanelModel):
             weight = f"weight {observed['weight']:.3f} on the identity"
             report.details["Shrinkage"] = weight if self._shrink else "none"
             report.notes.append('The "orthogonal" statistic depends on the order of the units.')
+            if draws is not None and draws["weight"].mean() > observed["weight"] + 0.15:
+                report.notes.append(
+                    "The resamples needed much more shrinkage than the data, so the p-value of "
+                    '"orthogonal" may be too small. Use the default bootstrap, or variant="White".'
+                )

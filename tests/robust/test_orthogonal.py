@@ -75,6 +75,13 @@ def test_shrinkage_lets_units_outnumber_periods():
         pur.ShinKang(y)
 
 
+def test_a_note_warns_when_only_the_windows_are_shrunk():
+    model = pur.DemetrescuHanck(sample("c"), lags=0)
+    for options, warned in (({"method": "subsampling"}, True), ({"reps": 19}, False)):
+        text = " ".join(model.fit(**options).summary().as_text().split())
+        assert ("more shrinkage than the data" in text) == warned
+
+
 def test_time_effects_switch_shrinkage_on():
     results = pur.DemetrescuHanck(sample("c"), time_effects=True).fit(reps=19)
     assert "on the identity" in results.summary().as_text()

@@ -70,6 +70,13 @@ def test_power_with_spatial_dependence(cls):
     assert (table[["pvalue", "asymptotic_pvalue"]] <= 0.05).all(axis=None)
 
 
+def test_subsampling_keeps_gls_only_as_the_headline():
+    y = sample("c")[:, :3]
+    for variant, shown in (("robust", ["robust"]), ("GLS", ["robust", "GLS"])):
+        results = pur.BreitungDas(y, lags=0, variant=variant).fit("subsampling", block_length=20)
+        assert list(results.statistics.index) == shown
+
+
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
