@@ -2,15 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from panelur.base.results import PanelUnitRootResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_MOST_NAMED = 40
 
 
 class ClassificationResults(PanelUnitRootResults):
@@ -45,37 +42,12 @@ class SequentialResults(ClassificationResults):
 
 
 def _draw_units(figure: "Figure", results: PanelUnitRootResults) -> None:
-    from panelur.base.plots import ACCENT, INK, MUTED, literal
+    from panelur.base import plots
 
-    units = results.units.sort_values("statistic", kind="stable")
-    stationary, rank = units["stationary"].to_numpy(), np.arange(1, len(units) + 1)
-    named = len(units) <= _MOST_NAMED
+    units = results.units
+    plots._fit_names(figure, len(units), 4.4)
+    figure.set_figwidth(6.5)
     axes = figure.subplots()
-    for chosen, label, colour, marker in (
-        (stationary, "stationary", ACCENT, "o"),
-        (~stationary, "unit root not rejected", INK, "x"),
-    ):
-        axes.scatter(
-            rank[chosen],
-            units["statistic"][chosen],
-            36 if named else 10,
-            colour,
-            marker=marker,
-            label=f"{label} ({chosen.sum():,})",
-            zorder=2,
-        )
-    if "critical_value" in units:
-        bound = units["critical_value"].where(np.isfinite(units["critical_value"]))
-        axes.step(rank, bound, where="mid", color=MUTED, label="critical value", zorder=1)
-    if named:
-        labels = [str(entity) for entity in units.index]
-        labels = [text if len(text) <= 20 else f"{text[:17]}..." for text in labels]
-        slanted = sum(map(len, labels)) + 2 * len(labels) > 90
-        style: dict[str, Any] = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"}
-        axes.set_xticks(rank, map(literal, labels), **(style if slanted else {}))
-    else:
-        axes.set_xlabel("Units, from the strongest evidence of stationarity")
-    axes.set_ylabel("Unit statistic")
-    axes.set_title(literal(f"{results._outcome.panel.name}: which units are stationary"))
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, loc="upper left")
+    values = units["statistic"].rename("unit statistic")
+    plots.draw_units(axes, values, units["stationary"].to_numpy())
+    plots.style(axes, f"{results._outcome.panel.name}: which units are stationary")

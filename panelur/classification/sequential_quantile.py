@@ -76,7 +76,7 @@ class SequentialQuantile(Classifier):
             given = count
         if Whole(1).allows(given):
             shares = np.linspace(0, 1, min(given, count) + 1)
-        elif np.ndim(given) == 1 and len(given) and all(map(Number(0, 1).allows, given)):
+        elif _are_shares(given):
             shares = np.array([0, *given, 1])
         else:
             raise SpecificationError(
@@ -116,6 +116,11 @@ class SequentialQuantile(Classifier):
                 "The last group that rejects may also hold units with a unit root."
             )
         return f"each step at level {self.level:g}"
+
+
+def _are_shares(given: Any) -> bool:
+    listed = pd.api.types.is_list_like(given) and hasattr(given, "__len__")
+    return listed and len(given) > 0 and all(map(Number(0, 1).allows, given))
 
 
 def _smallest(values: Array, rank: int) -> Array:

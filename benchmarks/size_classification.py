@@ -1,0 +1,72 @@
+"""Error rates and power in naming the stationary units: half of N = 20 have root 0.7, T = 100.
+
+Usage: ``python benchmarks/size_classification.py [EXPERIMENTS]``. All the procedures of an
+experiment share one set of resamples, which gives what separate fits with one seed would.
+"""
+
+import sys
+import warnings
+from collections import defaultdict
+
+import harness  # noqa: F401
+import numpy as np
+
+import panelur as pur
+from panelur.base.evaluation import observe, resample
+from panelur.base.report import Report
+from panelur.inference.schemes import Scheme
+
+DESIGNS = {"factor": {}, "factor, AR": {"ar": (0.2, 0.6)}, "factor, MA": {"ma": (-0.5, -0.2)}}
+PROCEDURES = ("romano-wolf", "holm", "benjamini-hochberg", "storey", "moon-perron", "bootstrap-fdr")
+#: The fewest with which Holm's procedure can reject at N = 20.
+REPS = 399
+
+
+def classify(panel: pur.Panel, seed: int) -> dict[str, np.ndarray]:
+    models = {name: pur.MultipleTesting(panel, procedure=name) for name in PROCEDURES}
+    models |= {c.__name__: c(panel) for c in (pur.SequentialQuantile, pur.SequentialPanelSelection)}
+    first = models[PROCEDURES[0]]
+    observed = observe(first)
+    sampler = first._sampler(Scheme(first._auto()))
+    draws, pvalues = resample(first, sampler, observed, REPS, rng=[seed, 1])
+    found = {}
+    for name, model in models.items():
+        report = Report({"pvalue": pvalues, "lags": observed["unit_lags"]})
+        model._classify(report, observed["unit_statistic"], draws["members"][:, 0])
+        found[name] = report.units["stationary"]
+    return found
+
+
+def coverage(experiments: int) -> None:
+    print("\nNgFraction at N = 100, T = 100: mean estimate of 0.5, coverage of the 95% interval")
+    for name, errors in {"independent": {}, "factor": {"factors": 1}}.items():
+        rows = []
+        for seed in range(experiments):
+            y = pur.simulate_panel(100, 100, root=0.7, stationary_share=0.5, rng=seed, **errors)
+            results = pur.NgFraction(y).fit(reps=39, rng=[seed, 1])
+            low, high = results.conf_int()
+            rows.append((results.fraction, low <= 0.5 <= high))
+        print("{:12}{:6.2f}{:8.1%}".format(name, *np.mean(rows, axis=0)), flush=True)
+
+
+def main(experiments: int) -> None:
+    for design, errors in DESIGNS.items():
+        found = defaultdict(list)
+        for seed in range(experiments):
+            y = pur.simulate_panel(
+                20, 100, root=0.7, stationary_share=0.5, factors=1, rng=seed, **errors
+            )
+            for name, units in classify(pur.Panel(y), seed).items():
+                found[name].append(units)
+        print(f"{design:26}{'FWER':>8}{'FDR':>8}{'found':>8}")
+        for name, rows in found.items():
+            true, false = np.reshape(rows, (-1, 2, 10)).sum(axis=2).T
+            share = (false / np.maximum(true + false, 1)).mean()
+            print(f"{name:26}{(false > 0).mean():8.1%}{share:8.1%}{true.mean() / 10:8.1%}")
+        sys.stdout.flush()
+    coverage(experiments // 2)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", pur.PanelDataWarning)
+    main(int(sys.argv[1]) if sys.argv[1:] else 300)

@@ -1,0 +1,207 @@
+"""MultipleTesting, SequentialQuantile and SequentialPanelSelection."""
+
+import pickle
+
+import numpy as np
+import pytest
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+from statsmodels.tsa.stattools import adfuller
+
+import panelur as pur
+from panelur.base.evaluation import observe, resample
+from panelur.classification.stepdown import fdr_critical_values
+from panelur.inference.schemes import Scheme
+from tests import literal
+from tests.laws import assert_law
+
+PROCEDURES = ["romano-wolf", "holm", "benjamini-hochberg", "storey", "moon-perron", "bootstrap-fdr"]
+CLASSES = [pur.MultipleTesting, pur.SequentialQuantile, pur.SequentialPanelSelection]
+MIXED = pur.simulate_panel(9, 70, root=(0.4, 0.9), stationary_share=0.7, factors=1, rng=1)
+REPS = 399
+
+
+def fit_with_draws(model):
+    """The results, the units' statistics, and the draws of them that the fit used."""
+    observed = observe(model)
+    draws, _ = resample(model, model._sampler(Scheme("sieve-wild")), observed, REPS, rng=0)
+    return model.fit(reps=REPS, rng=0), observed["unit_statistic"], draws["members"][:, 0]
+
+
+def pvalue(statistic, draws):
+    return (1 + (draws <= statistic).sum()) / (1 + len(draws))
+
+
+@pytest.mark.parametrize("trend", pur.MultipleTesting.trends)
+def test_textbook_unit_tests_are_those_of_statsmodels(trend):
+    y = pur.simulate_panel(4, 400, root=0.97, trend=trend, rng=2)
+    results = pur.MultipleTesting(y, trend=trend, lags=1, procedure="holm").fit("asymptotic")
+    expected = np.array([adfuller(x, 1, trend, None)[:2] for x in y.to_numpy().T])
+    np.testing.assert_allclose(results.units["statistic"], expected[:, 0])
+    np.testing.assert_allclose(results.units["pvalue"], expected[:, 1], atol=0.012)
+    assert results.pvalue == pytest.approx(results.units["adjusted_pvalue"].min())
+
+
+@pytest.mark.parametrize("detrending", ["adf", "ols", "gls"])
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_textbook_pvalues_are_uniform_under_the_null(trend, detrending):
+    y = pur.simulate_panel(600, 150, rng=3)
+    model = pur.MultipleTesting(y, trend=trend, lags=1, detrending=detrending, procedure="holm")
+    assert_law(model.fit("asymptotic").units["pvalue"].to_numpy(), stats.uniform())
+
+
+def test_bonferroni_critical_values_are_those_of_level_over_n():
+    results = pur.MultipleTesting(pur.simulate_panel(5, 500), lags=0, procedure="holm").fit(
+        "asymptotic"
+    )
+    assert results.critical_values["5%"] == pytest.approx(-3.44, abs=0.02)
+
+
+@pytest.mark.parametrize("level", [0.02, 0.05, 0.3])
+def test_romano_wolf_matches_the_stepwise_algorithm(level):
+    results, t, draws = fit_with_draws(pur.MultipleTesting(MIXED, level=level))
+    left = set(range(9))
+    while left and (
+        found := {i for i in left if pvalue(t[i], draws[:, [*left]].min(axis=1)) <= level}
+    ):
+        left -= found
+    assert 0 < len(left) < 9
+    assert results.units["stationary"].tolist() == [i not in left for i in range(9)]
+    assert results.pvalue == results.units["adjusted_pvalue"].min()
+
+
+@pytest.mark.parametrize("procedure", PROCEDURES[1:5])
+def test_adjusted_pvalues(procedure):
+    results, t, draws = fit_with_draws(pur.MultipleTesting(MIXED, procedure=procedure, lags=0))
+    p = np.array([pvalue(*each) for each in zip(t, draws.T, strict=True)])
+    nulls = {
+        "storey": (1 + (p > 0.5).sum()) / 0.5,
+        "moon-perron": np.clip(9 * pur.NgFraction(MIXED, lags=0).fit("asymptotic").fraction, 1, 9),
+    }.get(procedure, 9)
+    passing = [q for j, q in enumerate(sorted(p), 1) if q <= j * 0.05 / nulls]
+    expected = p <= max(passing)
+    if procedure == "holm":
+        expected, adjusted = multipletests(p, method="holm")[:2]
+        np.testing.assert_allclose(results.units["adjusted_pvalue"], adjusted)
+    np.testing.assert_allclose(results.units["pvalue"], p)
+    assert results.units["stationary"].tolist() == expected.tolist()
+
+
+def test_bootstrap_fdr_matches_a_literal_search():
+    rng, count, level = np.random.default_rng(0), 7, 0.2
+    draws = rng.standard_normal((59, count)) + rng.standard_normal((59, 1))
+    critical = []
+    for j in range(1, count + 1):
+        ordered = np.sort(draws[:, -j:], axis=1)
+
+        def rate(c, ordered=ordered, j=j):
+            k = np.cumprod(np.c_[ordered[:, 0] <= c, ordered[:, 1:] < critical], axis=1).sum(axis=1)
+            return sum(each / (count - j + each) for each in k if each) / 60
+
+        allowed = [c for c in [-np.inf, *ordered[:, 0], np.inf] if rate(c) <= level + 1e-12]
+        critical.insert(0, max(allowed))
+    assert critical[-1] == np.inf and np.isfinite(critical[0])
+    np.testing.assert_array_equal(fdr_critical_values(draws, level), critical)
+
+
+@pytest.mark.parametrize(("quantiles", "counts"), [(3, [0, 3, 6, 9]), ([0.2, 0.6], [0, 2, 5, 9])])
+def test_sequential_quantile_matches_a_literal_loop(quantiles, counts):
+    results, t, draws = fit_with_draws(pur.SequentialQuantile(MIXED, quantiles=quantiles))
+    order, pvalues = np.argsort(t), []
+    for low, high in zip(counts, counts[1:], strict=False):
+        pvalues.append(
+            pvalue(sorted(t)[high - 1], np.sort(draws[:, order[low:]])[:, high - low - 1])
+        )
+        if pvalues[-1] > 0.05:
+            break
+    assert low > 0 and results.pvalue == pvalues[0]
+    np.testing.assert_allclose(results.steps["pvalue"], pvalues)
+    assert set(np.flatnonzero(results.units["stationary"])) == set(order[:low])
+
+
+def test_groups_of_one_are_romano_wolf():
+    each = pur.SequentialQuantile(MIXED, quantiles="units").fit(reps=99).units
+    assert each.equals(pur.MultipleTesting(MIXED).fit(reps=99).units)
+
+
+@pytest.mark.parametrize("quantiles", [0, 0.5, [], [10, 20], "all", [[0.5]], [0.1, [0.2]], True])
+def test_bad_quantiles_are_refused(quantiles):
+    with pytest.raises(pur.SpecificationError, match="quantiles must be"):
+        pur.SequentialQuantile(MIXED, quantiles=quantiles)
+
+
+@pytest.mark.parametrize("trend", pur.SequentialPanelSelection.trends)
+def test_sequential_selection_matches_a_literal_loop(trend):
+    y = pur.simulate_panel(8, 80, root=0.4, stationary_share=0.5, trend=trend, rng=4)
+    results, _, draws = fit_with_draws(pur.SequentialPanelSelection(y, trend=trend, lags=1))
+    t, left = np.array([literal.adf_t(x, 1, trend) for x in y.to_numpy().T]), list(range(8))
+    while left and pvalue(t[left].mean(), draws[:, left].mean(axis=1)) <= 0.05:
+        left.remove(min(left, key=lambda i: (pvalue(t[i], draws[:, i]), t[i])))
+    assert 0 < len(left) < 8 and results.steps["nentity"].iloc[-1] == len(left)
+    assert results.units["stationary"].tolist() == [i not in left for i in range(8)]
+
+
+@pytest.mark.parametrize("procedure", PROCEDURES)
+def test_each_procedure_finds_most_stationary_units_of_a_dependent_panel(procedure):
+    y = pur.simulate_panel(10, 150, root=0.6, stationary_share=0.5, factors=1, ragged=0.1, rng=5)
+    found = pur.MultipleTesting(y, procedure=procedure).fit(reps=REPS).units["stationary"]
+    assert found.dtype == bool and found.iloc[:5].sum() >= 4 and found.iloc[5:].sum() <= 1
+
+
+def test_stationary_units_do_not_drive_the_pooled_lags_up():
+    y = pur.simulate_panel(30, 200, root=0.6, stationary_share=0.5, rng=6)
+    assert pur.ImPesaranShin(y).fit("asymptotic").lags.min() > 1
+    assert pur.MultipleTesting(y).fit(reps=19).lags.max() == 0
+    for errors in ({"ar": 0.4}, {"ma": -0.4}):
+        y = pur.simulate_panel(30, 200, root=0.6, stationary_share=0.5, rng=6, **errors)
+        assert pur.MultipleTesting(y).fit(reps=19).lags.min() > 0
+
+
+def test_five_hundred_units():
+    y = pur.simulate_panel(500, 60, root=0.2, stationary_share=0.5, rng=7)
+    results = pur.MultipleTesting(y, procedure="bootstrap-fdr", lags=0).fit(reps=59)
+    found = results.units["stationary"].to_numpy()
+    assert found[:250].mean() > 0.9 and found[250:].sum() < 0.1 * found.sum()
+    assert "The first 30 of 500 units" in str(results.summary())
+
+
+def test_too_few_resamples_are_pointed_out():
+    with pytest.warns(pur.PanelDataWarning, match="reps=180"):
+        pur.MultipleTesting(MIXED, procedure="holm").fit(reps=99)
+    with pytest.warns(pur.PanelDataWarning, match="no p-value can reach level=0.01"):
+        pur.MultipleTesting(MIXED, level=0.01).fit(reps=19)
+
+
+def test_holm_draws_enough_resamples_by_default():
+    y = pur.simulate_panel(110, 12, rng=8)
+    results = pur.MultipleTesting(y, lags=0, procedure="holm").fit()
+    assert 110 / (results.null_distribution.size + 1) <= 0.05
+
+
+@pytest.mark.parametrize("options", [{}, {"procedure": "holm", "detrending": "union"}])
+def test_joint_procedures_have_no_textbook_form(options):
+    with pytest.raises(pur.SpecificationError, match="no asymptotic p-value"):
+        pur.MultipleTesting(MIXED, **options).fit("asymptotic")
+
+
+@pytest.mark.parametrize("cls", CLASSES)
+def test_the_summary_and_the_plot_name_the_units(cls):
+    from matplotlib import pyplot
+
+    y = pur.simulate_panel(3, 100, root=0.2, stationary_share=0.34, rng=1)
+    y.columns = ["$<b>^$", "B", "C"]
+    results = pickle.loads(pickle.dumps(cls(y).fit(reps=99)))
+    assert "1 of 3 units is found stationary" in str(results.summary())
+    assert "$&lt;b&gt;^$" in results.summary().as_html()
+    figure = results.plot()
+    figure.canvas.draw()
+    assert [len(points.get_xdata()) for points in figure.axes[0].lines] == [1, 2]
+    assert figure.axes[0].get_yticklabels()[0].get_text() == r"\$<b>^\$"
+    pyplot.close(figure)
+
+
+@pytest.mark.parametrize("cls", CLASSES)
+def test_subsampling_classifies_too(cls):
+    y = pur.simulate_panel(2, 100, root=0.1, stationary_share=0.5, rng=1)
+    units = cls(y, lags=0).fit("subsampling", block_length=30).units
+    assert units["stationary"].tolist() == [True, False]

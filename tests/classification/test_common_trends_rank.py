@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from scipy import linalg
+
+import panelur as pur
+from tests import literal
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_matches_the_generalised_eigenvalues(trend):
+    y = pur.simulate_panel(4, 200, root=0.1, factors=1, factor_root=1, trend=trend, rng=1)
+    u = np.transpose([literal.detrended(x, trend) for x in y.to_numpy().T])
+    sums = u.cumsum(axis=0)
+    expected = 200**2 * linalg.eigvalsh(u.T @ u, sums.T @ sums).cumsum()[::-1]
+    results = pur.CommonTrendsRank(y, trend=trend).fit("simulation", reps=99)
+    assert results.rank == 1 and results.steps["trends"].tolist() == [4, 3, 2, 1]
+    np.testing.assert_allclose(results.steps["statistic"], expected)
+    assert results.statistic == pytest.approx(expected[0])
+    assert results.pvalue == results.steps["pvalue"].iloc[0]
+
+
+@pytest.mark.parametrize(("trend", "points"), [("c", [98, 326, 734]), ("ct", [286, 694, 1331])])
+def test_five_percent_points_of_the_limit_law(trend, points):
+    walks = np.random.default_rng(0).standard_normal((1500, 500, 3)).cumsum(axis=1)
+    nested = pur.CommonTrendsRank(walks[0], trend=trend)._statistics(walks)["nested"]
+    np.testing.assert_allclose((nested > points).mean(axis=0), 0.05, atol=0.02)
+
+
+@pytest.mark.parametrize(("root", "rank"), [(1.0, 3), (0.3, 0)])
+def test_the_extreme_ranks(root, rank):
+    results = pur.CommonTrendsRank(pur.simulate_panel(3, 300, root=root, rng=2)).fit(reps=99)
+    assert results.rank == rank
+    assert f"{rank} among 3 units" in str(results.summary())
+
+
+def test_unusable_panels_are_refused_with_the_reason():
+    y = pur.simulate_panel(4, 50).to_numpy()
+    with pytest.raises(pur.PanelDataError, match="exact combinations"):
+        pur.CommonTrendsRank(y - y.mean(axis=1, keepdims=True))
+    with pytest.raises(pur.PanelDataError, match="more periods than units.*PANIC"):
+        pur.CommonTrendsRank(pur.simulate_panel(20, 20))
