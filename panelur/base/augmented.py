@@ -12,6 +12,7 @@ from panelur.errors import PanelDataError, SpecificationError
 from panelur.inference.averaged import SimulatedMean, WithAverages
 from panelur.inference.nulls import Sampler, UnitRootNull
 from panelur.inference.schemes import Scheme
+from panelur.kernels.adf import ADF
 from panelur.kernels.cadf import CADF, cross_section_average, fourier_terms
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, polynomial
 from panelur.kernels.volatility import rescale
@@ -113,14 +114,13 @@ class AugmentedModel(PanelModel):
         others = None if x is None else self._covariate_averages(x)
         data, rule, lags = self._cadf(y, others), self._lag_plan.rule, self._lag_plan.orders
         if rule == "pooled":
-            lags = self._pooled_lags(data)
+            # Pooling counts each unit as new evidence, so a factor's chance autocorrelations, which
+            # all units repeat, would pass for significant and cost much of the power.
+            lags = self._choose_lags(ADF(data.idiosyncratic_walks(), self.trend))
         elif rule is not None:
             search = self._cadf(rescale(y, self.trend), others) if self.rescale_lags else data
             lags = search.choose_lags(rule, lags)
         return data, np.broadcast_to(lags, (len(y), y.shape[2]))
-
-    def _pooled_lags(self, data: CADF) -> Array:
-        return self._choose_lags(data.own)
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order by ``lags`` and ``max_lags``: (N,), or (R, N) for a batch."""

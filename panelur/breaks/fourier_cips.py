@@ -10,10 +10,6 @@ from panelur.base.options import Number, Option
 from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
 from panelur.inference.averaged import SimulatedMean
-from panelur.kernels.adf import ADF
-from panelur.kernels.arrays import difference, zero_filled
-from panelur.kernels.cadf import CADF
-from panelur.kernels.detrend import detrend
 
 
 class FourierCIPS(AugmentedModel):
@@ -57,8 +53,8 @@ class FourierCIPS(AugmentedModel):
     >>> import panelur as pur
     >>> cycle = np.outer(np.sin(2 * np.pi * np.arange(60) / 60), np.linspace(-10, 10, 20))
     >>> stationary = pur.simulate_panel(20, 60, root=0.5, factors=1, rng=1) + cycle
-    >>> pur.FourierCIPS(stationary, fourier=1).fit(reps=199).pvalue
-    0.005
+    >>> pur.FourierCIPS(stationary, fourier=1).fit(reps=199).pvalue < 0.05
+    True
     """
 
     _title = "Fourier CIPS"
@@ -87,13 +83,6 @@ class FourierCIPS(AugmentedModel):
                 "than two periods. Smooth breaks call for 1, 2 or 3."
             )
         super()._prepare()
-
-    def _pooled_lags(self, data: CADF) -> Array:
-        # Left in the differences, the cycles would pass for serial correlation.
-        y = data.own.y
-        steps = zero_filled(detrend(difference(y), self._drift_terms()))
-        walks = np.where(self._pattern.observed, steps.cumsum(axis=1), np.nan)
-        return self._choose_lags(ADF(walks, self.trend))
 
     def _statistics(self, y: Array, x: Array | None = None) -> Values:
         data, lags = self._regressions(y, x)

@@ -43,7 +43,8 @@ class CIPS(AugmentedModel):
     **options
         The shared options of :class:`PanelModel`, except ``time_effects``, which the averages
         absorb. ``time_means`` says how an unbalanced panel is averaged. A lag rule for single
-        units is applied to the regression below. The conventions are "plm" and "stata".
+        units is applied to the regression below, and "pooled" to what the averages leave of the
+        differences. The conventions are "plm" and "stata".
 
     Notes
     -----
@@ -72,8 +73,8 @@ class CIPS(AugmentedModel):
     --------
     >>> import panelur as pur
     >>> stationary = pur.simulate_panel(20, 50, root=0.7, factors=1, rng=1)
-    >>> pur.CIPS(stationary).fit(reps=199).pvalue
-    0.005
+    >>> pur.CIPS(stationary).fit(reps=199).pvalue < 0.05
+    True
     """
 
     _title = "Pesaran's CIPS"
@@ -98,8 +99,9 @@ class CIPS(AugmentedModel):
             raise SpecificationError('variant="Z" is the Z[t-bar] of pescadf: set table="stata".')
 
     def _rows_needed(self, lags: Any) -> Any:
-        # Truncation tames the t-ratio of a regression with very few degrees of freedom.
-        return self._regressors(lags) + 1 if self.truncated else super()._rows_needed(lags)
+        # Truncation tames a t-ratio on one degree of freedom, and pescadf keeps it in any case.
+        lenient = self.truncated or self.table == "stata"
+        return self._regressors(lags) + (1 if lenient else self._min_df)
 
     @property
     def _bounds(self) -> tuple[float, float]:

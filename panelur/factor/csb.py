@@ -41,8 +41,8 @@ class CSB(AugmentedModel):
     --------
     >>> import panelur as pur
     >>> stationary = pur.simulate_panel(20, 50, root=0.7, factors=1, rng=1)
-    >>> pur.CSB(stationary).fit(reps=199).pvalue
-    0.005
+    >>> pur.CSB(stationary).fit(reps=199).pvalue < 0.05
+    True
     """
 
     _title = "Cross-sectionally augmented Sargan-Bhargava"

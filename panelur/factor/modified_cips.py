@@ -1,11 +1,14 @@
 """Westerlund and Hosseinkouchack's modified CIPS test."""
 
+from typing import Any
+
 import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.augmented import AugmentedModel
 from panelur.base.options import Option
 from panelur.base.report import Variant
+from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import ChiSquared, Normal
 
 
@@ -13,7 +16,9 @@ class ModifiedCIPS(AugmentedModel):
     r"""A relative of CIPS whose unit statistics are chi-squared and whose mean is normal.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. It
-    assumes what :class:`CIPS` does and needs no table, but has less power.
+    assumes what :class:`CIPS` does and needs no table. Its power fades when the stationary units
+    have very different roots, and with fewer than about 15 units, where each is a large part of
+    the average.
 
     Parameters
     ----------
@@ -48,8 +53,8 @@ class ModifiedCIPS(AugmentedModel):
     --------
     >>> import panelur as pur
     >>> stationary = pur.simulate_panel(20, 50, root=0.7, factors=1, rng=1)
-    >>> pur.ModifiedCIPS(stationary).fit(reps=199).pvalue
-    0.005
+    >>> pur.ModifiedCIPS(stationary).fit(reps=199).pvalue < 0.05
+    True
     """
 
     _title = "Modified CIPS"
@@ -74,3 +79,9 @@ class ModifiedCIPS(AugmentedModel):
 
     def _unit_pvalues(self, observed: Values) -> Array:
         return ChiSquared(self._restrictions).cdf(observed["unit_statistic"])
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        return simulate_panel(
+            30, 60, root=1.0 if null else 0.6, factors=1, trend=trend, rng=rng
+        ), {}

@@ -6,6 +6,7 @@ from panelur._typing import Array
 from panelur.kernels.adf import ADF, lag_filter
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import anchor, polynomial, remove_time_effects
+from panelur.kernels.factors import common_part
 from panelur.kernels.lags import best_order
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import (
@@ -67,10 +68,10 @@ class CADF:
             averages = np.concatenate([averages, others.swapaxes(1, 2)], axis=1)
         self.lagged = _lag(averages, 1)
         self.changes = averages - self.lagged
-        terms = np.hstack([polynomial(nperiods, trend), fourier_terms(nperiods, frequencies)])
+        terms = np.hstack([fourier_terms(nperiods, frequencies), polynomial(nperiods, trend)])
         self.terms = np.broadcast_to(terms.T, (size, *terms.T.shape))
-        #: The terms that remain under the null: a trend's drift.
-        self.drift = max(own.terms - 1, 0)
+        #: The terms of the differences, which remain under the null.
+        self.drift = self.terms[:, :-1] if own.terms else self.terms
         #: The regressors that each lag order adds.
         self.width = 1 + averages.shape[1]
 
@@ -87,32 +88,42 @@ class CADF:
         sxx, sxy, syy = partial_moments(factor)
         return Slope(sxx, sxy, syy, rows, rows - used - 1)
 
+    def idiosyncratic_walks(self) -> Array:
+        """(R, T, N) cumulated residuals of the differences on those of the terms and averages."""
+        walks = time_first(accumulate(self._null_fit(np.zeros((1, 1), np.int64))[0]))
+        return walks if self.pattern.balanced else np.where(self.pattern.observed, walks, np.nan)
+
     def sargan_bhargava(self, lags: Array | int) -> Array:
         """(R, N) squared partial sums of the residuals under the null, over n^2 their variance."""
-        lags, drift = _compact(lags), self.terms[:, : self.drift]
-        factor, rows, used = self._factor(lags, drift)
-        count, order = len(factor) - 2, int(lags.max())
-        coefficients = back_substitute(factor, factor[-1, :count])
-        own, common = self._positions(self.drift, order, 0)
-        fitted = self._common(drift, order).swapaxes(1, 2) @ coefficients[common].swapaxes(0, 1)
-        residuals = lag_filter(self.own.diffs, coefficients[own[:-2]])
-        residuals -= time_first(fitted)
-        usable = self._usable(lags)
-        residuals *= usable
+        lags = _compact(lags)
+        residuals, variance = self._null_fit(lags)
         sums = accumulate(residuals)
-        sums *= usable
-        variance = _rss(factor, count) / (rows - used)
-        return np.einsum("trn,trn->rn", sums, sums) / (rows**2 * variance)
+        sums *= self._usable(lags)
+        return np.einsum("trn,trn->rn", sums, sums) / (self.pattern.rows(lags) ** 2 * variance)
 
     def common_level_share(self, lags: Array | int) -> tuple[Array, Array, Array]:
-        """What the terms and the lagged averages explain of the residuals under the null.
+        """What the last term and the lagged averages explain of the residuals under the null.
 
         Returns the share of their sum of squares, their number and their degrees of freedom.
         """
-        levels = np.concatenate([self.terms[:, self.drift :], self.lagged], axis=1)
-        factor, rows, used = self._factor(lags, self.terms[:, : self.drift], levels)
+        levels = np.concatenate([self.terms[:, -1:], self.lagged], axis=1)
+        factor, rows, used = self._factor(lags, self.drift, levels)
         count, tested = len(factor) - 2, levels.shape[1]
         return 1 - _rss(factor, count) / _rss(factor, count - tested), rows, rows - used + tested
+
+    def _null_fit(self, lags: Array) -> tuple[Array, Array]:
+        """Residuals (T, R, N) without any level, zero in unusable rows, and their variance."""
+        factor, rows, used = self._factor(lags, self.drift)
+        count, order = len(factor) - 2, int(lags.max())
+        coefficients = back_substitute(factor, factor[-1, :count])
+        own, common = self._positions(self.drift.shape[1], order, 0)
+        fitted = common_part(
+            self._common(self.drift, order).swapaxes(1, 2), coefficients[common].transpose(1, 2, 0)
+        )
+        residuals = lag_filter(self.own.diffs, coefficients[own[:-2]])
+        residuals -= time_first(fitted)
+        residuals *= self._usable(lags)
+        return residuals, _rss(factor, count) / (rows - used)
 
     def _common(self, before: Array, order: int, *after: Array) -> Array:
         changes = [_lag(self.changes, lag) for lag in range(order + 1)]

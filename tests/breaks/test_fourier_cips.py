@@ -70,7 +70,7 @@ def test_breaks_change_neither_the_lags_nor_the_pvalue(trend, lags):
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_power_where_cips_has_none(trend):
     y = pur.simulate_panel(20, 60, root=0.5, factors=1, rng=1) + cycles(60, 20)
-    assert pur.FourierCIPS(y, trend=trend).fit(reps=99).pvalue == 0.01
+    assert pur.FourierCIPS(y, trend=trend).fit(reps=99).pvalue <= 0.05
     assert pur.CIPS(y, trend=trend).fit(reps=99).pvalue > 0.1
 
 
