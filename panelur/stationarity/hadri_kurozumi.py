@@ -1,0 +1,201 @@
+"""Hadri and Kurozumi's stationarity test for panels with a common factor."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.report import Variant
+from panelur.data.simulate import simulate_panel
+from panelur.errors import PanelDataError, SpecificationError
+from panelur.inference.laws import Normal
+from panelur.inference.nulls import Sampler, StationaryNull
+from panelur.inference.schemes import Scheme
+from panelur.kernels.adf import ADF
+from panelur.kernels.arrays import cumulate, dot, shift, zero_filled
+from panelur.kernels.cadf import CADF
+from panelur.kernels.detrend import TERMS, polynomial
+from panelur.kernels.kpss import KPSS_MOMENTS
+from panelur.kernels.lags import best_order
+from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, remainder
+
+
+class HadriKurozumi(PanelModel):
+    r"""Hadri's mean of KPSS statistics, from regressions with the cross-section average.
+
+    The null is that every unit is stationary around its deterministic terms; the alternative,
+    that some have a unit root. It is the counterpart of :class:`CIPS`, for units that share one
+    stationary factor. The average absorbs a stochastic trend that all units share, so the test
+    has little power against one.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel, of at least three units. Unbalanced panels and gaps are allowed.
+    lags : int, sequence, mapping or str
+        The order p of each unit's autoregression in levels, as in the paper; 0 assumes serially
+        uncorrelated errors. A rule chooses at least 1. "pooled" (the default) is one order for the
+        panel, by BIC; "aic", "bic", "hqic" and "t-stat" apply to each unit.
+    variant : {"SPC", "LA"}
+        The long-run variance: with Sul, Phillips and Choi's bound, or lag-augmented.
+    **options
+        The shared options of :class:`PanelModel`, except ``time_effects`` and ``rescale_lags``.
+
+    Notes
+    -----
+    Regress :math:`y_{it}` on its terms and :math:`\bar y_t, \ldots, \bar y_{t-p}`, and let
+    :math:`S_{it}` be the partial sums of the :math:`n_i` residuals. Add p own lags, and call the
+    mean squared residual :math:`v_i` and the sum of their coefficients :math:`a_i`. Then
+
+    .. math::
+
+        \eta_i = (1 - a_i)^2 \sum_t S_{it}^2 / (n_i^2 v_i), \qquad
+        Z = \sqrt{N} (\bar\eta - \mu) / \sigma,
+
+    with the moments of :class:`Hadri`. Large values reject. "SPC" caps :math:`a_i` at
+    :math:`1 - 1/\sqrt{n_i}`. "LA" estimates it with p + 1 own lags and sums the first p. In an
+    unbalanced panel :math:`\bar y_t` is the mean of the detrended units that are present.
+
+    References
+    ----------
+    Hadri, K. and Kurozumi, E. (2012). A simple panel stationarity test in the presence of serial
+    correlation and a common factor. Economics Letters 115, 31-34.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> walks = pur.simulate_panel(20, 100, factors=1, rng=1)
+    >>> pur.HadriKurozumi(walks).fit(reps=199).pvalue < 0.05
+    True
+    """
+
+    _title = "Hadri-Kurozumi"
+    null = "stationarity"
+    evidence = "formula"
+    dependence = "factor"
+    trends = ("c", "ct")
+    variants = ("SPC", "LA")
+    _takes_time_effects = False
+    _unit_tail = "right"
+
+    @classmethod
+    def _options(cls) -> dict[str, Any]:
+        return {k: v for k, v in super()._options().items() if k != "rescale_lags"}
+
+    def _configure(self) -> None:
+        if isinstance(self.lags, str) and self.lags in ("maic", "mbic"):
+            raise SpecificationError(f'lags="{self.lags}" assumes a unit root. Use "aic" or "bic".')
+
+    def _min_units(self) -> int:
+        return 3
+
+    def _rows_needed(self, lags: Any) -> Any:
+        return TERMS[self.trend] + 2 + 2 * lags + self._min_df
+
+    def _min_periods(self) -> int:
+        return int(self._rows_needed(1)) + 2
+
+    def _prepare(self) -> None:
+        u = zero_filled(self.detrend(self._y[None]))
+        if self._average(u).std() <= 1e-5 * u.std():
+            raise PanelDataError(
+                f"HadriKurozumi needs the cross-section average of {self.panel.name} to move, and "
+                "it is constant or deterministic. Were period means removed, or are these shares? "
+                "Test the original data, or use Hadri."
+            )
+
+    def select_lags(self, y: Array) -> Array:
+        """Each unit's autoregressive order in levels: (N,), or (R, N) for a batch."""
+        if y.ndim == 2:
+            return self.select_lags(y[None])[0]
+        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+        if rule is not None and orders.max() > 1:
+            # An autoregression of order p in levels has p - 1 lagged differences.
+            caps = np.maximum(orders - 1, 0)
+            if rule == "pooled":
+                orders = 1 + np.minimum(self._pooled_order(y, int(caps.max()))[:, None], caps)
+            else:
+                orders = 1 + CADF(y, self.trend).choose_lags(rule, caps)
+        elif rule is not None and self.max_lags != 0:
+            orders = np.ones_like(orders)
+        return np.broadcast_to(orders, (len(y), y.shape[2]))
+
+    def _average(self, u: Array) -> Array:
+        """(R, T, 1) from detrended values that are zero where unobserved."""
+        present = np.maximum(self._pattern.observed.sum(axis=1, keepdims=True), 1)
+        return u.sum(axis=2, keepdims=True) / present
+
+    def _pooled_order(self, y: Array, cap: int) -> Array:
+        u = self.detrend(y)
+        average = self._average(zero_filled(u))
+        seen = average * self._pattern.observed
+        data = ADF(u - average * (dot(zero_filled(u), seen) / dot(seen, seen))[:, None], "n")
+        precision = self._pattern.rows() / np.einsum("trn,trn->rn", data.diffs, data.diffs)
+        pooled = np.einsum("ijrn,rn->ijr", data.gram(cap), precision)
+        return best_order(eliminate(pooled, cap), 0, self._pattern.rows(cap).sum(), "bic", cap)
+
+    def _statistics(self, y: Array) -> Values:
+        lags, u = self.select_lags(y), zero_filled(self.detrend(y))
+        # Resamples differ in their pooled order, and each order has its own rows and columns.
+        tops, both = lags.max(axis=1), np.empty((2, *lags.shape))
+        for top in np.unique(tops):
+            chosen = slice(None) if np.ptp(tops) == 0 else tops == top
+            both[:, chosen] = self._unit_statistics(u[chosen], lags[chosen])
+        mean, variance = KPSS_MOMENTS[self.trend]
+        z = (both.mean(axis=2) - mean) * np.sqrt(y.shape[2] / variance)
+        headline = both[self.variants.index(self.variant)]
+        return {"SPC": z[0], "LA": z[1], "unit_statistic": headline, "unit_lags": lags}
+
+    def _unit_statistics(self, u: Array, lags: Array) -> tuple[Array, Array]:
+        """The (R, N) KPSS statistics with each long-run variance."""
+        pattern, order, average = self._pattern, int(lags.max()), self._average(u)
+        orders = lags[:1, :1] if lags.min() == order else lags
+        units = slice(1 if pattern.balanced else None)
+        age = np.where(pattern.observed, pattern.age, -1)[:, units]
+        usable = (age >= orders[:, None]).astype(float)
+        rows = usable.sum(axis=1)
+
+        terms = polynomial(pattern.nperiods, self.trend).T[:, None, :, None]
+        common = [*terms, *(shift(average, j, 0.0) for j in range(order + 1))]
+        own = [shift(u, j, 0.0) for j in range(1, order + 2)]
+        # The lag order at which each regressor enters; the last is the augmenting lag.
+        needs = np.r_[np.zeros(len(terms)), np.arange(order + 1), np.arange(1, order + 2)]
+        count, size = len(common), len(common) + order
+
+        def fit(columns: list[Array], mask: Array, active: Array) -> Array:
+            products = gram([column * mask for column in (*columns, u)])
+            return eliminate(products, len(columns), active)
+
+        active = needs[:, None, None] <= orders
+        factor = fit(common + own[:-1], usable, active[:-1])
+        loadings = back_substitute(factor, factor[-1, :count])
+        residuals = u - sum(c * b[:, None] for c, b in zip(common, loadings, strict=True))
+        sums = cumulate(residuals * usable) * usable
+        rss = remainder(factor, size, -1, -1)
+        ratio = dot(sums, sums) / (rows * np.where(rss > COLLINEAR * factor[-1, -1], rss, np.nan))
+        persistence = back_substitute(factor, factor[-1, :size])[count:].sum(axis=0)
+        bounded = np.minimum(persistence, 1 - 1 / np.sqrt(rows))
+
+        one_more = np.concatenate([active[:count], needs[count:, None, None] <= orders + 1])
+        factor = fit(common + own, (age > orders[:, None]).astype(float), one_more)
+        augmented = (back_substitute(factor, factor[-1, :-1]) * active)[count:].sum(axis=0)
+        return ratio * (1 - bounded) ** 2, ratio * (1 - augmented) ** 2
+
+    def _sampler(self, scheme: Scheme) -> Sampler:
+        # The factor is held as it is. A persistent average absorbs much of a unit's own
+        # persistence, and resamples must lose as much for the test to keep its power.
+        average = self._average(zero_filled(self.detrend(self._y[None])))[0]
+        terms = np.hstack([polynomial(len(average), self.trend), average / average.std()])
+        return StationaryNull(self._y, scheme, terms)
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {
+            "SPC": Variant("standardised mean KPSS, bounded long-run variance", "right", Normal()),
+            "LA": Variant("the same, lag-augmented long-run variance", "right", Normal()),
+        }
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        root, nperiods = (0.3, 60) if null else (1.0, 300)
+        return simulate_panel(10, nperiods, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}

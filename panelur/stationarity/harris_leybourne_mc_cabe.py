@@ -1,0 +1,201 @@
+"""Harris, Leybourne and McCabe's stationarity test."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.options import Number, Option, Whole
+from panelur.base.report import Report, Variant
+from panelur.base.sample import warn
+from panelur.data.simulate import simulate_panel
+from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.inference.laws import Normal
+from panelur.kernels.arrays import cumulate, zero_filled
+from panelur.kernels.detrend import DIFFERENCED, detrend, polynomial, unit_bases
+from panelur.kernels.factors import (
+    CRITERIA,
+    best_count,
+    common_part,
+    estimate_factors,
+    residual_variances,
+    root_mean_squares,
+)
+from panelur.kernels.variance import KERNELS, long_run_variance, schwert_bandwidth
+
+_MIN_PRODUCTS = 3
+_MOST_FACTORS = 6
+
+
+class HarrisLeybourneMcCabe(PanelModel):
+    r"""The sum of the units' autocovariances at a long lag, which vanish if they are stationary.
+
+    The null is that every unit is stationary around its deterministic terms; the alternative,
+    that some have a unit root. It allows any dependence between the units and needs no model of
+    their dynamics. It needs long series: a detrended random walk of 50 periods has no
+    autocorrelation left at the lag that the test uses.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed, except with ``factors``.
+    autocovariance_lag : int, optional
+        The lag k, by default floor(sqrt(3 T)) for the median unit's T.
+    factors : int or str
+        0 (the default) tests the series as they are. A number, or a criterion of
+        :func:`select_factors`, gives the factor version: the series are split into cumulated
+        principal components of their differences and idiosyncratic parts, and all are tested
+        together. It has more power when stationary factors hide idiosyncratic unit roots.
+    max_factors : int, optional
+        The most factors that a criterion considers; by default 6, or a third of N or T if less.
+    kernel : {"bartlett", "parzen", "quadratic-spectral"}
+        The kernel of the long-run variances.
+    bandwidth : float or "auto"
+        Lag j has weight k(j / (bandwidth + 1)). "auto" is floor(12 (T / 100)^(1/4)).
+    **options
+        The shared options of :class:`PanelModel`, except those for lags.
+
+    Notes
+    -----
+    With :math:`z_{it}` the detrended series scaled to unit variance,
+    :math:`a_t = \sum_i z_{it} z_{i,t-k}`, and :math:`\omega^2` the long-run variance of
+    :math:`a_t` about zero,
+
+    .. math::
+
+        S = \Big(\sum_t a_t + \sum_i c_i\Big) \Big/ \big(\omega \sqrt{T - k}\big)
+
+    is standard normal, and large values reject. The term :math:`c_i` undoes the bias from
+    detrending on :math:`x_t`: it is the trace of :math:`(X'X / T)^{-1}` times the long-run
+    covariance matrix of :math:`x_t z_{it}`. ``results.units`` has S for each unit alone, or for
+    its idiosyncratic part. The factor version is rebuilt from a description of the paper.
+
+    References
+    ----------
+    Harris, D., Leybourne, S. and McCabe, B. (2005). Panel stationarity tests for purchasing power
+    parity with cross-sectional dependence. Journal of Business and Economic Statistics 23,
+    395-409.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> walks = pur.simulate_panel(10, 300, rng=1)
+    >>> pur.HarrisLeybourneMcCabe(walks).fit(reps=199).pvalue < 0.05
+    True
+    """
+
+    _title = "Harris-Leybourne-McCabe"
+    null = "stationarity"
+    evidence = "formula"
+    dependence = "any"
+    trends = ("c", "ct")
+    variants = ("S",)
+    _uses_lags = False
+    _unit_tail = "right"
+
+    autocovariance_lag: Option[int | None] = Option(None, Whole(1))
+    factors: Option[Any] = Option(0, Whole(), "auto", *CRITERIA)
+    max_factors: Option[int | None] = Option(None, Whole(1))
+    kernel = Option("bartlett", *KERNELS)
+    bandwidth: Option[Any] = Option("auto", "auto", Number(0))
+
+    def _set_options(self, options: dict[str, Any]) -> None:
+        if isinstance(options.get("factors"), str):
+            options = options | {"factors": options["factors"].lower()}
+        super()._set_options(options)
+
+    def _configure(self) -> None:
+        if self.max_factors and not isinstance(self.factors, str):
+            raise SpecificationError("max_factors applies to a criterion, and factors is fixed.")
+
+    def _min_periods(self) -> int:
+        return 8
+
+    def _unusable(self, y: Array, orders: Array | None) -> Array:
+        observed = ~np.isnan(y)
+        counts = observed.sum(axis=0)
+        length = np.median(counts[counts >= self._min_periods()])
+        self._lag = lag = self.autocovariance_lag or int(np.sqrt(3 * length))
+        automatic = self.bandwidth == "auto"
+        self._bandwidth = float(schwert_bandwidth(length, 12) if automatic else self.bandwidth)
+        few = (observed[lag:] & observed[:-lag]).sum(axis=0) < _MIN_PRODUCTS
+        return np.where(few, f"too short for autocovariance_lag={lag}", "").astype(object)
+
+    def _prepare(self) -> None:
+        pattern = self._pattern
+        self._bases = unit_bases(polynomial(pattern.nperiods, self.trend), pattern.observed)
+        if self.factors:
+            self._prepare_factors()
+
+    def _prepare_factors(self) -> None:
+        nperiods, nentity = self._y.shape
+        if not self._pattern.balanced:
+            raise PanelDataError(
+                "The factor version of HarrisLeybourneMcCabe needs a balanced panel. Set balance=, "
+                "or leave factors out."
+            )
+        searching, room = isinstance(self.factors, str), min(nentity - 2, nperiods - 4)
+        default = min(_MOST_FACTORS, max(min(nentity, nperiods - 1) // 3, 1))
+        self._most = (self.max_factors or default) if searching else self.factors
+        if self._most > room:
+            raise SpecificationError(
+                f"{self._most} factor(s) are more than the data allow: N = {nentity} and T = "
+                f"{nperiods} are enough for {room}. Use fewer."
+            )
+        self._bases = self._bases[:, :, :1]
+        parts, counts = self._split(self._y[None])
+        exact = np.ptp(parts[0, :, :nentity], axis=0) < 1e-8 * np.ptp(self.detrend(self._y), axis=0)
+        if exact.any():
+            raise PanelDataError(
+                f"The factors explain the units {listing(self.panel.entities[exact])} exactly. Are "
+                "they copies or sums of other units? Remove them, or use fewer factors."
+            )
+        if searching and counts[0] == self._most:
+            self._notes.append(
+                f'The criterion "{self.factors}" chose {self._most} factor(s), the most that it '
+                "was allowed, so the count is in doubt. Compare the criteria in select_factors."
+            )
+            warn(self._notes[-1])
+
+    def _split(self, y: Array) -> tuple[Array, Array]:
+        """The idiosyncratic parts, then the factors (zero past a panel's count), and the counts."""
+        d = detrend(np.diff(y, axis=1), DIFFERENCED[self.trend])
+        counts = np.full(len(y), self._most)
+        if isinstance(self.factors, str):
+            variances = residual_variances(d / root_mean_squares(d), self._most + 1)
+            counts = best_count(variances, d.shape[1], d.shape[2], self.factors)
+        factors, loadings = estimate_factors(d, counts)
+        steps = np.concatenate([d - common_part(factors, loadings), factors], axis=2)
+        return cumulate(np.pad(steps, ((0, 0), (1, 0), (0, 0)))), counts
+
+    def _statistics(self, y: Array) -> Values:
+        series, counts = self._split(y) if self.factors else (y, np.zeros(len(y), np.int64))
+        residuals = self.detrend(series)
+        z = zero_filled(residuals / root_mean_squares(residuals))
+        variances = (long_run_variance(z * b, self.kernel, self._bandwidth) for b in self._bases)
+        corrections = y.shape[1] * sum(variances, np.zeros(1))
+        products = z[:, self._lag :] * z[:, : -self._lag]
+        # The panel's own sum goes in front, so that one pass serves it and the units.
+        a = np.concatenate([products.sum(axis=2, keepdims=True), products[..., : y.shape[2]]], 2)
+        c = np.column_stack([corrections.sum(axis=1), corrections[:, : y.shape[2]]])
+        scale = np.sqrt(a.shape[1] * long_run_variance(a, self.kernel, self._bandwidth))
+        s = (a.sum(axis=1) + c) / scale
+        return {"S": s[:, 0], "unit_statistic": s[:, 1:], "factors": counts}
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        text = f"standardised sum of the autocovariances at lag {self._lag}, bias-corrected"
+        return {"S": Variant(text, "right", Normal())}
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._bandwidth:.3g}"
+        if self.factors:
+            how = f"by {self.factors}" if isinstance(self.factors, str) else "fixed"
+            report.details["Factors"] = f"{observed['factors']} (principal components; {how})"
+        if draws is None:
+            report.units["pvalue"] = Normal().sf(observed["unit_statistic"])
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        root, nperiods = (0.3, 60) if null else (1.0, 300)
+        return simulate_panel(8, nperiods, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
