@@ -20,9 +20,12 @@ SHIFTS = ("level", "trend", "both")
 def locate_breaks(breaks: Any, panel: Panel, min_regime: int) -> Array:
     """(m, N) positions, rising down each column, from ``breaks``.
 
-    ``breaks`` is a date or a list of dates, or a mapping from each unit to those. A unit with
-    fewer than m breaks is padded with T. Every regime must hold ``min_regime`` observations.
+    ``breaks`` is a date or a list of dates, a mapping from each unit to those, or a DataFrame
+    like ``results.breaks``. A unit with fewer than m breaks is padded with T. Every regime must
+    hold ``min_regime`` observations.
     """
+    if isinstance(breaks, pd.DataFrame):
+        breaks = dict(zip(breaks.index, breaks.to_numpy(object).tolist(), strict=True))
     if isinstance(breaks, Mapping | pd.Series):
         absent = [entity for entity in panel.entities if entity not in breaks]
         if absent:
@@ -30,7 +33,7 @@ def locate_breaks(breaks: Any, panel: Panel, min_regime: int) -> Array:
                 f"breaks gives no date for the units {listing(absent)}. Give [] for a unit "
                 "without a break."
             )
-        each = [_positions(breaks[entity], panel) for entity in panel.entities]
+        each = [_positions(_filled(breaks[entity]), panel) for entity in panel.entities]
         positions = np.full((max(map(len, each)), panel.nentity), panel.nperiods)
         for i, own in enumerate(each):
             positions[: len(own), i] = own
@@ -41,6 +44,13 @@ def locate_breaks(breaks: Any, panel: Panel, min_regime: int) -> Array:
         raise SpecificationError("breaks holds no date. Give at least one, or leave it out.")
     _check_regimes(positions, panel, min_regime)
     return positions
+
+
+def _filled(dates: Any) -> list[Any]:
+    """A unit's own dates. Missing values pad them in a Series or DataFrame, and make years floats."""
+    dates = list(dates) if pd.api.types.is_list_like(dates) else [dates]
+    dates = [date for date in dates if pd.isna(date) is not True]
+    return [int(d) if isinstance(d, float) and d.is_integer() else d for d in dates]
 
 
 def _positions(dates: Any, panel: Panel) -> list[int]:
@@ -56,8 +66,10 @@ def _check_regimes(positions: Array, panel: Panel, min_regime: int) -> None:
     short = (np.minimum(sizes[:-1], sizes[1:]) < min_regime) & (positions < panel.nperiods)
     if short.any():
         j, i = np.argwhere(short)[0]
+        side = "start" if j == 0 and sizes[0, i] < min_regime else "end"
+        alike = short[j] & (positions[j] == positions[j, i])
         raise SpecificationError(
-            f"The break at {panel._calendar.text(positions[j, i])} is too near the end of the "
-            f"sample, or another break, for the units {listing(panel.entities[short[j]])}: every "
+            f"The break at {panel._calendar.text(positions[j, i])} is too near the {side} of the "
+            f"sample, or another break, for the units {listing(panel.entities[alike])}: every "
             f"regime needs at least {min_regime} observations."
         )

@@ -1,0 +1,136 @@
+"""Carrion-i-Silvestre, del Barrio-Castro and Lopez-Bazo's test of stationarity with breaks."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.options import Option, Whole
+from panelur.base.report import Report
+from panelur.breaks.broken_kpss import BrokenKPSS
+from panelur.errors import SpecificationError
+from panelur.kernels.arrays import dot, zero_filled
+from panelur.kernels.detrend import TERMS
+from panelur.kernels.segments import Partitions, Segments
+
+_CRITERIA = ("lwz", "bic")
+_MAX_BREAKS = 5
+
+
+class CarrionBarrioLopez(BrokenKPSS):
+    r"""The average of KPSS statistics around several breaks in each unit.
+
+    The null is that every unit is stationary around a mean or trend that may break several
+    times, at its own dates; the alternative, that some have a unit root. A few fitted breaks
+    mimic a random walk well, so the test has less power than :class:`HadriRao`: give the dates if
+    you know them.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    breaks : date, list of dates or mapping, optional
+        Known dates, each the :ref:`first period of a new regime <break-dates>`.
+    n_breaks : int, "lwz" or "bic"
+        The number of dates to estimate in each unit, or the criterion that chooses it for each:
+        Liu, Wu and Zidek's or Schwarz's.
+    max_breaks : int, optional
+        The most breaks that a criterion considers: by default 5, or as many as ``trim`` allows.
+    shift : {"level", "both"}, optional
+        What changes: the level with ``trend="c"``, the level and the slope with ``trend="ct"``.
+    trim : float
+        The shortest regime in a search, as a share of the unit's observations.
+    heteroskedastic : bool
+        Give each unit its own variance (the default), or pool the variances.
+    kernel : {"bartlett", "parzen", "quadratic-spectral"}
+        The kernel of the long-run variance.
+    bandwidth : float, "auto" or "newey-west"
+        As in :class:`Hadri`. 0 assumes serially uncorrelated errors.
+    prewhiten : bool
+        Apply the kernel to the errors of an autoregression chosen by BIC, with Sul, Phillips and
+        Choi's boundary rule. It tames the textbook p-value, but leaves almost no power in a short
+        sample with estimated dates.
+    df_correction : bool
+        Divide the variance by T minus the number of deterministic terms.
+    **options
+        The shared options of :class:`PanelModel`, except those for lags.
+
+    Notes
+    -----
+    With :math:`\eta_i` the KPSS statistic of the residuals from the broken terms,
+    :math:`Z = \sum_i (\eta_i - E_i) / \sqrt{\sum_i V_i}`. Large values reject. If the regimes
+    hold the shares :math:`w_k` of a unit's sample, :math:`E_i = A \sum_k w_k^2` and
+    :math:`V_i = B \sum_k w_k^4`, where (A, B) is (1/6, 1/45), or (1/15, 11/6300) with a trend.
+
+    Dynamic programming finds the dates with the least residual sum of squares for each number m
+    of breaks. With q coefficients per regime and :math:`k = (m + 1) q + m`, "lwz" minimises
+    :math:`\ln(RSS / (T - k)) + 0.299\, k (\ln T)^{2.1} / T` and "bic"
+    :math:`\ln(RSS / T) + k \ln T / T`.
+
+    References
+    ----------
+    Carrion-i-Silvestre, J. L., del Barrio-Castro, T. and Lopez-Bazo, E. (2005). Breaking the
+    panels: an application to the GDP per capita. Econometrics Journal 8, 159-175.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(10, 60, root=0.0, rng=1)
+    >>> y.loc[20:39] += 8
+    >>> pur.CarrionBarrioLopez(y).fit(reps=199).breaks.loc[0].tolist()
+    [20, 40]
+    """
+
+    _title = "Carrion-Barrio-Lopez"
+    evidence = "formula"
+    variants = ("Z",)
+    _cases = (("c", "level"), ("ct", "both"))
+    _chunk_cells = 60_000
+
+    n_breaks: Option[Any] = Option("lwz", *_CRITERIA, Whole(1))
+    max_breaks: Option[int | None] = Option(None, Whole(1))
+
+    def _configure(self) -> None:
+        if self.breaks is None and self.max_breaks and self.n_breaks not in _CRITERIA:
+            raise SpecificationError("max_breaks applies to a criterion, and n_breaks is fixed.")
+        super()._configure()
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        room = int((self._pattern.counts // self._shortest).max()) - 1
+        if self.max_breaks and self.max_breaks > room:
+            raise SpecificationError(
+                f"max_breaks={self.max_breaks} is more than fit: with trim={self.trim:g} and "
+                f"regimes of at least {self._min_regime()} observations, no unit has room for "
+                f"more than {room}. Lower max_breaks or trim."
+            )
+        self._most = self.max_breaks or min(_MAX_BREAKS, room)
+
+    def _search(self, detrended: Array, fewest: int = 0) -> Array:
+        if self.n_breaks not in _CRITERIA:
+            return super()._search(detrended)
+        partitions = Partitions(Segments(detrended, self.trend), self._most, self._shortest)
+        filled, counts = zero_filled(detrended), self._pattern.counts
+        total = dot(filled, filled)
+        # The floor keeps rounding from choosing among exact fits.
+        rss = np.maximum(total - partitions.explained, 1e-14 * total)
+        breaks = np.arange(self._most + 1)[:, None, None]
+        size = (breaks + 1) * TERMS[self.trend] + breaks
+        if self.n_breaks == "lwz":
+            penalty = 0.299 * np.log(counts) ** 2.1
+            rss = rss / np.maximum(counts - size, 1)
+        else:
+            penalty = np.log(counts)
+        scores = np.log(rss) + size * penalty / counts
+        return partitions.dates(np.maximum(scores.argmin(axis=0), fewest))
+
+    def _candidates(self, detrended: Array) -> Array:
+        # A break too small for the criterion still raises the statistic, so the null needs it.
+        return self._search(detrended, fewest=1)[0]
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.units["n_breaks"] = (observed["breaks"] < self.panel.nperiods).sum(axis=0)
+        super()._report(report, observed, draws)
+        if self.breaks is None and self.n_breaks in _CRITERIA:
+            rule = f"{self.n_breaks.upper()}, at most {self._most}"
+            report.details["Breaks"] = f"{report.details['Breaks'][:-1]}; number by {rule})"

@@ -1,0 +1,112 @@
+"""Costantini and Gutierrez's test against a change in persistence."""
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.break_results import BreakResults, report_breaks
+from panelur.base.model import PanelModel
+from panelur.base.options import Option
+from panelur.base.report import Report, Variant
+from panelur.breaks.dating import TRIM
+from panelur.inference.combine import combination_laws, combine_probits
+from panelur.inference.tables import table
+from panelur.kernels.adf import ADF
+from panelur.kernels.recursive_adf import DIRECTIONS, WINDOW_DF, lowest_t
+
+
+class PersistenceChange(PanelModel):
+    r"""Combined recursive ADF tests against a switch between stationarity and a unit root.
+
+    The null is that every unit has a unit root throughout; the alternative, that some are
+    stationary before or after a date. Series that are stationary throughout reject too, so a
+    rejection does not prove a change. Shifts in the level or trend are not allowed for.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    direction : {"forward-reversed", "forward-backward", "forward", "reversed", "backward"}
+        The windows searched. "forward" ones start with the sample, and find a stationary first
+        regime. "backward" ones (reverse-recursive) end with it, and find a stationary last
+        regime; so do "reversed" ones, the forward windows of the series read from its end. The
+        pairs search both ways.
+    trim : float
+        The shortest window, as a share of the unit's observations. It is lengthened if need be
+        to leave five degrees of freedom.
+    **options
+        The shared options of :class:`PanelModel`. Lags are chosen once, for all windows;
+        "pooled" takes the lower of the orders for the two halves of the sample.
+
+    Notes
+    -----
+    The unit statistic is the lowest ADF t-ratio over the windows, with the deterministic terms
+    estimated anew in each. The units' p-values come from panelur's own simulated tables, and
+    are combined as in :class:`Fisher`: "Z", "P", "L*" and "Pm".
+
+    ``results.breaks`` holds the date at which the lowest window ends or begins, and
+    ``units["stationary_regime"]`` says whether that window is the "first" or the "last" regime,
+    or the "whole" sample. Both mean little in a unit that does not reject, and the stationary
+    regime tends to be overstated.
+
+    References
+    ----------
+    Costantini, M. and Gutierrez, L. (2007). Simple panel unit root tests to detect changes in
+    persistence. Economics Letters 96, 363-368.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(10, 80, root=0.0, rng=1)
+    >>> y.loc[40:] = y.loc[40:].cumsum()
+    >>> results = pur.PersistenceChange(y).fit(reps=199)
+    >>> results.pvalue, results.units["stationary_regime"].mode()[0]
+    (0.005, 'first')
+    """
+
+    _title = "Persistence-change"
+    _alternative = "Some units are stationary in part or all of the sample"
+    evidence = "reconstruction"
+    trends = ("c", "ct")
+    variants = ("Z", "P", "L*", "Pm")
+    _results = BreakResults
+    _min_df = WINDOW_DF + 4
+
+    direction = Option("forward-reversed", *DIRECTIONS)
+    trim = Option(0.2, TRIM)
+
+    def _statistics(self, y: Array) -> Values:
+        lags = self.select_lags(y)
+        t, dates, early = lowest_t(y, self.trend, lags, self.trim, self.direction)
+        # A random walk read from its end is a random walk.
+        law = table(
+            f"lowest_{'forward' if self.direction == 'reversed' else self.direction}_{self.trend}"
+        )
+        probits = law.probit(t, self._pattern.rows(lags) + 1, self.trim)
+        units = {"unit_statistic": t, "unit_lags": lags, "breaks": dates[:, None], "early": early}
+        return combine_probits(probits) | units
+
+    def _choose_lags(self, data: ADF) -> Array:
+        if self._lag_plan.rule != "pooled":
+            return super()._choose_lags(data)
+        # On the whole sample a change in persistence passes for serial correlation, and the lags
+        # taken for it would cost most of the power.
+        first, second = (ADF(half, self.trend) for half in np.array_split(data.y, 2, axis=1))
+        return np.minimum(super()._choose_lags(first), super()._choose_lags(second))
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        laws = combination_laws(self.panel.nentity)
+        return {name: Variant(*laws[name]) for name in self.variants}
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.details["Windows"] = f"{self.direction}, at least {self.trim:.0%} of a unit's sample"
+        report_breaks(report, self.panel, observed["breaks"], True)
+        whole = observed["breaks"][0] == self.panel.nperiods
+        regimes = np.where(whole, "whole", np.where(observed["early"], "first", "last"))
+        report.units["stationary_regime"] = regimes.astype(object)
+        report.notes.append(
+            "The dates bound each unit's most stationary window. They mean little in a unit "
+            "that does not reject."
+        )
+
+    def _hypotheses(self) -> tuple[str, str]:
+        return "All units have a unit root throughout the sample", self._alternative
