@@ -13,12 +13,10 @@ from panelur.inference.averaged import SimulatedMean, WithAverages
 from panelur.inference.nulls import Sampler, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.kernels.adf import ADF
-from panelur.kernels.cadf import CADF, cross_section_average, fourier_terms
+from panelur.kernels.cadf import CADF, NIL_AVERAGE, cross_section_average, fourier_terms
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, polynomial
 from panelur.kernels.volatility import rescale
 
-#: An average is nil when its changes are below this share of a typical unit's.
-_NIL = 1e-5
 _FEW_UNITS = 10
 
 
@@ -78,10 +76,10 @@ class AugmentedModel(PanelModel):
             average = cross_section_average(values[None], self.trend, self.time_means)[0]
             changes = np.diff(average, prepend=0)[rows]
             steps = np.diff(anchor(values[None], self.trend)[0], axis=0)
-            typical = np.sqrt(np.nanmean(steps**2))
+            independent = np.sqrt(np.nanmean(steps**2) / self.panel.nentity)
             design = np.column_stack([known, np.ones(len(known))])
             left = detrend(changes[None, :, None], design).std()
-            if left > _NIL * typical and left > 1e-14 * np.nanmax(np.abs(values)):
+            if left > NIL_AVERAGE * independent and left > 1e-14 * np.nanmax(np.abs(values)):
                 known = np.column_stack([known, changes / np.abs(changes).max()])
             elif position == 0:
                 raise PanelDataError(

@@ -20,6 +20,8 @@ from panelur.kernels.regression import (
 
 #: The bounds on a unit's t-ratio in Pesaran's (2007) truncated statistic.
 TRUNCATION = {"n": (-6.12, 4.16), "c": (-6.19, 2.61), "ct": (-6.42, 1.70)}
+#: An average is nil, but for rounding, below this share of what independent units would give.
+NIL_AVERAGE = 0.01
 
 
 def cross_section_average(y: Array, trend: str, source: str = "differences") -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
+from panelur.base.report import Report, Variant
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.inference.laws import Normal
@@ -14,7 +14,7 @@ from panelur.inference.nulls import Sampler, StationaryNull
 from panelur.inference.schemes import Scheme
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, dot, shift, zero_filled
-from panelur.kernels.cadf import CADF
+from panelur.kernels.cadf import CADF, NIL_AVERAGE
 from panelur.kernels.detrend import TERMS, polynomial
 from panelur.kernels.kpss import KPSS_MOMENTS
 from panelur.kernels.lags import best_order
@@ -98,7 +98,7 @@ class HadriKurozumi(PanelModel):
 
     def _prepare(self) -> None:
         u = zero_filled(self.detrend(self._y[None]))
-        if self._average(u).std() <= 1e-5 * u.std():
+        if self._average(u).std() <= NIL_AVERAGE * u.std() / np.sqrt(u.shape[2]):
             raise PanelDataError(
                 f"HadriKurozumi needs the cross-section average of {self.panel.name} to move, and "
                 "it is constant or deterministic. Were period means removed, or are these shares? "
@@ -194,6 +194,10 @@ class HadriKurozumi(PanelModel):
             "SPC": Variant("standardised mean KPSS, bounded long-run variance", "right", Normal()),
             "LA": Variant("the same, lag-augmented long-run variance", "right", Normal()),
         }
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        orders = report.details["Lags"].replace("pooled AIC", "pooled BIC")
+        report.details["Lags"] = f"{orders}, in levels"
 
     @classmethod
     def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:

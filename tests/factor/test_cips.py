@@ -101,6 +101,14 @@ def test_lag_rules_use_the_augmented_regression(rule):
     assert list(pur.CIPS(y, lags=rule, max_lags=4).fit("asymptotic").lags) == expected
 
 
+@pytest.mark.parametrize("root, ar, order", [(1.0, 0.0, 0), (0.8, 0.0, 0), (1.0, 0.4, 1)])
+def test_a_factor_does_not_inflate_the_pooled_order(root, ar, order):
+    y = np.array(
+        [pur.simulate_panel(20, 50, root=root, ar=ar, factors=1, rng=k) for k in range(40)]
+    )
+    assert (pur.CIPS(y[0]).select_lags(y) == order).mean() > 0.5
+
+
 def test_truncation_clips_the_mean_only():
     y = pur.simulate_panel(10, 100, root=0.0, stationary_share=0.5, rng=1)
     results = pur.CIPS(y, lags=0, truncated=True).fit("asymptotic")
@@ -219,7 +227,7 @@ def test_covariates_come_from_the_formula():
 def test_averages_that_cannot_stand_in_for_a_factor(cls):
     y = panel()
     with pytest.raises(pur.PanelDataError, match="period means removed"):
-        cls(y.sub(y.mean(axis=1), axis=0))
+        cls(y.sub(y.mean(axis=1), axis=0).round(3))
     for x in (2 * y + 1, y * 0 + np.arange(6), y.iloc[:, ::-1].to_numpy()):
         with pytest.raises(pur.PanelDataError, match="covariate x1 is collinear"):
             cls(y, covariates=x)
