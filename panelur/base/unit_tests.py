@@ -32,7 +32,6 @@ _DESCRIPTIONS = {
 class UnitTests(PanelModel):
     """A statistic per unit, whose draws are kept. A subclass defines ``_combine``."""
 
-    trends = ("c", "ct", "n")
     dependence = "any"
     _kept_draws = ("members",)
 
@@ -69,13 +68,15 @@ class UnitTests(PanelModel):
 
     def _statistics(self, y: Array) -> Values:
         union = self.detrending == "union"
-        members, lags = [], None
+        members: list[Array] = []
+        lags = None
         for trend in ("ct", "c") if union and self.trend == "ct" else (self.trend,):
             if self.detrending == "adf":
                 regressions = [ADF(y, trend)]
             else:
-                ways = {"ols": [detrend], "gls": [gls_detrend], "union": [detrend, gls_detrend]}
-                regressions = [ADF(way(y, trend), "n") for way in ways[self.detrending]]
+                ols = [] if self.detrending == "gls" else [detrend(y, trend)]
+                gls = [] if self.detrending == "ols" else [gls_detrend(y, trend)]
+                regressions = [ADF(series, "n") for series in ols + gls]
             if lags is None:
                 lags = orders = self._orders(y, trend)
             elif self._lag_plan.rule != "pooled":
@@ -84,7 +85,7 @@ class UnitTests(PanelModel):
         stacked = np.stack(members, axis=1)
         t = stacked[:, 0]
         if union:
-            t = _unite(stacked, np.array([*_MEMBERS.values()])[: len(members), None])
+            t = _unite(stacked, np.reshape([*_MEMBERS.values()][: len(members)], (-1, 1)))
         return {
             **self._combine(t),
             "members": stacked,

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import special
 
 from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur.base.options import Number, Option
 from panelur.base.report import Report, Variant
 from panelur.base.sample import warn
 from panelur.classification.classifier import Classifier
 from panelur.classification.stepdown import fdr_critical_values, romano_wolf
-from panelur.errors import SpecificationError
+from panelur.errors import SpecificationError, listing
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
@@ -28,6 +28,8 @@ _PROCEDURES = {
     "bootstrap-fdr": ("Romano-Shaikh-Wolf", _FALSE_DISCOVERY),
 }
 _JOINT = ("romano-wolf", "bootstrap-fdr")
+#: A unit whose 5% point is this many times the median one dominates the least statistic.
+_ERRATIC = 1.5
 
 
 class MultipleTesting(Classifier):
@@ -50,6 +52,10 @@ class MultipleTesting(Classifier):
         and gives ``units["critical_value"]`` in place of adjusted p-values.
     level : float
         The error rate to hold.
+    threshold : float, optional
+        For "storey": p-values above it count towards the number of unit roots. The default is
+        ``level``. Storey's own 0.5 finds a little more, but exceeds the rate when the units are
+        strongly correlated.
     detrending : {"adf", "ols", "gls", "union"}
         The unit test: the ADF regression with its terms, or one of :class:`BootstrapUnion`'s.
     df_correction, residuals, lag_search
@@ -61,14 +67,17 @@ class MultipleTesting(Classifier):
     -----
     The headline statistic is the least unit statistic, and tests that all units have a unit root.
     Romano-Wolf compares each unit, from the strongest on, with the least resampled statistic among
-    the units not yet rejected. Storey's procedure replaces N in Benjamini-Hochberg's by twice one
-    plus the number of p-values above 0.5; Moon and Perron's, by N times :class:`NgFraction`'s
-    estimate. ``method="asymptotic"`` takes the unit p-values from Dickey-Fuller tables, and bounds
+    the units not yet rejected. Storey's procedure replaces N in Benjamini-Hochberg's by one plus
+    the number of p-values above ``threshold``, over 1 - ``threshold``; Moon and Perron's, by N
+    times :class:`NgFraction`'s estimate.
+
+    ``method="asymptotic"`` takes the unit p-values from Dickey-Fuller tables, and bounds
     the headline's by Bonferroni's inequality; it suits neither the union nor the two procedures
     that use the dependence.
 
     Here ``lags="pooled"`` is an own construction: one order for all units, the higher of those
-    that minimise their mean AIC and their mean MAIC. The sieve has two more, up to ``max_lags``.
+    that minimise their mean AIC (plus one if the first lag is negative) and their mean MAIC. The
+    sieve has two more, up to ``max_lags``.
 
     References
     ----------
@@ -97,6 +106,7 @@ class MultipleTesting(Classifier):
     _no_law = 'only resamples show the joint law that "romano-wolf", "bootstrap-fdr" and unions use'
 
     procedure = Option("romano-wolf", *_PROCEDURES)
+    threshold: Option[float | None] = Option(None, Number(0, 1, strict=True))
 
     def _combine(self, t: Array) -> Values:
         return {"min": t.min(axis=1)}
@@ -138,6 +148,8 @@ class MultipleTesting(Classifier):
             units["stationary"] = units["adjusted_pvalue"] <= self.level * (1 + 1e-12)
         if draws is not None and self.procedure not in _JOINT:
             self._check_resolution(report, len(draws))
+        elif draws is not None:
+            self._check_balance(report, draws)
         return f"{rate} {self.level:g}"
 
     def _adjust(self, report: Report, pvalues: Array) -> Array:
@@ -146,9 +158,10 @@ class MultipleTesting(Classifier):
         from statsmodels.stats.multitest import multipletests
 
         adjusted = multipletests(pvalues, method="fdr_bh")[1]
-        count = len(pvalues)
+        count, threshold = len(pvalues), 0.5
         if self.procedure == "storey":
-            nulls = (1 + (pvalues > 0.5).sum()) / 0.5
+            threshold = self.threshold or self.level
+            nulls = (1 + (pvalues > threshold).sum()) / (1 - threshold)
         elif self.procedure == "moon-perron":
             data = ADF(self._y[None], self.trend)
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -158,8 +171,19 @@ class MultipleTesting(Classifier):
             return adjusted
         report.details["Unit roots"] = f"{nulls:.1f} estimated"
         adjusted = np.minimum(adjusted * nulls / count, 1.0)
-        # A unit on the null's side of 0.5 is never a discovery, however few nulls there seem.
-        return np.where(pvalues > 0.5, np.maximum(adjusted, pvalues), adjusted)
+        # A unit that counts as a null is never a discovery, however few nulls there seem.
+        return np.where(pvalues > threshold, np.maximum(adjusted, pvalues), adjusted)
+
+    def _check_balance(self, report: Report, draws: Array) -> None:
+        points = np.quantile(draws, 0.05, axis=0)
+        erratic = points < _ERRATIC * np.median(points)
+        if erratic.any() and len(draws) >= 199 and not report.units["stationary"].all():
+            report.notes.append(
+                f"The resampled statistics of {listing(self.panel.entities[erratic])} are much "
+                "wider than the others' (outliers?), which raises the bar for every unit. "
+                'procedure="holm" or "benjamini-hochberg", or detrending="union", puts each unit '
+                "on its own scale."
+            )
 
     def _check_resolution(self, report: Report, reps: int) -> None:
         units = report.units
@@ -176,6 +200,8 @@ class MultipleTesting(Classifier):
 
     def _configure(self) -> None:
         super()._configure()
+        if self.threshold is not None and self.procedure != "storey":
+            raise SpecificationError('threshold applies only to procedure="storey".')
         if self.trend == "ctt" and (self.detrending != "adf" or self.procedure == "moon-perron"):
             raise SpecificationError(
                 'trend="ctt" needs detrending="adf", and a procedure other than "moon-perron".'

@@ -39,7 +39,8 @@ class FractionResults(ClassificationResults):
         level = extras["level"] if level is None else level
         if not Number(0, 1, strict=True).allows(level):
             raise SpecificationError(f"level must be a number between 0 and 1, not {level!r}.")
-        return _interval(extras["fraction"], *extras["null_moments"], level)
+        mean, variance = extras["null_moments"]
+        return _interval(extras["fraction"], mean, variance, level)
 
 
 class NgFraction(PanelModel):

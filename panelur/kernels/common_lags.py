@@ -16,7 +16,10 @@ def common_order(data: ADF, max_lags: Array) -> Array:
     alone misses negative moving averages, and MAIC alone drops lags that stationary units need.
     A unit with a lower entry in ``max_lags`` (N,) than the others is capped, and has no vote.
     """
-    sxx, sxy, syy = residual_moments(data.factor(max_lags), data.terms)
+    if not max_lags.any():
+        return np.zeros(data.levels.shape[1:], np.int64)
+    factor = data.factor(max_lags)
+    sxx, sxy, syy = residual_moments(factor, data.terms)
     slope = sxy / np.where(sxx > COLLINEAR * sxx[0], sxx, np.inf)
     rss = syy - slope * sxy
     votes = (max_lags == max_lags.max()) & (rss > 1e3 * COLLINEAR * syy[0]).all(axis=0)
@@ -24,4 +27,7 @@ def common_order(data: ADF, max_lags: Array) -> Array:
     aic = rows * np.log(rss) + 2 * np.arange(len(rss))[:, None, None]
     maic = aic + 2 * slope**2 * sxx[0] * rows / rss
     orders = [np.where(votes, each, 0.0).sum(axis=2).argmin(axis=0) for each in (aic, maic)]
+    # The level stands in for the tail of a negative moving average, so AIC stops a lag short.
+    first = (factor[-1, data.terms] - slope[1] * factor[-2, data.terms]) / np.sqrt(rss[1])
+    orders[0] += (orders[0] > 0) & (np.where(votes, first, 0.0).sum(axis=1) < 0)
     return np.minimum(np.maximum(*orders)[:, None], max_lags)

@@ -75,16 +75,34 @@ def test_adjusted_pvalues(procedure):
     results, t, draws = fit_with_draws(pur.MultipleTesting(MIXED, procedure=procedure, lags=0))
     p = np.array([pvalue(*each) for each in zip(t, draws.T, strict=True)])
     nulls = {
-        "storey": (1 + (p > 0.5).sum()) / 0.5,
+        "storey": (1 + (p > 0.05).sum()) / 0.95,
         "moon-perron": np.clip(9 * pur.NgFraction(MIXED, lags=0).fit("asymptotic").fraction, 1, 9),
     }.get(procedure, 9)
     passing = [q for j, q in enumerate(sorted(p), 1) if q <= j * 0.05 / nulls]
+    passing = [q for q in passing if q <= 0.05 or procedure != "storey"]
     expected = p <= max(passing)
     if procedure == "holm":
         expected, adjusted = multipletests(p, method="holm")[:2]
         np.testing.assert_allclose(results.units["adjusted_pvalue"], adjusted)
     np.testing.assert_allclose(results.units["pvalue"], p)
     assert results.units["stationary"].tolist() == expected.tolist()
+
+
+def test_storeys_own_threshold():
+    units = pur.MultipleTesting(MIXED, procedure="storey", threshold=0.5).fit("asymptotic").units
+    p = units["pvalue"]
+    expected = multipletests(p, method="fdr_bh")[1] * 2 * (1 + (p > 0.5).sum()) / 9
+    np.testing.assert_allclose(units["adjusted_pvalue"][p <= 0.5], expected[p <= 0.5])
+    with pytest.raises(pur.SpecificationError, match="only to"):
+        pur.MultipleTesting(MIXED, threshold=0.5)
+
+
+def test_a_unit_that_raises_the_bar_for_all_is_named():
+    y = pur.simulate_panel(6, 60, rng=1)
+    assert "wider" not in str(pur.MultipleTesting(y).fit(reps=199).summary())
+    y.iloc[3:, 2] += 100
+    text = " ".join(str(pur.MultipleTesting(y).fit(reps=199).summary()).split())
+    assert f"statistics of {y.columns[2]} are much wider" in text
 
 
 def test_bootstrap_fdr_matches_a_literal_search():
