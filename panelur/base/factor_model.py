@@ -28,6 +28,7 @@ from panelur.kernels.factors import (
     residual_variances,
     root_mean_squares,
 )
+from panelur.kernels.pattern import Pattern
 
 _MOST_FACTORS = 6
 # A unit with more leverage than this is, in effect, a factor of its own.
@@ -103,6 +104,15 @@ class FactorModel(PanelModel):
                 f"The factors explain the units {listing(self.panel.entities[~(left > 1e-10)])} "
                 "exactly, which leaves nothing to test. Are they copies or sums of other units? "
                 f"{advice}."
+            )
+
+    def _note_thin_periods(self, needed: int) -> None:
+        thin = np.flatnonzero(self._pattern.paired[1:].sum(axis=1) < needed) + 1
+        if thin.size:
+            self._notes.append(
+                f"Fewer than {needed} units have a difference in the period(s) "
+                f"{listing(map(self.panel._calendar.text, thin))}, too few to estimate the "
+                "factors. Any change in those periods counts as idiosyncratic."
             )
 
     def _sampler(self, scheme: Scheme) -> Sampler:
@@ -181,31 +191,22 @@ class ComponentModel(FactorModel):
     def _room(self) -> tuple[int, str]:
         """The most factors that the sample allows, and what sets that limit."""
         panel, terms = self.panel, TERMS[DIFFERENCED[self.trend]]
-        paired = self._pattern.paired[1:]
-        rows, present = paired.sum(axis=0), paired.sum(axis=1)
-        shortest = listing(panel.entities[rows == rows.min()], 3)
-        thinnest = panel._calendar.text(int(present.argmin()) + 1)
-        limits = [
-            (panel.nentity - 2, f"there are {panel.nentity} units", "Use fewer factors."),
-            (
-                rows.min() - terms - 2,
-                f"there are {rows.min()} differences"
-                + ("" if self._pattern.balanced else f" for {shortest}"),
-                "Use fewer factors" + ("." if self._pattern.balanced else ", or set balance=."),
-            ),
-            (
-                present.min() - 1,
-                f"only {present.min()} unit(s) have a difference in period {thinnest}",
-                "Leave out the thin periods, or set balance=.",
-            ),
-        ]
-        room, cause, advice = min(limits, key=lambda limit: limit[0])
+        rows, present = self._pattern.rows(), int(np.median(self._pattern.paired[1:].sum(axis=1)))
+        units, periods = f"there are {present} units", f"there are {rows.min()} differences"
+        advice = "Use fewer factors."
+        if not self._pattern.balanced:
+            units += " in a typical period"
+            periods += f" for {listing(panel.entities[rows == rows.min()], 3)}"
+            advice = "Use fewer factors, or set balance=."
+        room, cause = min((present - 2, units), (rows.min() - terms - 2, periods))
         return int(room), f"{cause}, enough for {max(room, 0)} factor(s). {advice}"
 
     def _prepare(self) -> None:
         super()._prepare()
         loadings, count = self._parts.loadings[0], int(self._parts.counts[0])
         self._check_count(count)
+        if count and not self._pattern.balanced:
+            self._note_thin_periods(self._most + 2)
         if count and self.standardize is not True and self.panel.nentity > 3 * count:
             dominant = (np.linalg.qr(loadings)[0] ** 2).sum(axis=1) > _DOMINANT
             if dominant.any():
@@ -229,11 +230,15 @@ class ComponentModel(FactorModel):
         """What the units are divided by before components are taken: (R, 1, N), or 1."""
         return root_mean_squares(d) if self.standardize is True else 1.0
 
+    def _crowded(self, x: Array) -> Array | slice:
+        """The periods of a batch that have enough units to estimate the factors."""
+        pattern = Pattern.of(x)
+        return slice(None) if pattern.balanced else pattern.observed.sum(axis=1) > self._most + 1
+
     def _residual_variances(self, d: Array) -> Array:
         """(R, K + 2) what is left of the differences by up to one factor more than allowed."""
-        return residual_variances(
-            d / root_mean_squares(d) if self.standardize else d, self._most + 1
-        )
+        scaled = d / root_mean_squares(d) if self.standardize else d
+        return residual_variances(scaled[:, self._crowded(d)], self._most + 1)
 
     def _count(self, d: Array) -> Array:
         """(R,) the number of factors in the differences."""
@@ -242,11 +247,10 @@ class ComponentModel(FactorModel):
         return best_count(self._residual_variances(d), d.shape[1], d.shape[2], self.factors)
 
     def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
-        counts = self._count(d)
-        if self.standardize is not True:
-            return *estimate_factors(d, counts), counts
-        scale = root_mean_squares(d)
-        factors, loadings = estimate_factors(d / scale, counts)
+        counts, crowded = self._count(d), self._crowded(d)
+        scale = root_mean_squares(d) if self.standardize is True else np.ones((1, 1, 1))
+        factors = np.zeros((*d.shape[:2], counts.max()))
+        factors[:, crowded], loadings = estimate_factors((d / scale)[:, crowded], counts)
         return factors, loadings * scale.swapaxes(1, 2), counts
 
     def _describe_factors(self) -> str:

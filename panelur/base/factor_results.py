@@ -30,7 +30,7 @@ class FactorResults(PanelUnitRootResults):
 
     @property
     def factors(self) -> pd.DataFrame:
-        """A column per factor, cumulated from zero. With a trend, it also ends at zero."""
+        """A column per factor, cumulated from zero; with a trend, less its mean drift."""
         return self._frame("factors")
 
     @property
@@ -100,7 +100,7 @@ def _draw_factors(figure: "Figure", results: FactorResults) -> None:
     plots.draw_series(
         axes["rest"], panel._with(np.array(results.idiosyncratic), "Idiosyncratic parts")
     )
-    shares = results.units["common_share"].rename("share of the variance of the differences")
+    shares = results.units["common_share"].rename("share of variance of differences")
     plots.draw_units(axes["shares"], shares)
     plots.style(axes["shares"], "Common share")
     axes["shares"].set_xlim(-0.03, 1.03)

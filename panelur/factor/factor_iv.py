@@ -11,8 +11,10 @@ from panelur.base.options import Option
 from panelur.base.report import Variant
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.inference.laws import Normal
-from panelur.kernels.arrays import cumulate
-from panelur.kernels.factors import common_part, regress, root_mean_squares
+from panelur.kernels.arrays import cumulate, dot
+from panelur.kernels.detrend import recursive_adjust
+from panelur.kernels.factors import regress, root_mean_squares
+from panelur.kernels.own_lags import net_of_lags
 
 
 class FactorIV(ComponentModel):
@@ -35,16 +37,22 @@ class FactorIV(ComponentModel):
     factors, max_factors, standardize
         As in :class:`PANIC`; only for "components".
     **options
-        The shared options of :class:`PanelModel`, except time effects.
+        The shared options of :class:`PanelModel`, except time effects. ``variant`` is "t" (the
+        default with a constant) or "t_recursive" (the default with a trend).
 
     Notes
     -----
-    Let :math:`d_{it}` be the differences, less their mean up to and including t if there is a
-    trend, and :math:`f_t = \sum_i Z_i d_{it} / N`. Each :math:`d_{it}` is regressed on :math:`f_t`;
-    subtracting :math:`Z_i' f_t` instead would need the loadings to equal the instruments. The
-    residuals :math:`e_{it}` cumulate to :math:`R_{it}`. With each unit's lagged :math:`e_{it}`
-    partialled out of both, and both divided by the standard deviation of what is left of
-    :math:`e_{it}`, :math:`t = \sum R_{i,t-1} e_{it} / \sqrt{\sum R_{i,t-1}^2}`.
+    The factors are :math:`f_t = \sum_i Z_i \Delta y_{it} / N`. Each :math:`\Delta y_{it}` is
+    regressed on them (and on a constant, with a trend); subtracting :math:`Z_i' f_t` instead would
+    need the loadings to equal the instruments. Let :math:`e_{it}` be the residuals, less their mean
+    up to and including t if there is a trend, and :math:`R_{it}` their partial sums. With each
+    unit's lagged :math:`e_{it}` partialled out of both, and both divided by the standard deviation
+    of what is left of :math:`e_{it}`, :math:`t = \sum R_{i,t-1} e_{it} / \sqrt{\sum R_{i,t-1}^2}`.
+
+    With a trend, :math:`R_{it}` of a stationary unit drifts with its first value, and "t" with lags
+    has almost no power. "t_recursive" is this package's own remedy: :math:`R_{i,t-1}` is replaced
+    by the defactored level, demeaned or detrended with the values up to t - 1. Both are standard
+    normal in the limit.
 
     References
     ----------
@@ -62,13 +70,15 @@ class FactorIV(ComponentModel):
     _title = "Instrumented factor"
     evidence = "reconstruction"
     unbalanced = False
-    variants = ("t",)
+    variants = ("t", "t_recursive")
 
     instruments: Option[Any] = Option("components")
     _weights: pd.DataFrame | None = None
 
     def _configure(self) -> None:
         super()._configure()
+        if self.trend == "ct" and "variant" not in self._given:
+            self.variant = "t_recursive"
         given = self.instruments
         if isinstance(given, str) and given == "components":
             return
@@ -113,22 +123,24 @@ class FactorIV(ComponentModel):
         return "averages weighted by the instruments"
 
     def _statistics(self, y: Array) -> Values:
-        d = self._differences(y)
-        # Recursive demeaning is linear, so it gives the same factors before or after averaging.
-        factors, loadings, _ = self._fit_factors(d)
+        e = self._decompose(y).idiosyncratic
+        steps, lags = np.diff(e, axis=1), self.select_lags(e)
+        detrended = recursive_adjust(e, self.trend)[0][:, 1:]
         if self.trend == "ct":
-            d, factors = _recursively_demeaned(d), _recursively_demeaned(factors)
-            loadings = regress(d, factors)
-        residuals = d - common_part(factors, loadings)
-        fit = self._adf(cumulate(np.pad(residuals, ((0, 0), (1, 0), (0, 0)))), "n")
-        variance = fit.syy / fit.nobs
-        return {
-            "t": (fit.sxy / variance).sum(axis=1) / np.sqrt((fit.sxx / variance).sum(axis=1)),
-            "unit_lags": fit.lags,
-        }
+            steps, detrended = _recursively_demeaned(steps), detrended[:, 1:]
+        values = {"unit_lags": lags}
+        for name, regressor in (("t", cumulate(steps) - steps), ("t_recursive", detrended)):
+            level, shocks = net_of_lags(regressor, steps, lags, constant=False)
+            variance = dot(shocks, shocks) / (steps.shape[1] - lags)
+            products, squares = (dot(level, x) / variance for x in (shocks, level))
+            values[name] = products.sum(axis=1) / np.sqrt(squares.sum(axis=1))
+        return values
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"t": Variant("pooled t-ratio of the defactored series", "left", Normal())}
+        return {
+            "t": Variant("pooled t-ratio on the cumulated residuals", "left", Normal()),
+            "t_recursive": Variant("that on the recursively adjusted levels", "left", Normal()),
+        }
 
 
 def _recursively_demeaned(d: Array) -> Array:

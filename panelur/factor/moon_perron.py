@@ -102,4 +102,9 @@ class MoonPerron(LongRunOptions, ComponentModel):
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         super()._report(report, observed, draws)
         report.details["Variance"] = self._describe_variances()
+        if self.trend == "ct":
+            report.notes.append(
+                "With a trend this test has very little power, so failing to reject says little. "
+                "Prefer PANIC or CIPS."
+            )
         report.details["Pooled root"] = f"{observed['root']:.4f} (bias-corrected)"

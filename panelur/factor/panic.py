@@ -28,7 +28,7 @@ class PANIC(PANICAnalysis, ComponentModel):
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
-        The panel. It may be unbalanced if every period has more units than there are factors.
+        The panel. Unbalanced panels and gaps are allowed.
     factors : int or str
         The number of factors, or a criterion of :func:`select_factors`, which is applied anew to
         every resample.
@@ -77,8 +77,11 @@ class PANIC(PANICAnalysis, ComponentModel):
     :math:`18 \sigma^4 / (5 \omega^4)` in Pa and :math:`6 \sigma^4 / (5 \omega^4)` in Pb, and PMSB
     has 6 and 45 for 2 and 3. All are standard normal in the limit.
 
-    One factor is tested by ADF. MQf and MQc test for m = r, r - 1, ... stochastic trends among r
-    factors until one is not rejected, and with several factors MQf decides. Their p-values come
+    With missing cells the components are fitted to the observed differences by alternating least
+    squares, and each unit's sums are scaled by its own length. That is this package's extension.
+
+    One factor is tested by ADF. MQc and MQf test for m = r, r - 1, ... stochastic trends among r
+    factors until one is not rejected, and with several factors MQc decides. Their p-values come
     from random walks of the sample's length, whatever ``method`` is.
 
     The results also have ``n_factors``, ``factors``, ``loadings``, ``idiosyncratic``,

@@ -150,7 +150,7 @@ class PANICAnalysis(LongRunOptions, FactorModel):
             trends["ADF"] = int(rows[0]["pvalue"] > _LEVEL)
         bandwidth = 4 * int(np.ceil((min(self.panel.nentity, nperiods) / 100) ** 0.25))
         order = min(lags, (nperiods - 2) // (3 * count))
-        for name, mq, setting in (("MQf", mq_filtered, order), ("MQc", mq_corrected, bandwidth)):
+        for name, mq, setting in (("MQc", mq_corrected, bandwidth), ("MQf", mq_filtered, order)):
             trends[name] = 0
             for m in range(count, 0, -1):
                 arguments = (self.trend, m, setting)

@@ -23,7 +23,7 @@ class PANICCA(PANICAnalysis):
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
-        The panel. It may be unbalanced if every period has more units than there are averages.
+        The panel. Unbalanced panels and gaps are allowed; the averages are over the units present.
     covariates : panel, list, dict or DataFrame, optional
         Further variables whose averages join that of the data; in a formula, its other terms.
         Resamples keep them as observed.
@@ -68,13 +68,13 @@ class PANICCA(PANICAnalysis):
     def _check_room(self) -> None:
         names, panel, paired = self._factor_names(), self.panel, self._pattern.paired[1:]
         rows, present = paired.sum(axis=0), paired.sum(axis=1)
-        if present.min() <= len(names):
+        if (typical := int(np.median(present))) < len(names) + 2:
             raise PanelDataError(
-                f"Too few units to average: {len(names)} average(s) need more than {len(names)} "
-                f"in every period, and {present.min()} have a difference in period "
-                f"{panel._calendar.text(int(present.argmin()) + 1)}. Use fewer covariates, leave "
-                "out the thin periods, or set balance=."
+                f"Too few units to average: {len(names)} average(s) need at least "
+                f"{len(names) + 2}, and a typical period has {typical}. Use fewer covariates, or a "
+                "test for a small N, such as PalmSmeekesUrbain."
             )
+        self._note_thin_periods(len(names) + 2)
         if (short := rows < len(names) + 3).any():
             raise PanelDataError(
                 f"{len(names)} averages need {len(names) + 3} differences of every unit, and these "
@@ -99,7 +99,10 @@ class PANICCA(PANICAnalysis):
             earlier = np.column_stack([earlier, average])
 
     def _average(self, d: Array) -> Array:
-        return zero_filled(d).sum(axis=2) / self._pattern.paired[1:].sum(axis=1)
+        """(R, T - 1) cross-section means; zero in the periods that have too few units."""
+        present = self._pattern.paired[1:].sum(axis=1)
+        enough = present >= len(self._factor_names()) + 2
+        return zero_filled(d).sum(axis=2) / np.where(enough, present, np.inf)
 
     def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
         others = [self._differences(x) for batch in covariates for x in np.moveaxis(batch, 3, 0)]

@@ -51,7 +51,7 @@ def select_factors(
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
-        The panel. It may be unbalanced if every period has more units than there are factors.
+        The panel. Unbalanced panels and gaps are allowed.
     criterion : str
         Bai and Ng's "ic1", "ic2", "ic3", "pc1", "pc2", "pc3", "aic3" or "bic3"; Ahn and
         Horenstein's eigenvalue ratio "er" or growth ratio "gr"; or "auto", this package's own rule
@@ -86,7 +86,7 @@ def select_factors(
     and :math:`AIC_3`, which has 2 for :math:`\ln(NT)`. ER maximises
     :math:`(V_{k-1} - V_k) / (V_k - V_{k+1})`, and GR the same ratio of the logarithms, with
     :math:`V_{-1} = V_0 (1 + 1 / \ln C)`. With missing cells :math:`V_k` comes from alternating
-    least squares on the observed ones.
+    least squares on the observed ones, in the periods with at least K + 2 units.
 
     References
     ----------

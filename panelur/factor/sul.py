@@ -9,11 +9,11 @@ from panelur.base.report import Report, Variant
 from panelur.inference.factor_null import walk_law
 from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
-from panelur.kernels.arrays import cumulate, dot, shift
+from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS, anchor
 from panelur.kernels.factors import common_part, estimate_factors, factor_precision
 from panelur.kernels.lags import choose_lags
-from panelur.kernels.regression import back_substitute, eliminate, gram
+from panelur.kernels.own_lags import net_of_lags
 
 
 class Sul(ComponentModel):
@@ -98,24 +98,11 @@ class Sul(ComponentModel):
 
 
 def _adjusted(y: Array, trend: str, lags: Array) -> tuple[Array, Array]:
-    """(R, T - 1, N) the adjusted lagged level and the difference, net of (R, N) ``lags``.
-
-    Both are zero in the rows that a series loses to its lags.
-    """
-    z, terms = anchor(y, trend), TERMS[trend] - 1
+    """(R, T - 1, N) the adjusted lagged level and the difference, net of (R, N) ``lags``."""
+    z = anchor(y, trend)
     means = cumulate(z[:, :-1]) / np.arange(1, y.shape[1])[:, None]
-    steps, order = np.diff(z, axis=1), int(lags.max())
-    usable = (np.arange(steps.shape[1])[:, None] >= lags[:, None]).astype(float)
-    targets = [(z[:, :-1] - TERMS[trend] * means) * usable, steps * usable]
-    regressors = [usable] * terms + [shift(steps, j + 1, 0.0) * usable for j in range(order)]
-    if count := len(regressors):
-        active = np.arange(count)[:, None, None] < terms + lags
-        factor = eliminate(gram([*regressors, *targets]), count, active)
-        for row, target in enumerate(targets, count):
-            slopes = back_substitute(factor, factor[row, :count])
-            for slope, regressor in zip(slopes, regressors, strict=True):
-                target -= slope[:, None] * regressor
-    return targets[0], targets[1]
+    level = z[:, :-1] - TERMS[trend] * means
+    return net_of_lags(level, np.diff(z, axis=1), lags, constant=trend == "ct")
 
 
 def _single_t(y: Array, trend: str, lags: int) -> Array:

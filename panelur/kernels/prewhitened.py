@@ -19,9 +19,9 @@ def first_order_root(e: Array) -> Array:
     return np.clip(root, -_MAX_ROOT, _MAX_ROOT)
 
 
-def whiten(e: Array) -> tuple[Array, Array]:
+def whiten(e: Array, cap: Array | float = _MAX_ROOT) -> tuple[Array, Array]:
     """The residuals (R, T - 1, N) of each series' AR(1), and what recolours their variance."""
-    root = first_order_root(e)
+    root = np.minimum(first_order_root(e), cap)
     return e[:, 1:] - root[:, None] * e[:, :-1], (1 - root) ** -2
 
 

@@ -1,5 +1,6 @@
 """Bai and Ng's stationarity tests on common and idiosyncratic parts."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,11 @@ from panelur.base.sample import warn
 from panelur.errors import listing
 from panelur.inference.combine import combination_laws, combine_probits
 from panelur.inference.tables import table
+from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import partial_sum_squares
 from panelur.kernels.pattern import Pattern
+from panelur.kernels.prewhitened import andrews_bandwidth, whiten
 from panelur.kernels.variance import (
     KERNELS,
     long_run_variance,
@@ -37,11 +40,14 @@ class BaiNgStationarity(ComponentModel):
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
-        The panel. It may be unbalanced if every period has more units than there are factors.
+        The panel. Unbalanced panels and gaps are allowed.
     factors, max_factors, standardize
         As in :class:`PANIC`.
     kernel, bandwidth
-        As in :class:`Hadri`.
+        As in :class:`Hadri`, except that after prewhitening "auto" is Andrews' AR(1) rule.
+    prewhiten : bool
+        Filter by an AR(1), its root capped at 1 - 1 / sqrt(T), before the kernel is applied (Sul,
+        Phillips and Choi). Without it the textbook p-value rejects far too often.
     **options
         The shared options of :class:`PanelModel`, except time effects and those for lags.
         ``variant`` is "Pm" or "P".
@@ -53,8 +59,9 @@ class BaiNgStationarity(ComponentModel):
     that length. :math:`P = -2 \sum \ln p_i` is chi-squared with 2N degrees of freedom, and
     :math:`P_m = (P - 2N) / \sqrt{4N}` standard normal. Large values reject.
 
-    ``factor_tests`` in the results holds each factor's KPSS test, from the same law whatever
-    ``method`` is. Like any KPSS test it rejects too often on a persistent stationary series.
+    ``factor_tests`` in the results holds each factor's KPSS test and, since that often misses a
+    unit root in a short series, its ADF test. Their p-values are the tabulated ones, whatever
+    ``method`` is. The warning is given when either points to a unit root at the 5% level.
 
     References
     ----------
@@ -80,14 +87,22 @@ class BaiNgStationarity(ComponentModel):
 
     kernel = Option("bartlett", *KERNELS)
     bandwidth: Option[Any] = Option("auto", "auto", "newey-west", Number(0))
+    prewhiten = Option(True)
 
     def _kpss(self, x: Array) -> Array:
         residuals, counts, bandwidth = self.detrend(x), Pattern.of(x).counts, self.bandwidth
-        if bandwidth == "auto":
+        white, colour = residuals, np.ones(1)
+        if self.prewhiten:
+            # Without the cap, the variance of a random walk would grow with the numerator.
+            white, colour = whiten(residuals, 1 - 1 / np.sqrt(counts))
+        if bandwidth == "auto" and self.prewhiten:
+            bandwidth = andrews_bandwidth(whiten(residuals)[0], self.kernel)
+            bandwidth = np.maximum(bandwidth, 0)
+        elif bandwidth == "auto":
             bandwidth = schwert_bandwidth(counts)
         elif bandwidth == "newey-west":
-            bandwidth = newey_west_bandwidth(residuals, self.kernel)
-        variance = long_run_variance(residuals, self.kernel, bandwidth, truncate=True)
+            bandwidth = newey_west_bandwidth(white, self.kernel)
+        variance = long_run_variance(white, self.kernel, bandwidth, truncate=True) * colour
         variance = np.where(variance > 0, variance, np.nan) * counts / (counts - TERMS[self.trend])
         return partial_sum_squares(residuals) / variance
 
@@ -106,22 +121,48 @@ class BaiNgStationarity(ComponentModel):
         laws = combination_laws(self.panel.nentity)
         return {name: Variant(*laws[name]) for name in self.variants}
 
+    def _test_factors(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+        """Each factor's KPSS test and ADF test."""
+        factors, names = self._parts.factors, self._factor_names()
+        if not names:
+            return []
+        law = table(f"kpss_{self.trend}").law(self.panel.nperiods)
+        fit = ADF(factors, self.trend).fit(self._sieve_lags(factors[0]))
+        kpss, t, adf = self._kpss(factors)[0], fit.tvalue()[0], table(f"adf_{self.trend}")
+        return [
+            (
+                factor_test(f"KPSS {name}", "stationary", kpss[k], law, "right"),
+                factor_test(
+                    f"ADF {name}",
+                    "a unit root",
+                    t[k],
+                    adf.law(fit.df[0, k], fit.lags[0, k]),
+                    "left",
+                ),
+            )
+            for k, name in enumerate(names)
+        ]
+
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         super()._report(report, observed, draws)
-        names, law = self._factor_names(), table(f"kpss_{self.trend}").law(self.panel.nperiods)
-        statistics = self._kpss(self._parts.factors)[0] if names else []
-        rows = [
-            factor_test(f"KPSS {name}", "stationary", statistic, law, "right")
-            for name, statistic in zip(names, statistics, strict=True)
-        ]
-        report.extras["factor_tests"], tables = tabulate_factor_tests(rows)
+        tests = self._test_factors()
+        report.extras["factor_tests"], tables = tabulate_factor_tests([*chain(*tests)])
         report.tables += tables
-        integrated = [name for name, row in zip(names, rows, strict=True) if row["pvalue"] <= 0.05]
-        if integrated:
-            message = (
-                f"The common factor(s) {listing(integrated)} appear to have a unit root (KPSS, 5% "
-                "level). Then the series are not stationary, and the pooled test of their "
-                "idiosyncratic parts is not valid. Use PANIC, which allows integrated factors."
-            )
-            warn(message)
+        signs = {
+            name: (kpss["pvalue"] <= 0.05) + (not adf["pvalue"] <= 0.05)
+            for name, (kpss, adf) in zip(self._factor_names(), tests, strict=True)
+        }
+        if not any(signs.values()):
+            return
+        doubtful = listing(name for name, count in signs.items() if count)
+        message = (
+            f"The common factor(s) {doubtful} may have a unit root: at the 5% level KPSS rejects "
+            "stationarity, or ADF does not reject a unit root. If so, the series are not "
+            "stationary, and the pooled test of their idiosyncratic parts is not valid. Use PANIC, "
+            "which allows integrated factors."
+        )
+        warn(message)
+        if max(signs.values()) == 2:
             report.conclusion = message[0].lower() + message[1:]
+        else:
+            report.notes.append(message)
