@@ -11,6 +11,8 @@ from panelur.data.labels import is_month_name, parse_labels
 from panelur.errors import PanelDataError, SpecificationError, listing
 
 _SEASONS = {"M": 12, "Q": 4}
+# Larger numbers count seconds or less, in which months and weekends would pass for gaps.
+_TIMESTAMPS = 100_000_000
 
 
 class OversizedCalendar(PanelDataError):
@@ -82,7 +84,7 @@ def infer_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
     ticks, per_year = _ticks(parsed)
     step = int(np.gcd.reduce(ticks - ticks.min())) or 1
     positions = (ticks - ticks.min()) // step
-    _refuse_explosion(positions, labels)
+    _refuse_explosion(positions, labels, parsed.dtype.kind == "i" and ticks.min() > _TIMESTAMPS)
     every = ticks.min() + step * np.arange(positions.max() + 1)
     seasons = per_year // step if per_year > step and per_year % step == 0 else None
     grid = _grid(parsed, every, positions, per_year)
@@ -134,15 +136,16 @@ def _grid(parsed: pd.Index, every: Array, positions: Array, per_year: int) -> pd
     return pd.Index(every)
 
 
-def _refuse_explosion(positions: Array, labels: pd.Index) -> None:
+def _refuse_explosion(positions: Array, labels: pd.Index, timestamps: bool) -> None:
     order = np.argsort(positions)
     jumps = np.diff(positions[order])
     if jumps.size == 0:
         return
     widest = int(jumps.argmax())
-    if jumps[widest] <= max(200, 2 * positions.size) and positions.max() <= 20 * order.size + 200:
+    small = jumps[widest] <= max(200, 2 * order.size) and positions.max() <= 20 * order.size + 200
+    if jumps[widest] <= 1 or (small and not timestamps):
         return
-    if jumps[widest] > positions.max() / 2:
+    if jumps[widest] > positions.max() / 2 and not timestamps:
         strays = min(order[: widest + 1], order[widest + 1 :], key=len)
         cause = f"{listing(labels[strays])} lies far from the other periods: is it mistyped?"
     else:

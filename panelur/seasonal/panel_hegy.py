@@ -115,7 +115,7 @@ class PanelHEGY(SeasonalModel):
                 f"With {self._period} seasons, variant must be one of {tuple(self._tails)}, not "
                 f"{self.variant!r}."
             )
-        self._unit_tail = self._tails[self.variant]  # type: ignore[misc]
+        self._unit_tail = self._tails[self.variant]
 
     def _dummies(self) -> bool:
         return self.seasonal_dummies and self.trend != "n"

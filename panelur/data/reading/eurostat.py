@@ -27,9 +27,9 @@ def split_dimensions(table: Table) -> None:
     cells = pd.concat([split, table.cells.drop(columns=first)], axis=1)
     if cells.columns.has_duplicates:
         raise PanelDataError(f"The header {first!r} repeats the name of a column.")
-    table.cells = cells
+    table.cells, table.units_across = cells, not names.named([columns], names.TIME)
 
 
 def has_dimensions(table: Table) -> bool:
     """Whether every text column, other than the place and the time, describes the variable."""
-    return bool(names.named(table.names, ("geo", "refarea", "obsvalue")))
+    return table.units_across or bool(names.named(table.names, ("geo", "refarea", "obsvalue")))

@@ -136,7 +136,7 @@ def _without_total(rows: Rows, body: list[int], table: Table) -> list[int]:
         if isinstance(cell, str) and _TOTAL.fullmatch(cell) and len(body) > 1:
             if any(rows[line][i : i + 1] == [cell] for line in body[:-1]):
                 break
-            table.warnings.append(f"Left out the {cell!r} row in {table.where(body[-1:])}.")
+            table.warnings.append(f"Left out {table.where(body[-1:])}, labelled {cell!r}.")
             return body[:-1]
     return body
 

@@ -50,6 +50,6 @@ def _texts(column: pd.Series) -> pd.Series:
 
 def as_entities(labels: pd.Series) -> pd.Index:
     """Units are integers if all are written as such. A code such as 007 stays text."""
-    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", label) for label in labels.unique()):
-        return pd.Index(labels.to_numpy().astype(np.int64))
+    if all(re.fullmatch(r"(0|-?[1-9][0-9]{0,14})(\.0)?", label) for label in labels.unique()):
+        return pd.Index(labels.to_numpy().astype(float).astype(np.int64))
     return pd.Index(labels.tolist())

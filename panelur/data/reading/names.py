@@ -19,9 +19,10 @@ ENTITY = (
     *("entity", "countryname", "country", "geo", "geolabels", "geocodes", "geotime", "refarea"),
     *("referencearea", "location", "economy", "countrycode", "iso3", "iso3c", "iso2", "iso2c"),
     *("iso", "isocode", "land", "pays", "pais", "paese", "страна", "firm", "company", "bank"),
-    *("state", "province", "county", "city", "region", "area", "industry", "sector", "household"),
+    *("state", "province", "county", "city", "household"),
     *("person", "individual", "worker", "ticker", "gvkey", "permno", "fips", "id", "idcode"),
-    *("panel", "panelvar", "unit", "name", "code", "nr", "i"),
+    *("panel", "panelvar", "region", "area", "industry", "sector"),
+    *("unit", "name", "code", "nr", "i"),
 )
 VARIABLE = (
     *("variable", "variablename", "indicatorname", "seriesname", "indicator", "series"),

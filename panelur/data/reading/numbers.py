@@ -2,14 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.data.reading.cells import MISSING, is_number
+from panelur.data.reading import names
+from panelur.data.reading.cells import MISSING, is_number, is_period
 from panelur.data.reading.eurostat import has_dimensions
 from panelur.data.reading.table import Table, quoted
 from panelur.errors import PanelDataError
@@ -36,8 +37,14 @@ def holds_numbers(column: pd.Series, na_values: Collection[str] = ()) -> bool:
         return column.dtype.kind in "fiub"
     counts = column.iloc[:: len(column) // 5000 + 1].value_counts()
     counts = counts[[not _is_missing(cell, na_values) for cell in counts.index]]
-    numeric = np.array([is_number(cell) for cell in counts.index], bool)
+    numeric = np.array([is_number(cell) and not _is_date(cell) for cell in counts.index], bool)
+    if names.entity_names([str(column.name)]):  # Codes such as 11, 21 and 31-33 are no faults.
+        return bool(numeric.all())
     return bool(2 * numeric.sum() >= numeric.size or 2 * counts[numeric].sum() > counts.sum())
+
+
+def _is_date(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.count(".") == 2 and is_period(cell)
 
 
 def read_numbers(
@@ -140,7 +147,9 @@ def _without_marks(texts: dict[int, str], table: Table) -> dict[int, str]:
     return bare
 
 
-def _decimal_mark(texts: dict[int, str], separator: str | None, describe: Any) -> str:
+def _decimal_mark(
+    texts: dict[int, str], separator: str | None, describe: Callable[[Any], str]
+) -> str:
     """Settle the decimal mark by the numbers that can be read in only one way."""
     only: dict[str, list[int]] = {".": [], ",": []}
     either = []

@@ -24,13 +24,23 @@ def header_periods(table: Table, numbered: bool) -> dict[str, tuple[str, str]]:
     found = {name: ("", name) for name in table.names if is_period(name)}
     if len(found) > 1 or numbered:
         # A mistyped year must be reported, not left out.
-        found = {name: ("", name) for name in table.names if name in found or name.isdigit()}
+        places = [table.names.index(name) for name in found] or [0]
+        between = table.names[places[0] : places[-1]]
+        found = {
+            name: ("", name)
+            for name in table.names
+            if name in found or name.isdigit() or (name in between and _is_mistyped(name))
+        }
     if len(found) < 2 and numbered:
         matches = [match for name in table.names if (match := _STUB.fullmatch(name))]
         found = {m[0]: (m[1], m[2]) for m in matches if is_period(m[2])}
         if {stub for stub, _ in found.values()} == {"X"}:  # R's prefix for a numeric name
             found = {name: ("", period) for name, (_, period) in found.items()}
     return found if len({period for _, period in found.values()}) > 1 else {}
+
+
+def _is_mistyped(name: str) -> bool:
+    return " " not in name and sum(map(str.isdigit, name)) > len(name) / 2
 
 
 def time_columns(table: Table) -> list[str]:
@@ -40,9 +50,10 @@ def time_columns(table: Table) -> list[str]:
     found = found or [name for name in table.names if _is_time(cells[name], False)]
     choices = [[name] for name in found]
     for year in names.named(found, names.YEAR)[:1]:
-        for known, most in ((names.MONTH, 12), (names.QUARTER, 4)):
-            parts = [n for n in names.named(table.names, known) if _is_part(cells[n], most)]
-            # A lone q or m may be a variable, unless the years repeat without it.
+        for most in (12, 4):
+            parts = names.named(table.names, (*names.MONTH, *names.QUARTER, "period"))
+            parts = [n for n in parts if _seasons(cells[n]) == most and _is_part(cells[n], most)]
+            # A lone q or m may be a variable, unless it takes every value.
             parts = [n for n in parts if len(n) > 1 or cells[n].nunique() == most]
             choices += [[year, part] for part in parts[:1]]
             if parts and most == 12:
@@ -52,8 +63,10 @@ def time_columns(table: Table) -> list[str]:
         raise SpecificationError(
             f"Any of the columns {quoted(found)} could hold the periods. Name one with time=."
         )
-    # A year with its quarter says more than a running number does.
-    return max(finest, key=len, default=[])
+    # A date, or a year with its quarter, says more than a running number does.
+    dated = [own for own in finest if not own[1:] and is_period(cells[own[0]].iloc[0])]
+    dated = [own for own in dated if not names.named(own, names.YEAR)]
+    return dated[0] if dated else max(finest, key=len, default=[])
 
 
 def _is_time(column: pd.Series, named: bool) -> bool:
@@ -77,6 +90,14 @@ def _part(cell: object) -> int:
     return int(match[1]) if match else 0
 
 
+def _seasons(column: pd.Series) -> int:
+    """4 or 12 if the name or the first label (Q1, M01, Jan) shows quarters or months; else 0."""
+    name, first = names.key(str(column.name)), as_text(column.iloc[0]).lower()
+    if name in names.QUARTER or re.fullmatch(r"q0?\d", first):
+        return 4
+    return 12 if name in names.MONTH or re.fullmatch(r"m\d+", first) or is_month_name(first) else 0
+
+
 def _is_part(column: pd.Series, most: int) -> bool:
     cells = [cell for cell in column.dropna().unique()[:50] if not is_missing(cell)]
     return bool(cells) and all(1 <= _part(cell) <= most for cell in cells)
@@ -90,13 +111,13 @@ def time_labels(table: Table, columns: list[str]) -> pd.Series:
         if column.dtype != object:
             return column
         return column.mask(column.isin([cell for cell in column.unique() if is_missing(cell)]))
-    quarterly = len(columns) == 2 and names.key(columns[1]) in names.QUARTER
-    if len(columns) > 3 or not (quarterly or names.key(columns[1]) in names.MONTH):
+    seasons = _seasons(parts[columns[1]])
+    marks = {4: ["Q"], 12: ["M", "D"]}.get(seasons, [])
+    if len(columns) > len(marks) + 1:
         raise SpecificationError(
             f"time={columns} must name one column, or a year and then a column called quarter or "
             "month, or a year, a month and a day."
         )
-    marks = ["Q"] if quarterly else ["M", "D"]
     labels = parts[columns[0]].astype(object).map(as_text)
     for mark, name in zip(marks, columns[1:], strict=False):
         written = {cell: f"{mark}{_part(cell) or cell}" for cell in parts[name].unique()}

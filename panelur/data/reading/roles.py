@@ -1,5 +1,6 @@
 """Decide which columns hold the units, the periods, the variables' names and the values."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -55,7 +56,7 @@ def find_roles(
     if named and not roles.stack and (roles.entity or names.entity_names(numeric) or not vague):
         roles.stack = _stack(table.cells, named)
         labels = [name for name in labels if name not in named]
-    if not roles.entity:
+    if not (roles.entity or table.units_across):
         roles.entity = _find_entity(table, roles, labels, numeric)
     rest = [name for name in rest if name not in roles.entity + roles.stack]
     _separate_rows(table, roles, [name for name in labels if name in rest], numeric)
@@ -78,6 +79,9 @@ def _find_time(table: Table, roles: Roles, time: Any) -> None:
         found = time_columns(table)
         if not names.named(found, names.TIME):
             roles.periods = header_periods(table, numbered=True)
+        # Beside a column of dates, a header of plain numbers lists the units.
+        if found and not names.entity_names(found) and all(map(str.isdigit, roles.periods)):
+            roles.periods = {}
         roles.time = [] if roles.periods else found
     if not (roles.time or roles.periods):
         raise NoPanel(
@@ -143,7 +147,8 @@ def _find_entity(table: Table, roles: Roles, labels: list[str], numeric: list[st
             return keys
         if len(keys) > 1:
             raise SpecificationError(
-                f"Any of the columns {quoted(keys)} could hold the units. Name one with entity=."
+                f"Any of the columns {quoted(keys)} could hold the units, but they group the "
+                "rows differently (is a name misspelt?). Name one with entity=."
             )
     # No column tells all rows apart; the likeliest lets the error name the rows at fault.
     likely = without_synonyms(cells, hinted or labels)
@@ -162,7 +167,8 @@ def _nearly_key(cells: pd.DataFrame, columns: list[str], given: list[str]) -> li
 
 
 def _is_code(column: pd.Series) -> bool:
-    return all(as_text(cell).isalnum() or cell == "" for cell in column.dropna().unique()[:200])
+    texts = (as_text(cell) for cell in column.dropna().unique()[:200])
+    return all(re.fullmatch(r"\w*|\d+\.0", text) for text in texts)
 
 
 def _separate_rows(table: Table, roles: Roles, labels: list[str], numeric: list[str]) -> None:

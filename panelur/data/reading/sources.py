@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -24,6 +25,7 @@ from panelur.data.reading.table import NoPanel, Table, quoted
 from panelur.errors import PanelDataError, SpecificationError
 
 MAX_BYTES = 500_000_000
+_UNCOMPUTED = re.compile(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 Sheets = dict[str, Callable[[], Table]]
 
 
@@ -46,7 +48,7 @@ def open_tables(path: Any, encoding: str | None) -> Sheets:
     _check_bytes(sum(member.file_size for member in archive.infolist()))
     if "xl/workbook.xml" in archive.namelist():
         _refuse_encoding(encoding, "An Excel workbook")
-        return _worksheets(raw)
+        return _worksheets(raw, _has_uncomputed_formulas(archive))
     members = [
         name
         for name in archive.namelist()
@@ -177,14 +179,21 @@ def _cell(value: Any) -> Any:
     return "" if value is None else clean(as_text(value)).strip()
 
 
-def _worksheets(raw: bytes) -> Sheets:
+def _has_uncomputed_formulas(archive: zipfile.ZipFile) -> bool:
+    """A workbook written by a script stores no results, and its formulas would read as empty."""
+    sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+    with _opening("an Excel workbook"):
+        return any(_UNCOMPUTED.search(archive.read(name)) for name in sheets)
+
+
+def _worksheets(raw: bytes, uncomputed: bool) -> Sheets:
     openpyxl = _extra("openpyxl", "excel")
     with _opening("an Excel workbook"):
         book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-    return {sheet.title: partial(_worksheet, sheet) for sheet in book.worksheets}
+    return {sheet.title: partial(_worksheet, sheet, uncomputed) for sheet in book.worksheets}
 
 
-def _worksheet(sheet: Any) -> Table:
+def _worksheet(sheet: Any, uncomputed: bool) -> Table:
     rows: Rows = {}
     with _opening("an Excel workbook"):
         # Programs other than Excel often record a wrong extent.
@@ -197,4 +206,10 @@ def _worksheet(sheet: Any) -> Table:
                 rows[number] = row
     width = max(map(len, rows.values()), default=0)
     _check_cells(width * len(rows))
-    return find_table({i: row + [""] * (width - len(row)) for i, row in rows.items()}, "row")
+    table = find_table({i: row + [""] * (width - len(row)) for i, row in rows.items()}, "row")
+    if uncomputed:
+        table.warnings.append(
+            "The workbook has formulas without results, which read as missing. Open it in a "
+            "spreadsheet program and save it again."
+        )
+    return table

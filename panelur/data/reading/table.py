@@ -18,13 +18,15 @@ class Table:
     """Named columns, indexed by their line or row in the file. An empty text cell is ``""``.
 
     ``notes`` record text that was passed over, and ``warnings`` anything that might be data.
-    ``value_labels`` hold the names that a Stata file gives to a column's codes.
+    ``value_labels`` hold the names that a Stata file gives to a column's codes, and
+    ``units_across`` is set if the file itself says that its header lists the units.
     """
 
     cells: pd.DataFrame
     place: str = "row"
     separator: str | None = None
     value_labels: dict[str, pd.Series] = field(default_factory=dict)
+    units_across: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
