@@ -53,6 +53,9 @@ def evaluate(code: str, data: pd.DataFrame, index: pd.MultiIndex, env: EvalEnvir
             f"Cannot evaluate {code!r}: {error}. The columns are {listing(map(repr, known), 12)}; "
             "use diff(x) and lag(x) for differences and lags."
         ) from None
+    if np.asarray(result).dtype == object:
+        for name, values in columns.items():
+            as_floats(values, str(name), scope.where)
     layout = scope.layout
     return Panel._of(scope.grid(result), layout.entities, layout.calendar, code)
 

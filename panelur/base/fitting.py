@@ -69,7 +69,8 @@ def plan_fit(
     if scheme in BLOCKED:
         block_length = block_length or default_block_length(model.panel.nperiods)
     affordable = (count for count in _DEFAULT_REPS if count * model._y.size <= _CELL_BUDGET)
-    return Plan(method, scheme, block_length, reps or next(affordable, _DEFAULT_REPS[-1]))
+    default = max(next(affordable, _DEFAULT_REPS[-1]), model._least_reps())
+    return Plan(method, scheme, block_length, reps or default)
 
 
 def fit(

@@ -320,6 +320,10 @@ class PanelModel:
         # Signs shared by all units give too few distinct resamples of a very short panel.
         return "sieve-wild" if self.panel.nperiods >= 10 else "simulation"
 
+    def _least_reps(self) -> int:
+        """The fewest resamples that the default may draw."""
+        return 0
+
     def _sampler(self, scheme: Scheme) -> Sampler:
         """Panels with the null imposed."""
         if self.null == "stationarity":

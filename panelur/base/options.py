@@ -71,10 +71,16 @@ class Option(Generic[T]):
 
     def __set__(self, instance: object, value: T) -> None:
         value = value.item() if isinstance(value, np.generic) else value
-        if self.allowed and not any(_matches(rule, value) for rule in self.allowed):
-            choices = " or ".join(map(repr, dict.fromkeys(self.allowed)))
-            raise SpecificationError(f"{self.name} must be {choices}, not {value!r}.")
+        if self.allowed:
+            require(self.name, value, *self.allowed)
         vars(instance)[self.name] = value
+
+
+def require(name: str, value: Any, *allowed: Any) -> None:
+    """Refuse a value that is none of the allowed ones."""
+    if not any(_matches(rule, value) for rule in allowed):
+        choices = " or ".join(map(repr, dict.fromkeys(allowed)))
+        raise SpecificationError(f"{name} must be {choices}, not {value!r}.")
 
 
 def _matches(rule: Any, value: Any) -> bool:

@@ -84,6 +84,7 @@ class Sample:
 def prepare_sample(model: "PanelModel", panel: Panel) -> Sample:
     """Cut a panel down to what the model can use. Notes go to ``model._notes``."""
     values, x = panel.values, None
+    _check_magnitude(panel)
     covariates = getattr(model, "covariates", None) if model._accepts("covariates") else None
     if covariates is not None and not isinstance(covariates, str):
         model._covariate_names, x = align_covariates(covariates, panel)
@@ -117,6 +118,17 @@ def prepare_sample(model: "PanelModel", panel: Panel) -> Sample:
     if dropped is not None and not dropped.str.startswith("incomplete").all():
         warn(f"Left out {len(dropped):,} of {panel.nentity:,} units; {describe_dropped(dropped)}.")
     return sample
+
+
+def _check_magnitude(panel: Panel) -> None:
+    """Sums of fourth powers must neither overflow nor vanish."""
+    size = np.fmax(np.fmax.reduce(panel.values), -np.fmin.reduce(panel.values))
+    extreme = (size > 1e50) | ((size < 1e-50) & (size > 0))
+    if extreme.any():
+        raise PanelDataError(
+            f"The units {listing(panel.entities[extreme])} hold values beyond 1e50, or only "
+            "values below 1e-50. Rescale them, or check for a code that stands for missing."
+        )
 
 
 def _degenerate(model: "PanelModel", y: Array, magnitude: Array | None = None) -> Array:

@@ -8,7 +8,7 @@ import pandas as pd
 from panelur._typing import Array
 from panelur.errors import SpecificationError
 
-_BURN_IN = 50
+BURN_IN = 50
 
 
 def simulate_panel(
@@ -17,6 +17,7 @@ def simulate_panel(
     *,
     root: Any = 1.0,
     stationary_share: float = 1.0,
+    initial: str = "stationary",
     ar: Any = 0.0,
     ma: Any = 0.0,
     scale: Any = 1.0,
@@ -41,9 +42,11 @@ def simulate_panel(
     nentity, nperiods : int
         N and T.
     root : float, tuple or array
-        The autoregressive root. Units with a root below one start from their stationary law.
+        The autoregressive root.
     stationary_share : float
         The share of units, the first ones, that have ``root``. The others have a unit root.
+    initial : {"stationary", "mean"}
+        A unit with a root below one starts from its stationary law, or at its mean.
     ar, ma : float, tuple or array
         Coefficients of the ARMA(1, 1) errors.
     scale : float, tuple or array
@@ -89,14 +92,15 @@ def simulate_panel(
     _require(df is None or df > 2, "df", "above 2")
     _require(volatility_shift > 0, "volatility_shift", "positive")
     _require(trend in ("n", "c", "ct", "ctt"), "trend", '"n", "c", "ct" or "ctt"')
+    _require(initial in ("stationary", "mean"), "initial", '"stationary" or "mean"')
     rng = np.random.default_rng(0 if rng is None else rng)
-    length, units = nperiods + _BURN_IN, (nentity,)
+    length, units = nperiods + BURN_IN, (nentity,)
 
     roots = _draw("root", root, units, rng)
     roots[round(stationary_share * nentity) :] = 1.0
     ar = _draw("ar", ar, units, rng)
     _require(bool((np.abs(ar) < 1).all()), "ar", "between -1 and 1")
-    volatility = np.where(np.arange(length) < _BURN_IN + nperiods // 2, 1.0, volatility_shift)
+    volatility = np.where(np.arange(length) < BURN_IN + nperiods // 2, 1.0, volatility_shift)
     shocks = _shocks((length, nentity), df, spatial, rng) * _draw("scale", scale, units, rng)
     shocks *= volatility[:, None]
     common = rng.standard_normal((length, factors)) * volatility[:, None]
@@ -104,9 +108,9 @@ def simulate_panel(
     if factors and factor_root is None:
         shocks += common @ weights
     shocks[1:] += _draw("ma", ma, units, rng) * shocks[:-1]
-    y = _autoregress(_recurse(shocks, ar), roots, rng)
+    y = autoregress(_recurse(shocks, ar), roots, rng, initial)
     if factors and factor_root is not None:
-        y += _autoregress(common, np.full(factors, float(factor_root)), rng) @ weights
+        y += autoregress(common, np.full(factors, float(factor_root)), rng) @ weights
 
     t = np.arange(nperiods)[:, None]
     for power in range(0 if trend == "n" else len(trend)):
@@ -162,11 +166,13 @@ def _recurse(x: Array, coefficient: Array) -> Array:
     return x
 
 
-def _autoregress(errors: Array, roots: Array, rng: np.random.Generator) -> Array:
+def autoregress(
+    errors: Array, roots: Array, rng: np.random.Generator, initial: str = "stationary"
+) -> Array:
     """Stationary series run through the burn-in; the others start from zero after it."""
-    stationary = np.abs(roots) < 1
-    errors[:_BURN_IN, ~stationary] = 0
+    stationary = (np.abs(roots) < 1) & (initial == "stationary")
+    errors[:BURN_IN, ~stationary] = 0
     # The burn-in alone is too short for a root such as 0.99.
-    spread = errors[:_BURN_IN].std(axis=0) / np.sqrt(np.where(stationary, 1 - roots**2, 1))
+    spread = errors[:BURN_IN].std(axis=0) / np.sqrt(np.where(stationary, 1 - roots**2, 1))
     errors[0] = spread * rng.standard_normal(roots.size)
-    return _recurse(errors, roots)[_BURN_IN:]
+    return _recurse(errors, roots)[BURN_IN:]

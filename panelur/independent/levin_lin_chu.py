@@ -14,7 +14,7 @@ from panelur.independent.pooled import HOMOGENEOUS
 from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.arrays import difference
-from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
+from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend
 from panelur.kernels.variance import KERNELS, long_run_variance, newey_west_bandwidth
 
 _DESCRIPTIONS = {
@@ -40,7 +40,7 @@ class LevinLinChu(PanelModel):
         The panel. Unbalanced panels and gaps are allowed.
     variant : {"t*", "LM", "parametric"}
         The adjusted t-ratio; its LM form; or Westerlund and Blomquist's (2013) form, which needs
-        no kernel. The last two are computed on request.
+        no kernel. The last two are computed on request; their textbook p-values need T far above N.
     df_correction : bool
         Divide the residual sums of squares by their degrees of freedom.
     kernel : {"bartlett", "parzen", "quadratic-spectral"}
@@ -115,6 +115,13 @@ class LevinLinChu(PanelModel):
     def _choose_lags(self, data: ADF) -> Array:
         with_intercept = self.search_intercept and data.trend == "n" and self._lag_plan.rule
         return super()._choose_lags(ADF(data.y, "c") if with_intercept else data)
+
+    def _sieve_lags(self, y: Array) -> Array:
+        # The kernel sees autocorrelations beyond the test's lags. Negative ones bias the statistic
+        # towards rejection, so the resamples must have them too.
+        lags, d = self.select_lags(y), np.diff(anchor(y[None], self.trend)[0], axis=0)
+        first = np.nansum(d[1:] * d[:-1], axis=0) / np.nansum(d**2, axis=0)
+        return np.minimum(lags + ((lags > 0) & (first.mean() < 0)), self._lag_plan.orders)
 
     def _statistics(self, y: Array) -> Values:
         fit = self._adf(y)

@@ -67,4 +67,4 @@ def simulate_adjustments(trend: str, rows: int) -> Array:
     score = fit.sxy / variance
     mu = np.nanmean(score) / np.nanmean(rows * ratio)
     spread = np.nanvar(score - mu * rows * ratio) / np.nanmean(fit.sxx / variance)
-    return np.array([mu, np.sqrt(spread / np.nanmean(fit.syy / variance / rows))])
+    return np.array([mu, np.sqrt(spread)])

@@ -102,10 +102,16 @@ class StationaryNull:
 
     ``terms`` is a deterministic case, or a (T, k) or (T, N, k) design. ``lags`` are the orders of
     the autoregressions in levels; by default one order, at least 1, by pooled BIC.
+    ``estimated`` counts terms that were already removed from each column.
     """
 
     def __init__(
-        self, y: Array, scheme: Scheme, terms: str | Array, lags: Array | int | None = None
+        self,
+        y: Array,
+        scheme: Scheme,
+        terms: str | Array,
+        lags: Array | int | None = None,
+        estimated: Array | int = 0,
     ) -> None:
         pattern = Pattern.of(y)
         scheme.check(pattern)
@@ -120,7 +126,7 @@ class StationaryNull:
         if scheme.sieve:
             order = _pooled_level_order(u, pattern) if lags is None else lags
             orders = np.minimum(order, pattern.rows(np.maximum(order, 1) - 1) // 3)
-            count = TERMS[terms] if isinstance(terms, str) else terms.shape[-1]
+            count = estimated + (TERMS[terms] if isinstance(terms, str) else terms.shape[-1])
             self.coefficients, residuals = _stationary_sieve(u, orders, count, pattern)
         self.shocks = fill_cyclically(residuals)
 
@@ -158,7 +164,9 @@ def _pooled_level_order(u: Array, pattern: Pattern) -> int:
     return int((np.log(rss) + np.arange(cap) * np.log(len(rows)) / len(rows)).argmin()) + 1
 
 
-def _stationary_sieve(u: Array, lags: Array, terms: int, pattern: Pattern) -> tuple[Array, Array]:
+def _stationary_sieve(
+    u: Array, lags: Array, terms: Array | int, pattern: Pattern
+) -> tuple[Array, Array]:
     """Bias-corrected, capped autoregressions of detrended levels, and their residuals."""
     sieve = fit_sieve(u, lags)
     cap = 1 - 1 / np.sqrt(pattern.counts)

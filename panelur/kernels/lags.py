@@ -38,9 +38,34 @@ def pooled_order(data: ADF, max_lags: int) -> Array:
     if data.terms <= 1:
         _use_recursive_mean(products, data, max_lags)
     pooled = np.einsum("ijrn,rn->ijr", products, precision)
-    negative = pooled[-1, 0] < 0
+    autocorrelation = pooled[-1, 0] / pooled[-1, -1]
     order = best_order(eliminate(pooled, max_lags), 0, rows, "aic", max_lags)
-    return np.minimum(order + (negative & (order > 0)), max_lags)
+    order = np.minimum(order + ((autocorrelation < 0) & (order > 0)), max_lags)
+    # Only differences this negatively correlated can come from levels that revert so fast.
+    suspects = np.flatnonzero((order > 0) & (autocorrelation < -0.25))
+    if suspects.size and data.terms:
+        order[suspects] = _order_if_plainly_stationary(data, suspects, order, max_lags)
+    return order
+
+
+def _order_if_plainly_stationary(data: ADF, panels: Array, order: Array, max_lags: int) -> Array:
+    """The median BIC order, for panels whose levels revert faster than a near-cancelled unit root.
+
+    The differences of such data (growth rates, say) would take every lag on offer, and the pooled
+    tests would lose their power. The yardstick is a unit root with a moving average of -0.75: a
+    walk with shocks of variance 1/16 in noise of variance 3/4.
+    """
+    pattern, order = data.pattern, order[panels]
+    fit = ADF(data.y[panels], data.trend).fit(0)
+    root = 1 + np.nansum(fit.sxy / fit.syy, axis=1) / np.nansum(fit.sxx / fit.syy, axis=1)
+    length = pattern.counts.mean()
+    walk = length / 16 / (6, 15, 23)[data.terms - 1]
+    plain = root < 1 - (3 / 4 * (1 + data.terms / length) + 1 / 32) / (walk + 3 / 4)
+    if plain.any():
+        caps = np.clip((pattern.rows(max_lags) - data.terms - 4), 0, max_lags)
+        own = choose_lags(ADF(data.y[panels[plain]], data.trend), "bic", caps)
+        order[plain] = np.minimum(order[plain], np.median(own, axis=1))
+    return order
 
 
 def _use_recursive_mean(products: Array, data: ADF, order: int) -> None:

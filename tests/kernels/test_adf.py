@@ -113,3 +113,9 @@ def test_a_large_level_and_drift_cost_no_accuracy():
 def test_pooled_rule_does_not_take_stationarity_for_serial_correlation():
     y = lfilter([1], [1, -0.5], np.random.default_rng(0).standard_normal((40, 60, 20)), axis=1)
     assert np.median(pooled_order(ADF(y, "c"), 4)) == 0
+
+
+def test_pooled_rule_spares_white_noise_but_not_a_negative_moving_average():
+    shocks = np.random.default_rng(0).standard_normal((20, 60, 20))
+    assert pooled_order(ADF(shocks, "ct"), 4).max() == 0
+    assert pooled_order(ADF(lfilter([1, -0.6], [1, -1], shocks, axis=1), "ct"), 4).min() >= 3

@@ -1,0 +1,198 @@
+"""Size and power by simulation."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.base.model import PanelModel
+from panelur.base.options import Number, Whole, require
+from panelur.base.sample import warn
+from panelur.data.panel import Panel
+from panelur.data.simulate import simulate_panel
+from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
+from panelur.inference.runner import run_chunks
+from panelur.kernels.detrend import TERMS
+from panelur.workflow.curves import PowerCurves
+from panelur.workflow.lineup import Entry, Lineup, resolve
+from panelur.workflow.local_power import check_roots
+from panelur.workflow.lookalike import Lookalike
+
+_CHUNK = 5
+_FIT_ARGUMENTS = set(inspect.signature(PanelModel.fit).parameters)
+_PROCESS = set(inspect.signature(simulate_panel).parameters) - {"root"}
+
+
+def power(
+    tests: Any,
+    data: Any = None,
+    *,
+    nentity: int | None = None,
+    nperiods: int | None = None,
+    roots: Any = (1.0, 0.98, 0.95, 0.9, 0.8),
+    trend: str = "c",
+    stationary_share: float = 1.0,
+    initial: str = "stationary",
+    experiments: int = 200,
+    reps: int = 99,
+    level: float = 0.05,
+    rng: Any = None,
+    n_jobs: int = 1,
+    progress: bool | None = None,
+    **process: Any,
+) -> PowerCurves:
+    """Simulate how often tests reject at each root: could this panel have detected a root of 0.95?
+
+    For a unit root test the rate at root 1 is its size, and the others are its power; for a
+    stationarity test it is the other way round. All tests and roots see the same shocks.
+
+    Parameters
+    ----------
+    tests : class, name, or a sequence or mapping of them
+        As in :func:`compare`: your own subclasses too, and ``(test, options)`` pairs.
+    data : Series, DataFrame, array or Panel, optional
+        Simulate panels like this one: with its missing pattern, and the serial correlation,
+        dependence and volatility of its differences. That suits a panel that may have a unit root;
+        in a plainly stationary one the differences overstate the negative serial correlation.
+    nentity, nperiods : int, optional
+        N and T, in place of ``data``.
+    roots : sequence of float
+        The autoregressive roots to try.
+    trend : {"n", "c", "ct", "ctt"}
+        The deterministic terms, in the data and in the tests.
+    stationary_share : float
+        The share of the units that have the root. The others have a unit root.
+    initial : {"stationary", "mean"}
+        Stationary units start from their stationary law, or at their mean.
+    experiments : int
+        Panels per root.
+    reps : int
+        Resamples behind each p-value. Fewer than ``fit`` uses understate power a little.
+    level : float
+        The significance level.
+    rng, n_jobs, progress
+        As in :meth:`PanelModel.fit`.
+    **process
+        Without ``data``, the error process: arguments of :func:`simulate_panel` such as ``ar``,
+        ``ma`` and ``factors``.
+
+    Returns
+    -------
+    DataFrame
+        A row per ``test``, ``method`` ("default" or "textbook" p-value) and ``root``, with the
+        ``rejection_rate``, its Monte Carlo standard error ``mc_error``, and the number of
+        ``experiments`` in which the test ran. ``plot()`` draws the curves and returns the axes.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> curves = pur.power("Breitung", nentity=20, nperiods=50, roots=[0.7], experiments=10)
+    >>> curves
+           test    method  root  rejection_rate  mc_error  experiments
+    0  Breitung   default   0.7             1.0       0.0           10
+    1  Breitung  textbook   0.7             1.0       0.0           10
+    """
+    require("trend", trend, *TERMS)
+    require("stationary_share", stationary_share, Number(0, 1))
+    require("initial", initial, "stationary", "mean")
+    require("experiments", experiments, Whole(1))
+    require("level", level, Number(0, 1, strict=True))
+    require("reps", reps, Whole(int(np.ceil(1 / level - 1e-9)) - 1))
+    source = _source(data, nentity, nperiods, trend, process)
+    source = partial(source, stationary_share=stationary_share, initial=initial)
+    work = _Experiments(source, resolve(tests), check_roots(roots, 1.1), trend, reps)
+    how: dict[str, Any] = {
+        "rng": rng,
+        "n_jobs": n_jobs,
+        "progress": progress,
+        "label": "Simulating",
+    }
+    parts, errors = [], dict[str, str]()
+    for part, found in run_chunks(work, experiments, _CHUNK, **how):
+        parts.append(part)
+        errors = found | errors
+        for j, label in enumerate(work.lineup):
+            if np.isnan(parts[0][:, j]).all():
+                raise SpecificationError(f"{label} cannot run on these panels. {errors[label]}")
+    for label, message in errors.items():
+        warn(f"{label} could not run in some experiments, which are not counted. {message}")
+    return _tabulate(np.concatenate(parts), work, level)
+
+
+def _source(
+    data: Any, nentity: int | None, nperiods: int | None, trend: str, process: dict[str, Any]
+) -> Callable[..., pd.DataFrame | Panel]:
+    if unknown := sorted(set(process) - _PROCESS):
+        raise SpecificationError(
+            f"power has no option {unknown[0]!r}. Give a test's own options as (test, options)."
+        )
+    if data is None:
+        if nentity is None or nperiods is None:
+            raise SpecificationError("Give a panel as data, or nentity and nperiods.")
+        return partial(simulate_panel, nentity, nperiods, trend=trend, **process)
+    if process or nentity is not None or nperiods is not None:
+        raise SpecificationError("With data, the size and the error process come from the data.")
+    lookalike = Lookalike(Panel(data), trend)
+    if len(lookalike.left_out):
+        warn(
+            f"Left out units that are constant, linear or too short: {listing(lookalike.left_out)}."
+        )
+    return lookalike
+
+
+@dataclass(frozen=True)
+class _Experiments:
+    """A chunk of experiments, as a picklable callable."""
+
+    source: Callable[..., pd.DataFrame | Panel]
+    lineup: Lineup
+    roots: Array
+    trend: str
+    reps: int
+
+    def __call__(self, rng: np.random.Generator, size: int) -> tuple[Array, dict[str, str]]:
+        """The p-values (size, tests, roots, 2), NaN where a test failed, and why each did."""
+        pvalues, errors = np.full((size, len(self.lineup), len(self.roots), 2), np.nan), {}
+        for i, (panel_seed, test_seed) in enumerate(rng.integers(2**63, size=(size, 2)).tolist()):
+            for k, root in enumerate(self.roots):
+                panel = Panel(self.source(rng=np.random.default_rng(panel_seed), root=root))
+                for j, (label, entry) in enumerate(self.lineup.items()):
+                    try:
+                        pvalues[i, j, k] = self._pvalues(entry, panel, test_seed)
+                    except (PanelDataError, SpecificationError) as error:
+                        errors.setdefault(label, str(error))
+        return pvalues, errors
+
+    def _pvalues(self, entry: Entry, panel: Panel, seed: int) -> tuple[float, float]:
+        fit = {k: v for k, v in entry.options.items() if k in _FIT_ARGUMENTS}
+        options = {k: v for k, v in entry.options.items() if k not in fit}
+        with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
+            model = entry.test(panel, **({"trend": self.trend} | options))
+            method = fit.get("method", "auto")
+            method = fit.get("bootstrap") or model._auto() if method == "auto" else method
+            if method not in ("asymptotic", "subsampling"):
+                fit.setdefault("reps", max(self.reps, model._least_reps()))
+            results = model.fit(**({"rng": seed, "progress": False} | fit))
+        return results.pvalue, results.asymptotic_pvalue
+
+
+def _tabulate(pvalues: Array, work: _Experiments, level: float) -> PowerCurves:
+    rows = []
+    for j, label in enumerate(work.lineup):
+        for m, method in enumerate(("default", "textbook")):
+            for root, column in zip(work.roots, pvalues[:, j, :, m].T, strict=True):
+                if count := int(np.isfinite(column).sum()):
+                    rate = np.sum(column <= level) / count
+                    rows.append(
+                        (label, method, root, rate, np.sqrt(rate * (1 - rate) / count), count)
+                    )
+    columns = ["test", "method", "root", "rejection_rate", "mc_error", "experiments"]
+    curves = PowerCurves(rows, columns=columns)
+    curves.attrs["level"] = level
+    return curves

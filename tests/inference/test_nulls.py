@@ -1,0 +1,88 @@
+"""The resamplers impose their null, and keep everything else about the panel."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from statsmodels.tsa.adfvalues import mackinnoncrit
+
+import panelur as pur
+from panelur.independent.ips_moments import published
+from panelur.inference.nulls import StationaryNull, UnitRootNull
+from panelur.inference.schemes import Scheme
+from panelur.inference.sieve import shrink_roots
+from panelur.inference.tables import table
+from panelur.inference.tables.dickey_fuller import RECIPES
+from panelur.inference.tables.generate import simulate_cell
+
+SIEVE = Scheme("sieve-wild")
+
+
+def draw(null, size=200):
+    return null.draw(np.random.default_rng(0), size)
+
+
+def autocorrelation(x):
+    return (x[:, 1:] * x[:, :-1]).sum() / (x[:, :-1] ** 2).sum()
+
+
+@pytest.mark.parametrize("scheme", [SIEVE, Scheme("gaussian")])
+def test_resamples_carry_the_missing_pattern(scheme):
+    y = pur.simulate_panel(6, 40, missing=0.1, ragged=0.3).to_numpy()
+    for null in (UnitRootNull(y, scheme, 1, "ct"), StationaryNull(y, scheme, "ct")):
+        assert_array_equal(np.isnan(draw(null, 3)), [np.isnan(y)] * 3)
+
+
+def test_unit_root_null_keeps_dynamics_dependence_and_volatility():
+    y = pur.simulate_panel(6, 400, ar=0.5, factors=1, volatility_shift=0.25).to_numpy()
+    own, d = np.diff(y, axis=0), np.diff(draw(UnitRootNull(y, SIEVE, 1, "c")), axis=1)
+    assert_allclose(autocorrelation(d), autocorrelation(own[None]), atol=0.02)
+    shocks = np.diff(draw(UnitRootNull(y, SIEVE, 0, "c"), 1)[0], axis=0)
+    assert_allclose(shocks.T @ shocks, own.T @ own)
+    assert_allclose(d[:, 210:].std() / d[:, :190].std(), 0.25, atol=0.05)
+
+
+def test_a_stationary_panel_is_resampled_with_a_unit_root():
+    y = pur.simulate_panel(6, 200, root=0.5).to_numpy()
+    spread = draw(UnitRootNull(y, SIEVE, 0, "c")).var(axis=0).mean(axis=1)
+    assert_allclose(spread[199] / spread[50], 4, rtol=0.25)
+
+
+def test_the_walk_goes_on_inside_a_gap():
+    y = pur.simulate_panel(200, 40).to_numpy(copy=True)
+    y[10:25] = np.nan
+    panels = draw(UnitRootNull(y, SIEVE, 1, "c"), 20)
+    assert_allclose(np.var(panels[:, 25] - panels[:, 9]), 16, rtol=0.25)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_stationary_null_corrects_the_bias_and_caps_the_root(trend):
+    y = pur.simulate_panel(2000, 50, root=0.5).to_numpy()
+    assert_allclose(StationaryNull(y, SIEVE, trend, 1).coefficients.mean(), 0.5, atol=0.015)
+    walks = pur.simulate_panel(50, 49).to_numpy()
+    assert_allclose(StationaryNull(walks, SIEVE, trend).coefficients.sum(axis=0).max(), 6 / 7)
+
+
+def test_only_explosive_roots_are_shrunk():
+    shrunk = shrink_roots(np.array([[1.2, 1.0], [0.1, -0.5]]))
+    assert_allclose(np.abs(np.roots([1, *-shrunk[:, 0]])).max(), 0.97)
+    assert_array_equal(shrunk[:, 1], [1.0, -0.5])
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
+@pytest.mark.parametrize("rows", [25, 80, np.inf])
+def test_tables_match_mackinnons_critical_values(trend, rows):
+    law = table(f"adf_{trend}").law(rows - 1 - len(trend.strip("n")))
+    assert_allclose(law.ppf(np.array([0.01, 0.05, 0.1])), mackinnoncrit(1, trend, rows), atol=0.012)
+
+
+@pytest.mark.parametrize(("trend", "lags"), [("c", 0), ("c", 3), ("ct", 2), ("ct", 8)])
+def test_tables_match_the_published_moments(trend, lags):
+    rows, mean, variance = published("W", trend, lags)[:, 1:]
+    ours = table(f"adf_{trend}").moments(rows - lags - len(trend) - 1, lags)
+    assert_allclose(ours[0], mean, atol=0.02)
+    assert_allclose(ours[1], variance, rtol=0.04)
+
+
+def test_a_stored_cell_is_what_its_recipe_gives():
+    recipe = RECIPES[1]
+    assert_allclose(table(recipe.name).quantiles(5, 5), simulate_cell(recipe, 5, 5)[2:], atol=1e-5)

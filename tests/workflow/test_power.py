@@ -1,0 +1,110 @@
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import special
+
+import panelur as pur
+from panelur.workflow.local_power import SLOPES
+from panelur.workflow.lookalike import Lookalike
+
+SMALL = {"nentity": 10, "nperiods": 30, "experiments": 10, "reps": 19}
+
+
+@cache
+def same_shocks(root):
+    options = {"root": root, "initial": "mean", "trend": "n"}
+    return np.stack([pur.simulate_panel(200, 61, rng=i, **options) for i in range(40)])
+
+
+def test_size_power_and_monte_carlo_error():
+    curves = pur.power(
+        ("ImPesaranShin", {"lags": 0}),
+        **SMALL | {"experiments": 100},
+        roots=[1, 0.5],
+        volatility_shift=0.25,
+    )
+    assert isinstance(curves, pd.DataFrame)
+    rates = curves.set_index(["method", "root"])["rejection_rate"]
+    assert rates["default", 1] < 0.13 < 0.5 < rates["textbook", 1] and rates["default", 0.5] > 0.5
+    assert_allclose(curves["mc_error"], np.sqrt(rates * (1 - rates) / 100))
+
+
+def test_subclasses_workers_and_progress(capsys):
+    class _Range(pur.PanelModel):
+        def statistic(self, y):
+            return np.mean(np.ptp(y, axis=0) / np.diff(y, axis=0).std(axis=0))
+
+    tests = {"mine": _Range, "KPSS": pur.Hadri}
+    curves = pur.power(tests, **SMALL, roots=[1, 0.3], progress=True)
+    assert "Simulating" in capsys.readouterr().err
+    assert set(curves.query("test == 'mine'")["method"]) == {"default"}
+    assert curves.equals(pur.power(tests, **SMALL, roots=[1, 0.3], n_jobs=2))
+
+
+def test_a_lookalike_keeps_the_pattern_dynamics_and_dependence():
+    own = pur.simulate_panel(20, 300, ar=0.5, factors=1, ragged=0.2, missing=0.01)
+    make = Lookalike(pur.Panel(own), "c")
+    like, stationary = (
+        make(
+            np.random.default_rng(0), root=root, stationary_share=1, initial="stationary"
+        ).to_frame()
+        for root in (1.0, 0.0)
+    )
+    assert_array_equal(like.isna(), own.dropna(how="all").isna())
+    for errors in (like.diff(), stationary):
+        assert_allclose(errors.apply(pd.Series.autocorr).mean(), 0.5, atol=0.1)
+        assert_allclose(errors.corr().mean(axis=None), own.diff().corr().mean(axis=None), atol=0.08)
+    assert pur.power("Fisher", own, roots=0.7, experiments=3, reps=19)["rejection_rate"].min() == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"nentity": None}, "Give a panel"),
+        ({"data": np.ones((9, 9))}, "come from the data"),
+        ({"lags": 1}, r"\(test, options\)"),
+        ({"roots": [2]}, "roots must be"),
+        ({"reps": 5}, "reps must be"),
+        ({"missing": 0.1}, "cannot run.*balanced"),
+    ],
+)
+def test_refusals(arguments, message):
+    with pytest.raises(pur.SpecificationError, match=message):
+        pur.power("PointOptimal", **SMALL | arguments)
+
+
+@pytest.mark.parametrize(
+    ("trend", "name"), [(k, name) for k in ("n", "c", "ct") for name in SLOPES[k]]
+)
+def test_statistics_move_by_their_local_power_slopes(trend, name):
+    cls, _, variant = name.partition(" ")
+    cls, c = getattr(pur, cls), 2.0 if trend == "ct" else 1.0
+    root = 1 - c / (200 ** (0.25 if trend == "ct" else 0.5) * 60)
+    options = {"lags": 0} if cls._uses_lags else {"bandwidth": 0}
+    model = cls(same_shocks(1)[0], trend=trend, variant=variant or None, **options)
+    shifts = model.statistic(same_shocks(1)) - model.statistic(same_shocks(root))
+    predicted = pur.local_power(name, nentity=200, nperiods=60, roots=root, trend=trend)
+    expected = special.ndtri(predicted["rejection_rate"][0]) - special.ndtri(0.05)
+    # Three standard errors, and a tenth for the distance from the limit.
+    assert_allclose(abs(shifts.mean()), expected, rtol=0.1, atol=3 * shifts.std() / np.sqrt(40))
+
+
+def test_the_envelope_bounds_every_test_and_rises_with_heterogeneity():
+    table = pur.local_power(nentity=20, nperiods=50, stationary_share=0.5)
+    curves = table.pivot(index="root", columns="test", values="rejection_rate")
+    assert_allclose(curves.loc[1.0], 0.05)
+    assert (curves.pop("power envelope").iloc[:-1] > curves.max(axis=1).iloc[:-1]).all()
+    with pytest.raises(pur.SpecificationError, match="No local power"):
+        pur.local_power("CIPS", nentity=20, nperiods=50)
+
+
+def test_simulated_and_local_curves_share_axes_and_colours():
+    axes = pur.power("Breitung", **SMALL, roots=[1, 0.9]).plot()
+    assert pur.local_power("Breitung", nentity=10, nperiods=30).plot(axes) is axes
+    colours = {line.get_label(): line.get_color() for line in axes.lines}
+    assert colours["Breitung"] == colours["Breitung, local"] != colours["power envelope"]
+    pyplot.close("all")
