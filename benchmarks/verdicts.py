@@ -49,7 +49,7 @@ def rates(shape, options, experiments):
 
 def main():
     kinds = [word for word in sys.argv[1:] if word in SHAPES] or list(SHAPES)
-    experiments = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 500)
+    experiments = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 300)
     warnings.simplefilter("ignore", pur.PanelDataWarning)
     print(f"{'N':>4}{'T':>5}  {'truth':<36}", *(f"{x:>12}" for x in (*VERDICTS, "break hint")))
     for designs, shapes in map(SHAPES.get, kinds):

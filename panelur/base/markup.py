@@ -64,7 +64,10 @@ def escape_csv(text: str) -> str:
 
 def paragraph(text: str, indent: str = "") -> str:
     """Wrap text for a terminal, indenting the lines after the first."""
-    return textwrap.fill(plain(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+    # A control character, which plain text never holds, keeps "p = 0.05" on one line.
+    tied = re.sub(r" ([=<]) (?=[-\d])", "\0\\1\0", plain(text))
+    lines = textwrap.fill(tied, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+    return lines.replace("\0", " ")
 
 
 @dataclass(frozen=True)

@@ -134,7 +134,7 @@ def draw_null(axes: "Axes", results: PanelUnitRootResults) -> None:
     if draws.size:
         span = np.quantile(draws, [0.001, 0.999])
         bins = int(np.clip(np.sqrt(draws.size), 8, 40))
-        axes.hist(draws, bins, tuple(span), density=True, color=MUTED, label=results.method)
+        axes.hist(draws, bins, range=tuple(span), density=True, color=MUTED, label=results.method)
         ends += list(span)
     if variant.law is not None:
         x, density = _density(variant.law)
@@ -207,7 +207,8 @@ def _null(figure: "Figure", results: PanelUnitRootResults) -> None:
     column = next((name for name in ("statistic", "pvalue") if name in units), None)
     figure.suptitle(_name(f"{results._outcome.title}: {results._outcome.panel.name}", 90))
     if column is None:
-        figure.set_size_inches(6.5, 4)
+        if figure.figure is figure:
+            figure.set_size_inches(6.5, 4)
         draw_null(figure.subplots(), results)
         return
     _fit_names(figure, len(units), 4.4)
@@ -276,7 +277,13 @@ def _groups(stationary: Array) -> tuple[str, str]:
 
 
 def _fit_names(figure: "Figure", count: int, least: float) -> None:
-    figure.set_figheight(max(least, 1.5 + 0.125 * count) if count <= _MOST_NAMES else least)
+    """Make room for a name on every row."""
+    height, whole = (
+        max(least, 1.5 + 0.125 * count) if count <= _MOST_NAMES else least,
+        figure.figure,
+    )
+    # A subfigure has no size of its own, so the whole figure grows in proportion.
+    whole.set_figheight(height if whole is figure else whole.get_figheight() * height / least)
 
 
 def _label_units(axes: "Axes", names: pd.Index, first: int) -> None:

@@ -103,6 +103,7 @@ def examine(panel: Panel, plan: Plan, checks: Lineup | None, options: dict[str, 
         own=own,
         every_unit=every_unit,
         textbook=first.results.asymptotic_pvalue <= 0.05,
+        second=cells[LEVELS, second].rejects,
         noisy=plan.short and is_noisy(panel, plan.terms["time_effects"]),
     )
     every_cell = [*cells.values(), *parts]

@@ -1,7 +1,8 @@
 """A paper's table of figures, with sections and notes, in text, LaTeX, HTML and Markdown."""
 
 import textwrap
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from panelur.base.markup import (
     WIDTH,
@@ -13,7 +14,10 @@ from panelur.base.markup import (
 )
 
 _LONGEST_NAME = 36
-_LATEX_ROWS = 42
+_LONGEST_UNWRAPPED, _LONGEST_HEADING = 25, 14
+_LATEX_ROWS = 41
+# How many digits each font fits on a line of the article class.
+_SIZES = {74: r"\small", 81: r"\footnotesize", 86: r"\scriptsize"}
 # Two LaTeX columns, for a figure and its stars, so that the digits line up.
 _PAIR = r"@{\extracolsep{\fill}\ }r@{\extracolsep{0pt}}l"
 STYLE = """\
@@ -98,45 +102,69 @@ class Grid:
         return "\n".join([*lines, "=" * width, *(paragraph(note, "  ") for note in self.notes)])
 
     def as_latex(self) -> str:
-        """Floats that need booktabs only. A long table continues in further floats."""
-        starts, count = [0], len(self.header)
-        for i, row in enumerate(self.rows):
-            if i - starts[-1] >= _LATEX_ROWS and row.name and self.rows[i - 1].items:
-                starts.append(i)
+        """Floats that need booktabs only. A table too long or wide continues in further ones."""
+        parts = [part for block in self._column_blocks() for part in block._row_blocks()]
         # Long notes would push the last rows off the page.
-        if len(self.rows) - starts[-1] + sum(len(note) for note in self.notes) // 120 > 50:
-            starts.append(len(self.rows))
-        fits = 6 + sum(max(len(name), 8) + 2 for name in self.header) < 72
-        size = r"\small" if fits else r"\footnotesize"
-        wraps = max(len(row.name) for row in self.rows if row.items) > 20
-        first = rf"p{{{max(0.95 - 0.125 * count, 0.2):.2f}\linewidth}}" if wraps else "l"
-        header = " & ".join(rf"\multicolumn{{2}}{{c}}{{{escape_latex(h)}}}" for h in self.header)
-        floats = []
-        for start, stop in zip(starts, [*starts[1:], None], strict=True):
-            caption = rf"\caption{{{escape_latex(self.title)}}}"
-            lines = [
-                r"\begin{table}[htbp]",
-                r"\centering",
-                rf"{escape_latex(self.title)} (continued)\par" if start else caption,
-                rf"\smallskip{size}",
-            ]
-            if rows := self.rows[start:stop]:
-                lines += [
-                    rf"\begin{{tabular*}}{{\linewidth}}{{@{{}}{first}*{{{count}}}{{{_PAIR}}}@{{}}}}",
-                    r"\toprule",
-                    rf" & {header} \\",
-                    r"\midrule",
-                    *(_latex_row(row, count, i > 0, wraps) for i, row in enumerate(rows)),
-                    r"\bottomrule",
-                    r"\end{tabular*}",
-                ]
-            if stop is None:
+        notes = sum(1 + len(note) // 80 for note in self.notes)
+        if sum(map(_lines, parts[-1].rows)) + notes > _LATEX_ROWS:
+            parts.append(replace(self, rows=[]))
+        title, floats = escape_latex(self.title), []
+        for part in parts:
+            lines = [r"\begin{table}[htbp]", r"\centering"]
+            lines.append(rf"{title} (continued)\par" if floats else rf"\caption{{{title}}}")
+            lines += part._tabular() if part.rows else []
+            if part is parts[-1]:
                 lines += [r"\par\smallskip", r"\begin{minipage}{\linewidth}\footnotesize"]
-                lines += [r"\setlength{\parindent}{0pt}\sloppy"]
                 lines += [escape_latex(note) + r"\par" for note in self.notes]
                 lines += [r"\end{minipage}"]
             floats.append("\n".join([*lines, r"\end{table}"]))
         return "% Needs \\usepackage{booktabs}\n" + "\n\n".join(floats) + "\n"
+
+    def _figure_width(self) -> float:
+        """About how many digits wide the columns of figures are when typeset."""
+        columns = zip(*(row.items for row in self.rows if row.items), strict=True)
+        cells = [
+            max(len(item.head) for item in items) + 0.8 * max(len(item.tail) for item in items)
+            for items in columns
+        ]
+        headings = [1.25 * min(len(name), _LONGEST_HEADING) for name in self.header]
+        return sum(map(max, cells, headings)) + 1.5 * len(cells)
+
+    def _column_blocks(self) -> list["Grid"]:
+        if len(self.header) == 1 or self._figure_width() + self._name_width() <= max(_SIZES):
+            return [self]
+        half, blocks = -(-len(self.header) // 2), []
+        for part in (slice(half), slice(half, None)):
+            rows = [Row(row.name, row.items[part]) for row in self.rows]
+            blocks += replace(self, header=self.header[part], rows=rows)._column_blocks()
+        return blocks
+
+    def _row_blocks(self) -> list["Grid"]:
+        starts, lines = [0], 0
+        for i, row in enumerate(self.rows):
+            if lines >= _LATEX_ROWS and row.name and self.rows[i - 1].items:
+                starts, lines = [*starts, i], 0
+            lines += _lines(row)
+        return [replace(self, rows=self.rows[a:b]) for a, b in pairwise([*starts, None])]
+
+    def _name_width(self) -> int:
+        return min(max(len(row.name) for row in self.rows if row.items), _LONGEST_UNWRAPPED)
+
+    def _tabular(self) -> list[str]:
+        count, figures = len(self.header), self._figure_width()
+        room = min((x for x in _SIZES if figures + self._name_width() <= x), default=max(_SIZES))
+        wraps = any(len(row.name) > _LONGEST_UNWRAPPED for row in self.rows if row.items)
+        first = rf"p{{{1 - figures / room:.2f}\linewidth}}" if wraps else "l"
+        return [
+            rf"\smallskip{_SIZES[room]}",
+            rf"\begin{{tabular*}}{{\linewidth}}{{@{{}}{first}*{{{count}}}{{{_PAIR}}}@{{}}}}",
+            r"\toprule",
+            " & ".join(["", *map(_latex_heading, self.header)]) + r" \\",
+            r"\midrule",
+            *(_latex_row(row, count, i > 0, wraps) for i, row in enumerate(self.rows)),
+            r"\bottomrule",
+            r"\end{tabular*}",
+        ]
 
     def as_html(self) -> str:
         """A table and its notes, for ``STYLE``."""
@@ -161,6 +189,16 @@ class Grid:
         table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
         parts = [f"**{escape_markdown(self.title)}**", table, *map(escape_markdown, self.notes)]
         return "\n\n".join(parts) + "\n"
+
+
+def _lines(row: Row) -> int:
+    return len(textwrap.wrap(row.name, _LONGEST_UNWRAPPED)) or 1
+
+
+def _latex_heading(name: str) -> str:
+    lines = [escape_latex(line) for line in textwrap.wrap(name, _LONGEST_HEADING)]
+    stacked = r"\shortstack{" + r"\\".join(lines) + "}"
+    return rf"\multicolumn{{2}}{{c}}{{{stacked if lines[1:] else escape_latex(name)}}}"
 
 
 def _latex_row(row: Row, count: int, later: bool, wraps: bool) -> str:

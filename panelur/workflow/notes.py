@@ -58,7 +58,7 @@ def cautions(cell: Cell) -> list[str]:
     outcome, found = cell.results._outcome, list(cell.warnings)
     if outcome.dropped is not None and not any(text.startswith("Left out") for text in found):
         found.append(f"Left out {describe_dropped(outcome.dropped)}.")
-    return found + remarks(outcome.panel)
+    return found + (remarks(outcome.panel) if cell.form == LEVELS else [])
 
 
 _Done = list[tuple[Cell, PanelUnitRootResults]]
@@ -84,7 +84,7 @@ class _Facts:
         parts = [f"{text} ({listing(groups[text], 12)})" for text in groups if text]
         if len(parts) == 1:
             only = next(filter(None, groups))
-            parts = [f"{only} (where they apply)" if "" in groups else only]
+            parts = [f"{only}, in the tests that have any" if "" in groups else only]
         elif len(groups[common]) > 3 and "" not in groups:
             parts = [f"{t} ({listing(groups[t], 12)})" for t in groups if t != common]
             parts.append(f"otherwise {common}")
@@ -130,9 +130,10 @@ def _describe_test(label: str, name: str, done: _Done) -> str:
 
 
 def _shared(texts: list[str]) -> str:
-    """One text for all, where they differ in nothing but whole numbers: those become ranges."""
+    """One text for all, if they differ in at most one whole number, which becomes a range."""
     pieces = [re.split(r"((?<![\d.])\d+(?![\d.]))", text) for text in texts]
-    if any(each[::2] != pieces[0][::2] for each in pieces):
+    varying = [len(set(column)) > 1 for column in zip(*pieces, strict=False)]
+    if any(each[::2] != pieces[0][::2] for each in pieces) or sum(varying) > 1 or "%" in texts[0]:
         return ""
     merged = list(pieces[0])
     for i in range(1, len(merged), 2):
@@ -157,7 +158,7 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
     for (variable, text), cells in groups.items():
         scope, others = [variable], [cell for cell, _ in done if cell.variable == variable]
         forms, labels = {c.form for c in cells}, dict.fromkeys(c.label for c in cells)
-        scope += forms if forms != {cell.form for cell in others} else []
+        scope += forms if LEVELS not in forms else []
         if set(labels) != {cell.label for cell in others}:
             scope += [names[label] for label in labels]
         notes.append(f"For {', '.join(scope)}: {text}")

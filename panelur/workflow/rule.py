@@ -58,6 +58,8 @@ class Evidence:
     every_unit: bool = False
     #: Whether the primary test's textbook p-value rejects.
     textbook: bool = False
+    #: Whether the test of the differences rejects on the levels too.
+    second: bool | None = None
     #: Whether the levels look like white noise.
     noisy: bool = False
 
@@ -94,7 +96,8 @@ def decide(plan: Plan, evidence: Evidence) -> tuple[str, str]:
             return INCONCLUSIVE, "common shocks"
         # With MA(1) errors allowed, white noise is the limit of a random walk: there is no power.
         if plan.short and evidence.noisy:
-            return INCONCLUSIVE, "noise"
+            agree = evidence.second and evidence.stationarity is False
+            return (STATIONARY, "white noise") if agree else (INCONCLUSIVE, "noise")
         if not evidence.differences:
             return INCONCLUSIVE, "differences"
         return (UNIT_ROOT, "unit root") if wanders else (INCONCLUSIVE, "weak")

@@ -21,14 +21,15 @@ _HEADLINES = {
     "unit root": "unit root, I(1)",
     "stationary": "stationary, I(0)",
     "every unit": "stationary, I(0)",
+    "white noise": "stationary, I(0)",
     "pooled": "stationary, in some units at least",
-    "mixed": "mixed: stationary in some units",
-    "unconfirmed": "mixed: stationary in some units",
-    "weak": "inconclusive: neither null is rejected",
-    "differences": "inconclusive: the differences may have a unit root too",
-    "common trend": "inconclusive: the units may share a unit root",
-    "common shocks": "inconclusive: stationary only if common shocks move all units equally",
-    "noise": "inconclusive: the series are close to white noise",
+    "mixed": "mixed, stationary in some units",
+    "unconfirmed": "mixed, stationary in some units",
+    "weak": "inconclusive, as neither null is rejected",
+    "differences": "inconclusive, as the differences may have a unit root too",
+    "common trend": "inconclusive, as the units may share a unit root",
+    "common shocks": "inconclusive, stationary only if common shocks move all units equally",
+    "noise": "inconclusive, as the series are close to white noise",
 }
 _MOST_NAMES = 40
 
@@ -36,7 +37,7 @@ _MOST_NAMES = 40
 def headline(finding: Finding) -> str:
     """The verdict in a few words."""
     if finding.case == "differences" and finding.evidence.differences is None:
-        return "inconclusive: the differences cannot be tested"
+        return "inconclusive, as the differences cannot be tested"
     return _HEADLINES[finding.case]
 
 
@@ -48,7 +49,7 @@ def description(finding: Finding) -> dict[str, str]:
     terms = outcome.report.details["Terms"].replace("; ", " and ")
     if plan.drifting is not None:
         share = f"{plan.drifting:.0%} of the units drift" if plan.drifting else "no unit drifts"
-        terms += f" ({share}; trends are used from a quarter up)"
+        terms += f" ({share}; 25% or more call for trends)"
     test = plan.primary.test.__name__
     if not plan.short:
         why = "whose bootstrap allows for serial correlation and common shocks"
@@ -90,7 +91,7 @@ def conclusion(finding: Finding) -> str:
         "in each unit taken alone.",
         "pooled": f"{subject} is stationary{around} in some units at least. {rejected}. So few "
         "periods cannot tell whether all units are stationary, or which.",
-        "mixed": f"{subject} is stationary{around} in some units. {rejected}, but also {wanders}: "
+        "mixed": f"{subject} is stationary{around} in some units. {rejected}, but {wanders}: "
         "the other units have a unit root, or revert too slowly to tell.",
         "unconfirmed": f"{subject} is stationary{around} in some units. {rejected}. Whether all "
         "are stationary cannot be tested here.",
@@ -107,6 +108,10 @@ def conclusion(finding: Finding) -> str:
         "that the units share move all of them equally, a unit root is rejected (textbook "
         f"{pvalue_phrase(finding.primary.asymptotic_pvalue)}). If they may move some more than "
         f"others, it is not{levels}, but so few periods then leave little power.",
+        "white noise": f"Treat {subject} as stationary{around}. The series are close to white "
+        f"noise, against which the primary test has no power{levels}. The test for uncorrelated "
+        f"errors rejects a unit root{_p(finding.cell(SECOND))}, and stationarity is not rejected"
+        f"{opposite}.",
         "noise": f"The data cannot tell whether {subject} has a unit root. It is not rejected"
         f"{levels}, but the series are close to white noise. They are stationary, or else random "
         "walks that noise all but hides.",
@@ -135,8 +140,9 @@ def stationary_sentence(finding: Finding) -> str:
 def caveats(finding: Finding) -> list[str]:
     """What the reader should weigh against the conclusion."""
     plan, panel, first = finding.plan, finding.primary._outcome.panel, finding.cell(PRIMARY)
-    found = [*(cautions(first) if first else []), _dissent(finding)]
-    found.append(_break(finding) if finding.verdict != STATIONARY or plan.short else "")
+    found = cautions(first) if first else []
+    found.append("" if finding.case == "white noise" else _dissent(finding))
+    found.append(_break(finding))
     if plan.short:
         found.append(_noise(finding) if finding.verdict == STATIONARY else "")
     elif finding.verdict == MIXED and plan.splits and not finding.evidence.common:
@@ -147,7 +153,7 @@ def caveats(finding: Finding) -> list[str]:
     if (
         finding.verdict == UNIT_ROOT
         and plan.terms["trend"] == "c"
-        and (plan.short or plan.drifting)
+        and (plan.short or (plan.drifting or 0) >= 0.05)
     ):
         found.append(
             "Series that are stationary around unit trends can look like this. If theory suggests "
@@ -212,7 +218,7 @@ def _break(finding: Finding) -> str:
     when = f"between {panel._calendar.text(position - 1)} and {panel._calendar.text(position)}"
     return (
         f"{what} {when if kind == 'level' else 'near ' + panel._calendar.text(position)}. A break "
-        "can make stationary series look like unit roots. Tests that allow for one: "
+        "can mislead these tests, mostly towards a unit root. Tests that allow for one: "
         f"{_tests_of(finding, 'breaks')}."
     )
 
