@@ -73,22 +73,22 @@ TABLES: dict[str, tuple[dict[str, Build], dict[str, tuple[int, dict[str, Any]]]]
             "ModifiedCIPS": plain(pur.ModifiedCIPS),
         },
         {
-            "one factor": (1000, {"factors": 1, "ar": AR}),
-            "two factors": (500, {"factors": 2, "ar": AR}),
-            "root 0.8": (200, {"factors": 1, "ar": AR, "root": 0.8}),
+            "one factor": (500, {"factors": 1, "ar": AR}),
+            "two factors": (400, {"factors": 2, "ar": AR}),
+            "root 0.8": (100, {"factors": 1, "ar": AR, "root": 0.8}),
         },
     ),
     "fourier": (
         {"FourierCIPS": smoothly_broken(pur.FourierCIPS)},
         {
-            "no break": (500, {"factors": 1, "ar": AR, "amplitude": 0}),
+            "no break": (400, {"factors": 1, "ar": AR, "amplitude": 0}),
             "break": (500, {"factors": 1, "ar": AR}),
-            "break, root 0.6": (200, {"factors": 1, "ar": AR, "root": 0.6}),
+            "break, root 0.6": (100, {"factors": 1, "ar": AR, "root": 0.6}),
         },
     ),
     "fourier-rivals": (
         {"CIPS": smoothly_broken(pur.CIPS), "ImPesaranShin": smoothly_broken(pur.ImPesaranShin)},
-        {"break, root 0.6": (200, {"factors": 1, "ar": AR, "root": 0.6})},
+        {"break, root 0.6": (100, {"factors": 1, "ar": AR, "root": 0.6})},
     ),
     "stationarity": (
         {
@@ -100,10 +100,10 @@ TABLES: dict[str, tuple[dict[str, Build], dict[str, tuple[int, dict[str, Any]]]]
             "HarrisLeybourneMcCabe, factors": plain(pur.HarrisLeybourneMcCabe, factors="auto"),
         },
         {
-            "one factor": (1000, {"factors": 1, "root": AR}),
-            "two factors": (500, {"factors": 2, "root": AR}),
-            "unit roots": (200, {"factors": 1, "ar": AR}),
-            "the same, T = 150": (100, {"factors": 1, "ar": AR, "nperiods": 150}),
+            "one factor": (500, {"factors": 1, "root": AR}),
+            "two factors": (400, {"factors": 2, "root": AR}),
+            "unit roots": (100, {"factors": 1, "ar": AR}),
+            "the same, T = 150": (50, {"factors": 1, "ar": AR, "nperiods": 150}),
         },
     ),
 }

@@ -16,17 +16,20 @@ if TYPE_CHECKING:
 
 _MOST_UNITS = 30
 _COLUMNS = 5
+_DATES_HEIGHT = 1.7
 
 
 def null_and_dates(figure: "Figure", results: "BreakResults") -> None:
     """The usual plot of the null law, above the number of units that break in each period."""
-    width, height = figure.get_size_inches()
-    figure.set_size_inches(width, 1.55 * height)
-    top, bottom = figure.subfigures(2, height_ratios=(1, 0.55))
-    plots._null(top, results)
+    plots._null(figure, results)
+    usual, height = list(figure.axes), figure.get_figheight()
+    figure.set_figheight(height + _DATES_HEIGHT)
+    grid = figure.add_gridspec(2, len(usual), height_ratios=(height, _DATES_HEIGHT))
+    for column, axes in enumerate(usual):
+        axes.set_subplotspec(grid[0, column])
     panel, positions = results._outcome.panel, results._positions
     dates, units = np.unique(positions[positions < panel.nperiods], return_counts=True)
-    axes = bottom.subplots()
+    axes = figure.add_subplot(grid[1, :])
     axes.bar(dates, units, max(0.8, panel.nperiods / 300), color=ACCENT)
     axes.set(title="Break dates (first period of the new regime)", ylabel="units")
     axes.yaxis.get_major_locator().set_params(integer=True)

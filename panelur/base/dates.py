@@ -47,7 +47,7 @@ def locate_breaks(breaks: Any, panel: Panel, min_regime: int) -> Array:
 
 
 def _filled(dates: Any) -> list[Any]:
-    """A unit's own dates. Missing values pad them in a Series or DataFrame, and make years floats."""
+    """A unit's own dates. In a DataFrame missing values pad them, and turn years to floats."""
     dates = list(dates) if pd.api.types.is_list_like(dates) else [dates]
     dates = [date for date in dates if pd.isna(date) is not True]
     return [int(d) if isinstance(d, float) and d.is_integer() else d for d in dates]

@@ -111,7 +111,7 @@ class FactorModel(PanelModel):
         if thin.size:
             self._notes.append(
                 f"Fewer than {needed} units have a difference in the period(s) "
-                f"{listing(map(self.panel._calendar.text, thin))}, too few to estimate the "
+                f"{listing(map(self.panel._calendar.text, thin.tolist()))}, too few to estimate the "
                 "factors. Any change in those periods counts as idiosyncratic."
             )
 

@@ -14,6 +14,7 @@ from panelur.base.registry import tests_that
 from panelur.base.report import Report
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
+from panelur.kernels.level_shifts import regime_sizes
 
 #: The trimmings that the tables cover.
 TRIM = Number(0.05, 0.45)
@@ -44,7 +45,9 @@ class BreakModel(PanelModel):
         if self.shift not in shifts:
             case = (self.trend, self.shift)
             advice = tests_that(lambda cls: case in getattr(cls, "_cases", ()))
-            if self.trend == "c":
+            if self.null == "unit root":
+                advice = "HadriRao, whose null is stationarity, allows a change of slope."
+            elif self.trend == "c":
                 advice = (
                     'A change of slope needs a trend: set trend="ct", or add trend to the formula.'
                 )
@@ -126,7 +129,16 @@ class BreakModel(PanelModel):
             return
         search = "" if given else f"; regimes of at least {self.trim:.0%} of a unit's sample"
         report.details["Shift"] = f"in the {_CHANGES[self.shift]}{search}"
-        if not given and draws is None:
+        if given:
+            return
+        sizes = regime_sizes(self._pattern, dates[None])[0]
+        crowded = int((sizes == self._shortest).any(axis=0).sum())
+        if crowded > self.panel.nentity / 4:
+            report.notes.append(
+                f"In {crowded:,} unit(s) a regime is as short as the search allows. The break may "
+                "lie beyond that limit: try a lower trim."
+            )
+        if draws is None:
             report.notes.append(self._search_note())
 
     def _search_note(self) -> str:

@@ -8,6 +8,7 @@ from panelur._typing import Array, Values
 from panelur.base.options import Option, Whole
 from panelur.base.report import Variant
 from panelur.breaks.dating import TRIM, BreakModel
+from panelur.errors import SpecificationError
 from panelur.inference.break_nulls import ShiftedUnitRootNull
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler
@@ -80,6 +81,14 @@ class ImLeeTieslau(BreakModel):
 
     n_breaks: Option[Any] = Option(1, Whole(0, 2))
     trim = Option(0.1, TRIM)
+
+    def _set_options(self, options: dict[str, Any]) -> None:
+        if isinstance(options.get("trend"), str) and options["trend"] in ("n", "c"):
+            raise SpecificationError(
+                f'ImLeeTieslau cannot use trend="{options["trend"]}": its model has a linear trend. '
+                'Write "y ~ 1 + trend" or trend="ct". Tests that can do without: InnovationalBreak.'
+            )
+        super()._set_options(options)
 
     def _rows_needed(self, lags: Any) -> Any:
         return super()._rows_needed(lags) + 1

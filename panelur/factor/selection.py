@@ -137,7 +137,7 @@ class FactorCount(ComponentModel):
         self._check_room()
         y = self._y[None]
         x = self.detrend(y) if self.on == "levels" else self._differences(y)
-        variances, shape = self._residual_variances(x), x.shape[1:]
+        variances, shape = self._residual_variances(x), (x.shape[1], x.shape[2])
         counts = {name: int(best_count(variances, *shape, name)[0]) for name in ("auto", *CRITERIA)}
         values = {name: criterion_values(variances, *shape, name)[0] for name in CRITERIA}
         index = pd.Index(np.arange(self._most + 1), name="factors")

@@ -57,7 +57,9 @@ class PanelHEGY(SeasonalModel):
     At 0 and :math:`\pi` the sine vanishes and the statistic is the t-ratio, of which small values
     reject. Elsewhere, and for the joint tests, it is an F statistic. The panel's statistic is the
     mean over units. The textbook p-value standardises it as Im, Pesaran and Shin do, with null
-    moments that are simulated for the panel's own lags and missing pattern.
+    moments that are simulated for the panel's own lags and missing pattern. Those moments, like
+    ``method="simulation"``, take the roots at all other frequencies to be present. The bootstrap
+    leaves out the ones that the data plainly lack.
 
     References
     ----------
@@ -188,13 +190,10 @@ class PanelHEGY(SeasonalModel):
             report.details["Augmented"] = "with the cross-section means of all variables"
         laws = self._laws(observed)
         if laws:
-            rows = [
-                [
-                    name,
-                    *map(format_number, (law.mean, law.sd, (observed[name] - law.mean) / law.sd)),
-                ]
-                for name, law in laws.items()
-            ]
+            rows = []
+            for name, normal in laws.items():
+                score = float(observed[name] - normal.mean) / normal.sd
+                rows.append([name, *map(format_number, (normal.mean, normal.sd, score))])
             header = ["", "null mean", "null sd", "standardised"]
             report.tables.append(TextTable(rows, header, "Behind the textbook p-values"))
         verdicts: dict[bool, list[str]] = {True: [], False: []}

@@ -13,7 +13,7 @@ from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import TERMS, anchor, polynomial, unit_bases
 from panelur.kernels.within import within_sums, within_traces
 from panelur.short.fixed_t import Designs, FixedTModel, Tally, self_normalised
-from panelur.short.results import RootResults
+from panelur.short.results import RootResults, report_root
 
 WHITE_NOISE = (
     "The test assumes serially uncorrelated errors of constant variance over time; only a "
@@ -97,21 +97,15 @@ class CorrectedWithin(FixedTModel):
         return sums["score"] * self._mean_square / (sums["square"] * np.sqrt(self._variance))
 
     def _pool(self, sums: Values, origin: Any) -> Values:
-        each = self._standardise(sums)
-        return {
-            "Z": each.min(axis=1),
-            "each": each,
-            "departure": sums["score"] / self.panel.nentity,
+        return super()._pool(sums, origin) | {
             "root": 1 + sums["cross"] / sums["square"],
             "excess": sums["score"] / sums["square"],
         }
 
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         best = observed["each"].argmin()
-        root, excess = observed["root"][best], observed["excess"][best]
-        report.details["Pooled root"] = f"{root:.4f} ({root - excess:.4f} expected under the null)"
+        report_root(report, observed["root"][best], observed["excess"][best])
         report.details["Variance"] = describe_variance(self.heteroskedastic)
-        report.extras["root"] = float(root)
 
 
 def describe_variance(heteroskedastic: bool, otherwise: str = "normal errors") -> str:

@@ -11,6 +11,7 @@ from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.report import Variant
 from panelur.data.simulate import simulate_panel
+from panelur.errors import SpecificationError
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import SCHEMES, Scheme
@@ -18,8 +19,11 @@ from panelur.inference.schemes import SCHEMES, Scheme
 UNITS = "units"
 #: Units are taken in blocks of about this many cells, so that memory does not grow with N.
 BLOCK_CELLS = 400_000
+#: Fewer units show too little of the scores' skewness to be resampled.
+_FEW_UNITS = 300
 #: From this many units on, resampling them no longer improves on the fixed-T law.
-MANY_UNITS = 5000
+_MANY_UNITS = 5000
+_MOST_PERIODS = 500
 
 
 @dataclass(frozen=True)
@@ -74,21 +78,32 @@ class UnitResampler:
 class FixedTModel(PanelModel):
     """A test whose statistic is a function of sums over independent units.
 
-    A subclass defines ``_sums`` for a block of units, and ``_pool`` for their totals. Beside its
-    statistics, ``_pool`` gives the "departure" from the null: the mean scores, or an estimate
-    minus its null value. A resample of units subtracts the data's own, which imposes the null.
+    Most subclasses define only ``_scores``. Others define ``_sums`` for a block of units, and
+    ``_pool`` for their totals. Beside its statistics, ``_pool`` gives the "departure" from the
+    null: the mean scores, or an estimate minus its null value. A resample of units subtracts the
+    data's own, which imposes the null.
     """
 
     variants: ClassVar[tuple[str, ...]] = ("Z",)
     _uses_lags = False
     _schemes = (UNITS, *SCHEMES)
     _description: ClassVar[str] = ""
+    _allows_serial_correlation: ClassVar[bool] = False
+    _if_too_short: ClassVar[str] = "Use fewer deterministic terms; or is the panel transposed?"
+
+    def _scores(self, y: Array, units: slice) -> Array:
+        """(R, K, n) terms that have mean zero under the null, for a block of units."""
+        raise NotImplementedError
 
     def _sums(self, y: Array, tally: Tally) -> Values:
-        raise NotImplementedError
+        return tally.scores(self._scores(y, tally.units))
+
+    def _standardise(self, sums: Values) -> Array:
+        return self_normalised(sums)
 
     def _pool(self, sums: Values, origin: Any) -> Values:
-        raise NotImplementedError
+        each = self._standardise(sums)
+        return {"Z": each.min(axis=1), "each": each, "departure": sums["score"] / self._y.shape[1]}
 
     def _width(self, size: int) -> int:
         """The cells that one unit takes in the largest temporary of a batch of ``size``."""
@@ -115,6 +130,15 @@ class FixedTModel(PanelModel):
     def _departure(self) -> Array:
         return self._observed["departure"]
 
+    def _require_short(self) -> None:
+        """Refuse a panel for which T x T matrices would be too large."""
+        if self.panel.nperiods > _MOST_PERIODS:
+            raise SpecificationError(
+                f"{type(self).__name__} is made for short panels and takes at most "
+                f"T = {_MOST_PERIODS}, not {self.panel.nperiods:,}. Is the panel transposed? If "
+                "not, use ImPesaranShin or HarrisTzavalis."
+            )
+
     def _variants(self, observed: Values) -> dict[str, Variant]:
         return {"Z": Variant(self._description, self.tail, Normal())}
 
@@ -124,15 +148,19 @@ class FixedTModel(PanelModel):
         return ("exactly linear",) if self.trend in ("n", "c") else ()
 
     def _auto(self) -> str:
-        nentity, nperiods = self.panel.nentity, self.panel.nperiods
-        if nperiods >= 10 and nentity < (10 if nperiods <= 20 else 100) * nperiods:
+        nentity = self.panel.nentity
+        if self._is_long(nentity, self.panel.nperiods):
             return "sieve-wild"
-        return self._auto_for_independent_units()
-
-    def _auto_for_independent_units(self) -> str:
-        if self.panel.nentity < 50:
+        if nentity < _FEW_UNITS:
             return "simulation"
-        return UNITS if self.panel.nentity < MANY_UNITS else "asymptotic"
+        return UNITS if nentity < _MANY_UNITS else "asymptotic"
+
+    def _is_long(self, nentity: int, nperiods: int) -> bool:
+        """Whether there are enough periods to resample them."""
+        if self._allows_serial_correlation:
+            # Each unit's sieve is then fitted with an error that many units add up.
+            return nperiods >= 25 and nentity <= nperiods
+        return nperiods >= 10 and nentity < (10 if nperiods <= 20 else 100) * nperiods
 
     def _sampler(self, scheme: Scheme) -> Sampler:
         return UnitResampler(self._y) if scheme.name == UNITS else self._period_sampler(scheme)

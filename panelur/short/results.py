@@ -1,5 +1,7 @@
 """Results of the short-panel tests that estimate a common root."""
 
+from panelur.base.break_results import BreakResults
+from panelur.base.report import Report
 from panelur.base.results import PanelUnitRootResults
 
 
@@ -12,3 +14,15 @@ class RootResults(PanelUnitRootResults):
     def root(self) -> float:
         """The pooled estimate of the autoregressive root, without any correction for bias."""
         return float(self._outcome.report.extras["root"])
+
+
+class RootBreakResults(RootResults, BreakResults):
+    """Results with a common root and break dates."""
+
+    __slots__ = ()
+
+
+def report_root(report: Report, root: float, excess: float) -> None:
+    """Add an estimate of the root, which lies ``excess`` above its limit under the null."""
+    report.details["Pooled root"] = f"{root:.4f} ({root - excess:.4f} expected under the null)"
+    report.extras["root"] = float(root)

@@ -152,7 +152,7 @@ def _decimal_mark(
 ) -> str:
     """Settle the decimal mark by the numbers that can be read in only one way."""
     only: dict[str, list[int]] = {".": [], ",": []}
-    either = []
+    either: list[int] = []
     for i, text in texts.items():
         if "." in text or "," in text:
             fits = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text)]

@@ -1,0 +1,116 @@
+"""Size, power and date finding of the tests with breaks or nonlinear adjustment.
+
+Usage: python benchmarks/size_breaks.py [size|power|dates] [EXPERIMENTS] [CLASS ...]
+
+N = 20 and T = 60, with AR(1) errors (0.2 to 0.6) and a common factor. A break is a shift in level,
+up or down, at each unit's own date in the middle 40% of the sample. Its size is in standard
+deviations of the unit's shock, the factor included. Cells are "default (textbook)" rates.
+"""
+
+import sys
+from functools import partial
+
+import harness
+import numpy as np
+
+import panelur as pur
+
+N, T, REPS = 20, 60, 19
+UNIT_ROOT = ("ImLeeTieslau", "InnovationalBreak")
+STATIONARITY = ("HadriRao", "CarrionBarrioLopez")
+UNBROKEN = ("UcarOmay", "PersistenceChange")
+
+
+def draw(
+    seed: int, root: float, size: float = 0, trend: str = "c"
+) -> tuple[np.ndarray, np.ndarray]:
+    """A panel and its dates."""
+    rng = np.random.default_rng([seed, 2])
+    loadings = rng.uniform(0, 2, N)
+    y = pur.simulate_panel(
+        N, T, root=root, ar=(0.2, 0.6), factors=1, loadings=loadings, trend=trend, rng=seed
+    )
+    dates = rng.integers(int(0.3 * T), int(0.7 * T), N)
+    shifts = size * np.hypot(1, loadings) * rng.choice([-1, 1], N)
+    return y.to_numpy() + shifts * (np.arange(T)[:, None] >= dates), dates
+
+
+def broken(name: str, root: float, size: float, known: bool, options: dict, seed: int):
+    """A test on a panel with breaks. Stationarity tests have the AR(1) errors at root 0."""
+    options = {"trend": "ct" if name == "ImLeeTieslau" else "c"} | options
+    y, dates = draw(seed, root, size, options["trend"])
+    if known:
+        options["breaks"] = dict(enumerate(dates))
+    return getattr(pur, name)(y, **options)
+
+
+def nonlinear(name: str, alternative: str, seed: int):
+    """A test on an ESTAR panel, or on one that is stationary in its first half only."""
+    errors = draw(seed, 0.0, trend="n")[0]
+    y = errors / errors.std(axis=0)
+    for t in range(1, T):
+        if alternative == "ESTAR":
+            y[t] += y[t - 1] * np.exp(-0.01 * y[t - 1] ** 2)
+        else:
+            y[t] += y[t - 1] * (0.3 if t < T // 2 else 1.0)
+    return getattr(pur, name)(y)
+
+
+def show(label: str, models: list, experiments: int) -> None:
+    rates = (harness.rejection_rates(model, experiments, REPS) for model in models)
+    print(f"{label:44}", *(f"{a:6.1%} ({b:4.0%})" for a, b in rates), flush=True)
+
+
+def size(names: list[str], experiments: int) -> None:
+    print("True null: no break; breaks of 1 and of 5, estimated; of 5, known")
+    for name in names:
+        root = 0.0 if name in STATIONARITY else 1.0
+        cases = (
+            [(0, False)] if name in UNBROKEN else [(0, False), (1, False), (5, False), (5, True)]
+        )
+        show(name, [partial(broken, name, root, *case, {}) for case in cases], experiments)
+
+
+def power(names: list[str], experiments: int) -> None:
+    print("Root 0.7 with breaks of 8, estimated and known; then ImPesaranShin")
+    for name in (name for name in names if name in UNIT_ROOT):
+        trend = {"trend": "ct" if name == "ImLeeTieslau" else "c"}
+        cases = [(name, False), (name, True), ("ImPesaranShin", False)]
+        show(name, [partial(broken, n, 0.7, 8, known, trend) for n, known in cases], experiments)
+    print("Unit roots without breaks; then Hadri on stationary panels with breaks of 5")
+    for name in (name for name in names if name in STATIONARITY):
+        show(name, [partial(broken, name, 1.0, 0, False, {})], experiments)
+    if set(names) & set(STATIONARITY):
+        show(
+            "Hadri",
+            [partial(broken, "Hadri", *case, False, {}) for case in ((1.0, 0), (0.0, 5))],
+            experiments,
+        )
+    print("The test's own alternative; then ImPesaranShin")
+    for name, alternative in zip(UNBROKEN, ("ESTAR", "change"), strict=True):
+        if name in names:
+            models = [partial(nonlinear, n, alternative) for n in (name, "ImPesaranShin")]
+            show(f"{name}, {alternative}", models, experiments)
+
+
+def dates(names: list[str], experiments: int) -> None:
+    print("Units whose date is found exactly, at root 0.7 (0 for stationarity); breaks of 3, 5, 8")
+    for name in (name for name in names if name not in UNBROKEN):
+        root, shares = 0.0 if name in STATIONARITY else 0.7, []
+        for shift in (3, 5, 8):
+            found = []
+            for seed in range(experiments):
+                breaks = broken(name, root, shift, False, {}, seed).fit("asymptotic").breaks
+                truth = draw(seed, root, shift)[1]
+                found.append(breaks.eq(truth, axis=0).any(axis=1).mean())
+            shares.append(np.mean(found))
+        print(f"{name:44}", *(f"{share:6.1%}" for share in shares), flush=True)
+
+
+if __name__ == "__main__":
+    parts = {"size": size, "power": power, "dates": dates}
+    chosen = [part for key, part in parts.items() if key in sys.argv[1:]] or parts.values()
+    count = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 1000)
+    every = [*UNIT_ROOT, *STATIONARITY, *UNBROKEN]
+    for part in chosen:
+        part([name for name in every if name in sys.argv[1:]] or every, count)

@@ -1,0 +1,117 @@
+"""Choi's cross-sectional test, for as few as two periods."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.options import Option
+from panelur.base.report import Report, Variant
+from panelur.errors import PanelDataError
+from panelur.inference.laws import Normal
+from panelur.kernels.detrend import orthonormal
+from panelur.short.corrected_within import describe_variance
+from panelur.short.fixed_t import FixedTModel, Tally
+
+
+class ChoiShortPanel(FixedTModel):
+    r"""Choi's test: regress the units' last observations on their first.
+
+    The null is that every unit has a unit root, so that the slope is one; the alternative, that
+    they are stationary. It is the only test for two periods. It needs first observations that
+    differ between units and do not predict later changes: measurement error, negative serial
+    correlation, or drifts that fall with the starting level make it reject a true null.
+    Large fixed effects cost power. With three or more periods prefer :class:`HarrisTzavalis`.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed. Each unit gives its own first and
+        last observation, and the time between them is a further regressor.
+    heteroskedastic : bool
+        Use White's standard error (the default), or the classical one.
+    **options
+        The shared options of :class:`PanelModel`, except those for lags.
+
+    Notes
+    -----
+    Z is the t-ratio of :math:`b = 1` in :math:`y_{iT} = a + b y_{i0} + e_i`. Small values reject;
+    large ones point to explosive series. The intercept is common to all units, so adding a
+    constant to one unit changes the statistic. The paper's IV version is not included.
+
+    References
+    ----------
+    Choi, I. (2019). Unit root tests for dependent micropanels. Japanese Economic Review 70,
+    145-167.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> two_waves = pur.simulate_panel(2000, 2, root=0.5, rng=1)
+    >>> pur.ChoiShortPanel(two_waves).fit().pvalue
+    0.0005
+    """
+
+    _title = "Choi cross-sectional"
+    evidence = "reconstruction"
+    trends = ("c",)
+    _alternative = "The units are stationary"
+    _assumption = (
+        "The test assumes that the first observations do not predict later changes under the "
+        "null. Measurement error or negative serial correlation can make it reject."
+    )
+    _if_too_short = "Is the panel transposed?"
+    _exempt = {"deterministic terms": "the spread of the first observations identifies the slope"}
+
+    heteroskedastic = Option(True)
+
+    def _min_periods(self) -> int:
+        return 2
+
+    def _min_units(self) -> int:
+        return 5
+
+    def _kept_reasons(self) -> tuple[str, ...]:
+        return "constant", "exactly linear"
+
+    def _prepare(self) -> None:
+        span = self._pattern.last - self._pattern.first
+        self._controls = orthonormal(np.stack([np.ones(span.size), span], axis=1))
+        first = self._pattern.at(self._y[None], self._pattern.first)
+        if np.abs(self._partial_out(first)).max() <= 1e-12 * np.abs(first).max():
+            raise PanelDataError(
+                "ChoiShortPanel needs first observations that differ between units, and these are "
+                "all alike (an index with a base period?). Drop that period, or use HarrisTzavalis."
+            )
+
+    def _partial_out(self, values: Array) -> Array:
+        values = values - values[:, :1]
+        return values - values @ self._controls @ self._controls.T
+
+    def _statistics(self, y: Array, counts: Array | None = None) -> Values:
+        first, last = (self._pattern.at(y, at) for at in (self._pattern.first, self._pattern.last))
+        ends = np.stack([self._partial_out(first), self._partial_out(last - first)], axis=1)
+        return super()._statistics(ends, counts)
+
+    def _sums(self, y: Array, tally: Tally) -> Values:
+        first, change = y[:, 0], y[:, 1]
+        products = np.stack([first**2, first * change, change**2], axis=1)
+        return {"products": tally.sum(products), "spread": tally.products(products, products)}
+
+    def _pool(self, sums: Values, origin: Any) -> Values:
+        (xx, xy, yy), spread = sums["products"].T, sums["spread"]
+        slope, df = xy / xx, self.panel.nentity - self._controls.shape[1] - 1
+        if self.heteroskedastic:
+            scores = spread[:, 1, 1] - 2 * slope * spread[:, 0, 1] + slope**2 * spread[:, 0, 0]
+            variance = scores / xx**2
+        else:
+            variance = (yy - slope * xy) / (df * xx)
+        return {"Z": (slope - origin) / np.sqrt(variance), "departure": slope}
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {"Z": Variant("t-ratio for a slope of one", "left", Normal())}
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.details["Terms"] = report.details["Terms"].replace("unit intercepts", "an intercept")
+        report.details["Slope"] = f"{1 + observed['departure']:.4f} (last on first observation)"
+        report.details["Variance"] = describe_variance(self.heteroskedastic, "identical errors")

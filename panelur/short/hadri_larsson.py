@@ -1,0 +1,142 @@
+"""Hadri and Larsson's test of stationarity for a fixed number of periods."""
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.options import Option
+from panelur.base.report import Report
+from panelur.base.sample import warn
+from panelur.errors import PanelDataError, listing
+from panelur.inference.nulls import Sampler, StationaryNull
+from panelur.inference.schemes import Scheme
+from panelur.kernels.arrays import cumulate, dot, zero_filled
+from panelur.kernels.detrend import TERMS, anchor, detrend, unit_bases
+from panelur.kernels.within import within_traces
+from panelur.short.common_breaks import KnownBreaks
+from panelur.short.fixed_t import Designs, self_normalised
+
+
+class HadriLarsson(KnownBreaks):
+    r"""Hadri and Larsson's test: the mean KPSS statistic, with its exact moments for a fixed T.
+
+    The null is that every unit is white noise around its deterministic terms, which may shift at
+    known dates; the alternative, that some have a unit root. In a short panel any positive serial
+    correlation also rejects, so a rejection is weak evidence of a unit root. On a long panel the
+    default p-value comes from the sieve-wild bootstrap, which allows serial correlation.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    breaks : date or list of dates, optional
+        Known dates that all units share, each the first period of a new regime (see
+        :ref:`break-dates`). The null allows these breaks.
+    shift : {"level", "trend", "both"}
+        What a break moves: by default the level with ``trend="c"``, and else both.
+    heteroskedastic : bool
+        True (the default, and an own construction) is valid for errors of any distribution. False
+        gives the paper's statistic, whose moments are those of normal errors. Both allow the
+        units' variances to differ.
+    **options
+        The shared options of :class:`PanelModel`, except those for lags.
+
+    Notes
+    -----
+    With :math:`e_{it}` the detrended values and :math:`S_{it}` their partial sums,
+    :math:`\eta_i = \sum_t S_{it}^2 / (T \sum_t e_{it}^2)`, and the paper's statistic is
+    :math:`Z = \sum_i (\eta_i - E \eta_i) / (\sum_i \mathrm{Var}\,\eta_i)^{1/2}`. With a constant
+    :math:`E \eta = (T + 1) / (6T)` and :math:`E \eta^2 = (T^2 + 1) / (20 T^2)`. Trends, breaks
+    and gaps have exact moments too; in a gap the partial sum keeps its last value. The robust form
+    is :math:`\sum_i q_i / (\sum_i q_i^2)^{1/2}` with
+    :math:`q_i = (\eta_i - E \eta_i) \sum_t e_{it}^2`. Large values reject.
+
+    References
+    ----------
+    Hadri, K. and Larsson, R. (2005). Testing for stationarity in heterogeneous panel data where
+    the time dimension is finite. Econometrics Journal 8, 55-69.
+
+    Hadri, K., Larsson, R. and Rao, Y. (2012). Testing for stationarity with a break in panels
+    where the time dimension is finite. Bulletin of Economic Research 64, s123-s148.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> walks = pur.simulate_panel(200, 6, rng=1)
+    >>> pur.HadriLarsson(walks).fit().pvalue
+    0.0005
+    """
+
+    _title = "Hadri-Larsson"
+    null = "stationarity"
+    tail = "right"
+    evidence = "formula"
+    trends = ("c", "ct")
+    _assumption = (
+        "The test assumes serially uncorrelated errors of constant variance over time; only a "
+        "bootstrap over periods (sieve-wild) relaxes that. Otherwise stationary but persistent "
+        "series are rejected too."
+    )
+    _description = "the KPSS statistics minus their fixed-T mean, standardised"
+
+    heteroskedastic = Option(True)
+
+    def _min_periods(self) -> int:
+        return TERMS[self.trend] + 2
+
+    def _margins(self) -> tuple[int, int, int]:
+        least = 1 if self.shift == "level" else 2
+        return least, least, least
+
+    def _prepare(self) -> None:
+        self._dates = self._given_dates()
+        self._terms = self._design(self._dates[0])
+        self._designs = Designs(self._pattern.observed)
+        self._mean, self._variance = self._designs.map(self._moments, self._terms.size)
+        void = self._variance == 0
+        if void.all():
+            raise PanelDataError(
+                f"These terms leave HadriLarsson nothing to test at T = {self.panel.nperiods}: "
+                "its statistic is the same for any data. Use fewer breaks or deterministic terms."
+            )
+        if void.any():
+            units = self.panel.entities[self._designs.spread(void, slice(None))]
+            self._notes.append(
+                f"{len(units):,} unit(s) have too few observations in each regime to add to the "
+                f"statistic: {listing(units)}."
+            )
+            warn(self._notes[-1])
+
+    def _moments(self, observed: Array) -> Array:
+        """(2, P) the mean and variance of eta for normal white noise."""
+        bases = unit_bases(self._terms, observed)
+        counts = observed.sum(axis=0)
+        df = np.maximum(counts - bases.any(axis=1).sum(axis=0), 1)
+        # The residuals sum to zero, so their partial sums have the squares of L'e.
+        _, trace, _, _, trace_of_square = within_traces(observed, bases)
+        mean = trace / (counts * df)
+        variance = (trace**2 + 2 * trace_of_square) / (counts**2 * df * (df + 2)) - mean**2
+        return np.stack([mean, variance * (variance > 1e-10)])
+
+    def _scores(self, y: Array, units: slice) -> Array:
+        z = anchor(y, self.trend)
+        residuals = zero_filled(detrend(z, self._terms))
+        sums, squares = cumulate(residuals), dot(residuals, residuals)
+        mean, variance = (self._designs.spread(m, units) for m in (self._mean, self._variance))
+        scores = dot(sums, sums) / self._pattern.counts[units] - mean * squares
+        if not self.heteroskedastic:
+            exact = squares <= 1e-20 * np.nansum(z * z, axis=1)
+            scores = np.where(exact, 0.0, scores / squares)
+        return np.where(variance > 0, scores, 0.0)[:, None]
+
+    def _standardise(self, sums: Values) -> Array:
+        if self.heteroskedastic:
+            return self_normalised(sums)
+        return sums["score"] / np.sqrt(self._variance @ self._designs.sizes)
+
+    def _period_sampler(self, scheme: Scheme) -> Sampler:
+        return StationaryNull(self._y, scheme, self.trend if self.breaks is None else self._terms)
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        self._report_dates(report, self._dates[0])
+        robust = "robust to non-normal errors"
+        report.details["Variance"] = robust if self.heteroskedastic else "assumes normal errors"
