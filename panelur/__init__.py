@@ -76,7 +76,7 @@ _TESTS = {
     "DeBlanderDhaene": "short.de_blander_dhaene",
     "DeWachterHarrisTzavalis": "short.de_wachter_harris_tzavalis",
     "KruinigerTzavalis": "short.kruiniger_tzavalis",
-    "FixedTBreitung": "short.fixed_tbreitung",
+    "FixedTBreitung": "short.fixed_t_breitung",
     "FirstDifferenceML": "short.first_difference_ml",
     "FactorGMM": "short.factor_gmm",
     "ChoiShortPanel": "short.choi_short_panel",

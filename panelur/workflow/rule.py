@@ -6,7 +6,7 @@ from typing import Any
 from panelur.data.panel import Panel
 from panelur.independent.im_pesaran_shin import ImPesaranShin
 from panelur.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
-from panelur.short.fixed_tbreitung import FixedTBreitung
+from panelur.short.fixed_t_breitung import FixedTBreitung
 from panelur.short.hadri_larsson import HadriLarsson
 from panelur.short.harris_tzavalis import HarrisTzavalis
 from panelur.stationarity.hadri import Hadri
