@@ -1,11 +1,9 @@
 """Break dates that all units share: given, or searched for."""
 
-from collections.abc import Mapping
 from itertools import combinations
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
 from panelur._typing import Array, Values
 from panelur.base.break_results import BreakResults, report_breaks
@@ -40,11 +38,6 @@ class KnownBreaks(FixedTModel):
 
     def _configure(self) -> None:
         super()._configure()
-        if isinstance(self.breaks, Mapping | pd.Series):
-            raise SpecificationError(
-                f"{type(self).__name__} takes dates that all units share. For each unit's own "
-                "dates use ImLeeTieslau or CarrionBarrioLopez."
-            )
         if not self._has_breaks():
             if self.shift is not None:
                 raise SpecificationError("shift= says what a break moves, and there is no break.")
@@ -63,14 +56,22 @@ class KnownBreaks(FixedTModel):
         if self.breaks is None:
             return np.empty((1, 0), np.int64)
         # A unit need not be seen in every regime, so only the calendar is checked.
-        dates = locate_breaks(self.breaks, self.panel, 0)[:, 0]
+        positions = locate_breaks(self.breaks, self.panel, 0)
+        dates = positions[:, 0]
+        if (positions != dates[:, None]).any():
+            other = "ImLeeTieslau" if self.null == "unit root" else "CarrionBarrioLopez"
+            raise SpecificationError(
+                f"{type(self).__name__} takes dates that all units share, and those in breaks "
+                f"differ between units. For each unit's own dates use {other}."
+            )
         first, between, last = self._margins()
         sizes = np.diff(dates, prepend=0, append=self.panel.nperiods)
         short = np.flatnonzero(sizes < [first, *[between] * (len(dates) - 1), last])
         if short.size:
             date = self.panel._calendar.text(dates[min(short[0], len(dates) - 1)])
+            side = "start" if short[0] == 0 else "end"
             raise SpecificationError(
-                f"The break at {date} is too near the end of the sample, or another break: "
+                f"The break at {date} is too near the {side} of the sample, or another break: "
                 f"{type(self).__name__} needs {first} periods before the first break, {between} "
                 f"between breaks, and {last} from the last one on."
             )
@@ -186,5 +187,5 @@ class SearchedBreaks(KnownBreaks):
             least = self._dates[observed["each"].argmin()]
             report.details["Least Z at"] = ", ".join(map(self.panel._calendar.text, least))
             report.notes.append(
-                "The null has no break. An estimated date means something only if it is rejected."
+                "The null has no break, so the date means something only if the null is rejected."
             )

@@ -22,16 +22,53 @@ WHITE_NOISE = (
 )
 
 
-class CorrectedWithin(FixedTModel):
+class PooledSlope(FixedTModel):
+    """The pooled slope of differences on lagged levels, less its bias under the null."""
+
+    _alternative = "The units are stationary"
+    _description = "the pooled root minus its value under the null, standardised"
+    _results: ClassVar[type[PanelUnitRootResults]] = RootResults
+    #: What ``heteroskedastic=False`` assumes beside equal variances.
+    _textbook_errors: ClassVar[str] = "normal errors"
+
+    heteroskedastic = Option(True)
+
+    def _terms(self, y: Array, units: slice) -> tuple[Array, Array, Array]:
+        """(R, K, n) the scores, and the slope's numerator and denominator."""
+        raise NotImplementedError
+
+    def _textbook_form(self, sums: Values) -> Array:
+        """(R, K) the statistic with the paper's own variance."""
+        raise NotImplementedError
+
+    def _scores(self, y: Array, units: slice) -> Array:
+        return self._terms(y, units)[0]
+
+    def _sums(self, y: Array, tally: Tally) -> Values:
+        scores, cross, square = self._terms(y, tally.units)
+        return tally.scores(scores) | {"cross": tally.sum(cross), "square": tally.sum(square)}
+
+    def _standardise(self, sums: Values) -> Array:
+        return self_normalised(sums) if self.heteroskedastic else self._textbook_form(sums)
+
+    def _pool(self, sums: Values, origin: Any) -> Values:
+        return super()._pool(sums, origin) | {
+            "root": 1 + sums["cross"] / sums["square"],
+            "excess": sums["score"] / sums["square"],
+        }
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        best = observed["each"].argmin()
+        report_root(report, observed["root"][best], observed["excess"][best])
+        report.details["Variance"] = describe_variance(self.heteroskedastic, self._textbook_errors)
+
+
+class CorrectedWithin(PooledSlope):
     """Harris and Tzavalis's statistic for each of K ways to cut the sample into regimes.
 
     Unit i's score is x'Qd - B x'Qx, with x its lagged levels and B = E x'Qd / E x'Qx for its own
     missing pattern. One B for all units would be wrong if volatile units had more gaps.
     """
-
-    _results: ClassVar[type[PanelUnitRootResults]] = RootResults
-
-    heteroskedastic = Option(True)
 
     def _cuts(self) -> Array:
         """(K, m) positions of the first periods of new regimes."""
@@ -84,31 +121,11 @@ class CorrectedWithin(FixedTModel):
         )
         return cross - self._designs.spread(self._bias, units) * square, cross, square
 
-    def _scores(self, y: Array, units: slice) -> Array:
-        return self._terms(y, units)[0]
-
-    def _sums(self, y: Array, tally: Tally) -> Values:
-        scores, cross, square = self._terms(y, tally.units)
-        return tally.scores(scores) | {"cross": tally.sum(cross), "square": tally.sum(square)}
-
-    def _standardise(self, sums: Values) -> Array:
-        if self.heteroskedastic:
-            return self_normalised(sums)
+    def _textbook_form(self, sums: Values) -> Array:
         return sums["score"] * self._mean_square / (sums["square"] * np.sqrt(self._variance))
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
-        return super()._pool(sums, origin) | {
-            "root": 1 + sums["cross"] / sums["square"],
-            "excess": sums["score"] / sums["square"],
-        }
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        best = observed["each"].argmin()
-        report_root(report, observed["root"][best], observed["excess"][best])
-        report.details["Variance"] = describe_variance(self.heteroskedastic)
-
-
-def describe_variance(heteroskedastic: bool, otherwise: str = "normal errors") -> str:
+def describe_variance(heteroskedastic: bool, otherwise: str) -> str:
     """The summary's words for the ``heteroskedastic`` option."""
     if heteroskedastic:
         return "robust to unequal variances and non-normal errors"

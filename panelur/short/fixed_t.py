@@ -10,8 +10,9 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.report import Variant
+from panelur.base.sample import warn
 from panelur.data.simulate import simulate_panel
-from panelur.errors import SpecificationError
+from panelur.errors import SpecificationError, listing
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import SCHEMES, Scheme
@@ -138,6 +139,15 @@ class FixedTModel(PanelModel):
                 f"T = {_MOST_PERIODS}, not {self.panel.nperiods:,}. Is the panel transposed? If "
                 "not, use ImPesaranShin or HarrisTzavalis."
             )
+
+    def _note_idle(self, idle: Array, reason: str) -> None:
+        """Warn of the units, marked in (N,) ``idle``, whose score is zero for any data."""
+        if idle.any():
+            units = self.panel.entities[idle]
+            self._notes.append(
+                f"{len(units):,} unit(s) have {reason} to add to the statistic: {listing(units)}."
+            )
+            warn(self._notes[-1])
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
         return {"Z": Variant(self._description, self.tail, Normal())}

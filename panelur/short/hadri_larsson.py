@@ -1,12 +1,13 @@
 """Hadri and Larsson's test of stationarity for a fixed number of periods."""
 
+from typing import Any
+
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.options import Option
-from panelur.base.report import Report
-from panelur.base.sample import warn
-from panelur.errors import PanelDataError, listing
+from panelur.base.report import Report, Variant
+from panelur.errors import PanelDataError
+from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler, StationaryNull
 from panelur.inference.schemes import Scheme
 from panelur.kernels.arrays import cumulate, dot, zero_filled
@@ -33,10 +34,10 @@ class HadriLarsson(KnownBreaks):
         :ref:`break-dates`). The null allows these breaks.
     shift : {"level", "trend", "both"}
         What a break moves: by default the level with ``trend="c"``, and else both.
-    heteroskedastic : bool
-        True (the default, and an own construction) is valid for errors of any distribution. False
-        gives the paper's statistic, whose moments are those of normal errors. Both allow the
-        units' variances to differ.
+    variant : {"robust", "Z"}
+        "Z" is the paper's statistic, whose moments are those of normal errors. "robust" (the
+        default, and an own construction) is valid for errors of any distribution, and gives more
+        weight to volatile units. Both allow the units' variances to differ.
     **options
         The shared options of :class:`PanelModel`, except those for lags.
 
@@ -71,14 +72,12 @@ class HadriLarsson(KnownBreaks):
     tail = "right"
     evidence = "formula"
     trends = ("c", "ct")
+    variants = ("robust", "Z")
     _assumption = (
         "The test assumes serially uncorrelated errors of constant variance over time; only a "
         "bootstrap over periods (sieve-wild) relaxes that. Otherwise stationary but persistent "
         "series are rejected too."
     )
-    _description = "the KPSS statistics minus their fixed-T mean, standardised"
-
-    heteroskedastic = Option(True)
 
     def _min_periods(self) -> int:
         return TERMS[self.trend] + 2
@@ -98,13 +97,8 @@ class HadriLarsson(KnownBreaks):
                 f"These terms leave HadriLarsson nothing to test at T = {self.panel.nperiods}: "
                 "its statistic is the same for any data. Use fewer breaks or deterministic terms."
             )
-        if void.any():
-            units = self.panel.entities[self._designs.spread(void, slice(None))]
-            self._notes.append(
-                f"{len(units):,} unit(s) have too few observations in each regime to add to the "
-                f"statistic: {listing(units)}."
-            )
-            warn(self._notes[-1])
+        reason = "too few observations in each regime"
+        self._note_idle(self._designs.spread(void, slice(None)), reason)
 
     def _moments(self, observed: Array) -> Array:
         """(2, P) the mean and variance of eta for normal white noise."""
@@ -123,20 +117,26 @@ class HadriLarsson(KnownBreaks):
         sums, squares = cumulate(residuals), dot(residuals, residuals)
         mean, variance = (self._designs.spread(m, units) for m in (self._mean, self._variance))
         scores = dot(sums, sums) / self._pattern.counts[units] - mean * squares
-        if not self.heteroskedastic:
-            exact = squares <= 1e-20 * np.nansum(z * z, axis=1)
-            scores = np.where(exact, 0.0, scores / squares)
-        return np.where(variance > 0, scores, 0.0)[:, None]
+        exact = squares <= 1e-20 * np.nansum(z * z, axis=1)
+        both = np.stack([scores, scores / np.where(exact, np.inf, squares)], axis=1)
+        return np.where(variance > 0, both, 0.0)
 
-    def _standardise(self, sums: Values) -> Array:
-        if self.heteroskedastic:
-            return self_normalised(sums)
-        return sums["score"] / np.sqrt(self._variance @ self._designs.sizes)
+    def _pool(self, sums: Values, origin: Any) -> Values:
+        return {
+            "robust": self_normalised(sums)[:, 0],
+            "Z": sums["score"][:, 1] / np.sqrt(self._variance @ self._designs.sizes),
+            "departure": sums["score"] / self.panel.nentity,
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        words = {
+            "robust": "the KPSS numerators minus their fixed-T mean, for any error distribution",
+            "Z": "mean of the KPSS statistics, standardised for normal errors",
+        }
+        return {name: Variant(text, "right", Normal()) for name, text in words.items()}
 
     def _period_sampler(self, scheme: Scheme) -> Sampler:
         return StationaryNull(self._y, scheme, self.trend if self.breaks is None else self._terms)
 
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         self._report_dates(report, self._dates[0])
-        robust = "robust to non-normal errors"
-        report.details["Variance"] = robust if self.heteroskedastic else "assumes normal errors"

@@ -69,9 +69,7 @@ class HarrisTzavalis(CorrectedWithin):
     _title = "Harris-Tzavalis"
     evidence = "peer"
     trends = ("c", "n", "ct")
-    _alternative = "The units are stationary"
     _assumption = WHITE_NOISE.format("DeWachterHarrisTzavalis or KruinigerTzavalis")
-    _description = "the pooled root minus its value under the null, standardised"
 
     altt = Option(True)
 
@@ -93,9 +91,9 @@ class HarrisTzavalis(CorrectedWithin):
             )
         super()._prepare()
 
-    def _standardise(self, sums: Values) -> Array:
+    def _textbook_form(self, sums: Values) -> Array:
         if self.altt:
-            return super()._standardise(sums)
+            return super()._textbook_form(sums)
         bias, variance = constants(self.panel.nperiods, self.trend)
         slope = self._bias[0, 0] + sums["score"] / sums["square"]
         return (slope - bias) * np.sqrt(self.panel.nentity / variance)

@@ -1,21 +1,16 @@
 """Harris and Tzavalis's LM test for short panels with trends."""
 
-from typing import Any
-
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.options import Option
-from panelur.base.report import Report
 from panelur.errors import PanelDataError
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import anchor
-from panelur.short.corrected_within import WHITE_NOISE, describe_variance
-from panelur.short.fixed_t import FixedTModel, Tally, self_normalised
-from panelur.short.results import RootResults, report_root
+from panelur.short.corrected_within import WHITE_NOISE, PooledSlope
+from panelur.short.fixed_t import Tally
 
 
-class HarrisTzavalisLM(FixedTModel):
+class HarrisTzavalisLM(PooledSlope):
     r"""Harris and Tzavalis's LM test, which estimates each unit's trend under the null.
 
     The null is that every unit is a random walk with its own drift; the alternative, that they are
@@ -62,13 +57,9 @@ class HarrisTzavalisLM(FixedTModel):
     _title = "Harris-Tzavalis LM"
     evidence = "formula"
     trends = ("ct",)
-    _alternative = "The units are stationary"
     _assumption = WHITE_NOISE.format("FixedTBreitung")
-    _description = "the pooled root minus its value under the null, standardised"
     _if_too_short = "Without trends, HarrisTzavalis needs three; or is the panel transposed?"
-    _results = RootResults
-
-    heteroskedastic = Option(True)
+    _textbook_errors = "identical errors"
 
     def _min_periods(self) -> int:
         return 4
@@ -85,29 +76,22 @@ class HarrisTzavalisLM(FixedTModel):
         total = age.sum(axis=0)
         self._bias = -total / (total * (pattern.last - pattern.first) - (age**2).sum(axis=0))
 
-    def _terms(self, y: Array, units: slice) -> tuple[Array, Array, Array, Array]:
-        """(R, 1, n) the scores and the slope's two sums; and the detrended differences."""
+    def _terms(self, y: Array, units: slice) -> tuple[Array, Array, Array]:
         z = anchor(y, "ct")
         d = z[:, 1:] - z[:, :-1]
         lagged, d = np.where(np.isnan(d[0]), 0.0, z[:, :-1]), zero_filled(d)
         cross, square = dot(lagged, d)[:, None], dot(lagged, lagged)[:, None]
-        return cross - self._bias[units] * square, cross, square, d
-
-    def _scores(self, y: Array, units: slice) -> Array:
-        return self._terms(y, units)[0]
+        return cross - self._bias[units] * square, cross, square
 
     def _sums(self, y: Array, tally: Tally) -> Values:
-        scores, cross, square, d = self._terms(y, tally.units)
-        sums = tally.scores(scores)
-        sums |= {"cross": tally.sum(cross), "square": tally.sum(square)}
+        sums = super()._sums(y, tally)
         if not self.heteroskedastic:
-            sums |= {"second": tally.sum(dot(d, d)[:, None])}
-            sums |= {"fourth": tally.sum(dot(d * d, d * d)[:, None])}
+            squares = np.diff(anchor(y, "ct"), axis=1) ** 2
+            sums["second"] = tally.sum(squares.sum(axis=1, keepdims=True))
+            sums["fourth"] = tally.sum(dot(squares, squares)[:, None])
         return sums
 
-    def _standardise(self, sums: Values) -> Array:
-        if self.heteroskedastic:
-            return self_normalised(sums)
+    def _textbook_form(self, sums: Values) -> Array:
         t, n, nentity = self.panel.nperiods, self.panel.nperiods - 1, self.panel.nentity
         variance = sums["second"] / (nentity * (n - 1))
         # The moments of the n demeaned differences count differences; C counts periods.
@@ -116,14 +100,3 @@ class HarrisTzavalisLM(FixedTModel):
         spread = 9 * (t - 3) * ((t + 1) * kurtosis + (4 * t - 1) * (t - 3))
         spread /= 5.0 * t**3 * (t - 1) * (t - 2)
         return sums["score"] / sums["square"] * np.sqrt(nentity / spread)
-
-    def _pool(self, sums: Values, origin: Any) -> Values:
-        root = 1 + sums["cross"] / sums["square"]
-        return super()._pool(sums, origin) | {
-            "root": root,
-            "excess": sums["score"] / sums["square"],
-        }
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report_root(report, observed["root"][0], observed["excess"][0])
-        report.details["Variance"] = describe_variance(self.heteroskedastic, "identical errors")

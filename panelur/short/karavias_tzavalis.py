@@ -64,7 +64,6 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin):
     trends = ("c", "ct")
     _alternative = "The units are stationary, with breaks"
     _assumption = WHITE_NOISE.format("GeneralizedFixedT") + " The null allows no jump in level."
-    _description = "the pooled root minus its value under the null, standardised"
     _results = RootBreakResults
 
     n_breaks = Option(1, Whole(1, 2))

@@ -7,8 +7,7 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.options import Option, Whole
 from panelur.base.report import Report
-from panelur.base.sample import warn
-from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.errors import PanelDataError, SpecificationError
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import DIFFERENCED, TERMS, polynomial
 from panelur.kernels.quadratic import corrected_form, quadratic_forms, within_numerator
@@ -91,13 +90,8 @@ class CorrectedNumerator(MovingAverageModel):
                 f"T = {self.panel.nperiods} leaves {type(self).__name__} nothing to test with. "
                 "Lower ma_order, or use fewer terms or breaks."
             )
-        if void.any():
-            units = self.panel.entities[self._designs.spread(void, slice(None))]
-            self._notes.append(
-                f"{len(units):,} unit(s) have too few differences, far enough apart, to add to "
-                f"the statistic with ma_order={self.ma_order}: {listing(units)}."
-            )
-            warn(self._notes[-1])
+        reason = f"too few differences more than ma_order={self.ma_order} periods apart"
+        self._note_idle(self._designs.spread(void, slice(None)), reason)
 
     def _forms(self, used: Array) -> Array:
         """(K, T, T, P) the matrices for each set of dates and missing pattern."""

@@ -36,7 +36,7 @@ CASES = [
     ("GeneralizedFixedT", {"trend": "ctt", "ma_order": 0}, "drift longer"),
     ("HadriLarsson", {}, "gaps"),
     ("HadriLarsson", {**TREND, "breaks": 4}, "drift kink jump"),
-    ("HadriLarsson", EQUAL, "gaps normal"),
+    ("HadriLarsson", {"variant": "Z"}, "gaps normal"),
 ]
 every_case = pytest.mark.parametrize("name, options, allowed", CASES)
 
@@ -68,6 +68,8 @@ def test_limit_law(name, options, allowed):
     model = getattr(pur, name)(y[0], **options)
     draws = evaluate(model, y)
     for variant, each in model.fit("asymptotic")._outcome.variants.items():
+        if (name, variant) == ("HadriLarsson", "Z") and "normal" not in allowed:
+            continue  # the paper's moments are those of normal errors
         assert_law(draws[variant], each.law, slack=0.02)
         if each.law == Normal():
             assert draws[variant].std() == pytest.approx(1, abs=0.17)

@@ -26,11 +26,11 @@ def walks(nentity=100, nperiods=10, **design):
         ("GeneralizedFixedT", 9, {"trend": "ct", "breaks": 4}, "nothing to test"),
         ("GeneralizedFixedT", 10, {"shift": "level"}, "no break"),
         ("GeneralizedFixedT", 200, {"n_breaks": 1}, "too many dates"),
-        ("KaraviasTzavalis", 10, {"breaks": 2}, "too near the end"),
+        ("KaraviasTzavalis", 10, {"breaks": 2}, "too near the start"),
+        ("KaraviasTzavalis", 10, {"trend": "ct", "breaks": 9}, "too near the end"),
         ("KaraviasTzavalis", 10, {"breaks": [5, 6]}, "break at 6 is too near"),
         ("KaraviasTzavalis", 10, {"breaks": 30}, "30"),
         ("KaraviasTzavalis", 10, {"breaks": 5, "n_breaks": 1}, "or their number"),
-        ("KaraviasTzavalis", 10, {"breaks": {0: 5}}, "all units share"),
         ("KaraviasTzavalis", 10, {"shift": "both"}, "needs a trend"),
         ("KaraviasTzavalis", 10, {"trend": "ct", "shift": "level"}, "GeneralizedFixedT"),
         ("KaraviasTzavalis", 5, {"n_breaks": 2}, "at least T = 6"),
@@ -119,6 +119,18 @@ def test_the_date_of_a_gradual_shift_is_found(trend):
     data = walks(500, 12, root=0.8, trend=trend)
     data += np.outer(shift, np.random.default_rng(0).normal(0, 4, 500))
     assert pur.KaraviasTzavalis(data, trend=trend).fit("asymptotic").breaks.iloc[0, 0] == 7
+
+
+@pytest.mark.parametrize("name", ["KaraviasTzavalis", "GeneralizedFixedT", "HadriLarsson"])
+def test_dates_by_unit_are_taken_only_if_they_agree(name):
+    cls, data = getattr(pur, name), walks()
+    common = cls(data, breaks=5).fit("asymptotic")
+    assert cls(data, breaks=common.breaks).fit("asymptotic").statistic == common.statistic
+    own = common.breaks
+    own.iloc[-1] = 6
+    for dates in (own, own["break_1"], own["break_1"].to_dict()):
+        with pytest.raises(pur.SpecificationError, match="all units share"):
+            cls(data, breaks=dates)
 
 
 def test_units_need_not_be_seen_on_both_sides_of_a_break():

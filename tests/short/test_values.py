@@ -333,7 +333,7 @@ def test_hadri_larsson_constants(trend, mean, variance):
     data = panel(30, 10, root=0.0, trend=trend)
     residuals = within(terms(10, trend)) @ data
     eta = (residuals.cumsum(axis=0) ** 2).sum(axis=0) / (10 * (residuals**2).sum(axis=0))
-    results = textbook("HadriLarsson", data, trend=trend, heteroskedastic=False)
+    results = textbook("HadriLarsson", data, trend=trend, variant="Z")
     assert results.statistic == pytest.approx(
         (eta.mean() - mean) * (30 / variance) ** 0.5, abs=1e-4
     )
@@ -351,7 +351,7 @@ def test_hadri_larsson_with_breaks_and_gaps(trend):
         e = projection @ np.nan_to_num(y)
         rows.append([e @ form @ e / (e @ e) - mean, variance, e @ e])
     excess, variance, squares = np.transpose(rows)
-    paper = textbook("HadriLarsson", data, trend=trend, breaks=5, heteroskedastic=False)
+    paper = textbook("HadriLarsson", data, trend=trend, breaks=5, variant="Z")
     assert paper.statistic == pytest.approx(excess.sum() / np.sqrt(variance.sum()))
     robust = textbook("HadriLarsson", data, trend=trend, breaks=5)
     assert robust.statistic == pytest.approx(self_normalised(excess * squares))
