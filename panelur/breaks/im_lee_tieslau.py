@@ -85,8 +85,8 @@ class ImLeeTieslau(BreakModel):
     def _set_options(self, options: dict[str, Any]) -> None:
         if isinstance(options.get("trend"), str) and options["trend"] in ("n", "c"):
             raise SpecificationError(
-                f'ImLeeTieslau cannot use trend="{options["trend"]}": its model has a linear trend. '
-                'Write "y ~ 1 + trend" or trend="ct". Tests that can do without: InnovationalBreak.'
+                f'ImLeeTieslau cannot use trend="{options["trend"]}": its model has a linear '
+                'trend. Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.'
             )
         super()._set_options(options)
 

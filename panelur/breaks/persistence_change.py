@@ -19,7 +19,8 @@ class PersistenceChange(PanelModel):
 
     The null is that every unit has a unit root throughout; the alternative, that some are
     stationary before or after a date. Series that are stationary throughout reject too, so a
-    rejection does not prove a change. Shifts in the level or trend are not allowed for.
+    rejection does not prove a change. Shifts in the level or trend are not allowed for: a drift
+    that starts with the unit root regime is one, and misleads the dates.
 
     Parameters
     ----------
@@ -56,7 +57,7 @@ class PersistenceChange(PanelModel):
     Examples
     --------
     >>> import panelur as pur
-    >>> y = pur.simulate_panel(10, 80, root=0.0, rng=1)
+    >>> y = pur.simulate_panel(10, 80, root=0.0, trend="n", rng=1)
     >>> y.loc[40:] = y.loc[40:].cumsum()
     >>> results = pur.PersistenceChange(y).fit(reps=199)
     >>> results.pvalue, results.units["stationary_regime"].mode()[0]

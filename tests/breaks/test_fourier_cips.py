@@ -31,9 +31,11 @@ def test_literal(trend, fourier, extra, missing):
     "trend, fourier, expected",
     [
         ("c", 1, [-3.18, -3.00, -2.92]),
+        ("c", 2, [-2.73, -2.54, -2.44]),
         ("c", 3, [-2.52, -2.33, -2.24]),
         ("ct", 1, [-3.65, -3.52, -3.46]),
         ("ct", 2, [-3.40, -3.24, -3.13]),
+        ("ct", 3, [-3.10, -2.94, -2.86]),
     ],
 )
 def test_critical_values(trend, fourier, expected):

@@ -144,6 +144,7 @@ def test_innovational_critical_values():
     law = table("innovational_searched_c")
     assert_allclose(law.moments(100, 0.15), (-1.99, 0.88), atol=0.03)
     assert_allclose(law.law(100, 0.15).ppf([0.05, 0.1]), [-3.49, -3.13], atol=0.04)
+    assert abs(law.law(100, 0.15).ppf(0.01) + 4.00) < 0.1
     for size, point, found in ((5, -3.44, 0.97), (10, -3.39, 0.999)):
         y = walks(2000, 100) + size * (np.arange(100)[:, None] >= 50)
         results = pur.InnovationalBreak(y, lags=0).fit("asymptotic")

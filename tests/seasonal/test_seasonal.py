@@ -6,9 +6,10 @@ from scipy.stats import norm
 
 import panelur as pur
 from panelur.inference.schemes import SCHEMES, Scheme
-from panelur.kernels.hegy import HEGY, seasonal_design
+from panelur.kernels.hegy import HEGY, seasonal_design, seasonal_sum
 from panelur.seasonal.moments import average_laws
 from panelur.testing import check_model
+from tests.breaks.panels import assert_moments
 from tests.laws import assert_textbook_laws
 from tests.reference import cases, load
 
@@ -146,6 +147,21 @@ def test_hegy_limit_law(trend):
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 def test_iv_limit_law(trend):
     assert_textbook_laws(pur.SeasonalIV(series([1], 400, 3), seasons=4, trend=trend, lags=0))
+
+
+@pytest.mark.parametrize(
+    ("seasons", "nperiods", "expected"),
+    [
+        (4, 100, {"0": (-1.49, 0.69), "pi/2": (2.93, 3.87), "seasonal": (2.96, 2.71)}),
+        (12, 240, {"0": (-1.48, 0.68), "pi/2": (2.75, 3.14)}),
+    ],
+)
+def test_hegy_moments_match_a_separate_simulation(seasons, nperiods, expected):
+    y = seasonal_sum(np.random.default_rng(0).standard_normal((nperiods, 3000)), seasons)
+    data = HEGY.of(y[None], seasons, seasonal_design(nperiods, seasons, "c", True))
+    units = data.statistics(np.zeros(3000, int))
+    for name, (mean, variance) in expected.items():
+        assert_moments(units[name][0], mean, variance)
 
 
 def test_without_terms_the_zero_frequency_has_the_dickey_fuller_moments():
