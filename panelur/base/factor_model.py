@@ -7,30 +7,24 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array, Values
+from panelur.base.factor_count import CountsFactors, differences, factors_option
 from panelur.base.factor_results import FactorResults
 from panelur.base.model import PanelModel
-from panelur.base.options import Option, Whole
+from panelur.base.options import Option
 from panelur.base.report import Report
 from panelur.base.results import PanelUnitRootResults
-from panelur.base.sample import warn
 from panelur.data.simulate import simulate_panel
-from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.errors import PanelDataError, listing
 from panelur.inference.factor_null import FactorNull
 from panelur.inference.nulls import Sampler, StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.kernels.arrays import time_first
-from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend
+from panelur.kernels.detrend import anchor, detrend
 from panelur.kernels.factors import (
-    CRITERIA,
-    best_count,
     common_part,
-    estimate_factors,
-    residual_variances,
     root_mean_squares,
 )
-from panelur.kernels.pattern import Pattern
 
-_MOST_FACTORS = 6
 # A unit with more leverage than this is, in effect, a factor of its own.
 _DOMINANT = 0.8
 
@@ -75,8 +69,7 @@ class FactorModel(PanelModel):
         """Refuse a sample that is too small for the factors."""
 
     def _differences(self, y: Array) -> Array:
-        """(R, T - 1, N) first differences, free of the deterministic terms."""
-        return detrend(np.diff(y, axis=1), DIFFERENCED[self.trend])
+        return differences(y, self.trend)
 
     def _decompose(self, y: Array, *covariates: Array) -> Decomposition:
         steps, loadings, counts = self._fit_factors(self._differences(y), *covariates)
@@ -104,15 +97,6 @@ class FactorModel(PanelModel):
                 f"The factors explain the units {listing(self.panel.entities[~(left > 1e-10)])} "
                 "exactly, which leaves nothing to test. Are they copies or sums of other units? "
                 f"{advice}."
-            )
-
-    def _note_thin_periods(self, needed: int) -> None:
-        thin = np.flatnonzero(self._pattern.paired[1:].sum(axis=1) < needed) + 1
-        if thin.size:
-            self._notes.append(
-                f"Fewer than {needed} units have a difference in the period(s) "
-                f"{listing(map(self.panel._calendar.text, thin.tolist()))}, too few to estimate the "
-                "factors. Any change in those periods counts as idiosyncratic."
             )
 
     def _sampler(self, scheme: Scheme) -> Sampler:
@@ -158,55 +142,19 @@ class FactorModel(PanelModel):
         return simulate_panel(12, 60, root=root, scale=(1, 2), trend=trend, rng=rng, **common), {}
 
 
-class ComponentModel(FactorModel):
+class ComponentModel(CountsFactors, FactorModel):
     """A test whose factors are principal components of the differences."""
 
-    factors: Option[Any] = Option("auto", Whole(), "auto", *CRITERIA)
-    max_factors: Option[int | None] = Option(None, Whole(1))
+    factors = factors_option("auto")
     standardize: Option[Any] = Option("criterion", "criterion", True, False)
 
-    def _set_options(self, options: dict[str, Any]) -> None:
-        # The literature writes the criteria in capitals.
-        if isinstance(options.get("factors"), str):
-            options = options | {"factors": options["factors"].lower()}
-        super()._set_options(options)
-
-    def _configure(self) -> None:
-        if "max_factors" in self._given and not isinstance(self.factors, str):
-            raise SpecificationError("max_factors applies to a criterion, and factors is fixed.")
-
-    def _check_room(self) -> None:
-        searching = isinstance(self.factors, str)
-        asked = (self.max_factors or 1) if searching else self.factors
-        room, cause = self._room()
-        if asked > max(room, 0):
-            what = f"factors={asked}"
-            if searching:
-                what = f"max_factors={asked}" if self.max_factors else "Even one factor"
-            raise SpecificationError(f"{what} is more than the data allow: {cause}")
-        least = min(self.panel.nentity, self.panel.nperiods - 1)
-        default = min(_MOST_FACTORS, max(least // 3, 1), room)
-        self._most = (self.max_factors or default) if searching else self.factors
-
-    def _room(self) -> tuple[int, str]:
-        """The most factors that the sample allows, and what sets that limit."""
-        panel, terms = self.panel, TERMS[DIFFERENCED[self.trend]]
-        rows, present = self._pattern.rows(), int(np.median(self._pattern.paired[1:].sum(axis=1)))
-        units, periods = f"there are {present} units", f"there are {rows.min()} differences"
-        advice = "Use fewer factors."
-        if not self._pattern.balanced:
-            units += " in a typical period"
-            periods += f" for {listing(panel.entities[rows == rows.min()], 3)}"
-            advice = "Use fewer factors, or set balance=."
-        room, cause = min((present - 2, units), (rows.min() - terms - 2, periods))
-        return int(room), f"{cause}, enough for {max(room, 0)} factor(s). {advice}"
+    def _standardises(self) -> bool | str:
+        return self.standardize
 
     def _prepare(self) -> None:
         super()._prepare()
         loadings, count = self._parts.loadings[0], int(self._parts.counts[0])
         self._check_count(count)
-        if count and not self._pattern.balanced:
-            self._note_thin_periods(self._most + 2)
         if count and self.standardize is not True and self.panel.nentity > 3 * count:
             dominant = (np.linalg.qr(loadings)[0] ** 2).sum(axis=1) > _DOMINANT
             if dominant.any():
@@ -216,46 +164,9 @@ class ComponentModel(FactorModel):
                     "the rest. Consider standardize=True."
                 )
 
-    def _check_count(self, count: int) -> None:
-        if isinstance(self.factors, str) and count == self._most:
-            message = (
-                f'The criterion "{self.factors}" chose {count} factor(s), the most that it was '
-                "allowed, so the count is in doubt. Compare the criteria in select_factors, and "
-                "fix the number of factors or change max_factors."
-            )
-            warn(message)
-            self._notes.append(message)
 
-    def _scale(self, d: Array) -> Array | float:
-        """What the units are divided by before components are taken: (R, 1, N), or 1."""
-        return root_mean_squares(d) if self.standardize is True else 1.0
-
-    def _crowded(self, x: Array) -> Array | slice:
-        """The periods of a batch that have enough units to estimate the factors."""
-        pattern = Pattern.of(x)
-        return slice(None) if pattern.balanced else pattern.observed.sum(axis=1) > self._most + 1
-
-    def _residual_variances(self, d: Array) -> Array:
-        """(R, K + 2) what is left of the differences by up to one factor more than allowed."""
-        scaled = d / root_mean_squares(d) if self.standardize else d
-        return residual_variances(scaled[:, self._crowded(d)], self._most + 1)
-
-    def _count(self, d: Array) -> Array:
-        """(R,) the number of factors in the differences."""
-        if not isinstance(self.factors, str):
-            return np.full(len(d), self.factors)
-        return best_count(self._residual_variances(d), d.shape[1], d.shape[2], self.factors)
-
-    def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
-        counts, crowded = self._count(d), self._crowded(d)
-        scale = root_mean_squares(d) if self.standardize is True else np.ones((1, 1, 1))
-        factors = np.zeros((*d.shape[:2], counts.max()))
-        factors[:, crowded], loadings = estimate_factors((d / scale)[:, crowded], counts)
-        return factors, loadings * scale.swapaxes(1, 2), counts
-
-    def _describe_factors(self) -> str:
-        scaled = " of standardised units" if self.standardize is True else ""
-        if not isinstance(self.factors, str):
-            return f"principal components{scaled}; fixed"
-        name = "BIC3 and GR" if self.factors == "auto" else self.factors.upper()
-        return f"principal components{scaled}; by {name}, at most {self._most}"
+def describe_variance(kernel: str, bandwidth: Any, automatic: str, prewhiten: bool) -> str:
+    """The summary's row on long-run variances; ``automatic`` names the bandwidth "auto"."""
+    names = {"auto": automatic, "newey-west": "Newey-West bandwidth"}
+    width = names.get(bandwidth) or f"bandwidth {bandwidth:g}"
+    return f"{kernel} kernel, {width}" + (", prewhitened" if prewhiten else "")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array
+from panelur.base.factor_model import describe_variance
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
 from panelur.errors import SpecificationError
@@ -48,6 +49,4 @@ class LongRunOptions(PanelModel):
         return variance, np.where(long_run > 0, long_run, np.nan)
 
     def _describe_variances(self) -> str:
-        names = {"auto": "Andrews' bandwidth", "newey-west": "Newey-West bandwidth"}
-        width = names.get(self.bandwidth) or f"bandwidth {self.bandwidth:g}"
-        return f"{self.kernel} kernel, {width}" + (", prewhitened" if self.prewhiten else "")
+        return describe_variance(self.kernel, self.bandwidth, "Andrews' bandwidth", self.prewhiten)

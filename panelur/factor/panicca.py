@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
+from panelur.base.factor_count import thin_periods
 from panelur.base.options import Option
 from panelur.errors import PanelDataError, listing
 from panelur.factor.panic_base import PANICAnalysis
@@ -74,7 +75,7 @@ class PANICCA(PANICAnalysis):
                 f"{len(names) + 2}, and a typical period has {typical}. Use fewer covariates, or a "
                 "test for a small N, such as PalmSmeekesUrbain."
             )
-        self._note_thin_periods(len(names) + 2)
+        self._notes += thin_periods(self, len(names) + 2)
         if (short := rows < len(names) + 3).any():
             raise PanelDataError(
                 f"{len(names)} averages need {len(names) + 3} differences of every unit, and these "

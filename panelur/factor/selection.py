@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelur.base.factor_model import ComponentModel
+from panelur.base.factor_count import CountsFactors, differences
 from panelur.base.options import Option
 from panelur.errors import SpecificationError
 from panelur.kernels.detrend import DIFFERENCED, TERMS
@@ -117,7 +117,7 @@ def select_factors(
     return model.selection
 
 
-class FactorCount(ComponentModel):
+class FactorCount(CountsFactors):
     """The count alone, with the screening and the limits that every factor test has."""
 
     trends = tuple(TERMS)
@@ -130,13 +130,19 @@ class FactorCount(ComponentModel):
     def _defines_statistic(cls) -> bool:
         return True
 
+    def _standardises(self) -> bool:
+        return self.standardize
+
+    def _min_units(self) -> int:
+        return 3
+
     def _min_periods(self) -> int:
         return TERMS[DIFFERENCED[self.trend]] + 4
 
     def _prepare(self) -> None:
         self._check_room()
         y = self._y[None]
-        x = self.detrend(y) if self.on == "levels" else self._differences(y)
+        x = self.detrend(y) if self.on == "levels" else differences(y, self.trend)
         variances, shape = self._residual_variances(x), (x.shape[1], x.shape[2])
         counts = {name: int(best_count(variances, *shape, name)[0]) for name in ("auto", *CRITERIA)}
         values = {name: criterion_values(variances, *shape, name)[0] for name in CRITERIA}

@@ -5,22 +5,22 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur.base.factor_count import CountsFactors, differences
 from panelur.base.options import Number, Option, Whole
 from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Normal
-from panelur.kernels import factors as components
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, difference, dot, shift, zero_filled
-from panelur.kernels.detrend import DIFFERENCED, detrend, recursive_adjust
+from panelur.kernels.detrend import recursive_adjust
+from panelur.kernels.factors import common_part, root_mean_squares
 from panelur.kernels.walks import Walk
 from panelur.robust.contour import contour_t, default_contour, horizon
 from panelur.robust.instruments import iv_tvalue
 from panelur.robust.prewhitening import demean_recursively, usable_rows
 
 
-class ChangIV(PanelModel):
+class ChangIV(CountsFactors):
     r"""Chang's mean of t-ratios with an integrable function of the level as the instrument.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. The
@@ -45,8 +45,8 @@ class ChangIV(PanelModel):
         Remove this many principal components from the standardised differences first, and test
         what is left (Wang et al. 2010). "auto", or a criterion of :func:`select_factors`, chooses
         the number.
-    max_factors : int
-        The most factors that a criterion considers.
+    max_factors : int, optional
+        As in :class:`PANIC`.
     contour : bool or float
         Use Chang's (2012) contour form, with the given constant c. True takes her values: 3.5,
         2.5, 1.5 and 0.5 at T = 25, 50, 100 and 200. Most series end before the contour and are
@@ -104,18 +104,14 @@ class ChangIV(PanelModel):
     decay = Option(3.0, Number(0, strict=True))
     df_correction = Option(False)
     window = Option("series", "series", "regression")
-    factors: Option[Any] = Option(0, Whole(), "auto", *components.CRITERIA)
-    max_factors: Option[int | None] = Option(None, Whole(1))
     contour: Option[Any] = Option(False, Number(0, strict=True))
     contour_seed = Option(0, Whole())
 
-    def _set_options(self, options: dict[str, Any]) -> None:
-        # The literature writes the criteria in capitals.
-        if isinstance(options.get("factors"), str):
-            options = options | {"factors": options["factors"].lower()}
-        super()._set_options(options)
+    def _standardises(self) -> bool:
+        return True
 
     def _configure(self) -> None:
+        super()._configure()
         if self.contour:
             ignored, reason = ["decay", "df_correction", "window", "convention"], "with contour"
         else:
@@ -123,8 +119,6 @@ class ChangIV(PanelModel):
         for name in ignored:
             if name in self._given:
                 raise SpecificationError(f"{name} does not apply {reason}. Leave it out.")
-        if self.max_factors is not None and not isinstance(self.factors, str):
-            raise SpecificationError("max_factors applies to a criterion, and factors is a number.")
         if self.window == "regression" and self.trend != "c":
             raise SpecificationError(
                 'window="regression", which convention="pdr" sets, needs trend="c". pdR always '
@@ -134,17 +128,11 @@ class ChangIV(PanelModel):
             self.dependence = "factor"  # type: ignore[misc]
 
     def _prepare(self) -> None:
-        rows = self._pattern.rows()
-        # One dimension must be left once the factors, and any time effects or drifts, are gone.
-        rank = min(self.panel.nentity - self.time_effects, int(rows.min()) - (self.trend == "ct"))
-        counted = not isinstance(self.factors, str)
-        name, asked = ("factors", self.factors) if counted else ("max_factors", self.max_factors)
-        if asked and asked >= rank:
-            raise SpecificationError(
-                f"{name}={asked} would leave nothing to test: this panel allows {rank - 1} at most."
-            )
-        self._most_factors = self.max_factors or min(6, rank // 3)
+        if self.factors:
+            self._check_room()
+            self._check_count(int(self._count(differences(self._y[None], self.trend))[0]))
         if self.contour:
+            rows = self._pattern.rows()
             constants = default_contour(rows) if self.contour is True else self.contour
             self._bounds = constants * rows**2.0
             shape = (horizon(constants, rows) + 1, len(rows))
@@ -180,14 +168,9 @@ class ChangIV(PanelModel):
 
     def _defactor(self, y: Array) -> tuple[Array, Array]:
         """The cumulated idiosyncratic differences, and each panel's number of factors."""
-        d = detrend(difference(y)[:, 1:], DIFFERENCED[self.trend])
-        d = d / components.root_mean_squares(d)
-        if isinstance(self.factors, str):
-            variances = components.residual_variances(d, self._most_factors + 1)
-            counts = components.best_count(variances, d.shape[1], d.shape[2], self.factors)
-        else:
-            counts = np.full(len(y), self.factors)
-        own = zero_filled(d - components.common_part(*components.estimate_factors(d, counts)))
+        d = differences(y, self.trend)
+        factors, loadings, counts = self._fit_factors(d)
+        own = zero_filled(d - common_part(factors, loadings)) / root_mean_squares(d)
         # A unit that the factors explain entirely is left with rounding noise, not a series.
         own = np.where(dot(own, own)[:, None] > 1e-12 * len(own[0]), own, 0.0)
         levels = cumulate(np.pad(own, ((0, 0), (1, 0), (0, 0))))
@@ -203,9 +186,7 @@ class ChangIV(PanelModel):
 
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         if self.factors:
-            chosen = isinstance(self.factors, str)
-            how = f'by "{self.factors}", at most {self._most_factors}' if chosen else "fixed"
-            report.details["Factors"] = f"{observed['factors']} ({how})"
+            report.details["Factors"] = f"{observed['factors']} ({self._describe_factors()})"
             report.notes.append("The factors are removed, not tested: they may have unit roots.")
         if self.contour:
             share = observed["unit_artificial_share"].mean()

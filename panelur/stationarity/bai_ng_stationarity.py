@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from panelur._typing import Array, Values
-from panelur.base.factor_model import ComponentModel
+from panelur.base.factor_model import ComponentModel, describe_variance
 from panelur.base.factor_results import TestedFactorResults, factor_test, tabulate_factor_tests
 from panelur.base.options import Number, Option
 from panelur.base.report import Report, Variant
@@ -96,8 +96,7 @@ class BaiNgStationarity(ComponentModel):
             # Without the cap, the variance of a random walk would grow with the numerator.
             white, colour = whiten(residuals, 1 - 1 / np.sqrt(counts))
         if bandwidth == "auto" and self.prewhiten:
-            bandwidth = andrews_bandwidth(whiten(residuals)[0], self.kernel)
-            bandwidth = np.maximum(bandwidth, 0)
+            bandwidth = np.maximum(andrews_bandwidth(whiten(residuals)[0], self.kernel), 0)
         elif bandwidth == "auto":
             bandwidth = schwert_bandwidth(counts)
         elif bandwidth == "newey-west":
@@ -145,6 +144,10 @@ class BaiNgStationarity(ComponentModel):
 
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         super()._report(report, observed, draws)
+        automatic = "Andrews' bandwidth" if self.prewhiten else "Schwert's bandwidth"
+        report.details["Variance"] = describe_variance(
+            self.kernel, self.bandwidth, automatic, self.prewhiten
+        )
         tests = self._test_factors()
         report.extras["factor_tests"], tables = tabulate_factor_tests([*chain(*tests)])
         report.tables += tables

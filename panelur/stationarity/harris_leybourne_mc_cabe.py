@@ -5,30 +5,24 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur.base.factor_count import CountsFactors, differences
 from panelur.base.options import Number, Option, Whole
 from panelur.base.report import Report, Variant
-from panelur.base.sample import warn
 from panelur.data.simulate import simulate_panel
-from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.errors import PanelDataError, listing
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import cumulate, zero_filled
-from panelur.kernels.detrend import DIFFERENCED, detrend, polynomial, unit_bases
+from panelur.kernels.detrend import polynomial, unit_bases
 from panelur.kernels.factors import (
-    CRITERIA,
-    best_count,
     common_part,
-    estimate_factors,
-    residual_variances,
     root_mean_squares,
 )
 from panelur.kernels.variance import KERNELS, long_run_variance, schwert_bandwidth
 
 _MIN_PRODUCTS = 3
-_MOST_FACTORS = 6
 
 
-class HarrisLeybourneMcCabe(PanelModel):
+class HarrisLeybourneMcCabe(CountsFactors):
     r"""The sum of the units' autocovariances at a long lag, which vanish if they are stationary.
 
     The null is that every unit is stationary around its deterministic terms; the alternative,
@@ -48,7 +42,7 @@ class HarrisLeybourneMcCabe(PanelModel):
         principal components of their differences and idiosyncratic parts, and all are tested
         together. It has more power when stationary factors hide idiosyncratic unit roots.
     max_factors : int, optional
-        The most factors that a criterion considers; by default 6, or a third of N or T if less.
+        As in :class:`PANIC`.
     kernel : {"bartlett", "parzen", "quadratic-spectral"}
         The kernel of the long-run variances.
     bandwidth : float or "auto"
@@ -95,19 +89,8 @@ class HarrisLeybourneMcCabe(PanelModel):
     _unit_tail = "right"
 
     autocovariance_lag: Option[int | None] = Option(None, Whole(1))
-    factors: Option[Any] = Option(0, Whole(), "auto", *CRITERIA)
-    max_factors: Option[int | None] = Option(None, Whole(1))
     kernel = Option("bartlett", *KERNELS)
     bandwidth: Option[Any] = Option("auto", "auto", Number(0))
-
-    def _set_options(self, options: dict[str, Any]) -> None:
-        if isinstance(options.get("factors"), str):
-            options = options | {"factors": options["factors"].lower()}
-        super()._set_options(options)
-
-    def _configure(self) -> None:
-        if self.max_factors and not isinstance(self.factors, str):
-            raise SpecificationError("max_factors applies to a criterion, and factors is fixed.")
 
     def _min_periods(self) -> int:
         return 8
@@ -129,20 +112,13 @@ class HarrisLeybourneMcCabe(PanelModel):
             self._prepare_factors()
 
     def _prepare_factors(self) -> None:
-        nperiods, nentity = self._y.shape
+        nentity = self.panel.nentity
         if not self._pattern.balanced:
             raise PanelDataError(
                 "The factor version of HarrisLeybourneMcCabe needs a balanced panel. Set balance=, "
                 "or leave factors out."
             )
-        searching, room = isinstance(self.factors, str), min(nentity - 2, nperiods - 4)
-        default = min(_MOST_FACTORS, max(min(nentity, nperiods - 1) // 3, 1))
-        self._most = (self.max_factors or default) if searching else self.factors
-        if self._most > room:
-            raise SpecificationError(
-                f"{self._most} factor(s) are more than the data allow: N = {nentity} and T = "
-                f"{nperiods} are enough for {room}. Use fewer."
-            )
+        self._check_room()
         self._bases = self._bases[:, :, :1]
         parts, counts = self._split(self._y[None])
         exact = np.ptp(parts[0, :, :nentity], axis=0) < 1e-8 * np.ptp(self.detrend(self._y), axis=0)
@@ -151,21 +127,12 @@ class HarrisLeybourneMcCabe(PanelModel):
                 f"The factors explain the units {listing(self.panel.entities[exact])} exactly. Are "
                 "they copies or sums of other units? Remove them, or use fewer factors."
             )
-        if searching and counts[0] == self._most:
-            self._notes.append(
-                f'The criterion "{self.factors}" chose {self._most} factor(s), the most that it '
-                "was allowed, so the count is in doubt. Compare the criteria in select_factors."
-            )
-            warn(self._notes[-1])
+        self._check_count(int(counts[0]))
 
     def _split(self, y: Array) -> tuple[Array, Array]:
         """The idiosyncratic parts, then the factors (zero past a panel's count), and the counts."""
-        d = detrend(np.diff(y, axis=1), DIFFERENCED[self.trend])
-        counts = np.full(len(y), self._most)
-        if isinstance(self.factors, str):
-            variances = residual_variances(d / root_mean_squares(d), self._most + 1)
-            counts = best_count(variances, d.shape[1], d.shape[2], self.factors)
-        factors, loadings = estimate_factors(d, counts)
+        d = differences(y, self.trend)
+        factors, loadings, counts = self._fit_factors(d)
         steps = np.concatenate([d - common_part(factors, loadings), factors], axis=2)
         return cumulate(np.pad(steps, ((0, 0), (1, 0), (0, 0)))), counts
 
@@ -190,8 +157,7 @@ class HarrisLeybourneMcCabe(PanelModel):
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._bandwidth:.3g}"
         if self.factors:
-            how = f"by {self.factors}" if isinstance(self.factors, str) else "fixed"
-            report.details["Factors"] = f"{observed['factors']} (principal components; {how})"
+            report.details["Factors"] = f"{observed['factors']} ({self._describe_factors()})"
         if draws is None:
             report.units["pvalue"] = Normal().sf(observed["unit_statistic"])
 

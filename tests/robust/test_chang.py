@@ -80,6 +80,12 @@ def test_defactored_form_against_a_loop(trend):
     np.testing.assert_allclose(results.units["statistic"], t)
 
 
+def test_a_criterion_that_chooses_its_maximum_is_pointed_out():
+    y = pur.simulate_panel(20, 60, factors=2, loadings=(-3, 3), rng=1)
+    with pytest.warns(pur.PanelDataWarning, match="the most that it was allowed"):
+        pur.ChangIV(y, factors="auto", max_factors=2)
+
+
 def test_removing_the_factor_restores_the_normal_law():
     y = np.array([pur.simulate_panel(20, 60, factors=1, rng=seed) for seed in range(100)])
     raw, clean = (pur.ChangIV(y[0], lags=0, factors=f)._statistics(y) for f in (0, "IC2"))
@@ -120,7 +126,7 @@ def test_the_contour_has_its_own_seed():
         ({"contour": True, "decay": 2}, "decay does not apply"),
         ({"contour_seed": 1}, "contour_seed does not apply"),
         ({"factors": 1, "max_factors": 2}, "applies to a criterion"),
-        ({"factors": 5}, "allows 4 at most"),
+        ({"factors": 5}, "5 units, enough for 3"),
         ({"convention": "pdr", "trend": "ct"}, "miscentred"),
     ],
 )

@@ -1,0 +1,140 @@
+"""The options, limits and warnings of every test that counts principal components."""
+
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.base.model import PanelModel
+from panelur.base.options import Option, Whole
+from panelur.base.sample import warn
+from panelur.errors import SpecificationError, listing
+from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
+from panelur.kernels.factors import (
+    CRITERIA,
+    best_count,
+    estimate_factors,
+    residual_variances,
+    root_mean_squares,
+)
+from panelur.kernels.pattern import Pattern
+
+_MOST_FACTORS = 6
+
+
+def factors_option(default: int | str) -> Option[Any]:
+    """The option ``factors``: a number or a criterion."""
+    return Option(default, Whole(), "auto", *CRITERIA)
+
+
+class CountsFactors(PanelModel):
+    """Adds ``factors`` and ``max_factors``. Call ``_check_room`` before anything is counted."""
+
+    factors = factors_option(0)
+    max_factors: Option[int | None] = Option(None, Whole(1))
+
+    def _standardises(self) -> bool | str:
+        """Whether units are scaled to unit variance: True, False, or for the "criterion" alone."""
+        return "criterion"
+
+    def _set_options(self, options: dict[str, Any]) -> None:
+        # The literature writes the criteria in capitals.
+        if isinstance(options.get("factors"), str):
+            options = options | {"factors": options["factors"].lower()}
+        super()._set_options(options)
+
+    def _configure(self) -> None:
+        if "max_factors" in self._given and not isinstance(self.factors, str):
+            raise SpecificationError("max_factors applies to a criterion, and factors is fixed.")
+
+    def _check_room(self) -> None:
+        searching = isinstance(self.factors, str)
+        asked = (self.max_factors or 1) if searching else self.factors
+        room, cause = self._room()
+        if asked > max(room, 0):
+            what = f"factors={asked}"
+            if searching:
+                what = f"max_factors={asked}" if self.max_factors else "Even one factor"
+            raise SpecificationError(f"{what} is more than the data allow: {cause}")
+        least = min(self.panel.nentity, self.panel.nperiods - 1)
+        default = min(_MOST_FACTORS, max(least // 3, 1), room)
+        self._most = (self.max_factors or default) if searching else self.factors
+
+    def _room(self) -> tuple[int, str]:
+        """The most factors that the sample allows, and what sets that limit."""
+        panel, terms = self.panel, TERMS[DIFFERENCED[self.trend]]
+        rows, present = self._pattern.rows(), int(np.median(self._pattern.paired[1:].sum(axis=1)))
+        units, periods = f"there are {present} units", f"there are {rows.min()} differences"
+        advice = "Use fewer factors."
+        if not self._pattern.balanced:
+            units += " in a typical period"
+            periods += f" for {listing(panel.entities[rows == rows.min()], 3)}"
+            advice = "Use fewer factors, or set balance=."
+        if self.time_effects:
+            present, units = present - 1, f"{units}, less one for the time effects"
+        room, cause = min((present - 2, units), (rows.min() - terms - 2, periods))
+        return int(room), f"{cause}, enough for {max(room, 0)} factor(s). {advice}"
+
+    def _check_count(self, count: int) -> None:
+        if isinstance(self.factors, str) and count == self._most:
+            message = (
+                f'The criterion "{self.factors}" chose {count} factor(s), the most that it was '
+                "allowed, so the count is in doubt. Compare the criteria in select_factors, and "
+                "fix the number of factors or change max_factors."
+            )
+            warn(message)
+            self._notes.append(message)
+        if count and not self._pattern.balanced:
+            self._notes += thin_periods(self, self._most + 2)
+
+    def _scale(self, d: Array) -> Array | float:
+        """What the units are divided by before components are taken: (R, 1, N), or 1."""
+        return root_mean_squares(d) if self._standardises() is True else 1.0
+
+    def _crowded(self, x: Array) -> Array | slice:
+        """The periods of a batch that have enough units to estimate the factors."""
+        pattern = Pattern.of(x)
+        return slice(None) if pattern.balanced else pattern.observed.sum(axis=1) > self._most + 1
+
+    def _residual_variances(self, d: Array) -> Array:
+        """(R, K + 2) what is left of the differences by up to one factor more than allowed."""
+        scaled = d / root_mean_squares(d) if self._standardises() else d
+        return residual_variances(scaled[:, self._crowded(d)], self._most + 1)
+
+    def _count(self, d: Array) -> Array:
+        """(R,) the number of factors in the differences."""
+        if not isinstance(self.factors, str):
+            return np.full(len(d), self.factors)
+        return best_count(self._residual_variances(d), d.shape[1], d.shape[2], self.factors)
+
+    def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
+        """Factors (R, T - 1, K), loadings (R, N, K) and counts (R,) of the differences."""
+        counts, crowded = self._count(d), self._crowded(d)
+        scale = root_mean_squares(d) if self._standardises() is True else np.ones((1, 1, 1))
+        factors = np.zeros((*d.shape[:2], counts.max()))
+        factors[:, crowded], loadings = estimate_factors((d / scale)[:, crowded], counts)
+        return factors, loadings * scale.swapaxes(1, 2), counts
+
+    def _describe_factors(self) -> str:
+        scaled = " of standardised units" if self._standardises() is True else ""
+        if not isinstance(self.factors, str):
+            return f"principal components{scaled}; fixed"
+        name = "BIC3 and GR" if self.factors == "auto" else self.factors.upper()
+        return f"principal components{scaled}; by {name}, at most {self._most}"
+
+
+def differences(y: Array, trend: str) -> Array:
+    """(R, T - 1, N) first differences, free of the deterministic terms."""
+    return detrend(np.diff(y, axis=1), DIFFERENCED[trend])
+
+
+def thin_periods(model: PanelModel, needed: int) -> list[str]:
+    """A note on the periods with too few units to estimate the factors, if there are any."""
+    thin = np.flatnonzero(model._pattern.paired[1:].sum(axis=1) < needed) + 1
+    if not thin.size:
+        return []
+    periods = listing(map(model.panel._calendar.text, thin.tolist()))
+    return [
+        f"Fewer than {needed} units have a difference in the period(s) {periods}, too few to "
+        "estimate the factors. Any change in those periods counts as idiosyncratic."
+    ]
