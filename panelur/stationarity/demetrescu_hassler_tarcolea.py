@@ -1,6 +1,6 @@
 """Demetrescu, Hassler and Tarcolea's stationarity test, and Choi and Ahn's."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -34,6 +34,8 @@ class DemetrescuHasslerTarcolea(PanelModel):
         The panel. "K" allows unbalanced panels and gaps.
     variant : {"K", "Choi-Ahn"}
         The statistic. They need different things of the data, so only the one chosen is computed.
+        The default is "K". If the mean correlation is not positive, K is undefined, and the default
+        becomes "Choi-Ahn", with a warning, where the panel allows that.
     kernel : {"bartlett", "parzen", "quadratic-spectral"}
         The kernel of the long-run covariances.
     bandwidth : float or "auto"
@@ -85,38 +87,55 @@ class DemetrescuHasslerTarcolea(PanelModel):
     bandwidth: Option[Any] = Option("auto", "auto", Number(0))
 
     def _prepare(self) -> None:
-        nperiods, nentity = self._y.shape
         automatic = self.bandwidth == "auto"
-        self._bandwidth = float(schwert_bandwidth(nperiods) if automatic else self.bandwidth)
+        self._bandwidth = float(schwert_bandwidth(len(self._y)) if automatic else self.bandwidth)
         residuals = self.detrend(self._y[None])
         if self.variant == "K":
-            self._check_correlation(self._correlation(self._standardise(residuals))[0])
-            return
-        advice = 'Use variant="K" or HarrisLeybourneMcCabe'
-        if not self._pattern.balanced:
-            raise PanelDataError(
-                f"The Choi-Ahn statistic needs a balanced panel. {advice}, or set balance=."
-            )
-        if nperiods <= nentity + TERMS[self.trend]:
-            raise PanelDataError(
-                f"The Choi-Ahn statistic inverts the units' covariance matrix, so it needs T above "
-                f"N + {TERMS[self.trend]}; here T = {nperiods} and N = {nentity}. {advice}."
-            )
-        if np.linalg.cond(residuals[0] / residuals[0].std(axis=0)) > 1e6:
-            raise PanelDataError(
-                "The Choi-Ahn statistic inverts the units' covariance matrix, and the units are "
-                f"collinear (copies, a total, or period means removed?). {advice}, or drop one."
-            )
+            self._check_correlation(residuals)
+        elif obstacle := self._choi_ahn_obstacle(residuals[0]):
+            raise PanelDataError(f'{obstacle} Or use variant="K", or HarrisLeybourneMcCabe.')
 
-    def _check_correlation(self, correlation: float) -> None:
-        found = f"The units' mean long-run correlation is {correlation:.3f}"
-        advice = "Use Hadri or HarrisLeybourneMcCabe"
-        if not correlation > 0:
-            raise PanelDataError(f"{found}, and K divides by it, so it must be positive. {advice}.")
-        if correlation < _WEAK_CORRELATION:
-            note = f"{found}. K divides by it, so its textbook p-value is unreliable. {advice}."
-            self._notes.append(note)
-            warn(note)
+    def _choi_ahn_obstacle(self, residuals: Array) -> str:
+        """Why the Choi-Ahn statistic cannot be computed, and the remedy; "" if it can."""
+        (nperiods, nentity), terms = residuals.shape, TERMS[self.trend]
+        inverts = "The Choi-Ahn statistic inverts the units' covariance matrix"
+        if not self._pattern.balanced:
+            return "The Choi-Ahn statistic needs a balanced panel: set balance=."
+        if nperiods <= nentity + terms:
+            return (
+                f"{inverts}, so it needs T above N + {terms}; here T = {nperiods} and N = "
+                f"{nentity}. Take fewer units."
+            )
+        if np.linalg.cond(residuals / residuals.std(axis=0)) > 1e6:
+            return (
+                f"{inverts}, and the units are collinear (copies, a total, or period means "
+                "removed?). Drop one."
+            )
+        return ""
+
+    def _check_correlation(self, residuals: Array) -> None:
+        correlation = self._correlation(self._standardise(residuals))[0]
+        if correlation >= _WEAK_CORRELATION:
+            return
+        found = f"The units' mean long-run correlation is {correlation:.3f}, and K divides by it"
+        possible = not self._choi_ahn_obstacle(residuals[0])
+        advice = (
+            "Use " + 'variant="Choi-Ahn", or ' * possible + "HarrisLeybourneMcCabe, which allows "
+            "any dependence, or Hadri if the units are uncorrelated."
+        )
+        if correlation > 0:
+            note = f"{found}, so its textbook p-value is unreliable. {advice}"
+        elif possible and "variant" not in self._given:
+            self.variant = "Choi-Ahn"
+            note = f"{found}, so K is undefined. The Choi-Ahn statistic is shown in its place."
+        else:
+            raise PanelDataError(f"{found}, so it must be positive. {advice}")
+        self._notes.append(note)
+        warn(note)
+
+    def _on(self, data: Any, **changes: Any) -> Self:
+        # Every window of a sample must give the sample's own statistic.
+        return super()._on(data, **{"variant": self.variant} | changes)
 
     def _standardise(self, residuals: Array) -> Array:
         variance = long_run_variance(residuals, self.kernel, self._bandwidth)

@@ -192,9 +192,16 @@ def test_power(cls, options, trend):
 
 def test_k_needs_positive_correlation():
     opposed = pur.simulate_panel(6, 70, root=0.3, factors=1, loadings=[3, -3] * 3, rng=1)
-    with pytest.raises(pur.PanelDataError, match="must be positive"):
-        DHT(opposed)
-    assert DHT(opposed, variant="Choi-Ahn").fit(reps=19).statistic > 0
+    with pytest.raises(pur.PanelDataError, match='must be positive. Use variant="Choi-Ahn"'):
+        DHT(opposed, variant="K")
+    with pytest.raises(pur.PanelDataError, match="must be positive. Use Harris"):
+        DHT(opposed.mask(np.eye(70, 6, dtype=bool)))
+    with pytest.warns(pur.PanelDataWarning, match="Choi-Ahn statistic is shown in its place"):
+        default = DHT(opposed)
+    for how in ({"reps": 19}, {"method": "subsampling", "block_length": 45}):
+        assert default.fit(**how).statistics.equals(
+            DHT(opposed, variant="Choi-Ahn").fit(**how).statistics
+        )
     with pytest.warns(pur.PanelDataWarning, match="K divides by it"):
         DHT(pur.simulate_panel(30, 200, root=0.3, factors=1, loadings=0.3, rng=1))
 
