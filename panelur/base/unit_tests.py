@@ -1,9 +1,13 @@
 """The base of the procedures that resample a Dickey-Fuller test, or a union, for every unit."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.lagplan import LagPlan, highest_orders
+from panelur.base.markup import TextTable
 from panelur.base.model import PanelModel
 from panelur.base.options import Option
 from panelur.base.report import Report
@@ -21,10 +25,11 @@ from panelur.kernels.volatility import rescale
 #: The union's members: their names, and the 5% points of their limit laws.
 _MEMBERS = {"ols_c": -2.86, "gls_c": -1.94, "ols_ct": -3.41, "gls_ct": -2.85}
 _UNION_LEVEL = 0.05
+ROWS_SHOWN = 30
 _DESCRIPTIONS = {
     "adf": "ADF t-ratio",
-    "ols": "ADF t-ratio after OLS detrending",
-    "gls": "ADF t-ratio after GLS detrending",
+    "dfols": "ADF t-ratio after OLS detrending",
+    "dfgls": "ADF t-ratio after GLS detrending",
     "union": "union of ADF t-ratios after OLS and GLS detrending",
 }
 
@@ -35,7 +40,7 @@ class UnitTests(PanelModel):
     dependence = "any"
     _kept_draws = ("members",)
 
-    detrending = Option("adf", *_DESCRIPTIONS)
+    unit_test = Option("adf", *_DESCRIPTIONS)
     df_correction = Option(True)
     residuals = Option("restricted", "restricted", "unrestricted")
     lag_search = Option("standard", "standard", "bootur")
@@ -45,20 +50,20 @@ class UnitTests(PanelModel):
         raise NotImplementedError
 
     def _configure(self) -> None:
-        if self.trend == "n" and self.detrending in ("gls", "union"):
+        if self.trend == "n" and self.unit_test in ("dfgls", "union"):
             raise SpecificationError(
-                f'detrending="{self.detrending}" needs terms to remove: use trend="c" or "ct".'
+                f'unit_test="{self.unit_test}" needs terms to remove: use trend="c" or "ct".'
             )
         if self.lag_search == "bootur" and not self._searches_as_bootur():
             if "lag_search" in self._given:
                 raise SpecificationError(
-                    f'lag_search="bootur" needs lags to be one of {bootur.RULES}, and a detrending '
+                    f'lag_search="bootur" needs lags to be one of {bootur.RULES}, and a unit_test '
                     'other than "adf".'
                 )
             self.lag_search = "standard"
 
     def _searches_as_bootur(self) -> bool:
-        return isinstance(self.lags, str) and self.lags in bootur.RULES and self.detrending != "adf"
+        return isinstance(self.lags, str) and self.lags in bootur.RULES and self.unit_test != "adf"
 
     def _prepare(self) -> None:
         if self.lag_search == "bootur" and self.max_lags is None:
@@ -67,15 +72,15 @@ class UnitTests(PanelModel):
             self._lag_plan = LagPlan(self.lags, caps)
 
     def _statistics(self, y: Array) -> Values:
-        union = self.detrending == "union"
+        union = self.unit_test == "union"
         members: list[Array] = []
         lags = None
         for trend in ("ct", "c") if union and self.trend == "ct" else (self.trend,):
-            if self.detrending == "adf":
+            if self.unit_test == "adf":
                 regressions = [ADF(y, trend)]
             else:
-                ols = [] if self.detrending == "gls" else [detrend(y, trend)]
-                gls = [] if self.detrending == "ols" else [gls_detrend(y, trend)]
+                ols = [] if self.unit_test == "dfgls" else [detrend(y, trend)]
+                gls = [] if self.unit_test == "dfols" else [gls_detrend(y, trend)]
                 regressions = [ADF(series, "n") for series in ols + gls]
             if lags is None:
                 lags = orders = self._orders(y, trend)
@@ -102,7 +107,7 @@ class UnitTests(PanelModel):
             y = rescale(y, trend, raw=self.lag_search == "bootur")
         if rule == "pooled":
             return self._pooled_orders(ADF(y, trend))
-        data = ADF(y, trend) if self.detrending == "adf" else ADF(detrend(y, trend), "n")
+        data = ADF(y, trend) if self.unit_test == "adf" else ADF(detrend(y, trend), "n")
         return (bootur.search if self.lag_search == "bootur" else choose_lags)(data, rule, orders)
 
     def _pooled_orders(self, data: ADF) -> Array:
@@ -132,7 +137,7 @@ class UnitTests(PanelModel):
         # The data count as one more draw, which keeps the level with few resamples.
         members = np.concatenate([observed["members"][None], draws["members"]])
         t = members[:, 0]
-        if self.detrending == "union":
+        if self.unit_test == "union":
             rank = max(int(_UNION_LEVEL * len(members) + 1e-9) - 1, 0)
             observed["scales"] = np.minimum(np.partition(members, rank, axis=0)[rank], -1.0)
             t = _unite(members, observed["scales"])
@@ -140,11 +145,11 @@ class UnitTests(PanelModel):
             observed[name], draws[name] = values[0], values[1:]
 
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report.details["Unit tests"] = _DESCRIPTIONS[self.detrending]
+        report.details["Unit tests"] = _DESCRIPTIONS[self.unit_test]
         if draws is not None:
             t = observed["unit_statistic"]
             report.units["pvalue"] = left_pvalues(t, draws["unit_statistic"])
-        if self.detrending == "union":
+        if self.unit_test == "union":
             report.units |= dict(zip(_MEMBERS, observed["members"], strict=False))
             if self.trend == "ct":
                 report.details["Unit tests"] += ", with and without the trend"
@@ -153,6 +158,17 @@ class UnitTests(PanelModel):
 def left_pvalues(statistics: Array, draws: Array) -> Array:
     """The p-values of statistics (M,) that reject when small, from their draws (B, M)."""
     return (1 + (draws <= statistics + tie_margin(statistics)).sum(axis=0)) / (1 + len(draws))
+
+
+def unit_table(entities: Any, order: Array, columns: dict[str, tuple[Any, Callable]]) -> TextTable:
+    """The first units in ``order``. ``columns`` maps headings to values (N,) and their format."""
+    rows = [
+        [str(entities[i]), *(write(values[i]) for values, write in columns.values())]
+        for i in order[:ROWS_SHOWN]
+    ]
+    count = len(order)
+    title = "" if count == len(rows) else f"The first {len(rows)} of {count:,} units (see .units)"
+    return TextTable(rows, ["unit", *columns], title)
 
 
 def _unite(members: Array, critical_values: Array) -> Array:

@@ -1,24 +1,26 @@
 """What the procedures that name the stationary units share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.markup import TextTable, format_number, format_pvalue
+from panelur.base.markup import format_number, format_pvalue
 from panelur.base.options import Number, Option
 from panelur.base.report import Report
 from panelur.base.sample import warn
-from panelur.base.unit_tests import UnitTests
+from panelur.base.unit_tests import ROWS_SHOWN, UnitTests, unit_table
 from panelur.classification.results import ClassificationResults
 from panelur.errors import listing
 from panelur.kernels.adf import ADF
 from panelur.kernels.common_lags import common_order
 
-_ROWS_SHOWN = 30
-_COLUMNS = {
+_COLUMNS: dict[str, tuple[str, Callable]] = {
     "statistic": ("statistic", format_number),
     "pvalue": ("p-value", format_pvalue),
     "adjusted_pvalue": ("adjusted p", format_pvalue),
     "critical_value": ("critical value", format_number),
+    "stationary": ("stationary", lambda found: "yes" if found else "no"),
 }
 
 
@@ -67,7 +69,7 @@ def describe_units(report: Report, entities: list[object], control: str) -> None
     """Name the stationary units in the conclusion, and tabulate the strongest evidence."""
     units = report.units
     stationary = units["stationary"]
-    order = np.lexsort((units["statistic"], ~stationary))
+    order = np.lexsort((units["statistic"], units.get("adjusted_pvalue", ~stationary)))
     found, count = [entities[i] for i in order[: stationary.sum()]], len(entities)
     report.details["Stationary"] = f"{len(found):,} of {count:,} units"
     if not found:
@@ -78,19 +80,9 @@ def describe_units(report: Report, entities: list[object], control: str) -> None
         verb = "is" if len(found) == 1 else "are"
         report.conclusion = (
             f"{len(found):,} of {count:,} units {verb} found stationary ({control}): "
-            f"{listing(found, _ROWS_SHOWN)}."
+            f"{listing(found, ROWS_SHOWN)}."
         )
         if len(found) < count:
             report.conclusion += " The others may have a unit root, or too little evidence."
-    shown = {name: column for name, column in _COLUMNS.items() if name in units}
-    rows = [
-        [
-            str(entities[i]),
-            *(write(units[name][i]) for name, (_, write) in shown.items()),
-            "yes" if stationary[i] else "no",
-        ]
-        for i in order[:_ROWS_SHOWN]
-    ]
-    title = "" if count == len(rows) else f"The first {len(rows)} of {count:,} units (see .units)"
-    header = ["unit", *(heading for heading, _ in shown.values()), "stationary"]
-    report.tables.append(TextTable(rows, header, title))
+    shown = {title: (units[k], write) for k, (title, write) in _COLUMNS.items() if k in units}
+    report.tables.append(unit_table(entities, order, shown))

@@ -12,13 +12,11 @@ from panelur.base.options import Number, Option
 from panelur.base.report import Report, Variant
 from panelur.base.results import PanelUnitRootResults
 from panelur.base.screening import identical_units
-from panelur.base.unit_tests import left_pvalues
+from panelur.base.unit_tests import ROWS_SHOWN, left_pvalues
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS
-
-_ROWS_SHOWN = 30
 
 
 class RankResults(PanelUnitRootResults):
@@ -27,7 +25,7 @@ class RankResults(PanelUnitRootResults):
     __slots__ = ()
 
     @property
-    def rank(self) -> int:
+    def common_trends(self) -> int:
         """The number of common stochastic trends: the first that is not rejected."""
         return self._outcome.report.extras["rank"]
 
@@ -41,10 +39,11 @@ class CommonTrendsRank(PanelModel):
     r"""How many independent stochastic trends drive the units.
 
     The null is N trends: every unit has a unit root, and no combination of them is stationary.
-    After a rejection it tests N - 1, and so on; ``results.rank`` is the first number not rejected.
-    Use it to see whether a few units share their trends, as in studies of convergence. It counts
-    trends and names no units: fewer than N may mean stationary units or cointegrated ones. It
-    needs a balanced panel with T several times N, and overstates the rank otherwise.
+    After a rejection it tests N - 1, and so on; ``results.common_trends`` is the first number not
+    rejected, and ``results.steps`` lists the tests. Use it to see whether a few units share their
+    trends, as in studies of convergence. It counts trends and names no units: fewer than N may mean
+    stationary units or cointegrated ones. It needs a balanced panel with T several times N, and
+    overstates the number otherwise.
 
     Parameters
     ----------
@@ -71,7 +70,7 @@ class CommonTrendsRank(PanelModel):
     --------
     >>> import panelur as pur
     >>> y = pur.simulate_panel(5, 200, root=0.2, factors=2, factor_root=1, rng=1)
-    >>> pur.CommonTrendsRank(y).fit(reps=199).rank
+    >>> pur.CommonTrendsRank(y).fit(reps=199).common_trends
     2
     """
 
@@ -149,7 +148,7 @@ class CommonTrendsRank(PanelModel):
         report.details["Trends"] = f"{rank} among {count} units"
         rows = [
             [str(trends), format_number(statistic), format_pvalue(p)]
-            for trends, statistic, p in steps.tail(_ROWS_SHOWN).itertuples(index=False)
+            for trends, statistic, p in steps.tail(ROWS_SHOWN).itertuples(index=False)
         ]
         report.tables.append(TextTable(rows, ["trends", "statistic", "p-value"]))
         at = f"at level {self.level:g}"

@@ -56,7 +56,7 @@ class MultipleTesting(Classifier):
         For "storey": p-values above it count towards the number of unit roots. The default is
         ``level``. Storey's own 0.5 finds a little more, but exceeds the rate when the units are
         strongly correlated.
-    detrending : {"adf", "ols", "gls", "union"}
+    unit_test : {"adf", "dfols", "dfgls", "union"}
         The unit test: the ADF regression with its terms, or one of :class:`BootstrapUnion`'s.
     df_correction, residuals, lag_search
         As in :class:`BootstrapUnion`.
@@ -112,15 +112,15 @@ class MultipleTesting(Classifier):
         return {"min": t.min(axis=1)}
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
-        tabulated = self.procedure not in _JOINT and self.detrending != "union"
+        tabulated = self.procedure not in _JOINT and self.unit_test != "union"
         law = self._bonferroni(observed["unit_lags"]) if tabulated else None
         return {"min": Variant("the least unit statistic", "left", law)}
 
     def _bonferroni(self, lags: Array) -> "_Bonferroni":
-        gls, rows = self.detrending == "gls", self._pattern.rows(lags)
+        gls, rows = self.unit_test == "dfgls", self._pattern.rows(lags)
         df = rows - lags - 1 - (0 if gls else TERMS[self.trend])
         # The tables are of t-ratios whose variance is corrected for all that was estimated.
-        own = rows - lags - 1 - (TERMS[self.trend] if self.detrending == "adf" else 0)
+        own = rows - lags - 1 - (TERMS[self.trend] if self.unit_test == "adf" else 0)
         scale = np.sqrt(df / (own if self.df_correction else rows))
         return _Bonferroni(f"{'dfgls' if gls else 'adf'}_{self.trend}", df, np.array(lags), scale)
 
@@ -181,7 +181,7 @@ class MultipleTesting(Classifier):
             report.notes.append(
                 f"The resampled statistics of {listing(self.panel.entities[erratic])} are much "
                 "wider than the others' (outliers?), which raises the bar for every unit. "
-                'procedure="holm" or "benjamini-hochberg", or detrending="union", puts each unit '
+                'procedure="holm" or "benjamini-hochberg", or unit_test="union", puts each unit '
                 "on its own scale."
             )
 
@@ -202,9 +202,9 @@ class MultipleTesting(Classifier):
         super()._configure()
         if self.threshold is not None and self.procedure != "storey":
             raise SpecificationError('threshold applies only to procedure="storey".')
-        if self.trend == "ctt" and (self.detrending != "adf" or self.procedure == "moon-perron"):
+        if self.trend == "ctt" and (self.unit_test != "adf" or self.procedure == "moon-perron"):
             raise SpecificationError(
-                'trend="ctt" needs detrending="adf", and a procedure other than "moon-perron".'
+                'trend="ctt" needs unit_test="adf", and a procedure other than "moon-perron".'
             )
 
 

@@ -37,8 +37,10 @@ class FractionResults(ClassificationResults):
         """
         extras = self._outcome.report.extras
         level = extras["level"] if level is None else level
-        if not Number(0, 1, strict=True).allows(level):
-            raise SpecificationError(f"level must be a number between 0 and 1, not {level!r}.")
+        if not Number(0, 0.5, strict=True).allows(level):
+            raise SpecificationError(
+                f"level must be between 0 and 0.5, such as 0.05 for a 95% interval; not {level!r}."
+            )
         mean, variance = extras["null_moments"]
         return _interval(extras["fraction"], mean, variance, level)
 

@@ -24,7 +24,7 @@ class SequentialPanelSelection(Classifier):
         The panel. Unbalanced panels and gaps are allowed, and N may exceed T.
     level : float
         The significance level of each step.
-    detrending : {"adf", "ols", "gls", "union"}
+    unit_test : {"adf", "dfols", "dfgls", "union"}
         The unit test: the ADF regression with its terms, or one of :class:`BootstrapUnion`'s.
     df_correction, residuals, lag_search
         As in :class:`BootstrapUnion`.

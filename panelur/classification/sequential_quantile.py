@@ -31,7 +31,7 @@ class SequentialQuantile(Classifier):
         ``[0.25, 0.5, 0.75]``. "units" makes each unit a group, as Romano and Wolf do.
     level : float
         The significance level of each step.
-    detrending : {"adf", "ols", "gls", "union"}
+    unit_test : {"adf", "dfols", "dfgls", "union"}
         The unit test: the ADF regression with its terms, or one of :class:`BootstrapUnion`'s.
     df_correction, residuals, lag_search
         As in :class:`BootstrapUnion`.

@@ -38,7 +38,7 @@ class FactorIV(ComponentModel):
         As in :class:`PANIC`; only for "components".
     **options
         The shared options of :class:`PanelModel`, except time effects. ``variant`` is "t" (the
-        default with a constant) or "t_recursive" (the default with a trend).
+        default with a constant) or "t-recursive" (the default with a trend).
 
     Notes
     -----
@@ -50,7 +50,7 @@ class FactorIV(ComponentModel):
     of what is left of :math:`e_{it}`, :math:`t = \sum R_{i,t-1} e_{it} / \sqrt{\sum R_{i,t-1}^2}`.
 
     With a trend, :math:`R_{it}` of a stationary unit drifts with its first value, and "t" with lags
-    has almost no power. "t_recursive" is this package's own remedy: :math:`R_{i,t-1}` is replaced
+    has almost no power. "t-recursive" is this package's own remedy: :math:`R_{i,t-1}` is replaced
     by the defactored level, demeaned or detrended with the values up to t - 1. Both are standard
     normal in the limit.
 
@@ -70,7 +70,7 @@ class FactorIV(ComponentModel):
     _title = "Instrumented factor"
     evidence = "reconstruction"
     unbalanced = False
-    variants = ("t", "t_recursive")
+    variants = ("t", "t-recursive")
 
     instruments: Option[Any] = Option("components")
     _weights: pd.DataFrame | None = None
@@ -78,7 +78,7 @@ class FactorIV(ComponentModel):
     def _configure(self) -> None:
         super()._configure()
         if self.trend == "ct" and "variant" not in self._given:
-            self.variant = "t_recursive"
+            self.variant = "t-recursive"
         given = self.instruments
         if isinstance(given, str) and given == "components":
             return
@@ -129,7 +129,7 @@ class FactorIV(ComponentModel):
         if self.trend == "ct":
             steps, detrended = _recursively_demeaned(steps), detrended[:, 1:]
         values = {"unit_lags": lags}
-        for name, regressor in (("t", cumulate(steps) - steps), ("t_recursive", detrended)):
+        for name, regressor in (("t", cumulate(steps) - steps), ("t-recursive", detrended)):
             level, shocks = net_of_lags(regressor, steps, lags, constant=False)
             variance = dot(shocks, shocks) / (steps.shape[1] - lags)
             products, squares = (dot(level, x) / variance for x in (shocks, level))
@@ -139,7 +139,7 @@ class FactorIV(ComponentModel):
     def _variants(self, observed: Values) -> dict[str, Variant]:
         return {
             "t": Variant("pooled t-ratio on the cumulated residuals", "left", Normal()),
-            "t_recursive": Variant("that on the recursively adjusted levels", "left", Normal()),
+            "t-recursive": Variant("that on the recursively adjusted levels", "left", Normal()),
         }
 
 

@@ -27,7 +27,7 @@ class FactorUMP(LongRunOptions, ComponentModel):
         As in :class:`PANIC`.
     **options
         The shared options of :class:`PanelModel`, except time effects and those for lags.
-        ``variant`` is "t_emp", "t" or "Q".
+        ``variant`` is "t-emp", "t" or "Q".
 
     Notes
     -----
@@ -41,7 +41,7 @@ class FactorUMP(LongRunOptions, ComponentModel):
         - \frac{1}{\sqrt{N}} \sum_i \frac{\omega_i^2 - \sigma_i^2}{2 \omega_i^2}, \qquad
         J = \frac{\sum_t z_{t-1}' \Psi z_{t-1}}{N T^2}.
 
-    "t" is :math:`\sqrt{2} \Delta` and "t_emp" is :math:`\Delta / \sqrt{J}`; both tend to the
+    "t" is :math:`\sqrt{2} \Delta` and "t-emp" is :math:`\Delta / \sqrt{J}`; both tend to the
     standard normal. "Q" is :math:`z_T' \Psi z_T / T`, chi-squared with N - r degrees of freedom.
     It is this package's own score test for the hypothesis of Solberger's likelihood test, and not
     that statistic. Small values of all three reject.
@@ -64,7 +64,7 @@ class FactorUMP(LongRunOptions, ComponentModel):
     evidence = "reconstruction"
     trends = ("c",)
     unbalanced = False
-    variants = ("t_emp", "t", "Q")
+    variants = ("t-emp", "t", "Q")
     _uses_lags = False
 
     def _statistics(self, y: Array) -> Values:
@@ -78,7 +78,7 @@ class FactorUMP(LongRunOptions, ComponentModel):
         score = (dot(weighted[:, :-1], steps).sum(axis=1) / nperiods - bias) / np.sqrt(nentity)
         information = dot(weighted[:, :-1], z[:, :-1]).mean(axis=1) / nperiods**2
         return {
-            "t_emp": score / np.sqrt(information),
+            "t-emp": score / np.sqrt(information),
             "t": np.sqrt(2) * score,
             "Q": (weighted[:, -1] * z[:, -1]).sum(axis=1) / nperiods,
         }
@@ -86,7 +86,7 @@ class FactorUMP(LongRunOptions, ComponentModel):
     def _variants(self, observed: Values) -> dict[str, Variant]:
         law = ChiSquared(self.panel.nentity - int(self._parts.counts[0]))
         return {
-            "t_emp": Variant("the score over its observed standard error", "left", Normal()),
+            "t-emp": Variant("the score over its observed standard error", "left", Normal()),
             "t": Variant("the score over its limiting standard error", "left", Normal()),
             "Q": Variant("weighted square of the whole sample's change", "left", law),
         }

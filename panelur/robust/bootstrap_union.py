@@ -23,8 +23,8 @@ class BootstrapUnion(UnitTests):
         The panel. Unbalanced panels and gaps are allowed.
     trend : {"ct", "c", "n"}
         The most that the series may have. "ct", the default, unites four tests, and "c" the two
-        without a trend. "n" needs ``detrending="ols"`` or ``"adf"``.
-    detrending : {"union", "ols", "gls", "adf"}
+        without a trend. "n" needs ``unit_test="dfols"`` or ``"adf"``.
+    unit_test : {"union", "dfols", "dfgls", "adf"}
         The union, or a single test per unit: detrended first by OLS or by GLS, or with the terms
         inside the ADF regression.
     df_correction : bool
@@ -72,7 +72,7 @@ class BootstrapUnion(UnitTests):
     _exempt = {"deterministic terms": "two of the four tests leave a trend in, by design"}
 
     trend = Option("ct", "n", "c", "ct", "ctt")
-    detrending = Option("union", "union", "ols", "gls", "adf")
+    unit_test = Option("union", "union", "dfols", "dfgls", "adf")
 
     def _combine(self, t: Array) -> Values:
         return {"mean": t.mean(axis=1)}
@@ -83,4 +83,4 @@ class BootstrapUnion(UnitTests):
     @classmethod
     def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         data, options = super()._example(trend, null, rng)
-        return data, options | ({"detrending": "ols"} if trend == "n" else {})
+        return data, options | ({"unit_test": "dfols"} if trend == "n" else {})

@@ -26,7 +26,7 @@ class ChangBootstrap(SystemTest):
     ----------
     data : Series, DataFrame, array or Panel
         A balanced panel with more periods than units.
-    variant : {"t-gls", "K-gls", "F-gls", "t-ols", "K-ols", "F-ols"}
+    variant : {"t-GLS", "K-GLS", "F-GLS", "t-OLS", "K-OLS", "F-OLS"}
         The headline statistic.
     **options
         The shared options of :class:`PanelModel`, except time effects.
@@ -37,7 +37,7 @@ class ChangBootstrap(SystemTest):
     :math:`\Sigma` comes from the autoregressions of the differences. With :math:`a` the N level
     coefficients and :math:`V` their covariance (for OLS, the sandwich with
     :math:`\Sigma \otimes I`), :math:`F = a' V^{-1} a`, and K is the same with :math:`\min(a, 0)`
-    for :math:`a`. "t-ols" weights the units by their variances, so it alone changes when a single
+    for :math:`a`. "t-OLS" weights the units by their variances, so it alone changes when a single
     unit is rescaled. The paper's scheme is ``bootstrap="sieve"``.
 
     References
@@ -56,7 +56,7 @@ class ChangBootstrap(SystemTest):
     _title = "Chang bootstrap"
     evidence = "reconstruction"
     trends = ("c", "ct", "n")
-    variants = tuple(f"{kind}-{estimator}" for estimator in ("gls", "ols") for kind in _KINDS)
+    variants = tuple(f"{kind}-{estimator}" for estimator in ("GLS", "OLS") for kind in _KINDS)
 
     def _statistics(self, y: Array) -> Values:
         lags = self.select_lags(y)
@@ -69,12 +69,12 @@ class ChangBootstrap(SystemTest):
             ols.information * weights[:, None] * weights[..., None], ols.score * weights
         )
         return {
-            "t-gls": gls.pooled_tvalue(),
-            "K-gls": np.einsum("ri,rij,rj->r", below, gls.information, below),
-            "F-gls": (estimate * gls.score).sum(axis=1),
-            "t-ols": pooled.pooled_tvalue(),
-            "K-ols": (Levels(ols.information, negative).estimate() * negative).sum(axis=1),
-            "F-ols": (ols.estimate() * ols.score).sum(axis=1),
+            "t-GLS": gls.pooled_tvalue(),
+            "K-GLS": np.einsum("ri,rij,rj->r", below, gls.information, below),
+            "F-GLS": (estimate * gls.score).sum(axis=1),
+            "t-OLS": pooled.pooled_tvalue(),
+            "K-OLS": (Levels(ols.information, negative).estimate() * negative).sum(axis=1),
+            "F-OLS": (ols.estimate() * ols.score).sum(axis=1),
             "unit_root_gls": 1 + estimate,
             "unit_root_ols": 1 + ols.score / system.ols_weights,
             "unit_lags": lags,
@@ -82,6 +82,6 @@ class ChangBootstrap(SystemTest):
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
         return {
-            name: Variant(f"{_KINDS[name[0]][0]}, by {name[2:].upper()}", _KINDS[name[0]][1])
+            name: Variant(f"{_KINDS[name[0]][0]}, by {name[2:]}", _KINDS[name[0]][1])
             for name in self.variants
         }

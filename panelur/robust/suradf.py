@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.markup import TextTable, format_number, format_pvalue
+from panelur.base.markup import format_number, format_pvalue
 from panelur.base.report import Report, Variant
+from panelur.base.unit_tests import left_pvalues, unit_table
 from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import LEVELS
 from panelur.kernels.system import fit_system
 from panelur.robust.system import SystemTest
-
-_ROWS_SHOWN = 30
 
 
 class SURADF(SystemTest):
@@ -76,21 +75,13 @@ class SURADF(SystemTest):
         assert draws is not None
         t, units = observed["unit_statistic"], report.units
         ordered = np.sort(draws["unit_statistic"], axis=0)
-        units.setdefault("pvalue", (1 + (ordered <= t).sum(axis=0)) / (1 + len(ordered)))
+        units.setdefault("pvalue", left_pvalues(t, ordered))
         for name, level in LEVELS.items():
             rank = int(level * (len(ordered) + 1) + 1e-9)
             units[name] = ordered[rank - 1] if rank else np.full(len(t), -np.inf)
-        rows = [
-            [
-                str(self.panel.entities[i]),
-                format_number(t[i]),
-                format_pvalue(units["pvalue"][i]),
-                *(format_number(units[name][i]) for name in LEVELS),
-            ]
-            for i in np.argsort(t)[:_ROWS_SHOWN]
-        ]
-        title = "" if len(rows) == len(t) else f"The first {len(rows)} of {len(t)} units"
-        report.tables.append(TextTable(rows, ["unit", "statistic", "p-value", *LEVELS], title))
+        columns = {"statistic": (t, format_number), "p-value": (units["pvalue"], format_pvalue)}
+        columns |= {name: (units[name], format_number) for name in LEVELS}
+        report.tables.append(unit_table(self.panel.entities, np.argsort(t), columns))
         report.notes.append("The units' p-values are not corrected for their number.")
 
     @classmethod

@@ -12,6 +12,7 @@ import panelur as pur
 from panelur.base.evaluation import observe, resample
 from panelur.classification.stepdown import fdr_critical_values
 from panelur.inference.schemes import Scheme
+from panelur.inference.tables import table
 from tests import literal
 from tests.laws import assert_law
 
@@ -32,6 +33,7 @@ def pvalue(statistic, draws):
     return (1 + (draws <= statistic).sum()) / (1 + len(draws))
 
 
+@pytest.mark.filterwarnings("ignore:adfuller:FutureWarning")
 @pytest.mark.parametrize("trend", pur.MultipleTesting.trends)
 def test_textbook_unit_tests_are_those_of_statsmodels(trend):
     y = pur.simulate_panel(4, 400, root=0.97, trend=trend, rng=2)
@@ -42,11 +44,11 @@ def test_textbook_unit_tests_are_those_of_statsmodels(trend):
     assert results.pvalue == pytest.approx(results.units["adjusted_pvalue"].min())
 
 
-@pytest.mark.parametrize("detrending", ["adf", "ols", "gls"])
+@pytest.mark.parametrize("unit_test", ["adf", "dfols", "dfgls"])
 @pytest.mark.parametrize("trend", ["c", "ct"])
-def test_textbook_pvalues_are_uniform_under_the_null(trend, detrending):
+def test_textbook_pvalues_are_uniform_under_the_null(trend, unit_test):
     y = pur.simulate_panel(600, 150, rng=3)
-    model = pur.MultipleTesting(y, trend=trend, lags=1, detrending=detrending, procedure="holm")
+    model = pur.MultipleTesting(y, trend=trend, lags=1, unit_test=unit_test, procedure="holm")
     assert_law(model.fit("asymptotic").units["pvalue"].to_numpy(), stats.uniform())
 
 
@@ -137,6 +139,17 @@ def test_sequential_quantile_matches_a_literal_loop(quantiles, counts):
     assert set(np.flatnonzero(results.units["stationary"])) == set(order[:low])
 
 
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+def test_laws_of_the_first_steps_for_independent_units(trend):
+    walks = np.random.default_rng(0).standard_normal((400, 100, 12)).cumsum(axis=1)
+    law, options = table(f"adf_{trend}").law(98), {"trend": trend, "lags": 0}
+    third = pur.SequentialQuantile(walks[0], quantiles=4, **options).statistic(walks)
+    assert_law(law.cdf(third), stats.beta(3, 10))
+    mean, variance = table(f"adf_{trend}").moments(98)
+    t_bar = pur.SequentialPanelSelection(walks[0], **options).statistic(walks)
+    assert_law(t_bar, stats.norm(mean, np.sqrt(variance / 12)))
+
+
 def test_groups_of_one_are_romano_wolf():
     each = pur.SequentialQuantile(MIXED, quantiles="units").fit(reps=99).units
     assert each.equals(pur.MultipleTesting(MIXED).fit(reps=99).units)
@@ -196,7 +209,7 @@ def test_holm_draws_enough_resamples_by_default():
     assert 110 / (results.null_distribution.size + 1) <= 0.05
 
 
-@pytest.mark.parametrize("options", [{}, {"procedure": "holm", "detrending": "union"}])
+@pytest.mark.parametrize("options", [{}, {"procedure": "holm", "unit_test": "union"}])
 def test_joint_procedures_have_no_textbook_form(options):
     with pytest.raises(pur.SpecificationError, match="no asymptotic p-value"):
         pur.MultipleTesting(MIXED, **options).fit("asymptotic")

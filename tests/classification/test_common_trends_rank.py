@@ -13,7 +13,7 @@ def test_matches_the_generalised_eigenvalues(trend):
     sums = u.cumsum(axis=0)
     expected = 200**2 * linalg.eigvalsh(u.T @ u, sums.T @ sums).cumsum()[::-1]
     results = pur.CommonTrendsRank(y, trend=trend).fit("simulation", reps=99)
-    assert results.rank == 1 and results.steps["trends"].tolist() == [4, 3, 2, 1]
+    assert results.common_trends == 1 and results.steps["trends"].tolist() == [4, 3, 2, 1]
     np.testing.assert_allclose(results.steps["statistic"], expected)
     assert results.statistic == pytest.approx(expected[0])
     assert results.pvalue == results.steps["pvalue"].iloc[0]
@@ -29,7 +29,7 @@ def test_five_percent_points_of_the_limit_law(trend, points):
 @pytest.mark.parametrize(("root", "rank"), [(1.0, 3), (0.3, 0)])
 def test_the_extreme_ranks(root, rank):
     results = pur.CommonTrendsRank(pur.simulate_panel(3, 300, root=root, rng=2)).fit(reps=99)
-    assert results.rank == rank
+    assert results.common_trends == rank
     assert f"{rank} among 3 units" in str(results.summary())
 
 

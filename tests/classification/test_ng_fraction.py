@@ -54,8 +54,8 @@ def test_the_interval_inverts_the_chi_squared_law():
     tails = [stats.chi2.cdf(200 * results.fraction, 200 * end) for end in results.conf_int()]
     np.testing.assert_allclose(tails, [0.95, 0.05], atol=1e-4)
     assert results.conf_int(0.01)[0] < results.conf_int()[0]
-    with pytest.raises(pur.SpecificationError, match="between 0 and 1"):
-        results.conf_int(95)
+    with pytest.raises(pur.SpecificationError, match="0.05 for a 95% interval"):
+        results.conf_int(0.95)
 
 
 def test_a_common_factor_widens_the_interval():

@@ -78,7 +78,7 @@ def test_factor_ump_follows_its_formula():
     information = sum(z[s] @ psi @ z[s] for s in range(t)) / t**2
     expected = {
         "t": np.sqrt(2 / n) * score,
-        "t_emp": score / np.sqrt(information),
+        "t-emp": score / np.sqrt(information),
         "Q": z[-1] @ psi @ z[-1] / t,
     }
     assert statistics(pur.FactorUMP(y, factors=2)).to_dict() == pytest.approx(expected)
@@ -127,7 +127,7 @@ def test_factor_iv_follows_its_formula(trend, kind):
         "constant": (np.ones((10, 1)), {"instruments": "constant"}),
         "own": (own.to_numpy(), {"instruments": own[::-1]}),
     }[kind]
-    sums = {"t": np.zeros(2), "t_recursive": np.zeros(2)}
+    sums = {"t": np.zeros(2), "t-recursive": np.zeros(2)}
     for series in d.T:
         e = residuals_on(series, d @ weights)
         walk = np.r_[0, e.cumsum()]
@@ -137,13 +137,13 @@ def test_factor_iv_follows_its_formula(trend, kind):
                 np.array([e[t] - e[: t + 1].mean() for t in range(1, len(e))]),
                 adjusted[1:],
             )
-        for name, level in (("t", np.r_[0, e.cumsum()[:-1]]), ("t_recursive", adjusted)):
+        for name, level in (("t", np.r_[0, e.cumsum()[:-1]]), ("t-recursive", adjusted)):
             x, shocks = net_of_own_lag(level, e)
             sums[name] += np.array([x @ shocks, x @ x]) / (shocks**2).mean()
     results = pur.FactorIV(y, trend=trend, lags=1, **options).fit("asymptotic")
     expected = {name: top / np.sqrt(bottom) for name, (top, bottom) in sums.items()}
     assert results.statistics["statistic"].to_dict() == pytest.approx(expected)
-    assert results.variant == ("t" if trend == "c" else "t_recursive")
+    assert results.variant == ("t" if trend == "c" else "t-recursive")
 
 
 @pytest.mark.parametrize(
@@ -246,6 +246,8 @@ def test_bai_ng_stationarity_follows_its_formula(trend, prewhiten):
     expected = {"P": fisher, "Pm": (fisher - 2 * n) / np.sqrt(4 * n)}
     assert results.statistics["statistic"].to_dict() == pytest.approx(expected)
     assert results.factor_tests.loc["KPSS F1", "statistic"] == pytest.approx(kpss(factor[:, 0]))
+    orders = [adf_t(np.r_[0, factor[:, 0]], lags, trend) for lags in range(5)]
+    assert np.isclose(orders, results.factor_tests.loc["ADF F1", "statistic"]).any()
 
 
 @TRENDS
@@ -258,9 +260,12 @@ def test_bai_ng_stationarity_has_its_law_and_power(trend):
         assert model.fit(reps=39).statistics["pvalue"].max() <= 0.05
 
 
-def test_bai_ng_stationarity_warns_of_an_integrated_factor():
+@TRENDS
+def test_bai_ng_stationarity_warns_of_an_integrated_factor(trend):
+    y = factor_panel(20, 400, trend, root=0.2)
     with pytest.warns(pur.PanelDataWarning, match="F1 may have a unit root"):
-        results = pur.BaiNgStationarity(factor_panel(20, 100, root=0.2)).fit(reps=19)
+        results = pur.BaiNgStationarity(y, trend=trend).fit(reps=19)
+    assert results.factor_tests.loc["KPSS F1", "pvalue"] <= 0.05
     assert "not valid" in results.summary().extra_txt
 
 

@@ -158,6 +158,22 @@ def test_mq_follows_its_formula_and_counts_down(trend):
     assert results.common_trends == 1
 
 
+@TRENDS
+def test_the_tests_on_one_factor_have_their_value_law_and_power(trend):
+    def factor_tests(y):
+        return pur.PANIC(y, trend=trend, factors=1, lags=1)._test_factors()[0]
+
+    y = factor_panel(20, 100, trend, root=0.0, factor_root=0.3)
+    rows = factor_tests(y)
+    assert rows[0]["statistic"] == pytest.approx(adf_t(split(y, trend, 1)[0][:, 0], 1, trend))
+    assert [row["test"] for row in rows if row["pvalue"] < 0.01] == ["ADF", "MQc", "MQf"]
+    rng = np.random.default_rng(0)
+    walks = rng.standard_normal((60, 100, 1)).cumsum(axis=1) * np.linspace(2, 4, 20)
+    fits = [factor_tests(y) for y in walks + rng.standard_normal(walks.shape)]
+    for pvalues in np.transpose([[row["pvalue"] for row in rows] for rows in fits]):
+        assert_law(pvalues, stats.uniform())
+
+
 @pytest.mark.parametrize(
     ("trend", "count", "published"),
     [

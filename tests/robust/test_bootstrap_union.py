@@ -72,7 +72,7 @@ def test_terms_are_removed_wherever_no_member_leaves_them_in():
         _exempt = {}
 
     check_model(Strict, trend="c")
-    check_model(Strict, trend="ct", detrending="gls", lags="maic", rescale_lags=True)
+    check_model(Strict, trend="ct", unit_test="dfgls", lags="maic", rescale_lags=True)
 
 
 def test_the_bootur_convention_takes_gaps_and_sets_the_scheme():

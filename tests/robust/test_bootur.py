@@ -29,7 +29,7 @@ def build(cls, case, **more):
     given, options = case["options"], {"convention": "bootur"}
     if not given["union"]:
         options["trend"] = TRENDS[given["deterministics"]]
-        options["detrending"] = {"OLS": "ols", "QD": "gls"}[given["detrend"]]
+        options["unit_test"] = {"OLS": "dfols", "QD": "dfgls"}[given["detrend"]]
     if given["max_lag"] == 0:
         options["lags"] = 0
     else:
@@ -67,7 +67,7 @@ def test_one_and_two_step_adf(case):
         load(case),
         trend=TRENDS[given["deterministics"]],
         lags=given["max_lag"],
-        detrending="ols" if given["two_step"] else "adf",
+        unit_test="dfols" if given["two_step"] else "adf",
         df_correction=False,
         procedure="holm",
     ).fit("asymptotic")

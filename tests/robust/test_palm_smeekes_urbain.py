@@ -27,6 +27,14 @@ def test_the_pooled_coefficient_tends_to_its_known_bias(trend, limit):
     assert model.statistic(y.to_numpy()) == pytest.approx(limit, abs=0.35)
 
 
+# The means of the Dickey-Fuller coefficient's limit laws.
+@pytest.mark.parametrize(("trend", "limit"), [("n", -1.781), ("c", -5.379), ("ct", -10.246)])
+def test_the_group_mean_tends_to_the_dickey_fuller_mean(trend, limit):
+    y = np.random.default_rng(0).standard_normal((400, 1000)).cumsum(axis=0)
+    units = pur.PalmSmeekesUrbain(y, trend=trend)._statistics(y[None])["unit_statistic"]
+    assert units.mean() == pytest.approx(limit, abs=3 * units.std() / np.sqrt(1000))
+
+
 def test_blocks_are_cut_from_the_centred_residuals():
     y = pur.simulate_panel(2, 30, root=0.5, rng=3)
     residuals = literal.ols(

@@ -58,7 +58,9 @@ def test_chang_matches_the_stacked_regression(trend):
         }
         assert trend == "ct" or (a > 0).any()
         for kind, value in expected.items():
-            assert ours.statistics.loc[f"{kind}-{name}", "statistic"] == pytest.approx(value)
+            assert ours.statistics.loc[f"{kind}-{name.upper()}", "statistic"] == pytest.approx(
+                value
+            )
         np.testing.assert_allclose(ours.units[f"root_{name}"], 1 + a)
 
 
@@ -97,7 +99,7 @@ def test_suradf_of_independent_units_has_the_dickey_fuller_law(trend):
 def test_changs_f_of_independent_units_is_a_sum_of_squared_dickey_fuller_ratios(trend):
     values = null_statistics(pur.ChangBootstrap, trend)
     mean, variance = table(f"adf_{trend}").moments()
-    for name in ("F-gls", "F-ols"):
+    for name in ("F-GLS", "F-OLS"):
         assert values[name].mean() == pytest.approx(3 * (mean**2 + variance), rel=0.1)
 
 
