@@ -1,91 +1,165 @@
-"""Size and power of the tests that estimate factors, at N = 20 and T = 50.
+"""Size and power under common factors at N = 20 and T = 50, and how often their count is right.
 
-Run ``python benchmarks/size_factor.py [EXPERIMENTS [CLASS ...]]``. Idiosyncratic errors are AR(1)
-with coefficients from 0.2 to 0.6 and standard deviations from 0.5 to 2. Loadings are N(1, 1), and
-a stationary factor has root 0.5. A cell is the default p-value's rejection rate at 5%, with the
-textbook one's in brackets. Power is at an idiosyncratic root of 0.8 with one I(1) factor (for
-BaiNgStationarity, a root of 1 with an I(0) factor). Rows in square brackets are tests on the
-factors, in the experiments where their number was found.
+Usage: ``python benchmarks/size_factor.py [--experiments 400] [--variants] TABLE [ROW ...]``.
+
+Each series is its own part plus factors times N(1, 1) loadings. The own parts have AR(1) errors
+with coefficients from 0.2 to 0.6 and standard deviations from 0.5 to 2. An I(0) factor has root
+0.5. A cell is the percentage of rejections at the 5% level by the default p-value, and in brackets
+by the textbook one. Power takes a quarter as many experiments.
 """
 
-import sys
+import argparse
 import warnings
 from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import harness  # noqa: F401  (sets the thread count before NumPy loads)
 import numpy as np
 
 import panelur as pur
 
-N, T = 20, 50
-CLASSES = (
-    *("PANIC", "PANICCA", "MoonPerron", "PhillipsSul", "Choi2006", "Sul", "FactorUMP"),
-    *("FactorIV", "BaiNgStationarity"),
-)
-DESIGNS = {"1 I(1)": (1, 1.0), "2 I(1)": (2, 1.0), "1 I(0)": (1, 0.5), "2 I(0)": (2, 0.5)}
+ERRORS: dict[str, Any] = {"ar": (0.2, 0.6), "scale": (0.5, 2)}
+CRITERIA = ["auto", "ic1", "ic2", "bic3", "er"]
 
 
-def included(name, trend, count, factor_root):
-    """The designs inside a test's assumptions; with a trend, only the first and the last."""
-    if trend == "ct" and (count == 1) != (factor_root == 1):
+class Design(NamedTuple):
+    count: int
+    factor_root: float
+    root: float
+    nperiods: int = 50
+
+
+UNIT_ROOT = {
+    "1 I(1)": Design(1, 1, 1),
+    "2 I(1)": Design(2, 1, 1),
+    "1 I(0)": Design(1, 0.5, 1),
+    "2 I(0)": Design(2, 0.5, 1),
+    "power": Design(1, 1, 0.8),
+}
+STATIONARITY = {
+    "1 I(0)": Design(1, 0.5, 0),
+    "2 I(0)": Design(2, 0.5, 0),
+    "power, own": Design(1, 0.5, 1),
+    "power, both": Design(1, 1, 1),
+    "power, both, T = 150": Design(1, 1, 1, 150),
+}
+
+
+class DefactoredIPS(pur.PANIC):
+    variants = ("IPS",)
+
+    def statistic(self, y):
+        ips = pur.ImPesaranShin(self.panel, trend=self.trend, lags=self.lags)
+        return ips.statistic(self.defactor(y))
+
+
+ROWS: dict[str, dict[str, tuple[type, dict[str, Any]]]] = {
+    table: {name: (getattr(pur, name), {}) for name in names.split()}
+    for table, names in {
+        "averages": "CIPS CSB ModifiedCIPS",
+        "components": "PANIC PANICCA MoonPerron PhillipsSul Choi2006 Sul FactorUMP FactorIV",
+        "stationarity": "BaiNgStationarity HadriKurozumi DemetrescuHasslerTarcolea "
+        "HarrisLeybourneMcCabe",
+    }.items()
+}
+ROWS["components"]["DefactoredIPS"] = (DefactoredIPS, {})
+ROWS["stationarity"] |= {
+    "Choi-Ahn": (pur.DemetrescuHasslerTarcolea, {"variant": "Choi-Ahn"}),
+    "HarrisLeybourneMcCabe, factors": (pur.HarrisLeybourneMcCabe, {"factors": "auto"}),
+}
+
+
+def simulate(design: Design, trend: str, seed: int, nentity: int = 20, equal: bool = False) -> Any:
+    """A panel, and an integrated covariate that shares its factors."""
+    count, factor_root, root, nperiods = design
+    rng = np.random.default_rng([seed, count, int(10 * factor_root), int(10 * root)])
+    factors = np.empty((nperiods, 0))
+    if count:
+        factors = pur.simulate_panel(count, nperiods, root=factor_root, trend="n", rng=rng).values
+    y, x = (
+        pur.simulate_panel(nentity, nperiods, root=own, trend=trend, rng=rng, **ERRORS).values
+        for own in (root, 1)
+    )
+    loadings = rng.normal(1, 0 if equal else 1, (2, count, nentity))
+    # Two averages span both factors only if their mean loadings differ.
+    loadings[1, 1:] *= -1
+    return y + factors @ loadings[0], x + factors @ loadings[1]
+
+
+def included(cls: type, trend: str, design: Design) -> bool:
+    """The designs inside a test's assumptions; with a trend, two of the four for size."""
+    if cls is pur.BaiNgStationarity:
+        return design.factor_root < 1
+    if cls in (pur.PhillipsSul, pur.Choi2006) and design.count > 1:
         return False
-    if name == "BaiNgStationarity":
-        return factor_root < 1
-    return count == 1 or name not in ("PhillipsSul", "Choi2006")
+    return (
+        trend == "c" or cls.null != "unit root" or (design.count == 1) == (design.factor_root == 1)
+    )
 
 
-def model(name, trend, count, factor_root, null, seed):
-    rng = np.random.default_rng([seed, count, int(10 * factor_root), null])
-    factors = pur.simulate_panel(count, T, root=factor_root, trend="n", rng=rng).to_numpy()
-    errors = {"ar": (0.2, 0.6), "scale": (0.5, 2), "trend": trend, "rng": rng}
-
-    def variable(root):
-        loadings = np.ones((count, N)) if name == "Choi2006" else rng.normal(1, 1, (count, N))
-        return pur.simulate_panel(N, T, root=root, **errors), loadings
-
-    stationary = name == "BaiNgStationarity"
-    own, loadings = variable((0.0 if null else 1.0) if stationary else (1.0 if null else 0.8))
-    options = {}
-    if name == "PANICCA" and count == 2:
-        # The two averages span both factors only if their mean loadings differ.
-        other, weights = variable(1.0)
-        options["covariates"] = other + factors @ (weights * [[1], [-1]])
-    return getattr(pur, name)(own + factors @ loadings, trend=trend, **options)
-
-
-def rates(experiments, reps, *design):
-    """Rejection rates as text, for every variant and for the first step of each factor test."""
-    variants, factors = defaultdict(list), defaultdict(list)
+def rates(cls: Any, options: dict, trend: str, design: Design, experiments: int, reps: int) -> dict:
+    """The cell of the headline (under ""), and of each variant."""
+    rejected = defaultdict(list)
     for seed in range(experiments):
-        results = model(*design, seed).fit(reps=reps, rng=[seed, 1])
+        y, x = simulate(design, trend, seed, equal=cls is pur.Choi2006)
+        more = {"covariates": x} if design.count == 2 and cls._accepts("covariates") else {}
+        results = cls(y, trend=trend, **options, **more).fit(reps=reps, rng=[seed, 1])
         for name, each in results._outcome.variants.items():
-            laws = (results._law(name), each.law)
-            variants[name].append([results._pvalue(name, law) <= 0.05 for law in laws])
-        if hasattr(results, "factor_tests") and results.n_factors == design[2]:
-            pvalues = results.factor_tests["pvalue"]
-            for name, pvalue in pvalues[~pvalues.index.duplicated()].items():
-                factors[f"[{name}]"].append(pvalue <= 0.05)
-    texts = {k: "{:.1f} ({:.0f})".format(*100 * np.mean(v, axis=0)) for k, v in variants.items()}
-    return texts | {name: f"{100 * np.mean(v):.1f}" for name, v in factors.items()}
+            pvalues = np.array(
+                [results._pvalue(name, law) for law in (results._law(name), each.law)]
+            )
+            rejected[name].append(np.where(np.isnan(pvalues), np.nan, pvalues <= 0.05))
+        rejected[""].append(rejected[results.variant][-1])
+    cells = {k: "{:.1f} ({:.0f})".format(*100 * np.mean(v, axis=0)) for k, v in rejected.items()}
+    return {name: cell.removesuffix(" (nan)") for name, cell in cells.items()}
 
 
-def main(experiments, names):
-    print(f"{'':32}" + "".join(f"{title:>13}" for title in (*DESIGNS, "power")))
-    for name in names:
-        for trend in (trend for trend in ("c", "ct") if trend in getattr(pur, name).trends):
-            cells = [
-                rates(experiments, 19, name, trend, *design, True)
-                if included(name, trend, *design)
-                else {}
-                for design in DESIGNS.values()
-            ]
-            factor_root = 0.5 if name == "BaiNgStationarity" else 1.0
-            cells.append(rates(max(experiments // 5, 1), 39, name, trend, 1, factor_root, False))
-            for row in cells[-1]:
-                label = f"{name} {row} {trend}"
-                print(f"{label:32}" + "".join(f"{c.get(row, '-'):>13}" for c in cells), flush=True)
+def size_and_power(table: str, rows: list[str], experiments: int, variants: bool) -> Iterator[list]:
+    designs = STATIONARITY if table == "stationarity" else UNIT_ROOT
+    yield ["Test", "trend", *designs]
+    for label in rows or ROWS[table]:
+        cls, options = ROWS[table][label]
+        for trend in (trend for trend in ("c", "ct") if trend in cls.trends):
+            cells = []
+            for title, design in designs.items():
+                effort = (experiments // 4, 39) if "power" in title else (experiments, 19)
+                wanted = included(cls, trend, design)
+                cells.append(rates(cls, options, trend, design, *effort) if wanted else {})
+            for name in sorted(cells[0]) if variants and len(cells[0]) > 2 else [""]:
+                yield [f"{label} {name}".strip(), trend, *(cell.get(name, "") for cell in cells)]
+
+
+def counts(experiments: int) -> Iterator[list]:
+    yield ["N", "T", "factors", *CRITERIA]
+    for nentity, nperiods in ((10, 100), (20, 50)):
+        for count in (0, 1, 2):
+            design = Design(count, 1, 1, nperiods)
+            panels = (simulate(design, "c", seed, nentity)[0] for seed in range(experiments))
+            right = np.mean([pur.select_factors(y).counts[CRITERIA] == count for y in panels], 0)
+            yield [nentity, nperiods, count, *(f"{100 * share:.0f}" for share in right)]
+
+
+def union(experiments: int) -> Iterator[list]:
+    pvalues = []
+    for seed in range(experiments):
+        y = simulate(UNIT_ROOT["1 I(1)"], "c", seed)[0]
+        models = (pur.PANIC(y, trend=trend, variant="Pb") for trend in ("c", "ct"))
+        pvalues.append(1 - (1 - min(m.fit(reps=39, rng=[seed, 1]).pvalue for m in models)) ** 2)
+    yield ["size of the union", f"{100 * np.mean(np.array(pvalues) <= 0.05):.1f}"]
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=[*ROWS, "counts", "union"])
+    parser.add_argument("rows", nargs="*")
+    parser.add_argument("--experiments", type=int, default=400)
+    parser.add_argument("--variants", action="store_true", help="add a row for each variant")
+    given = parser.parse_args()
     warnings.simplefilter("ignore", pur.PanelDataWarning)
-    main(int(sys.argv[1]) if sys.argv[1:] else 500, sys.argv[2:] or CLASSES)
+    if given.table in ROWS:
+        lines = size_and_power(given.table, given.rows, given.experiments, given.variants)
+    else:
+        lines = {"counts": counts, "union": union}[given.table](given.experiments)
+    for line in lines:
+        print(*line, sep="\t", flush=True)
