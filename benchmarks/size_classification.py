@@ -16,7 +16,7 @@ from panelur.base.evaluation import observe, resample
 from panelur.base.report import Report
 from panelur.inference.schemes import Scheme
 
-DESIGNS = {"factor": {}, "factor, AR": {"ar": (0.2, 0.6)}, "factor, MA": {"ma": (-0.5, -0.2)}}
+DESIGNS = {"white noise": {}, "AR errors": {"ar": (0.2, 0.6)}, "MA errors": {"ma": (-0.5, -0.2)}}
 PROCEDURES = ("romano-wolf", "holm", "benjamini-hochberg", "storey", "moon-perron", "bootstrap-fdr")
 #: The fewest with which Holm's procedure can reject at N = 20.
 REPS = 399
@@ -38,19 +38,20 @@ def classify(panel: pur.Panel, seed: int) -> dict[str, np.ndarray]:
 
 
 def coverage(experiments: int) -> None:
-    print("\nNgFraction at N = 100, T = 100: mean estimate of 0.5, coverage of the 95% interval")
-    for name, errors in {"independent": {}, "factor": {"factors": 1}}.items():
+    print("\nUnits", "mean estimate of 0.5", "coverage of the 95% interval", sep="\t")
+    for name, errors in {"independent": {}, "one factor": {"factors": 1}}.items():
         rows = []
         for seed in range(experiments):
             y = pur.simulate_panel(100, 100, root=0.7, stationary_share=0.5, rng=seed, **errors)
             results = pur.NgFraction(y).fit(reps=39, rng=[seed, 1])
             low, high = results.conf_int()
             rows.append((results.fraction, low <= 0.5 <= high))
-        print("{:12}{:6.2f}{:8.1%}".format(name, *np.mean(rows, axis=0)), flush=True)
+        print("{}\t{:.2f}\t{:.1%}".format(name, *np.mean(rows, axis=0)), flush=True)
 
 
 def main(experiments: int) -> None:
-    for design, errors in DESIGNS.items():
+    cells = defaultdict(list)
+    for errors in DESIGNS.values():
         found = defaultdict(list)
         for seed in range(experiments):
             y = pur.simulate_panel(
@@ -58,15 +59,16 @@ def main(experiments: int) -> None:
             )
             for name, units in classify(pur.Panel(y), seed).items():
                 found[name].append(units)
-        print(f"{design:26}{'FWER':>8}{'FDR':>8}{'found':>8}")
         for name, rows in found.items():
             true, false = np.reshape(rows, (-1, 2, 10)).sum(axis=2).T
-            share = (false / np.maximum(true + false, 1)).mean()
-            print(f"{name:26}{(false > 0).mean():8.1%}{share:8.1%}{true.mean() / 10:8.1%}")
-        sys.stdout.flush()
+            figures = np.mean([false > 0, false / np.maximum(true + false, 1), true / 10], axis=1)
+            cells[name].append("{:.1f} / {:.1f} / {:.0f}".format(*100 * figures))
+    print("FWER / FDR / found", *DESIGNS, sep="\t")
+    for name, row in cells.items():
+        print(name, *row, sep="\t", flush=True)
     coverage(experiments // 2)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pur.PanelDataWarning)
-    main(int(sys.argv[1]) if sys.argv[1:] else 300)
+    main(int(sys.argv[1]) if sys.argv[1:] else 400)

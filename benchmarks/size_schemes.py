@@ -19,7 +19,7 @@ def main(experiments: int) -> None:
         case: [pur.ImPesaranShin(pur.simulate_panel(rng=s, **how)) for s in range(experiments)]
         for case, how in CASES.items()
     }
-    print(f"{'':20}" + "".join(f"{case:>13}" for case in CASES))
+    print("Scheme", *CASES, sep="\t")
     ways = {name: {"bootstrap": name, "reps": 19} for name in SCHEMES}
     for name, way in (ways | {"subsampling": {"method": "subsampling"}}).items():
         count = experiments if name in ways else experiments // 3
@@ -27,8 +27,8 @@ def main(experiments: int) -> None:
             np.mean([m.fit(rng=[s, 1], **way).pvalue <= 0.05 for s, m in enumerate(each[:count])])
             for each in models.values()
         ]
-        print(f"{name:20}" + "".join(f"{rate:13.1%}" for rate in rates), flush=True)
+        print(name, *(f"{100 * rate:.1f}" for rate in rates), sep="\t", flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 300)
+    main(int(sys.argv[1]) if sys.argv[1:] else 400)
