@@ -3,13 +3,12 @@
 import numpy as np
 
 from panelur._typing import Array, Values
+from panelur.base.iv_ratios import combine_ratios, describe_clipping, ratio_variants
 from panelur.base.lagplan import LagPlan
 from panelur.base.options import Number, Option
 from panelur.base.report import Report, Variant
 from panelur.base.screening import identical_units
 from panelur.errors import PanelDataError, listing
-from panelur.inference.combine import combine_probits
-from panelur.inference.laws import ChiSquared, Normal
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate
 from panelur.kernels.detrend import recursive_adjust
@@ -124,21 +123,10 @@ class SeasonalIV(SeasonalModel):
         d[:, start] = 0.0
         residuals = ADF(cumulate(d[:, start:]), "c").fit(lags, 0).residuals(level=False)
         t, _ = orthogonal_iv(level[:, start:], residuals, instrument_clip=self.instrument_clip)
-        return {
-            "mean": t.sum(axis=1) / np.sqrt(y.shape[2]),
-            "P": combine_probits(t)["P"],
-            "Wald": (t**2).sum(axis=1),
-            "unit_statistic": t,
-            "unit_lags": lags,
-        }
+        return combine_ratios(t) | {"unit_lags": lags}
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
-        count = self.panel.nentity
-        return {
-            "mean": Variant("standardised mean of the IV t-ratios", "left", Normal()),
-            "P": Variant("inverse chi-squared", "right", ChiSquared(2 * count)),
-            "Wald": Variant("sum of the squared IV t-ratios", "right", ChiSquared(count)),
-        }
+        return ratio_variants(self.panel.nentity)
 
     def _hypotheses(self) -> tuple[str, str]:
         return (
@@ -148,7 +136,4 @@ class SeasonalIV(SeasonalModel):
 
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         report.details["Seasons"] = self._describe_seasons()
-        bound = self.instrument_clip
-        report.details["Instrument"] = (
-            f"clipped at {bound:g} standard deviation(s)" if bound else "sign"
-        )
+        report.details["Instrument"] = describe_clipping(self.instrument_clip)
