@@ -1,13 +1,14 @@
-"""Size and power of the short-panel tests at the 5% level, with the default and textbook p-value.
+"""Size and power of the short-panel tests at the 5% level.
 
-python benchmarks/size_short.py [short | long | shapes] [experiments]
+Usage: python benchmarks/size_short.py [size|shapes|breaks] [EXPERIMENTS]
 
-"short": N = 500, T = 8, t(6) errors, unequal variances, and the serial correlation that each test
-allows. "long": HarrisTzavalis at N = 20, T = 50, on the five error processes. "shapes": other
-N and T, on both sides of the limits at which the default method changes.
+The errors are t(6), with standard deviations from 0.5 to 2. "size": N = 500 and T = 8, with the
+serial correlation that each test allows. "shapes": the other methods that the default picks.
+"breaks": power and date finding on stationary panels whose means shift.
 """
 
 import sys
+from functools import partial
 from typing import Any
 
 import harness
@@ -15,6 +16,7 @@ import numpy as np
 
 import panelur as pur
 
+REPS = 19
 MA = {"ma": (-0.5, 0.3)}
 TREND = {"trend": "ct"}
 #: The class, its options, and what the data have beyond the common design.
@@ -39,71 +41,66 @@ CASES: list[tuple[str, dict[str, Any], dict[str, Any]]] = [
     ("KaraviasTzavalis", {}, {}),
     ("KaraviasTzavalis", TREND, TREND),
     ("KaraviasTzavalis", {"n_breaks": 2}, {}),
+    ("GeneralizedFixedT", {"breaks": 4}, {**MA, "shift": 3}),
     ("GeneralizedFixedT", {"n_breaks": 1}, MA),
     ("HadriLarsson", {}, {}),
-    ("HadriLarsson", {**TREND, "breaks": 4}, TREND),
+    ("HadriLarsson", {**TREND, "breaks": 4}, {**TREND, "shift": 3}),
 ]
+SHAPES = [(25, 8), (250, 8), (90, 10), (300, 15)]
 
 
-def short_panel(seed: int, root: float, design: dict[str, Any]) -> Any:
-    design = {"nperiods": 8} | design
-    drift = design.pop("drift", False)
-    data = pur.simulate_panel(500, root=root, df=6, scale=(0.5, 2), rng=seed, **design)
-    if drift and root == 1:
-        data += np.outer(np.arange(len(data)), np.random.default_rng([seed, 2]).normal(size=500))
-    return data
+def model(name: str, options: dict[str, Any], design: dict[str, Any], seed: int) -> pur.PanelModel:
+    """A test on a panel. "drift" and "shift" (from period 4 on) are normal across units."""
+    design = {"nentity": 500, "nperiods": 8, "root": float(name != "HadriLarsson")} | design
+    drift, shift = design.pop("drift", False) and design["root"] == 1, design.pop("shift", 0)
+    y = pur.simulate_panel(df=6, scale=(0.5, 2), rng=seed, **design).to_numpy()
+    t, sizes = np.arange(len(y)), np.random.default_rng([seed, 2]).normal(size=y.shape[1])
+    return getattr(pur, name)(y + np.outer(drift * t + shift * (t >= 4), sizes), **options)
 
 
-def rates(name: str, options: dict[str, Any], design: dict[str, Any], root: float, n: int) -> Any:
-    cls = getattr(pur, name)
-    return harness.rejection_rates(lambda s: cls(short_panel(s, root, design), **options), n)
+def rates(name: str, options: dict[str, Any], design: dict[str, Any], experiments: int) -> Any:
+    return harness.rejection_rates(partial(model, name, options, design), experiments, REPS)
 
 
-def short(experiments: int) -> None:
-    print("size (textbook)  power at root 0.7, or 0.2 against a null of stationarity")
+def size(experiments: int) -> None:
+    print("Size (textbook); power at a root of 0.7, or of 0.2 against a null of stationarity")
     for name, options, design in CASES:
-        null, alternative = (0.0, 0.2) if name == "HadriLarsson" else (1.0, 0.7)
-        size, textbook = rates(name, options, design, null, experiments)
-        power = rates(name, options, design, alternative, experiments // 5)[0]
-        print(f"{size:5.1%} ({textbook:5.1%})  {power:4.0%}  {name} {options} {design}", flush=True)
-
-
-def long(experiments: int) -> None:
-    for trend in ("c", "ct"):
-        for label, errors in (harness.ERRORS | {"power, root 0.9": {"root": 0.9}}).items():
-
-            def model(seed: int, trend: str = trend, errors: Any = errors) -> pur.PanelModel:
-                data = pur.simulate_panel(20, 50, trend=trend, scale=(0.5, 2), rng=seed, **errors)
-                return pur.HarrisTzavalis(data, trend=trend)
-
-            default, textbook = harness.rejection_rates(model, experiments)
-            print(f"{trend:3}{label:16}{default:6.1%} ({textbook:5.1%})", flush=True)
+        default, textbook = rates(name, options, design, experiments)
+        root = {"root": 0.2 if name == "HadriLarsson" else 0.7}
+        power = rates(name, options, design | root, experiments // 5)[0]
+        print(f"{default:5.1%} ({textbook:5.1%}) {power:5.0%}", name, options, design, flush=True)
 
 
 def shapes(experiments: int) -> None:
-    sizes = [(25, 8), (250, 8), (90, 10), (300, 15), (25, 25), (20, 50)]
-    print(" " * 24, *(f"{n:>5}x{t:<2}" for n, t in sizes))
+    print(" " * 24, *(f"{n:>5}x{t:<2}" for n, t in SHAPES))
     for name, design in [
         ("HarrisTzavalis", {}),
-        ("HarrisTzavalisLM", TREND),
         ("DeWachterHarrisTzavalis", MA),
-        ("DeBlanderDhaene", {"ar": 0.4}),
-        ("KaraviasTzavalis", {}),
-        ("HadriLarsson", {"root": 0.0}),
+        ("FixedTBreitung", TREND | MA),
+        ("HadriLarsson", {}),
     ]:
-        row = []
-        for size in sizes:
-
-            def model(seed: int, name: str = name, size: Any = size, design: Any = design) -> Any:
-                data = pur.simulate_panel(*size, df=6, scale=(0.5, 2), rng=seed, **design)
-                return getattr(pur, name)(data)
-
-            row.append(harness.rejection_rates(model, experiments, 19)[0])
+        designs = (design | {"nentity": n, "nperiods": t} for n, t in SHAPES)
+        row = (rates(name, {}, each, experiments)[0] for each in designs)
         print(f"{name:24}", *(f"{rate:8.1%}" for rate in row), flush=True)
 
 
+def breaks(experiments: int) -> None:
+    print("Root 0.7, shifts of standard deviation 8: power; the date found")
+    design, count = {"root": 0.7, "shift": 8}, experiments // 5
+    for name, options in [
+        ("KaraviasTzavalis", {"n_breaks": 1}),
+        ("GeneralizedFixedT", {"n_breaks": 1, "ma_order": 0}),
+        ("HarrisTzavalis", {}),
+        ("ImPesaranShin", {}),
+    ]:
+        cells = [rates(name, options, design, count)[0]]
+        if options:
+            fits = (model(name, options, design, seed).fit("asymptotic") for seed in range(count))
+            cells.append(np.mean([fit.breaks.iloc[0, 0] == 4 for fit in fits]))
+        print(f"{name:24}", *(f"{cell:6.0%}" for cell in cells), flush=True)
+
+
 if __name__ == "__main__":
-    part = {"short": short, "long": long, "shapes": shapes}[
-        sys.argv[1] if sys.argv[1:] else "short"
-    ]
-    part(int(sys.argv[2]) if len(sys.argv) > 2 else 1000)
+    parts = {"size": size, "shapes": shapes, "breaks": breaks}
+    for part in [parts[word] for word in sys.argv[1:] if not word.isdecimal()] or parts.values():
+        part(next((int(word) for word in sys.argv[1:] if word.isdecimal()), 500))

@@ -1,19 +1,16 @@
-"""Time and peak memory of the short-panel tests.
+"""Time and peak memory of the short-panel tests at N = 1,000,000 and T = 10.
 
-python benchmarks/speed_short.py [large | macro]
-
-"large": N = 1,000,000, T = 10, from the data to the printed summary, each in its own process.
-The peak is the whole process's, the data included. "macro": N = 25, T = 100, against the floor.
+Each case runs in its own process, from the data to the printed summary. The peak is the whole
+process's, the data included.
 """
 
 import resource
 import time
 import warnings
 from multiprocessing import get_context
-from sys import argv
 from typing import Any
 
-import harness
+import harness  # noqa: F401  (sets one BLAS thread)
 import numpy as np
 import pandas as pd
 
@@ -47,7 +44,7 @@ def run(name: str, options: dict[str, Any], layout: str) -> tuple[float, float]:
     return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def large() -> None:
+def main() -> None:
     cases = [(*case, "array") for case in CASES]
     cases += [("HarrisTzavalis", {}, "long")]
     for name in ("HarrisTzavalis", "FixedTBreitung", "FirstDifferenceML", "KaraviasTzavalis"):
@@ -58,14 +55,5 @@ def large() -> None:
         print(f"{seconds:5.1f} s {gigabytes:5.2f} GB ", *case, flush=True)
 
 
-def macro() -> None:
-    warnings.simplefilter("ignore", pur.PanelDataWarning)
-    data, floor = pur.simulate_panel(25, 100), harness.floor()
-    for name, options in CASES:
-        if name != "FactorGMM" and options.get("n_breaks") != 2:
-            seconds = harness.cpu_seconds(getattr(pur, name)(data, **options).fit, 1)
-            print(f"{seconds:5.2f} s {seconds / floor:4.0f} x floor ", name, options, flush=True)
-
-
 if __name__ == "__main__":
-    macro() if argv[1:] == ["macro"] else large()
+    main()
