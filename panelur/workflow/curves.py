@@ -1,6 +1,7 @@
 """Power curves: a tidy table that can draw itself."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -11,10 +12,15 @@ if TYPE_CHECKING:
 
 ENVELOPE = "power envelope"
 _LINES = {"default": "o-", "textbook": "x:", "local": "--"}
+_DRAWN = {"test", "method", "root", "rejection_rate"}
 
 
 class PowerCurves(pd.DataFrame):
     """A DataFrame with a row per test, method and root, whose ``plot`` draws the curves."""
+
+    @property
+    def _constructor(self) -> Callable[..., pd.DataFrame]:
+        return _curves_or_frame
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the rejection rates against the root, on new axes or on ``ax``, and return them.
@@ -33,9 +39,9 @@ class PowerCurves(pd.DataFrame):
             colour = "black" if envelope else colours.setdefault(test, f"C{len(colours) % 10}")
             label = literal(test if envelope or method == "default" else f"{test}, {method}")
             curve = rows["root"], rows["rejection_rate"]
-            line = "-" if envelope else _LINES[method]
+            line = "-" if envelope else _LINES.get(method, "o-")
             ax.plot(*curve, line, color=colour, label=label, gid=None if envelope else test, ms=4)
-            if method == "default":
+            if method == "default" and "mc_error" in rows:
                 margin = 2 * rows["mc_error"]
                 ax.fill_between(
                     curve[0], curve[1] - margin, curve[1] + margin, color=colour, alpha=0.12, lw=0
@@ -45,3 +51,9 @@ class PowerCurves(pd.DataFrame):
         ax.xaxis.set_inverted(True)
         ax.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
         return ax
+
+
+def _curves_or_frame(*args: Any, **kwargs: Any) -> pd.DataFrame:
+    """Selected rows still draw curves; a table without their columns is a plain DataFrame."""
+    frame = pd.DataFrame(*args, **kwargs)
+    return PowerCurves(frame) if _DRAWN.issubset(frame.columns) else frame

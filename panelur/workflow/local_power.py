@@ -9,10 +9,11 @@ from scipy import special
 from panelur.base.options import Number, Whole, require
 from panelur.errors import SpecificationError
 from panelur.workflow.curves import ENVELOPE, PowerCurves
+from panelur.workflow.lineup import resolve
 
 _OPTIMAL, _OPTIMAL_WITH_TRENDS = 1 / np.sqrt(2), 1 / (6 * np.sqrt(5))
 #: How far each statistic moves per unit of E c, or with trends of E c^2. Keys are a class and,
-#: where it is not the default, a variant. Slopes with two digits are simulated.
+#: where it is not the default, a variant. Those of ImPesaranShin are simulated.
 SLOPES: dict[str, dict[str, float]] = {
     "n": dict.fromkeys(("LevinLinChu", "Breitung", "PointOptimal"), _OPTIMAL),
     "c": {
@@ -21,11 +22,11 @@ SLOPES: dict[str, dict[str, float]] = {
             _OPTIMAL,
         ),
         "BiasCorrectedPooled SB": np.sqrt(45) / 12,
-        "ImPesaranShin WS": 0.54,
+        "ImPesaranShin WS": 0.545,
         "BiasCorrectedPooled": 1.5 * np.sqrt(5 / 51),
-        "ImPesaranShin max": 0.42,
-        "OhSo": 0.36,
-        "ImPesaranShin min-LM": 0.29,
+        "ImPesaranShin max": 0.425,
+        "OhSo": 2 / (np.pi * np.sqrt(3)),
+        "ImPesaranShin min-LM": 0.295,
         "ImPesaranShin": 0.28,
         "ImPesaranShin LM": 0.20,
         "BiasCorrectedPooled t#": 0.0,
@@ -39,6 +40,11 @@ SLOPES: dict[str, dict[str, float]] = {
         "BiasCorrectedPooled t#": 0.0,
     },
     "ctt": {"RecursiveDetrending": 0.009},
+}
+# Options that leave a variant's local power as it is.
+_SAME_LIMIT = {
+    *("variant", "lags", "max_lags", "kernel", "bandwidth", "local_constant", "df_correction"),
+    *("method", "bootstrap", "reps"),
 }
 
 
@@ -60,9 +66,9 @@ def local_power(
 
     Parameters
     ----------
-    tests : class, name or list of them, optional
-        By default, all whose local power is known. A name may end in a variant, as in
-        ``"ImPesaranShin WS"``. An empty list gives the envelope alone.
+    tests : class, name, or a sequence or mapping of them, optional
+        As in :func:`power`; a variant is given as ``(ImPesaranShin, {"variant": "WS"})``. By
+        default, all whose local power is known. An empty list gives the envelope alone.
     nentity, nperiods : int
         N and T.
     roots : sequence of float, optional
@@ -122,22 +128,29 @@ def local_power(
 
 
 def check_roots(roots: Any, highest: float) -> np.ndarray:
-    """One or more roots as an array."""
+    """One or more roots as an array, without repeats."""
     values = list(roots) if pd.api.types.is_list_like(roots) else [roots]
     for value in values or [None]:
         require("each of roots", value, Number(-0.99, highest))
-    return np.array(values, float)
+    return pd.unique(np.array(values, float))
 
 
 def _slopes(tests: Any, trend: str) -> dict[str, float]:
     known = SLOPES[trend]
     if tests is None:
         return known
-    listed = tests if pd.api.types.is_list_like(tests) else [tests]
-    names = [getattr(test, "__name__", str(test)) for test in listed]
-    if unknown := [name for name in names if name not in known]:
-        raise SpecificationError(
-            f'No local power function is known for {unknown[0]} with trend="{trend}"; simulate it '
-            f"with power(). Known: {', '.join(known)}."
-        )
-    return {name: known[name] for name in names}
+    slopes = {}
+    for label, entry in resolve(tests).items():
+        name, variant = entry.test.__name__, entry.options.get("variant")
+        key = name if variant in (None, entry.test.variants[0]) else f"{name} {variant}"
+        changed = [k for k, v in entry.options.items() if k not in _SAME_LIMIT and v != trend]
+        if key not in known or changed:
+            given = f"{changed[0]}={entry.options[changed[0]]!r}" if changed else f'trend="{trend}"'
+            raise SpecificationError(
+                f"No local power function is known for {key} with {given}; simulate it with "
+                f"power(). Known: {', '.join(known)}."
+            )
+        slopes[label] = known[key]
+    if not slopes and trend == "ctt":
+        raise SpecificationError('No power envelope is known for trend="ctt".')
+    return slopes

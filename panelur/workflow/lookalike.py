@@ -27,7 +27,10 @@ class Lookalike:
         usable = degenerate_units(panel.values, trend) == ""
         usable &= Pattern.of(panel.values).rows() >= needed
         if usable.sum() < 2:
-            raise PanelDataError(f"{panel.name} has no two units that vary and are long enough.")
+            raise PanelDataError(
+                f"A panel like {panel.name} needs two units that vary and have {needed + 1} "
+                "consecutive periods. Give nentity and nperiods in place of the data."
+            )
         self.left_out = panel.entities[~usable]
         self.panel = panel._select(units=usable)
         y, pattern = self.panel.values, Pattern.of(self.panel.values)
@@ -36,6 +39,7 @@ class Lookalike:
         null = UnitRootNull(y, Scheme("sieve-wild"), lags, trend)
         self.shocks = fill_cyclically(np.where(pattern.paired, null.shocks, np.nan))
         self.coefficients, self.baseline = null.coefficients, null.baseline
+        self.reverts_to_zero = trend == "n"
 
     def __call__(
         self, rng: np.random.Generator, *, root: float, stationary_share: float, initial: str
@@ -46,5 +50,5 @@ class Lookalike:
         shocks = self.shocks[rows] * rng.choice([-1.0, 1.0], (rows.size, 1))
         errors = recolour(shocks[:, None], self.coefficients)[:, 0]
         roots = np.where(rng.permutation(nentity) < round(stationary_share * nentity), root, 1.0)
-        values = autoregress(errors, roots, rng, initial) + self.baseline
-        return self.panel._with(values)
+        baseline = self.baseline * ~(self.reverts_to_zero & (np.abs(roots) < 1))
+        return self.panel._with(autoregress(errors, roots, rng, initial) + baseline)

@@ -13,6 +13,7 @@ import pandas as pd
 from panelur._typing import Array
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Whole, require
+from panelur.base.registry import is_built_in
 from panelur.base.sample import warn
 from panelur.data.panel import Panel
 from panelur.data.simulate import simulate_panel
@@ -27,6 +28,9 @@ from panelur.workflow.lookalike import Lookalike
 _CHUNK = 5
 _FIT_ARGUMENTS = set(inspect.signature(PanelModel.fit).parameters)
 _PROCESS = set(inspect.signature(simulate_panel).parameters) - {"root"}
+_HINTS = {"root": "Use roots=."} | dict.fromkeys(
+    ("entity", "time", "variable"), "Give long data as Panel(df, entity=, time=, variable=)."
+)
 
 
 def power(
@@ -40,7 +44,7 @@ def power(
     stationary_share: float = 1.0,
     initial: str = "stationary",
     experiments: int = 200,
-    reps: int = 99,
+    reps: int | None = None,
     level: float = 0.05,
     rng: Any = None,
     n_jobs: int = 1,
@@ -60,20 +64,22 @@ def power(
         Simulate panels like this one: with its missing pattern, and the serial correlation,
         dependence and volatility of its differences. That suits a panel that may have a unit root;
         in a plainly stationary one the differences overstate the negative serial correlation.
+        Breaks, seasons and the effect of covariates are not simulated.
     nentity, nperiods : int, optional
         N and T, in place of ``data``.
     roots : sequence of float
         The autoregressive roots to try.
     trend : {"n", "c", "ct", "ctt"}
-        The deterministic terms, in the data and in the tests.
+        The deterministic terms, in the data and in every test that has no ``trend`` of its own.
     stationary_share : float
         The share of the units that have the root. The others have a unit root.
     initial : {"stationary", "mean"}
         Stationary units start from their stationary law, or at their mean.
     experiments : int
         Panels per root.
-    reps : int
-        Resamples behind each p-value. Fewer than ``fit`` uses understate power a little.
+    reps : int, optional
+        Resamples behind each p-value: 99, or about 5 / ``level`` if that is more. Fewer than
+        ``fit`` uses understate power a little.
     level : float
         The significance level.
     rng, n_jobs, progress
@@ -85,9 +91,11 @@ def power(
     Returns
     -------
     DataFrame
-        A row per ``test``, ``method`` ("default" or "textbook" p-value) and ``root``, with the
-        ``rejection_rate``, its Monte Carlo standard error ``mc_error``, and the number of
-        ``experiments`` in which the test ran. ``plot()`` draws the curves and returns the axes.
+        A row per ``test``, ``method`` and ``root``, with the ``rejection_rate``, its Monte Carlo
+        standard error ``mc_error``, and the number of ``experiments`` in which the test ran. The
+        method is "default" for ``results.pvalue`` and "textbook" for ``asymptotic_pvalue``; a test
+        given ``method="asymptotic"`` has only the latter. ``plot()`` draws the curves and returns
+        the axes. A test that cannot run on these panels is left out with a warning.
 
     Examples
     --------
@@ -103,10 +111,19 @@ def power(
     require("initial", initial, "stationary", "mean")
     require("experiments", experiments, Whole(1))
     require("level", level, Number(0, 1, strict=True))
-    require("reps", reps, Whole(int(np.ceil(1 / level - 1e-9)) - 1))
+    least = int(np.ceil(1 / level - 1e-9))
+    reps = max(5 * least, 100) - 1 if reps is None else reps
+    require("reps", reps, Whole(least - 1))
+    lineup = _lineup(tests)
     source = _source(data, nentity, nperiods, trend, process)
+    units = source(rng=np.random.default_rng(0), root=1.0, stationary_share=1.0, initial=initial)
+    count = Panel(units).nentity
+    if not round(stationary_share * count):
+        raise SpecificationError(
+            f"stationary_share={stationary_share:g} of {count} units is no unit at all."
+        )
     source = partial(source, stationary_share=stationary_share, initial=initial)
-    work = _Experiments(source, resolve(tests), check_roots(roots, 1.1), trend, reps)
+    work = _Experiments(source, lineup, check_roots(roots, 1.1), trend, reps)
     how: dict[str, Any] = {
         "rng": rng,
         "n_jobs": n_jobs,
@@ -117,21 +134,42 @@ def power(
     for part, found in run_chunks(work, experiments, _CHUNK, **how):
         parts.append(part)
         errors = found | errors
-        for j, label in enumerate(work.lineup):
-            if np.isnan(parts[0][:, j]).all():
-                raise SpecificationError(f"{label} cannot run on these panels. {errors[label]}")
+        if np.isnan(parts[0]).all() and errors:
+            label, message = next(iter(errors.items()))
+            raise SpecificationError(f"{label} cannot run on these panels. {message}")
+    curves = _tabulate(np.concatenate(parts), work, level)
     for label, message in errors.items():
-        warn(f"{label} could not run in some experiments, which are not counted. {message}")
-    return _tabulate(np.concatenate(parts), work, level)
+        if (curves["test"] == label).any():
+            warn(f"{label} could not run in some experiments, which are not counted. {message}")
+        else:
+            warn(f"{label} cannot run on these panels, and is left out. {message}")
+    return curves
+
+
+def _lineup(tests: Any) -> Lineup:
+    if isinstance(tests, PanelModel | Panel | pd.Series):
+        raise SpecificationError(
+            "power takes the tests first and the data second, as in "
+            'power((CIPS, {"lags": 1}), data).'
+        )
+    lineup = resolve(tests)
+    if not lineup:
+        raise SpecificationError("tests is empty. See available_tests().")
+    for label, entry in lineup.items():
+        # A slip in an option's name should not cost a whole simulation.
+        for name in set(entry.options) - _FIT_ARGUMENTS:
+            if is_built_in(entry.test) and not entry.test._accepts(name):
+                known = listing(entry.test._options(), 30)
+                raise SpecificationError(f"{label} has no option {name!r}. Its options: {known}.")
+    return lineup
 
 
 def _source(
     data: Any, nentity: int | None, nperiods: int | None, trend: str, process: dict[str, Any]
 ) -> Callable[..., pd.DataFrame | Panel]:
     if unknown := sorted(set(process) - _PROCESS):
-        raise SpecificationError(
-            f"power has no option {unknown[0]!r}. Give a test's own options as (test, options)."
-        )
+        hint = _HINTS.get(unknown[0], "Give a test's own options as (test, options).")
+        raise SpecificationError(f"power has no option {unknown[0]!r}. {hint}")
     if data is None:
         if nentity is None or nperiods is None:
             raise SpecificationError("Give a panel as data, or nentity and nperiods.")
@@ -174,12 +212,17 @@ class _Experiments:
         options = {k: v for k, v in entry.options.items() if k not in fit}
         with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
             model = entry.test(panel, **({"trend": self.trend} | options))
+            if model.family == "seasonal" and model.variant != "0":
+                raise SpecificationError(
+                    "The simulated panels have no seasonal roots, so its null never holds in them."
+                )
             method = fit.get("method", "auto")
             method = fit.get("bootstrap") or model._auto() if method == "auto" else method
             if method not in ("asymptotic", "subsampling"):
                 fit.setdefault("reps", max(self.reps, model._least_reps()))
             results = model.fit(**({"rng": seed, "progress": False} | fit))
-        return results.pvalue, results.asymptotic_pvalue
+        textbook_only = fit.get("method") == "asymptotic"
+        return np.nan if textbook_only else results.pvalue, results.asymptotic_pvalue
 
 
 def _tabulate(pvalues: Array, work: _Experiments, level: float) -> PowerCurves:

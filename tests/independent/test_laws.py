@@ -36,14 +36,17 @@ def every_case():
             yield pytest.param(cls, options | lags | {"trend": trend}, id=label)
 
 
-@pytest.mark.parametrize(("cls", "options"), every_case())
+EVERY_CASE = list(every_case())
+
+
+@pytest.mark.parametrize(("cls", "options"), EVERY_CASE)
 def test_null_law(cls, options):
     # Levin, Lin and Chu's limit needs N / T -> 0, and the skewed dispersion statistic a large N.
     shape = {pur.LevinLinChu: (10, 1000), pur.BecheriDrostAkker: (300, 150)}.get(cls, (40, 150))
     assert_textbook_laws(cls(pur.simulate_panel(*shape), **options))
 
 
-@pytest.mark.parametrize(("cls", "options"), every_case())
+@pytest.mark.parametrize(("cls", "options"), EVERY_CASE)
 def test_power(cls, options):
     y = pur.simulate_panel(60, 100, root=0.2 if "GMM" in options.values() else 0.6, trend="n")
     table = cls(y, **options).fit("asymptotic").statistics
