@@ -1,5 +1,6 @@
 """The classical tests against plm, gretl, Stata and EViews."""
 
+import json
 import re
 
 import numpy as np
@@ -8,14 +9,34 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 
 import panelur as pur
-from panelur.inference.combine import combine_probits
+from panelur.inference.combine import combination_laws, combine_probits
+from panelur.kernels.adf import ADF
 from tests.literal import adf_design, ols
-from tests.reference import cases, load
+from tests.reference import SHARED, cases, load, needs_shared
 
 TRENDS = {"none": "n", "nc": "n", "intercept": "c", "c": "c", "trend": "ct", "ct": "ct"}
 RULES = {"AIC": "aic", "SIC": "bic", "BIC": "bic"}
 COMBINATIONS = {"madwu": "P", "invnormal": "Z", "logit": "L*", "Pm": "Pm"}
 KERNELS = {"andrews": "quadratic-spectral", "quadraticspectral": "quadratic-spectral"}
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("source", "here", "elsewhere"),
+    [
+        ("plm", {"levinlin", "ips", "hadri", *COMBINATIONS}, {"cips", "cd", "lm", "sclm"}),
+        ("gretl", {"levinlin", "ips", "madwu", "kpss"}, set()),
+        (
+            "stata",
+            {"llc", "breitung", "hadri", "ips", "fisher", "eviews_hadri", "eviews_llc"},
+            {"ht", "pescadf"},
+        ),
+    ],
+)
+def test_no_kind_of_case_is_overlooked(source, here, elsewhere):
+    stored = json.loads((SHARED / "reference" / f"{source}.json").read_text("utf-8"))
+    assert len(cases(source, *here, *elsewhere, suspect=True)) == len(stored)
+    assert all(cases(source, kind) for kind in here)
 
 
 def run(cls, case, convention, **options):
@@ -43,6 +64,10 @@ def agree(results, case, rtol=1e-6):
     assert_allclose(results.statistic, case["statistic"], rtol=rtol)
     if case["pvalue"] is not None:
         assert_allclose(results.pvalue, case["pvalue"], atol=1e-4 if rtol > 1e-6 else 1e-6)
+    else:
+        # For t-bar the peers interpolate the paper's critical values, and ours are normal.
+        ours = [results.critical_values[level] for level in case["critical"]]
+        assert_allclose(ours, list(case["critical"].values()), atol=0.035)
 
 
 @pytest.mark.parametrize("case", cases("plm", "levinlin"))
@@ -72,11 +97,18 @@ def agree_within_simulation_error(results, case, error):
         assert_allclose(results.units["statistic"], case["unit_t"], rtol=1e-5)
     if "unit_p" in case:
         assert_allclose(ours, case["unit_p"], atol=error)
-    if ((ours > 1e-4) & (ours < 1 - 1e-4)).all():
-        step = 2 * error * np.sqrt(ours * (1 - ours))
-        moved = special.ndtri(np.clip([ours - step, ours + step], 1e-9, 1 - 1e-9))
-        low, high = sorted(combine_probits(moved)[results.variant])
-        assert low <= case["statistic"] <= high
+    step = 2 * error * np.sqrt(ours * (1 - ours))
+    moved = combine_probits(special.ndtri(np.clip([ours - step, ours + step], 1e-16, 1 - 1e-16)))
+    theirs = {results.variant: (case["statistic"], case["pvalue"])}
+    if "invnormal" in case:
+        theirs |= {COMBINATIONS[k]: (case[k], case[f"{k}_pvalue"]) for k in ("invnormal", "logit")}
+    for variant, (statistic, pvalue) in theirs.items():
+        assert min(moved[variant]) <= statistic <= max(moved[variant])
+        _, tail, law = combination_laws(len(ours))[variant]
+        assert_allclose(
+            law.cdf(statistic) if tail == "left" else law.sf(statistic), pvalue, atol=1e-6
+        )
+    assert_allclose(results.statistic, case["statistic"], rtol=0.02)
 
 
 @pytest.mark.parametrize("case", cases("plm", *COMBINATIONS))
@@ -88,9 +120,13 @@ def test_plm_fisher(case):
         agree_within_simulation_error(plm(pur.Fisher, case, variant=variant), case, 0.003)
 
 
-@pytest.mark.parametrize("case", cases("gretl", "levinlin"))
+@pytest.mark.parametrize("case", cases("gretl", "levinlin", suspect=True))
 def test_gretl_llc(case):
-    agree(gretl(pur.LevinLinChu, case), case)
+    results = gretl(pur.LevinLinChu, case)
+    if "suspect" in case:  # with lags by unit and deterministic terms gretl leaves its own formula
+        assert_allclose(results.statistic, case["statistic_expected"], rtol=1e-6)
+    else:
+        agree(results, case)
 
 
 @pytest.mark.parametrize("case", cases("gretl", "ips"))
@@ -102,11 +138,22 @@ def test_gretl_ips(case):
 @pytest.mark.parametrize("case", cases("gretl", "madwu"))
 def test_gretl_fisher(case):
     if case["options"].get("gls"):
-        # gretl's panel DF-GLS agrees with its own single-series one for the first unit only.
-        first = gretl(pur.Fisher, case, unit_test="dfgls").units["statistic"].iloc[0]
-        assert_allclose(first, case["unit_t"][0], rtol=1e-5)
+        # gretl's panel DF-GLS goes wrong in every unit that directly follows another's last value.
+        wide = load(case)
+        apart = wide.iloc[0].isna() | wide.iloc[-1].shift().isna()
+        ours = gretl(pur.Fisher, case, unit_test="dfgls").units["statistic"]
+        assert_array_equal(np.isclose(ours, case["unit_t"], rtol=1e-5), apart)
     else:
         agree_within_simulation_error(gretl(pur.Fisher, case), case, 0.003)
+
+
+def test_dfgls_agrees_with_gretl_on_a_single_series():
+    """``adf 1 inv --c --gls`` in gretl 2022c on US Steel alone; in the panel it gives -0.994."""
+    from statsmodels.datasets import grunfeld
+
+    firms = grunfeld.load_pandas().data.pivot(index="year", columns="firm", values="invest")
+    units = pur.Fisher(firms, unit_test="dfgls", lags=1).fit("asymptotic").units
+    assert_allclose(units.loc["US Steel", "statistic"], -2.45532, rtol=1e-5)
 
 
 @pytest.mark.parametrize("case", cases("gretl", "kpss"))
@@ -157,7 +204,9 @@ def test_stata_breitung(case):
 
 @pytest.mark.parametrize("case", cases("stata", "hadri"))
 def test_stata_hadri(case):
-    matches(stata(pur.Hadri, case, heteroskedastic="robust" in case["command"]).statistic, case)
+    results = stata(pur.Hadri, case, heteroskedastic="robust" in case["command"])
+    matches(results.statistic, case)
+    matches(results.pvalue, case, "pvalue")
 
 
 def lags_from_four_rows(series):
@@ -174,12 +223,25 @@ def test_stata_ips(case):
         lags = [lags_from_four_rows(series) for series in load(case).to_numpy().T]
         matches(stata(pur.ImPesaranShin, case, lags=lags).statistic, case)
         return
-    table = stata(pur.ImPesaranShin, case).statistics["statistic"]
+    results = stata(pur.ImPesaranShin, case)
+    table = results.statistics["statistic"]
     if "t_bar" not in case:
         matches(table["W"], case)
+        matches(results.pvalue, case, "pvalue")
         return
     matches(table["t-bar"], case, "t_bar")
-    if "trend" not in case["command"]:  # with a trend Stata takes the moments for none
+    if "trend" in case["command"]:
+        # Stata takes the moments for no trend, and in t-tilde the plain variance of the changes.
+        y, moments = (
+            load(case).to_numpy(),
+            pur.ImPesaranShin(load(case), convention="stata")._moments,
+        )
+        fit = ADF(y[None], "ct").fit(0)
+        tilde = np.mean(fit.sxy / np.sqrt(fit.sxx * np.diff(y, axis=0).var(axis=0, ddof=1)))
+        for kind, value, key in (("Z", table["t-bar"], "z_t_bar"), ("Z-tilde", tilde, "statistic")):
+            mean, variance = moments[kind][:, 0, 0]
+            matches((value - mean) * np.sqrt(results.nentity / variance), case, key)
+    else:
         matches(table["Z-tilde"], case)
         matches(table["Z"], case, "z_t_bar")
 
@@ -201,6 +263,7 @@ def test_stata_fisher(case):
     everyone = n + len(results.dropped)
     counted = (table["Pm"] * np.sqrt(n) + n - everyone) / np.sqrt(everyone)
     matches(counted, case, "modified_pm")
+    matches(special.chdtrc(2 * everyone, table["P"]), case, "pvalue")
 
 
 @pytest.mark.parametrize("case", cases("stata", "eviews_hadri"))
