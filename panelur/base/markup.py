@@ -5,6 +5,7 @@ import html
 import io
 import re
 import textwrap
+import unicodedata
 from dataclasses import dataclass
 
 WIDTH = 78
@@ -14,7 +15,16 @@ _GREEK = (
 )
 _SYMBOLS = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split(), strict=True))
 _SYMBOLS |= {"∆": "Delta", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "∞": "infty"}
+# Letters and quotes that LaTeX's default font encoding lacks.
+_T1 = {
+    **{c: rf"\k{{{base}}}" for c, base in zip("ąęįųĄĘĮŲ", "aeiuAEIU", strict=True)},
+    **{"đ": r"\dj", "Đ": r"\DJ", "ð": r"\dh", "Ð": r"\DH", "þ": r"\th", "Þ": r"\TH"},
+    **{"ŋ": r"\ng", "Ŋ": r"\NG", "«": r"\guillemotleft", "»": r"\guillemotright"},
+    **{"‹": r"\guilsinglleft", "›": r"\guilsinglright"},
+    **{"„": r"\quotedblbase", "‚": r"\quotesinglbase"},
+}
 _LATEX = {
+    **{character: rf"{{\fontencoding{{T1}}\selectfont{code}}}" for character, code in _T1.items()},
     # pdflatex knows accented Latin letters, and stops at these.
     **{character: rf"\ensuremath{{\{name}}}" for character, name in _SYMBOLS.items()},
     "−": "$-$",
@@ -31,6 +41,7 @@ _LATEX = {
     "]": "{]}",
     "*": "{*}",
 }
+_LATEX_ROWS = 36
 _NUMBER = re.compile(r"[-+]?(\d[\d,]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -48,6 +59,20 @@ def escape_latex(text: str) -> str:
     """Escape for LaTeX. A leading minus sign on a number becomes a true one."""
     escaped = "".join(_LATEX.get(character, character) for character in plain(text))
     return re.sub(r"-(?=-)", "-{}", re.sub(r"(^|(?<=, ))-(?=\d)", "$-$", escaped))
+
+
+def latex_source(body: str) -> str:
+    """Finish a fragment, so that no character in it stops pdflatex.
+
+    One that the document has not set up prints as its base letter, or else as its code point.
+    """
+    lines = [r"% Needs \usepackage{booktabs}"]
+    for character in dict.fromkeys(re.findall(r"[^\x00-\xff–—‘’“”…€]", body)):
+        base = unicodedata.normalize("NFKD", character)[0]
+        stand_in = base if base.isascii() and base.isalnum() else f"[U+{ord(character):04X}]"
+        name = rf"\csname u8:\detokenize{{{character}}}\endcsname"
+        lines.append(rf"\expandafter\providecommand{name}{{{stand_in}}}%")
+    return "\n".join([*lines, body]) + "\n"
 
 
 def escape_markdown(text: str) -> str:
@@ -115,23 +140,22 @@ class TextTable:
         return "\n".join([*lines, "</table>"])
 
     def as_latex_tabular(self) -> str:
-        """A booktabs tabular."""
-        rows = [" & ".join(map(escape_latex, row)) + r" \\" for row in self._all_rows()]
+        """A booktabs tabular as wide as the text; several, if one would overrun a page."""
         count = len(self._all_rows()[0])
-        columns = "l" + "r" * (count - 1) if self.header else r"lp{0.72\linewidth}"
-        if self.header:
-            rows.insert(1, r"\midrule")
-        if self.title:
-            rows.insert(0, rf"\multicolumn{{{count}}}{{l}}{{{escape_latex(self.title)}}} \\")
-        return "\n".join(
+        columns = "l" + "r" * (count - 1) if self.header else r"lp{0.76\linewidth}"
+        head = [escape_latex(self.title) + r"\par\nopagebreak\smallskip"] if self.title else []
+        head += [rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{columns}@{{}}}}"]
+        head += [r"\toprule", *([_latex_row(self.header), r"\midrule"] if self.header else [])]
+        blocks = [
             [
-                rf"\begin{{tabular}}{{{columns}}}",
-                r"\toprule",
-                *rows,
+                *head,
+                *map(_latex_row, self.rows[i : i + _LATEX_ROWS]),
                 r"\bottomrule",
-                r"\end{tabular}",
+                r"\end{tabular*}",
             ]
-        )
+            for i in range(0, len(self.rows) or 1, _LATEX_ROWS)
+        ]
+        return "\n\n".join(map("\n".join, blocks))
 
     def as_csv(self) -> str:
         """Comma-separated rows."""
@@ -142,6 +166,10 @@ class TextTable:
 
     def _repr_html_(self) -> str:
         return self.as_html()
+
+
+def _latex_row(cells: list[str]) -> str:
+    return " & ".join(map(escape_latex, cells)) + r" \\"
 
 
 def csv_rows(rows: list[list[str]]) -> str:

@@ -13,8 +13,10 @@ from panelur.base.markup import (
     escape_latex,
     format_number,
     format_pvalue,
+    latex_source,
     paragraph,
     plain,
+    pvalue_phrase,
 )
 from panelur.base.results import PanelUnitRootResults
 from panelur.base.screening import describe_dropped, remarks
@@ -50,11 +52,10 @@ class TestSummary(Summary):
         return "\n".join(parts + [f"<p>{escape_html(text)}</p>" for text in self._paragraphs()])
 
     def as_latex(self) -> str:
-        parts = [rf"\textbf{{{escape_latex(self.title)}}}"]
+        parts = [rf"\textbf{{{escape_latex(self.title)}}}\nopagebreak"]
         parts += [table.as_latex_tabular() for table in self.tables]
-        body = "\n\n\\medskip\n".join(parts)
-        notes = "\n\n".join(map(escape_latex, self._paragraphs()))
-        return f"\\begin{{center}}\n{body}\n\\end{{center}}\n{notes}\n"
+        body = "\n\n\\medskip\n".join([*parts, "\n\n".join(map(escape_latex, self._paragraphs()))])
+        return latex_source(f"\\begin{{flushleft}}\\small\n{body}\n\\end{{flushleft}}")
 
     def as_csv(self) -> str:
         parts = [csv_rows([[self.title]]), *(table.as_csv() for table in self.tables)]
@@ -107,7 +108,9 @@ def describe_method(results: PanelUnitRootResults) -> str:
         return f"subsampling, {draws:,} windows of {outcome.block_length} periods"
     source = "Gaussian simulation" if outcome.scheme is None else f"{outcome.scheme} bootstrap"
     blocks = f", block length {outcome.block_length}" if outcome.block_length else ""
-    error = np.sqrt(results.pvalue * (1 - results.pvalue) / draws)
+    # An estimate of 1 is no more exact than the least p-value is.
+    p = min(results.pvalue, draws / (draws + 1))
+    error = np.sqrt(p * (1 - p) / draws)
     return f"{source}{blocks}, {draws:,} replications (Monte Carlo error {error:.4f})"
 
 
@@ -116,7 +119,7 @@ def conclusion(results: PanelUnitRootResults) -> str:
     outcome = results._outcome
     if outcome.report.conclusion:
         return f"Conclusion: {outcome.report.conclusion}"
-    p = f"p = {format_pvalue(results.pvalue)}".replace("= <", "< ")
+    p = pvalue_phrase(results.pvalue)
     if results.pvalue <= 0.05:
         claim = results.alternative_hypothesis
         return (

@@ -9,6 +9,7 @@ from panelur.base.markup import (
     escape_html,
     escape_latex,
     escape_markdown,
+    latex_source,
     paragraph,
     plain,
 )
@@ -118,7 +119,7 @@ class Grid:
                 lines += [escape_latex(note) + r"\par" for note in self.notes]
                 lines += [r"\end{minipage}"]
             floats.append("\n".join([*lines, r"\end{table}"]))
-        return "% Needs \\usepackage{booktabs}\n" + "\n\n".join(floats) + "\n"
+        return latex_source("\n\n".join(floats))
 
     def _figure_width(self) -> float:
         """About how many digits wide the columns of figures are when typeset."""
