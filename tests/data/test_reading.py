@@ -159,6 +159,21 @@ def test_bad_options_are_refused(read, option):
         read(LONG, **option)
 
 
+def test_variables_are_not_turned_into_units(read):
+    with pytest.raises(pur.SpecificationError, match="column of the units"):
+        read(LONG, variable="country")
+    with pytest.raises(pur.SpecificationError, match="'gdp', 'cpi' are taken as units"):
+        read("year,gdp,cpi\n2001,1,2\n2002,3,4\n", variable="gdp")
+    across = read("kind,year,FR,ES\nu,2001,1,2\nu,2002,3,4\n", variable="kind")
+    assert across.loc[("ES", 2002), "u"] == 4
+
+
+@pytest.mark.parametrize("spelling", ["na", "NA.", "ＮＡ"])
+def test_a_unit_spelt_in_two_ways_is_warned_of(read, spelling):
+    with pytest.warns(pur.PanelDataWarning, match=f"'NA', '{spelling}' differ only"):
+        read(LONG.replace("NA,2002", f"{spelling},2002"))
+
+
 def test_text_columns_are_kept_and_codes_stay_text(read):
     frame = read("id,t,region,y\n01,1,north,-99\n01,2,north,2\n1,1,south,3\n", na_values=[-99])
     assert frame["region"].tolist() == ["north", "north", "south"]
@@ -235,6 +250,7 @@ def test_world_bank_bulk_download(read, folder, world_bank):
     assert_indicators(read(text), expected)
     assert list(read(text, variable="Indicator Code")) == ["SP.DYN.TFRT.IN", "TWO"]
     assert list(read(text, variable="Twice")) == ["Twice"]
+    assert values(read(text, variable="TWO")[["TWO"]] / 2) == pytest.approx(expected)
     assert ("ABW", 1960) in read(text, entity="Country Code").index
     with zipfile.ZipFile(folder / "API.zip", "w") as archive:
         archive.writestr("Metadata_Country_API.csv", "Country Code,Year\nABW,2010\nAND,2011\n")

@@ -97,7 +97,8 @@ def _keys(table: Table, roles: Roles, values: pd.DataFrame, dayfirst: bool | Non
 
 def _warn_of_spellings(table: Table, labels: pd.Series) -> None:
     distinct = pd.Series(labels.unique(), dtype=object)
-    folded = distinct.str.casefold().str.replace("’", "'").str.replace("–", "-")
+    folded = distinct.str.normalize("NFKC").str.casefold().str.rstrip(".,;*")
+    folded = folded.str.replace("’", "'").str.replace("–", "-")
     alike = distinct[folded.duplicated(keep=False)]
     if len(alike):
         table.warnings.append(

@@ -54,7 +54,11 @@ def find_roles(
     # A column called "series" or "subject" holds the units, if no other column can.
     vague = set(labels) == set(named) == set(names.named(named, ("series", "subject")))
     if named and not roles.stack and (roles.entity or names.entity_names(numeric) or not vague):
+        # The World Bank's series have a name and a code, and either may be asked for.
         roles.stack = _stack(table.cells, named)
+        holding = [name for name in named if (table.cells[name] == roles.chosen).any()]
+        if holding and len(roles.stack) == 1 and determines(table.cells, holding[:1], named):
+            roles.stack = holding[:1]
         labels = [name for name in labels if name not in named]
     if not (roles.entity or table.units_across):
         roles.entity = _find_entity(table, roles, labels, numeric)
@@ -67,7 +71,24 @@ def find_roles(
     roles.others = [name for name in rest if name not in roles.values]
     if not roles.values:
         raise NoPanel(f"None of the columns {quoted(table.names, 12)} holds numbers to test.")
+    if not roles.entity:
+        _check_units_across(roles, variable)
     return roles
+
+
+def _check_units_across(roles: Roles, variable: Any) -> None:
+    """Refuse a ``variable`` that would turn a table's variables into its units."""
+    if roles.chosen is None and isinstance(variable, str) and names.entity_names(roles.stack):
+        raise SpecificationError(
+            f"variable={variable!r} looks like the column of the units. The columns of numbers are "
+            f"{quoted(roles.values, 12)}."
+        )
+    if roles.chosen in roles.values and not roles.stack:
+        raise SpecificationError(
+            f"The table has no column of units, so its columns {quoted(roles.values)} are taken "
+            f"as units, and variable={variable!r} is one of them. A panel needs a variable for "
+            "several units; name their column with entity=."
+        )
 
 
 def _find_time(table: Table, roles: Roles, time: Any) -> None:
