@@ -1,5 +1,6 @@
 """Plots of results. matplotlib is imported only when one is drawn."""
 
+import textwrap
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -72,18 +73,19 @@ def label_periods(axes: "Axes", panel: Panel) -> None:
 
     periods, calendar = panel.periods, panel._calendar
     positions = np.arange(len(periods))
-    counts = positions
+    counts, yearly = positions, False
     if periods.dtype.kind == "i":
         counts = periods.to_numpy()
     elif calendar.seasons and len(periods) >= 3 * calendar.seasons and hasattr(periods, "year"):
         years, starts = np.unique(periods.year, return_index=True)
         whole = slice(int(starts[1] < calendar.seasons), None)
-        counts, positions = years[whole], starts[whole]
+        counts, positions, yearly = years[whole], starts[whole], True
     locator = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10])
     ticks = positions[np.isin(counts, locator.tick_values(counts[0], counts[-1] + 1e-9))]
     if ticks.size < 2:
         ticks = positions[:: -(-positions.size // 8)]
-    axes.set_xticks(ticks, [literal(calendar.text(tick)) for tick in ticks])
+    labels = [periods[tick].year if yearly else calendar.text(tick) for tick in ticks]
+    axes.set_xticks(ticks, [literal(label) for label in labels])
     axes.set_xlim(-0.5, len(periods) - 0.5)
     axes.set_xlabel(literal(periods.name or "period"))
 
@@ -179,7 +181,7 @@ def draw_units(axes: "Axes", values: pd.Series, stationary: Array | None = None)
         axes.plot(x[~marked], ranks[~marked] + 1, color=INK, fillstyle="none", label=no, **dots)
         _legend_below(axes)
     style(axes, "Unit by unit")
-    axes.set_xlabel(literal(values.name))
+    axes.set_xlabel(textwrap.fill(literal(values.name), 24))
     axes.locator_params(axis="x", nbins=6)
     if named:
         _label_units(axes, values.index[order], first=1)
@@ -190,7 +192,7 @@ def draw_units(axes: "Axes", values: pd.Series, stationary: Array | None = None)
         axes.invert_yaxis()
         for end, corner, side in ((0, 0.98, "right"), (-1, 0.02, "left")):
             word = "highest" if end else "lowest"
-            names = values.index[order[-5:] if end else order[:5]]
+            names = values.index[order[:-6:-1] if end else order[:5]]
             text = "\n".join([f"{word}:", *map(_name, names)])
             where = {"ha": side, "va": "bottom" if end else "top", "transform": axes.transAxes}
             axes.text(corner, corner, text, fontsize=8, color="0.3", **where)
@@ -267,7 +269,7 @@ def _evenly(count: int, most: int) -> Array:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
-def _name(label: Any, most: int = 26) -> str:
+def _name(label: Any, most: int = 22) -> str:
     text = str(label)
     return literal(text if len(text) <= most else f"{text[: most - 1]}…")
 

@@ -52,15 +52,13 @@ def test_many_units_with_the_stationary_ones_marked():
 
 
 def test_the_missing_pattern_under_the_periods_own_labels():
-    data = pur.simulate_panel(
-        5,
-        40,
-    )
+    data = pur.simulate_panel(5, 40)
     data.index = pd.period_range("1995Q3", periods=40, freq="Q")
     data.iloc[:4, 1] = data.iloc[10, 2] = np.nan
     axes = pur.ImPesaranShin(data).fit("asymptotic").plot("missing").axes[0]
     np.testing.assert_array_equal(axes.images[0].get_array(), data.notna().T)
-    assert labels(axes.get_xticklabels()) == [str(data.index[int(t)]) for t in axes.get_xticks()]
+    quarters = [f"{year}Q1" for year in labels(axes.get_xticklabels())]
+    assert len(quarters) > 2 and quarters == [str(data.index[int(t)]) for t in axes.get_xticks()]
 
 
 @pytest.mark.parametrize("kind", ["null", "series", "missing"])
