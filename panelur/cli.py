@@ -46,7 +46,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"panelur: error: {message} (see panelur --help)\n")
 
 
-def build_parser() -> argparse.ArgumentParser:
+def _build_parser() -> argparse.ArgumentParser:
     """The command's options."""
     parser = _Parser(
         "panelur", _USAGE, _DESCRIPTION, _EXAMPLES, [], argparse.RawDescriptionHelpFormatter
@@ -79,9 +79,8 @@ def build_parser() -> argparse.ArgumentParser:
     add("--jobs", type=int, metavar="N", help="parallel workers; -1 for every core")
 
     add = parser.add_argument_group("output").add_argument
-    formats = "also write .txt, .html, .json, .tex, .md, .csv, .xlsx, or a .png, .pdf or .svg plot"
+    formats = "also write a .txt, .html, .json, .tex, .md, .csv or .xlsx file"
     add("-o", "--output", action="append", metavar="PATH", help=formats)
-    add("--plot", metavar="KIND", help="what a plot shows: null (default), series, missing, ...")
 
     add = parser.add_argument_group("reading, where the file leaves a doubt").add_argument
     add("--entity", **many, metavar="COLUMN", help="the column(s) of units")
@@ -97,7 +96,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 0, or 2 for bad input."""
-    parser, words = build_parser(), list(sys.argv[1:] if argv is None else argv)
+    parser, words = _build_parser(), list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -155,6 +154,8 @@ def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namesp
     arguments = parser.parse_args(words)
     if (arguments.file is not None) + arguments.example + arguments.list != 1:
         parser.error("give one of FILE, --example and --list; FILE comes first")
+    if arguments.list and len(words) > 1:
+        parser.error("--list takes no other option")
     return arguments
 
 

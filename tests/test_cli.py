@@ -67,7 +67,6 @@ def test_several_tests_make_a_table_and_the_file_may_come_last(firms, panelur):
 @pytest.mark.parametrize("mode", ["", "--test IPS", "--test IPS --table"])
 def test_the_extension_chooses_the_format(firms, panelur, mode):
     pytest.importorskip("openpyxl")
-    pytest.importorskip("matplotlib")
     marks = {
         "txt": b"=====",
         "html": b"<!DOCTYPE html>",
@@ -76,7 +75,7 @@ def test_the_extension_chooses_the_format(firms, panelur, mode):
         "csv": b'"variable","form"',
         "json": b'"pvalue": ',
         "xlsx": b"PK",
-    } | ({"pdf": b"%PDF"} if mode == "--test IPS" else {})
+    }
     outputs = " ".join(f"-o out.{suffix}" for suffix in marks)
     assert panelur(f"firms.csv --variable value --reps 19 {mode} {outputs}")[0] == 0
     for suffix, mark in marks.items():
@@ -130,7 +129,8 @@ def test_every_reference_panel_gets_a_report(path, tmp_path, panelur):
         ("firms.csv -o report.doc", ".html"),
         ("firms.csv -o nowhere/report.html", "no folder nowhere"),
         ("firms.csv -o firms.csv", "overwrite the data"),
-        ("firms.csv --plot series", "--output plot.pdf"),
+        ("firms.csv --variable firm", "column of the units"),
+        ("--list -o tests.csv", "no other option"),
         ("--example --decimal ,", "reads no file"),
     ],
 )

@@ -1,7 +1,8 @@
 """The guided path from a panel to a verdict in plain words."""
 
+from collections.abc import Iterator
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -12,12 +13,9 @@ from panelur.workflow.cells import check_options
 from panelur.workflow.compare import Comparison, records
 from panelur.workflow.finding import PARTS, Finding, examine, lineup_for
 from panelur.workflow.lineup import resolve
-from panelur.workflow.pages import Pages, plotted
+from panelur.workflow.pages import Pages
 from panelur.workflow.rule import make_plan
 from panelur.workflow.variables import describe_skipped, gather
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Analysis:
@@ -36,6 +34,9 @@ class Analysis:
         if variable not in self._findings:
             raise KeyError(f"{variable!r} is not among {listing(map(repr, self._findings), 12)}")
         return Analysis([self._findings[variable]], {})
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._findings)
 
     @property
     def _only(self) -> Finding:
@@ -74,12 +75,6 @@ class Analysis:
         return self._only.primary
 
     @property
-    def dependence(self) -> pd.DataFrame | None:
-        """The table of :func:`~panelur.cross_section_dependence`; None if it cannot be made."""
-        table = self._only.plan.dependence.table
-        return None if table is None else table.copy()
-
-    @property
     def stationary_units(self) -> pd.Index | None:
         """The units shown to be stationary. None without a rejection, and in a short panel."""
         return self._only.stationary_units
@@ -89,12 +84,10 @@ class Analysis:
         """The tests of every variable's levels and differences, as a table for a paper."""
         findings = self._findings.values()
         cells = [c for each in findings for c in each.cells if each.roles[c.label] != PARTS]
+        primary = ", ".join(dict.fromkeys(each.plan.primary.test.__name__ for each in findings))
         verdicts = "; ".join(f"{each.panel.name}: {each.verdict}" for each in findings)
-        return Comparison(cells, [f"Verdicts. {verdicts}.", describe_skipped(self._skipped)])
-
-    def plot(self, kind: str = "null") -> "Figure":
-        """Draw the primary test ("null"), the "series" or the "missing" values."""
-        return plotted(self._only, kind).plot(kind)
+        remarks = [f"Verdicts (primary test {primary}). {verdicts}."]
+        return Comparison(cells, [*remarks, describe_skipped(self._skipped)])
 
     def as_text(self) -> str:
         """The report for a terminal."""
@@ -173,6 +166,9 @@ def analyze(
     Returns
     -------
     Analysis
+        The report, which prints itself. It has ``verdict``, ``verdicts``, ``conclusion``,
+        ``caveats``, ``primary``, ``stationary_units``, ``table``, ``as_text()``, ``as_html()``,
+        ``as_json()`` and ``save(path)``; see :ref:`analysis`.
 
     Examples
     --------

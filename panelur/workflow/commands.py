@@ -8,20 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from panelur.base import plots
 from panelur.base.markup import paragraph
 from panelur.base.registry import available_tests
-from panelur.base.results import PanelUnitRootResults
 from panelur.data.reading import read_panel
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.workflow import files
 from panelur.workflow.analyze import analyze
 from panelur.workflow.compare import Comparison, compare
 from panelur.workflow.lineup import resolve
-from panelur.workflow.pages import plotted
 from panelur.workflow.variables import Variables, describe_skipped, gather
 
-_IMAGES = (".png", ".pdf", ".svg")
 _READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet")
 _EXAMPLE = (
     "Example: Grunfeld's data on 11 American firms, 1935 to 1954, from statsmodels.datasets. For "
@@ -43,22 +39,15 @@ def list_tests(_: Namespace) -> None:
 
 def run(arguments: Namespace) -> None:
     """Read the data, run the analysis, the table or the test, print it and write the files."""
-    names = [name for given in arguments.test or () for name in given.split(",") if name]
+    names = [name for given in arguments.test or () for name in given.strip(",").split(",")]
     lineup = resolve(names)
     table = arguments.table or len(lineup) > 1
     options = _options(arguments, guided=not (table or lineup))
-    outputs = {path: _check_output(path, arguments.file) for path in arguments.output or ()}
-    images = [path for path, suffix in outputs.items() if suffix in _IMAGES]
-    if arguments.plot and not images:
-        raise SpecificationError("--plot needs a file to draw in, as in --output plot.pdf.")
+    outputs = list(dict.fromkeys(arguments.output or ()))
+    for path in outputs:
+        _check_output(path, arguments.file)
     found = _load(arguments)
-    if images and (table or len(found.panels) > 1):
-        raise SpecificationError(
-            "A plot shows one test of one variable. Choose one with --variable, and give at most "
-            "one --test. An .html report has plots of every variable."
-        )
 
-    kind = arguments.plot or "null"
     report: Any
     if table:
         report = _require_results(compare(found, names or None, **options))
@@ -69,12 +58,7 @@ def run(arguments: Namespace) -> None:
     # Files first: a pipe that closes early must not lose them.
     try:
         for path in outputs:
-            if path in images:
-                results = report.first if lineup else plotted(report._only, kind)
-                figure = plots.draw(results, kind, plots.detached_figure)
-                figure.savefig(Path(path).expanduser(), dpi=200)
-            else:
-                report.save(path)
+            report.save(path)
     finally:
         print(f"{paragraph(_EXAMPLE)}\n\n" * arguments.example + report.as_text(), flush=True)
     if outputs:
@@ -86,7 +70,6 @@ class _Summaries:
 
     def __init__(self, table: Comparison, found: Variables) -> None:
         self.table = _require_results(table)
-        self.first: PanelUnitRootResults = next(iter(table.results.values()))
         self.summaries = [results.summary() for results in table.results.values()]
         failed = {c.variable: c.reason.rstrip(".") for c in table._cells if c.results is None}
         if remark := describe_skipped(found.skipped | failed):
@@ -99,7 +82,7 @@ class _Summaries:
         return self._joined("as_text")()
 
     def save(self, path: str) -> None:
-        title = self.first._outcome.title
+        title = self.summaries[0].title
         writers = {
             ".txt": self.as_text,
             ".tex": self._joined("as_latex"),
@@ -134,18 +117,15 @@ def _options(arguments: Namespace, guided: bool) -> dict[str, Any]:
     return options | settings
 
 
-def _check_output(path: str, source: str | None) -> str:
-    """The format of an output file. What would fail after the work is refused before it."""
-    suffix, target = files.format_of(path, files.FORMATS + _IMAGES), Path(path).expanduser()
+def _check_output(path: str, source: str | None) -> None:
+    """What would fail after the work is refused before it."""
+    suffix, target = files.format_of(path), Path(path).expanduser()
     if not target.parent.is_dir():
         raise SpecificationError(f"Cannot write {path}: there is no folder {target.parent}.")
     if source and target.exists() and Path(source).exists() and target.samefile(source):
         raise SpecificationError(f"--output would overwrite the data, {path}. Name another file.")
     if suffix == ".xlsx":
         files.require_openpyxl()
-    if suffix in _IMAGES:
-        plots.detached_figure()
-    return suffix
 
 
 def _load(arguments: Namespace) -> Variables:

@@ -46,11 +46,6 @@ class Comparison:
         """The p-values, laid out like :attr:`statistics`."""
         return self._wide("pvalue")
 
-    @property
-    def notes(self) -> list[str]:
-        """The notes under the table."""
-        return list(self._grid.notes)
-
     def to_frame(self) -> pd.DataFrame:
         """A row per (variable, form, test), with its figures and what was run.
 
@@ -85,7 +80,7 @@ class Comparison:
 
     def as_json(self) -> str:
         """The rows of :meth:`to_frame` under "tests", and the notes."""
-        return files.to_json({"tests": records(self._cells), "notes": self.notes})
+        return files.to_json({"tests": records(self._cells), "notes": self._grid.notes})
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a .txt, .html, .tex, .md, .csv, .json or .xlsx file."""
@@ -158,6 +153,9 @@ def compare(
     Returns
     -------
     Comparison
+        The table, which prints itself. It has ``statistics``, ``pvalues``, ``results``,
+        ``to_frame()``, ``as_text()``, ``as_latex()``, ``as_html()``, ``as_markdown()``,
+        ``as_csv()``, ``as_json()`` and ``save(path)``; see :doc:`/tables`.
 
     Examples
     --------

@@ -31,6 +31,7 @@ def table_notes(
         say("Terms", lambda _, r: r._outcome.report.details["Terms"].replace("; ", " and ")),
         say("Lags", _lag_describer(done)),
         say("p-values", lambda _, r: describe_pvalue(r)),
+        _textbook(done),
         say("Convention", lambda _, r: r._outcome.report.details.get("Convention", "")),
     ]
     notes = ["Notes: " + " ".join(first), " ".join(filter(None, settings))]
@@ -69,7 +70,7 @@ class _Facts:
 
     def __init__(self, done: _Done, names: dict[str, str]) -> None:
         self.done = done
-        self.keys = [(names[cell.label], cell.form, cell.variable) for cell, _ in done]
+        self.keys = [(names[cell.label], cell.variable, cell.form) for cell, _ in done]
 
     def say(self, subject: str, fact: Callable[[Cell, Any], str]) -> str:
         stated = [(key, fact(*pair)) for key, pair in zip(self.keys, self.done, strict=True)]
@@ -89,6 +90,15 @@ class _Facts:
             parts = [f"{t} ({listing(groups[t], 12)})" for t in groups if t != common]
             parts.append(f"otherwise {common}")
         return f"{subject}: {'; '.join(parts)}." if parts else ""
+
+
+def _textbook(done: _Done) -> str:
+    """Readers judge a statistic by the critical values that they know, such as -1.645."""
+    pairs = [(results.pvalue, results.asymptotic_pvalue) for _, results in done]
+    count = sum((own <= 0.05) != (book <= 0.05) for own, book in pairs if not np.isnan(book))
+    if not count:
+        return ""
+    return f"Textbook critical values would reverse {count} of {len(done)} decisions at 5%."
 
 
 def _lag_describer(done: _Done) -> Callable[[Cell, Any], str]:

@@ -69,7 +69,7 @@ class Pages:
         return TextTable([[each.panel.name, wording.headline(each)] for each in self.findings])
 
 
-def plotted(finding: Finding, kind: str) -> PanelUnitRootResults:
+def _plotted(finding: Finding, kind: str) -> PanelUnitRootResults:
     """The results to draw: for the series, those that mark the stationary units."""
     marked = finding.classified.results if finding.classified and kind == "series" else None
     return marked or finding.primary
@@ -115,7 +115,7 @@ def _figures(finding: Finding) -> list[str]:
         if kind == "missing" and finding.primary._outcome.panel.balanced:
             continue
         try:
-            figure = plots.draw(plotted(finding, kind), kind, plots.detached_figure)
+            figure = plots.draw(_plotted(finding, kind), kind, plots.detached_figure)
         except ImportError:
             return [f'<p class="panelur-note">{plots.NO_MATPLOTLIB}</p>']
         image = io.BytesIO()

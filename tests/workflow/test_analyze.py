@@ -78,7 +78,7 @@ def test_the_primary_test_depends_on_the_shape_and_not_on_the_results():
 
 def test_a_short_dependent_panel_is_resampled_by_period():
     analysis = quick(pur.simulate_panel(200, 10, factors=1))
-    assert analysis.dependence.loc["CD", "pvalue"] < 0.001
+    assert json.loads(analysis.as_json())["variables"]["y"]["dependence"]["CD"]["pvalue"] < 0.001
     assert "wild bootstrap" in analysis.primary.summary().as_text()
 
 
@@ -118,6 +118,7 @@ def test_several_variables():
     analysis = quick({"a": walks, "b": walks.diff(), "c": walks.iloc[:2]})
     assert analysis.verdicts.to_dict() == {"a": quick(walks).verdict, "b": "stationary"}
     assert analysis["b"].verdict == "stationary" and "Not tested: c (" in analysis.as_text()
+    assert list(analysis) == ["a", "b"] and "c" not in analysis
     with pytest.raises(pur.SpecificationError, match=r"analysis\['a'\]"):
         _ = analysis.verdict
 

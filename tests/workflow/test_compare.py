@@ -9,9 +9,12 @@ from html.parser import HTMLParser
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from statsmodels.datasets import grunfeld
 
 import panelur as pur
+from panelur.base.markup import TextTable
+from panelur.base.summary import TestSummary
 
 ODD = ["<b>", "a_b & 5%", "=1+1"]
 KEYS = {"entity": "firm", "time": "year"}
@@ -39,6 +42,10 @@ def odd_table(odd):
 def odd_summary(odd):
     three = odd[odd["firm"].isin(ODD)]
     return pur.ImPesaranShin.from_formula("=1+1", three, **KEYS).fit("asymptotic").summary()
+
+
+def notes_of(table):
+    return json.loads(table.as_json())["notes"]
 
 
 class Page(HTMLParser):
@@ -69,20 +76,34 @@ def test_each_cell_is_the_test_run_by_itself(firms):
         results = model.fit(reps=39)
         assert table.statistics.loc[("log(invest)", form), test] == results.statistic
         assert table.pvalues.loc[("log(invest)", form), test] == results.pvalue
-    notes = " ".join(table.notes)
+    notes = " ".join(notes_of(table))
     assert "linear trends (levels); unit intercepts (differences)" in notes
     assert "Lags: 1, fixed" in notes and "sieve-wild bootstrap, 39 replications" in notes
     assert "all units are stationary (Hadri)" in notes and "N = 11, T = 20, 1935 to 1954" in notes
 
 
-def test_stars_follow_the_pvalue(firms):
-    table = pur.compare(firms, ["IPS", "LLC", "Hadri"], **KEYS, log=True, pvalues=False, **FAST)
-    printed = re.findall(r"\d\.\d{3}(\**)", table.as_text().partition("Notes")[0])
-    pvalues = table.pvalues.sort_index(level="form", ascending=False, sort_remaining=False)
-    expected = [int(p <= 0.1) + int(p <= 0.05) + int(p <= 0.01) for p in pvalues.to_numpy().ravel()]
-    assert [len(stars) for stars in printed] == expected
-    assert {0, 3} < set(expected)
-    assert "*" not in pur.compare(firms, "IPS", **KEYS, stars=False, **FAST).as_text()
+def test_stars_follow_the_pvalue():
+    class _First(pur.PanelModel):
+        limit_law = stats.uniform()
+
+        def statistic(self, y):
+            return y[0, 0]
+
+    stars = {0.009: "***", 0.01: "***", 0.011: "**", 0.05: "**", 0.051: "*", 0.1: "*", 0.101: ""}
+    walks = pur.simulate_panel(2, 20).to_numpy()
+    panels = {f"v{i}": walks - walks[0] + p for i, p in enumerate(stars)}
+    options = {"differences": False, "method": "asymptotic"}
+    text = pur.compare(panels, _First, pvalues=False, **options).as_text()
+    assert re.findall(r"(0\.\d{3})(\**)", text) == [(f"{p:.3f}", x) for p, x in stars.items()]
+    assert "*" not in pur.compare(panels, _First, stars=False, **options).as_text()
+
+
+def test_a_note_counts_the_cells_that_the_textbook_decides_otherwise(firms):
+    table = pur.compare(firms, "IPS", **KEYS, log=True, trend="ct", lags=0, reps=99)
+    rejects = table.to_frame()[["pvalue", "asymptotic_pvalue"]] <= 0.05
+    count = rejects["pvalue"].ne(rejects["asymptotic_pvalue"]).sum()
+    assert count and f"reverse {count} of 6 decisions" in " ".join(notes_of(table))
+    assert "Textbook" not in pur.compare(firms, "IPS", **KEYS, **FAST).as_text()
 
 
 def test_every_kind_of_input_gives_the_same_table(firms, tmp_path):
@@ -101,7 +122,7 @@ def test_columns_that_are_no_panel_are_named_in_a_note(firms):
     data = firms.assign(city="Detroit", size=firms["firm"].str.len(), rate=firms["year"] % 7)
     table = pur.compare(data, "IPS", **KEYS, **FAST)
     assert list(table.pvalues.index.unique("variable")) == ["invest", "value", "capital"]
-    assert table.notes[-1] == (
+    assert notes_of(table)[-1] == (
         "Not tested: city (not numbers); size (constant over time); rate (the same in every unit)."
     )
 
@@ -123,7 +144,7 @@ def test_a_test_that_cannot_run_leaves_its_reason(odd_table):
 
 def test_units_left_out_are_in_the_notes(firms):
     data = firms.assign(value=firms["value"].where(firms["firm"] != "IBM", 1.0))
-    notes = pur.compare(data, "IPS", **KEYS, **FAST).notes
+    notes = notes_of(pur.compare(data, "IPS", **KEYS, **FAST))
     assert "For value: Left out 1 of 11 units; constant: IBM." in notes
 
 
@@ -234,10 +255,16 @@ def test_latex_compiles_and_fits_the_page(firms, odd_table, odd_summary, tmp_pat
     tests = {f"Test number {i}": "IPS" for i in range(9)}
     wide = pur.compare(panels, tests, **FAST)
     turned = pur.compare(dict(list(panels.items())[:3]), tests, **FAST)
-    body = "\\clearpage\n".join(x.as_latex() for x in (usual, odd_table, wide, turned, odd_summary))
+    names = ["Śląskie «Đà Nẵng»", "Россия", "中国 ①"]
+    foreign = pur.compare(dict(zip(names, panels.values(), strict=False)), "IPS", **FAST)
+    many = TextTable([[f"unit {i}", "1.0"] for i in range(100)], ["unit", "value"], "Units")
+    long = TestSummary("Many units", [many], [names[0]])
+    parts = (usual, odd_table, wide, turned, foreign, odd_summary, long)
+    body = "\\clearpage\n".join(x.as_latex() for x in parts)
     source = "\\documentclass{article}\\usepackage{booktabs}\\begin{document}\n%s\\end{document}"
     (tmp_path / "paper.tex").write_text(source % body, "utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "paper.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout
     assert "in alignment" not in done.stdout and "too large" not in done.stdout
+    assert "Overfull \\vbox" not in done.stdout
