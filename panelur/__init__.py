@@ -111,12 +111,7 @@ def __getattr__(name: str) -> Any:
     module = _TESTS.get(name) or _OTHERS.get(name)
     if module is None:
         raise AttributeError(f"module 'panelur' has no attribute {name!r}")
-    try:
-        value = globals()[name] = getattr(import_module(f"panelur.{module}"), name)
-    except ModuleNotFoundError as error:
-        if not str(error.name).startswith("panelur."):
-            raise
-        raise AttributeError(f"{name} is not implemented") from error
+    value = globals()[name] = getattr(import_module(f"panelur.{module}"), name)
     return value
 
 

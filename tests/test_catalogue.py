@@ -6,7 +6,7 @@ import pytest
 import panelur as pur
 from panelur.testing import check_model
 
-NAMES = [name for name in pur._TESTS if hasattr(pur, name)]
+NAMES = list(pur._TESTS)
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -131,12 +131,15 @@ def subsample(model: "PanelModel", length: int | None) -> tuple[Values, int]:
             f"reach a p-value of 0.05. Windows of {length} in T = {panel.nperiods} fail that: "
             "change block_length, or use a bootstrap."
         )
-    changes = (
+    changes: dict[str, Any] = (
         {} if model._lag_plan.rule or not model._uses_lags else {"lags": model._lag_plan.orders}
     )
     windows = []
     for start in range(panel.nperiods - length + 1):
         window = panel._select(slice(start, start + length))
+        if model._x is not None:
+            columns = np.moveaxis(model._x[start : start + length], 2, 0)
+            changes["covariates"] = dict(zip(model._covariate_names, columns, strict=True))
         try:
             with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
                 part = model._on(window, **changes)

@@ -421,7 +421,9 @@ class PanelModel:
             raise SpecificationError(
                 f'{cls.__name__} cannot use trend="{self.trend}"; it takes '
                 f"{', '.join(map(repr, cls.trends))}. "
-                + tests_that(lambda other: self.trend in other.trends and other.null == cls.null)
+                + tests_that(
+                    lambda other: self.trend in other.trends and other.null == cls.null, cls.family
+                )
             )
         if not isinstance(self.variant, str) or self.variant not in cls.variants:
             raise SpecificationError(

@@ -29,7 +29,7 @@ def register(cls: "type[PanelModel]") -> None:
 def built_in_tests() -> "dict[str, type[PanelModel]]":
     """The package's own tests by name, in the catalogue's order."""
     package = import_module("panelur")
-    return {name: getattr(package, name) for name in package._TESTS if hasattr(package, name)}
+    return {name: getattr(package, name) for name in package._TESTS}
 
 
 def all_tests() -> "dict[str, type[PanelModel]]":
@@ -39,9 +39,10 @@ def all_tests() -> "dict[str, type[PanelModel]]":
     return tests | {name: cls for name, cls in custom.items() if name not in tests}
 
 
-def tests_that(can: "Callable[[type[PanelModel]], bool]") -> str:
-    """A sentence, for an error message, that names the tests with some ability."""
-    names = [name for name, cls in all_tests().items() if can(cls)]
+def tests_that(can: "Callable[[type[PanelModel]], bool]", family: str = "") -> str:
+    """A sentence, for an error message, that names the tests with some ability, a family first."""
+    able = {name: cls for name, cls in all_tests().items() if can(cls)}
+    names = sorted(able, key=lambda name: able[name].family != family)
     return f"Tests that can: {listing(names, 8)}." if names else "No other test can either."
 
 

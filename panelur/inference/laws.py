@@ -100,10 +100,12 @@ def tie_margin(x: Any) -> Any:
 
 
 def pvalue(law: Law, statistic: Any, tail: str) -> Any:
-    """The p-value; for ``"both"``, twice the smaller tail."""
+    """The p-value, which never underflows to zero; for ``"both"``, twice the smaller tail."""
     if tail == "both":
-        return np.minimum(2 * np.minimum(law.cdf(statistic), law.sf(statistic)), 1.0)
-    return law.cdf(statistic) if tail == "left" else law.sf(statistic)
+        beyond = 2 * np.minimum(law.cdf(statistic), law.sf(statistic))
+    else:
+        beyond = law.cdf(statistic) if tail == "left" else law.sf(statistic)
+    return np.clip(beyond, np.finfo(float).tiny, 1.0)
 
 
 def critical_values(law: Law, tail: str) -> dict[str, Any]:

@@ -11,10 +11,17 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.inference.schemes import Scheme, Shuffle
-from panelur.inference.sieve import fit_sieve, lag_stack, recolour, shrink_roots
+from panelur.inference.sieve import (
+    fit_sieve,
+    lag_stack,
+    pool_noise,
+    recolour,
+    remove_bias,
+    shrink_roots,
+)
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import accumulate, time_first
-from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend
+from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, unit_bases
 from panelur.kernels.pattern import Pattern
 
 
@@ -61,8 +68,11 @@ class UnitRootNull:
         filled = np.nan_to_num(d)
         leverage = np.broadcast_to(terms / np.maximum(pattern.rows(), 1), y.shape)
         if scheme.sieve and np.any(lags):
-            sieve = fit_sieve(d, np.broadcast_to(lags, y.shape[1]))
-            self.coefficients = shrink_roots(sieve.coefficients)
+            orders = np.broadcast_to(lags, y.shape[1])
+            sieve = pool_noise(fit_sieve(d, orders), orders)
+            smooth = terms if drift_terms is None else _smooth_terms(drift_terms, pattern)
+            unbiased = remove_bias(sieve.coefficients, orders, pattern.rows(), smooth)
+            self.coefficients = shrink_roots(unbiased)
             leverage = leverage + sieve.leverage
         residuals = lag_filter(filled, self.coefficients) * pattern.paired
         self.shocks = residuals / np.sqrt(np.maximum(1 - leverage, 0.1))
@@ -87,6 +97,12 @@ class UnitRootNull:
         levels = accumulate(steps)
         levels += self.baseline[:, None]
         return time_first(levels)
+
+
+def _smooth_terms(design: Array, pattern: Pattern) -> Array:
+    """(N,) how many terms bias an autoregression as a mean does: 1 for a step, 0 for a spike."""
+    bases = unit_bases(design, pattern.paired)
+    return (bases[:, 1:] * bases[:, :-1]).sum(axis=(0, 1))
 
 
 def _jumps(walk: Array, pattern: Pattern) -> Array:

@@ -1,12 +1,14 @@
 """Fit an autoregression to each unit, and put it back into resampled shocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from panelur._typing import Array
 
 MAX_ROOT = 0.97
+_FEWEST_POOLED = 6
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,52 @@ def fit_sieve(x: Array, lags: Array) -> Sieve:
     rows = usable.sum(axis=1)
     variance = (residuals**2).sum(axis=1) / np.maximum(rows - lags, 1)
     return Sieve(coefficients, inverse, np.einsum("ntp,ntp->tn", weights, stack), rows, variance)
+
+
+def pool_noise(sieve: Sieve, lags: Array) -> Sieve:
+    """Draw each coefficient towards the units' mean, until they spread as the true ones would.
+
+    Sampling error would otherwise pass for differences between units. A pooled statistic multiplies
+    the effect of that by sqrt(N). No coefficient moves by more than 1.5 standard errors, so a unit
+    that really differs stays apart.
+    """
+    used = np.arange(len(sieve.coefficients))[:, None] < lags
+    count = used.sum(axis=1, keepdims=True)
+    noise = np.einsum("npp->pn", sieve.inverse) * sieve.variance
+    # Weights keep the wild estimates of very short units from setting the mean and the spread.
+    weights = used * np.maximum(sieve.rows - lags, 1)
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    deviations = (sieve.coefficients - (weights * sieve.coefficients).sum(axis=1)[:, None]) * used
+    squares = deviations**2 * count / np.maximum(count - 1, 1)
+    spread = np.maximum((weights * (squares - noise)).sum(axis=1, keepdims=True), 0)
+    kept = np.where(count >= _FEWEST_POOLED, np.sqrt(spread / (spread + noise + 1e-300)), 1.0)
+    moves = np.clip((1 - kept) * deviations, -1.5 * np.sqrt(noise), 1.5 * np.sqrt(noise))
+    fitted = (kept * (2 - kept) * used).sum(axis=0) / np.maximum(lags, 1)
+    return replace(sieve, coefficients=sieve.coefficients - moves, leverage=sieve.leverage * fitted)
+
+
+def remove_bias(coefficients: Array, lags: Array, nobs: Array, terms: Array | float) -> Array:
+    """Correct least squares to order 1 / T, after ``terms`` smooth terms were removed."""
+    corrected = coefficients.copy()
+    for order in np.unique(lags[lags > 0]).tolist():
+        units = lags == order
+        polynomial = np.vstack([np.ones(len(lags)), -coefficients[:order]])
+        own, per_term = _bias_matrices(order) @ polynomial
+        corrected[:order, units] -= ((own + terms * per_term) / np.maximum(nobs, 1))[1:, units]
+    return corrected
+
+
+@cache
+def _bias_matrices(order: int) -> Array:
+    """Shaman and Stine's (1988) linear maps from an AR polynomial to T times its bias."""
+    own, odd = np.diag(np.arange(order + 1.0)), order % 2
+    for k in range((order + 1) // 2):
+        rows = slice(k + 2 - odd, order + 1 - k, 2)
+        own[rows, order - k] += 1
+        if k >= odd:
+            own[rows, k - odd] -= 1
+    i, j = np.indices(own.shape)
+    return np.array([own, 1.0 * ((order - j < i) & (i <= j)) - ((j < i) & (i <= order - j))])
 
 
 def shrink_roots(coefficients: Array, bound: float = MAX_ROOT) -> Array:

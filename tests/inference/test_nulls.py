@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import lfilter
 from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import panelur as pur
 from panelur.independent.ips_moments import published
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
-from panelur.inference.sieve import shrink_roots
+from panelur.inference.sieve import fit_sieve, pool_noise, remove_bias, shrink_roots
 from panelur.inference.tables import table
 from panelur.inference.tables.dickey_fuller import RECIPES
 from panelur.inference.tables.generate import simulate_cell
@@ -86,3 +87,32 @@ def test_tables_match_the_published_moments(trend, lags):
 def test_a_stored_cell_is_what_its_recipe_gives():
     recipe = RECIPES[1]
     assert_allclose(table(recipe.name).quantiles(5, 5), simulate_cell(recipe, 5, 5)[2:], atol=1e-5)
+
+
+@pytest.mark.parametrize("truth", [[0.5], [0.6, -0.4], [-0.7, -0.5, -0.3], [0.6, -0.5, 0.4, -0.3]])
+def test_the_sieve_loses_its_first_order_bias(truth):
+    """T times the bias has a standard error of 0.11, and second-order terms of about 0.1."""
+    shocks = np.random.default_rng(0).standard_normal((130, 8000))
+    x = lfilter([1], [1, *-np.array(truth)], shocks, axis=0)[30:]
+    lags = np.full(8000, len(truth))
+    for terms in (0, 1):
+        raw = fit_sieve(x - terms * x.mean(axis=0), lags).coefficients
+        corrected = remove_bias(raw, lags, np.full(8000, 100), terms)
+        assert 100 * np.abs(corrected.mean(axis=1) - truth).max() < 0.4
+    assert 100 * np.abs(raw.mean(axis=1) - truth).max() > 0.6
+
+
+def test_the_sieve_keeps_the_true_spread_of_coefficients_and_not_their_noise():
+    rng, lags = np.random.default_rng(0), np.ones(2000, int)
+    for spread in (0.0, 0.2):
+        truth = rng.normal(0, spread, 2000).clip(-0.8, 0.8)
+        truth[0] = 0.9
+        x = rng.standard_normal((40, 2000))
+        for t in range(1, 40):
+            x[t] += truth * x[t - 1]
+        raw = fit_sieve(x, lags)
+        pooled = pool_noise(raw, lags).coefficients[0]
+        assert raw.coefficients.std() > spread + 0.035
+        assert pooled.std() == pytest.approx(spread, abs=0.02 if spread else 0.05)
+        error = np.sqrt(raw.inverse[0, 0, 0] * raw.variance[0])
+        assert raw.coefficients[0, 0] - pooled[0] <= 1.5 * error + 1e-12
