@@ -84,7 +84,7 @@ class PhillipsSul(FactorModel):
         scaled = anchor(y, self.trend) / np.sqrt(variances)[:, None]
         direction = loadings / np.sqrt(variances)
         direction /= np.linalg.norm(direction, axis=1, keepdims=True)
-        pivot = np.arange(y.shape[2]) == np.abs(direction).argmax(axis=1)[:, None]
+        pivot = np.arange(y.shape[2]) == _loads_most(scaled, direction)[:, None]
         mirror = direction + np.sign(direction) * pivot
         mirror /= np.linalg.norm(mirror, axis=1, keepdims=True)
         scaled -= 2 * common_part(scaled @ mirror[..., None], mirror[..., None])
@@ -96,6 +96,15 @@ class PhillipsSul(FactorModel):
     def _variants(self, observed: Values) -> dict[str, Variant]:
         laws = combination_laws(self.panel.nentity - 1)
         return {name: Variant(*laws[name]) for name in self.variants}
+
+
+def _loads_most(y: Array, direction: Array) -> Array:
+    """(R,) the unit with the largest loading. Those at the bound tie, and correlation decides."""
+    steps = np.diff(y, axis=1)
+    factor = steps @ direction[..., None]
+    fit = np.abs(factor.swapaxes(1, 2) @ steps)[:, 0] / np.sqrt(dot(steps, steps))
+    size = np.abs(direction)
+    return np.where(size > (1 - 1e-9) * size.max(axis=1, keepdims=True), fit, -1).argmax(axis=1)
 
 
 def _one_factor(u: Array) -> tuple[Array, Array]:

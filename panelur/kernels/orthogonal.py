@@ -12,9 +12,14 @@ from panelur._typing import Array
 _SINGULAR = 1e-9
 
 
+def sign(x: Array) -> Array:
+    """The signs of x, in standard deviations; 0 for the rounding noise of a pegged series."""
+    return np.sign(x) * (np.abs(x) > 1e-10)
+
+
 def huber(x: Array, bound: float) -> Array:
     """x / bound, clipped to [-1, 1]; the sign of x when the bound is 0."""
-    return np.sign(x) if bound == 0 else np.clip(x / bound, -1, 1)
+    return sign(x) if bound == 0 else np.clip(x / bound, -1, 1)
 
 
 def ledoit_wolf(residuals: Array, covariance: Array, rows: Array) -> Array:

@@ -11,7 +11,7 @@ from panelur.base.report import Report, Variant
 from panelur.errors import PanelDataError
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot
-from panelur.kernels.orthogonal import orthogonal_iv
+from panelur.kernels.orthogonal import orthogonal_iv, sign
 from panelur.robust.combination import hartung
 from panelur.robust.prewhitening import recursive_pair, usable_rows, white_t
 from panelur.robust.shape import (
@@ -118,8 +118,9 @@ class DemetrescuHanck(PanelModel):
     def _statistics(self, y: Array) -> Values:
         lags = self.select_lags(y)
         levels, shocks = recursive_pair(y, lags, self.trend)
-        signs, usable = np.sign(levels), usable_rows(y, lags)
+        usable = usable_rows(y, lags)
         variance = dot(shocks, shocks) / usable.sum(axis=1)
+        signs = sign(levels / np.sqrt(variance)[:, None])
         t = dot(signs, shocks) / np.sqrt(variance * dot(signs, signs))
         values = {
             "White": white_t(signs, shocks),

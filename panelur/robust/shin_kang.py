@@ -3,11 +3,10 @@
 import numpy as np
 
 from panelur._typing import Array, Values
+from panelur.base.iv_ratios import combine_ratios, describe_clipping, ratio_variants
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
 from panelur.base.report import Report, Variant
-from panelur.inference.combine import combine_probits
-from panelur.inference.laws import ChiSquared, Normal
 from panelur.kernels.orthogonal import orthogonal_iv
 from panelur.robust.prewhitening import recursive_pair, usable_rows
 from panelur.robust.shape import require_distinct_units, require_more_periods
@@ -93,27 +92,12 @@ class ShinKang(PanelModel):
             instrument_clip=self.instrument_clip,
             residual_clip=self.residual_clip,
         )
-        return {
-            "mean": t.sum(axis=1) / np.sqrt(y.shape[2]),
-            "P": combine_probits(t)["P"],
-            "Wald": (t**2).sum(axis=1),
-            "unit_statistic": t,
-            "unit_lags": lags,
-        }
+        return combine_ratios(t) | {"unit_lags": lags}
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
-        count = self.panel.nentity
-        return {
-            "mean": Variant("standardised mean of the IV t-ratios", "left", Normal()),
-            "P": Variant("inverse chi-squared", "right", ChiSquared(2 * count)),
-            "Wald": Variant("sum of the squared IV t-ratios", "right", ChiSquared(count)),
-        }
+        return ratio_variants(self.panel.nentity)
 
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report.details["Instrument"] = _clipping(self.instrument_clip)
+        report.details["Instrument"] = describe_clipping(self.instrument_clip)
         if self.residual_clip is not None:
-            report.details["Residuals"] = _clipping(self.residual_clip)
-
-
-def _clipping(bound: float) -> str:
-    return f"clipped at {bound:g} standard deviation(s)" if bound else "sign"
+            report.details["Residuals"] = describe_clipping(self.residual_clip)

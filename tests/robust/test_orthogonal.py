@@ -132,3 +132,16 @@ def test_clipping_the_residuals_gains_power_under_heavy_tails():
         for clip in (None, 0.5)
     )
     assert clipped.mean() < plain.mean() - 0.3
+
+
+@pytest.mark.parametrize(
+    ("cls", "options"), [(pur.DemetrescuHanck, {}), (pur.ShinKang, {"instrument_clip": 0})]
+)
+def test_a_pegged_stretch_has_no_sign(cls, options):
+    y = sample("ct").copy()
+    y[:25, 0] = y[25, 0]
+    first, *others = (statistics(cls(k * y, trend="ct", lags=0, **options)) for k in (1, 3, 0.7))
+    np.testing.assert_allclose(others, [first, first])
+    y[:-1, 0] = 0
+    with pytest.raises(pur.PanelDataError, match="undefined for the units 0:"):
+        statistics(cls(y, trend="ct", lags=0, **options))
