@@ -8,7 +8,7 @@ from panelur._typing import Array
 from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
 from panelur.base.sample import warn
-from panelur.errors import SpecificationError, listing
+from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 from panelur.kernels.factors import (
     CRITERIA,
@@ -56,6 +56,8 @@ class CountsFactors(PanelModel):
             if searching:
                 what = f"max_factors={asked}" if self.max_factors else "Even one factor"
             raise SpecificationError(f"{what} is more than the data allow: {cause}")
+        if asked:
+            require_overlap(self)
         least = min(self.panel.nentity, self.panel.nperiods - 1)
         default = min(_MOST_FACTORS, max(least // 3, 1), room)
         self._most = (self.max_factors or default) if searching else self.factors
@@ -126,6 +128,20 @@ class CountsFactors(PanelModel):
 def differences(y: Array, trend: str) -> Array:
     """(R, T - 1, N) first differences, free of the deterministic terms."""
     return detrend(np.diff(y, axis=1), DIFFERENCED[trend])
+
+
+def require_overlap(model: PanelModel) -> None:
+    """Refuse groups of units that share no difference, since no component can span them."""
+    paired = model._pattern.paired
+    linked = np.arange(paired.shape[1]) == 0
+    while (wider := paired[paired[:, linked].any(axis=1)].any(axis=0)).sum() > linked.sum():
+        linked = wider
+    if not linked.all():
+        apart = model.panel.entities[linked if linked.mean() < 0.5 else ~linked]
+        raise PanelDataError(
+            f"The units {listing(apart)} never have a difference in the same period as the others, "
+            "so their common factors cannot be estimated. Test the groups separately."
+        )
 
 
 def thin_periods(model: PanelModel, needed: int) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
+from panelur.base.factor_count import require_overlap
 from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
 from panelur.base.report import Report
@@ -55,6 +56,8 @@ class CovariateModel(PanelModel):
     def _prepare(self) -> None:
         if self._x is not None:
             self._x = np.stack([self._checked(k, self._x) for k in range(self._x.shape[2])], axis=2)
+        elif self.covariates == "component":
+            require_overlap(self)
 
     def _checked(self, k: int, covariates: Array) -> Array:
         """Covariate k (T, N), zero in the units where it is only a deterministic term."""

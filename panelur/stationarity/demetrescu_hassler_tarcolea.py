@@ -114,6 +114,10 @@ class DemetrescuHasslerTarcolea(PanelModel):
         return ""
 
     def _check_correlation(self, residuals: Array) -> None:
+        if self._pattern.observed.sum(axis=1).max() < 2:
+            raise PanelDataError(
+                "No two units share a period, so K has no correlation to divide by. Use Hadri."
+            )
         correlation = self._correlation(self._standardise(residuals))[0]
         if correlation >= _WEAK_CORRELATION:
             return

@@ -183,6 +183,28 @@ def test_phillips_sul_follows_its_formula(trend):
     assert found.to_dict() == pytest.approx(expected, rel=1e-5)
 
 
+def test_phillips_sul_does_not_let_rounding_choose_among_units_at_the_bound():
+    y = factor_panel(6, 40, loadings=(50, 100))
+    first, *others = (statistics(pur.PhillipsSul(x)) for x in (y, 3 * y, 0.7 * y.iloc[:, ::-1]))
+    np.testing.assert_allclose(others, [first, first], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("build", "options"),
+    [
+        (pur.PANIC, {}),
+        (pur.select_factors, {}),
+        (pur.ChangIV, {"factors": 1}),
+        (pur.CovariateADF, {"covariates": "component"}),
+    ],
+)
+def test_components_need_units_that_overlap(build, options):
+    y = factor_panel(12, 60)
+    y.iloc[30:, :8] = y.iloc[:30, 8:] = np.nan
+    with pytest.raises(pur.PanelDataError, match="units 8, 9, 10.*11 never have a difference"):
+        build(y, **options)
+
+
 @TRENDS
 def test_choi_follows_its_formula(trend):
     y = factor_panel(trend=trend, loadings=1).to_numpy()

@@ -225,6 +225,7 @@ def demeaned():
         (pur.HadriKurozumi, panel(), {"lags": "maic"}, "assumes a unit root"),
         (pur.HadriKurozumi, panel(), {"rescale_lags": True}, "no option"),
         (DHT, demeaned(), {"variant": "Choi-Ahn"}, "collinear"),
+        (DHT, panel().iloc[:, :2].mask(np.eye(2, dtype=bool).repeat(35, 0)), {}, "share a period"),
         (DHT, panel().iloc[:7], {"variant": "Choi-Ahn"}, "T above"),
         (DHT, panel(0.04), {"variant": "Choi-Ahn"}, "balanced"),
         (HLM, panel(0.04), {"factors": 1}, "balanced"),
