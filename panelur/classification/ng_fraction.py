@@ -51,7 +51,8 @@ class NgFraction(PanelModel):
     Only units with a unit root make the variance across units grow, so its rate of growth
     estimates their share. The null is that the share is one. Use it when N is large and the units
     are too short to be tested one by one. Its standard error is at least :math:`\sqrt{2/N}`, and
-    persistent stationary units bias it upward, the more so with a trend.
+    persistent stationary units bias it upward, the more so with a trend. So does a strong common
+    factor, under which the interval covers too rarely.
 
     Parameters
     ----------
@@ -70,7 +71,7 @@ class NgFraction(PanelModel):
     constructions:
 
     - The estimate is divided by the cross-section variance of the shocks, which keeps it centred
-      when the units are correlated.
+      under the null when the units are correlated.
     - With a trend, each unit's drift is removed, and :math:`V_t` is compared with a Brownian
       bridge's variance; 0.8 then replaces the 2 in Z.
     - ``results.conf_int()`` treats :math:`\nu \hat\theta` as :math:`\chi^2(\nu \theta)`, with
@@ -99,6 +100,10 @@ class NgFraction(PanelModel):
     trends = ("c", "ct")
     variants = ("Z",)
     _results = FractionResults
+    _assumption = (
+        "Persistent stationary units and strong common factors bias the share upward, and its "
+        "interval does not allow for that."
+    )
 
     level = Option(0.05, Number(0, 0.5, strict=True))
 
