@@ -135,12 +135,13 @@ class PanelModel:
     variant = Option("")
     convention: Option[str | None] = Option(None)
 
+    _declared: ClassVar[dict[str, Option[Any]]]
     _given: dict[str, Any]
     _covariate_names: list[str]
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        own = vars(cls)
+        own, cls._declared = vars(cls), declared_options(cls)
         if cls.null not in ("unit root", "stationarity") or cls.tail not in TAILS:
             raise SpecificationError(
                 f'{cls.__name__}.null must be "unit root" or "stationarity", and its tail one of '
@@ -389,7 +390,7 @@ class PanelModel:
         """The options that the class takes."""
         refused: tuple[str, ...] = () if cls._uses_lags else _LAG_OPTIONS
         refused += () if cls._takes_time_effects else ("time_effects", "time_means")
-        return {k: v for k, v in declared_options(cls).items() if k not in refused}
+        return {k: v for k, v in cls._declared.items() if k not in refused}
 
     @classmethod
     def _accepts(cls, option: str) -> bool:
@@ -433,6 +434,9 @@ class PanelModel:
             for name in _LAG_OPTIONS[1:]:
                 if options.get(name, False) is not False:
                     raise SpecificationError(f"{name} applies to a lag rule, and lags is fixed.")
+
+
+PanelModel._declared = declared_options(PanelModel)
 
 
 def _refusal(cls: type[PanelModel], name: str) -> str:

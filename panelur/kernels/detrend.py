@@ -1,5 +1,7 @@
 """Remove deterministic terms from a batch of panels. Missing values stay missing."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from panelur._typing import Array
@@ -22,14 +24,14 @@ def polynomial(nperiods: int, trend: str) -> Array:
 
 def detrend(y: Array, terms: str | Array) -> Array:
     """OLS residuals on a case's polynomial, or on a (T, k) or per-unit (T, N, k) design."""
-    design = polynomial(y.shape[1], terms) if isinstance(terms, str) else terms
+    design = _polynomial_basis(y.shape[1], terms) if isinstance(terms, str) else terms
     if design.shape[-1] == 0:
         return y
     pattern = Pattern.of(y)
     if isinstance(terms, str):
         y = y - pattern.at(y, pattern.first)[:, None]  # keeps the digits of levels near 1e12
     if pattern.balanced and design.ndim == 2:
-        basis = orthonormal(design)
+        basis = design if isinstance(terms, str) else orthonormal(design)
         flat = time_first(y).reshape(y.shape[1], -1)
         fitted = np.dot(basis, basis.T @ flat).reshape(time_first(y).shape)
         return time_first(np.subtract(time_first(y), fitted, out=fitted))
@@ -38,6 +40,11 @@ def detrend(y: Array, terms: str | Array) -> Array:
     for basis in bases:
         residuals = residuals - np.einsum("rtn,tn->rn", filled, basis)[:, None] * basis
     return residuals
+
+
+@lru_cache(maxsize=16)
+def _polynomial_basis(nperiods: int, trend: str) -> Array:
+    return np.asarray(np.linalg.qr(polynomial(nperiods, trend))[0])
 
 
 def orthonormal(design: Array) -> Array:

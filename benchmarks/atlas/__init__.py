@@ -1,0 +1,1 @@
+"""The parts of size_atlas.py."""
