@@ -13,7 +13,7 @@ from panelur._typing import Array
 from panelur.base.covariates import align_covariates
 from panelur.base.lagplan import fixed_orders, highest_orders
 from panelur.base.registry import tests_that
-from panelur.base.screening import TOO_SHORT, degenerate_units, describe_dropped
+from panelur.base.screening import TOO_SHORT, degenerate_units, describe_dropped, predictable_units
 from panelur.data.balance import rectangle
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
@@ -84,10 +84,12 @@ class Sample:
 def prepare_sample(model: "PanelModel", panel: Panel) -> Sample:
     """Cut a panel down to what the model can use. Notes go to ``model._notes``."""
     values, x = panel.values, None
-    _check_magnitude(panel)
+    _check_magnitude(values, panel, "The units")
     covariates = getattr(model, "covariates", None) if model._accepts("covariates") else None
     if covariates is not None and not isinstance(covariates, str):
         model._covariate_names, x = align_covariates(covariates, panel)
+        for k, name in enumerate(model._covariate_names):
+            _check_magnitude(x[:, :, k], panel, f"In the covariate {name}, the units")
         lost = np.isnan(x).any(axis=2) & ~np.isnan(values)
         if lost.any():
             values = np.where(lost, np.nan, values)
@@ -120,19 +122,22 @@ def prepare_sample(model: "PanelModel", panel: Panel) -> Sample:
     return sample
 
 
-def _check_magnitude(panel: Panel) -> None:
-    """Sums of fourth powers must neither overflow nor vanish."""
-    size = np.fmax(np.fmax.reduce(panel.values), -np.fmin.reduce(panel.values))
-    extreme = (size > 1e50) | ((size < 1e-50) & (size > 0))
+def _check_magnitude(values: Array, panel: Panel, subject: str) -> None:
+    """Eighth powers, which some statistics hold, must neither overflow nor vanish."""
+    size = np.fmax(np.fmax.reduce(values), -np.fmin.reduce(values))
+    extreme = (size > 1e30) | ((size < 1e-30) & (size > 0))
     if extreme.any():
         raise PanelDataError(
-            f"The units {listing(panel.entities[extreme])} hold values beyond 1e50, or only "
-            "values below 1e-50. Rescale them, or check for a code that stands for missing."
+            f"{subject} {listing(panel.entities[extreme])} hold values beyond 1e30, or only "
+            "values below 1e-30. Rescale them, or check for a code that stands for missing."
         )
 
 
 def _degenerate(model: "PanelModel", y: Array, magnitude: Array | None = None) -> Array:
     reasons = degenerate_units(y, model.trend, magnitude)
+    # A test that keeps even straight lines needs nothing random in a single unit.
+    if not model._kept_reasons():
+        reasons = np.where(reasons == "", predictable_units(y, magnitude), reasons)
     for kept in model._kept_reasons():
         reasons[reasons == kept] = ""
     return reasons
@@ -189,5 +194,5 @@ def _check_shape(model: "PanelModel", sample: Sample) -> None:
             f"{name} needs a balanced panel, and these units are incomplete: "
             f'{listing(incomplete)}. Set balance="units", "periods" or "largest", or use a test '
             "that takes unbalanced panels. "
-            + tests_that(lambda cls: cls.unbalanced and cls.null == model.null)
+            + tests_that(lambda cls: cls.unbalanced and cls.null == model.null, model.family)
         )

@@ -10,6 +10,9 @@ from panelur.kernels.detrend import detrend
 from panelur.kernels.pattern import Pattern
 
 _ROUNDING = 16 * np.finfo(float).eps
+_LONGEST_CYCLE = 12
+# Fewer exact predictions than this may be chance, in counts or rounded data.
+_CONFIRMATIONS = 9
 TOO_SHORT = "too short"
 
 
@@ -22,7 +25,7 @@ def degenerate_units(y: Array, trend: str, magnitude: Array | None = None) -> Ar
     high, low = np.fmax.reduce(y, axis=0), np.fmin.reduce(y, axis=0)
     noise = _ROUNDING * (np.fmax(high, -low) if magnitude is None else magnitude)
     reasons = np.full(y.shape[1], "", object)
-    steps = np.diff(y, axis=0, n=2 if trend == "ctt" else 1)
+    steps = np.diff(y[:8] if pattern.balanced else y, axis=0, n=2 if trend == "ctt" else 1)
     spread = np.fmax.reduce(steps, axis=0, initial=-np.inf) - np.fmin.reduce(
         steps, axis=0, initial=np.inf
     )
@@ -35,6 +38,68 @@ def degenerate_units(y: Array, trend: str, magnitude: Array | None = None) -> Ar
     reasons[(high - low <= noise) & (pattern.counts > 1)] = "constant"
     reasons[pattern.counts == 0] = "no observations"
     return reasons
+
+
+def predictable_units(y: Array, magnitude: Array | None = None) -> Array:
+    """(N,) the reason that a unit's differences follow exactly from their own past, or "".
+
+    That holds for a parabola, growth at a constant rate, and a repeating cycle. Once lags are
+    fitted only rounding errors remain of such a unit, and a statistic would be made of those.
+    """
+    reasons, pattern = np.full(y.shape[1], "", object), Pattern.of(y)
+    if len(y) <= _CONFIRMATIONS:
+        return reasons
+    # A few differences, from a unit's longest run, clear nearly every unit at little cost.
+    head = y[: _LONGEST_CYCLE + 2]
+    if not pattern.balanced:
+        first, last = pattern.runs
+        start = first[(last - first).argmax(axis=0), np.arange(y.shape[1])]
+        periods = np.minimum(start + np.arange(len(head))[:, None], len(y) - 1)
+        head = np.take_along_axis(y, periods, axis=0)
+    d = head[1:] - head[:-1]
+    slack = 1e-12 * (np.fmax.reduce(np.abs(head)) if magnitude is None else magnitude)
+    a, b, c = bends = d[1:4] - d[:3]
+    curved = ~(np.abs(a * c - b * b) > slack * np.abs(bends).sum(axis=0))
+    recurs = ~(np.abs(d[2:] - d[0]) > slack)
+    if curved.any():
+        suspects = np.flatnonzero(curved)
+        reasons[suspects[_is_smooth(*_steps(y[:, suspects], magnitude))]] = "an exact trend"
+    for row in np.flatnonzero(recurs.any(axis=1)):
+        suspects = np.flatnonzero(recurs[row])
+        exact = _is_cyclic(*_steps(y[:, suspects], magnitude), cycle=int(row) + 2)
+        reasons[suspects[exact]] = "an exact seasonal pattern"
+    return reasons
+
+
+def _steps(y: Array, magnitude: Array | None) -> tuple[Array, Array]:
+    """The differences, and the size of their rounding errors."""
+    size = np.fmax.reduce(np.abs(y)) if magnitude is None else magnitude
+    return y[1:] - y[:-1], 4 * _ROUNDING * size
+
+
+def _is_smooth(d: Array, noise: Array) -> Array:
+    """Whether a constant and the last difference give each difference."""
+    both = ~np.isnan(d[1:] + d[:-1])
+    count = both.sum(axis=0)
+    pairs = np.where(both, [d[:-1], d[1:]], 0)
+    past, present = both * (pairs - pairs.sum(axis=1, keepdims=True) / np.maximum(count, 1))
+    squares = np.einsum("tn,tn->n", past, past)
+    slope = np.einsum("tn,tn->n", past, present) / np.where(squares > 0, squares, np.inf)
+    exact = (np.abs(present - slope * past) <= noise).all(axis=0)
+    # A series that never moves after its first step fits too, but is no trend.
+    return np.asarray(exact & (count >= _CONFIRMATIONS) & (np.abs(present) > noise).any(axis=0))
+
+
+def _is_cyclic(d: Array, noise: Array, cycle: int) -> Array:
+    """Whether the differences vary, and repeat after ``cycle`` periods."""
+    errors = np.abs(d[cycle:] - d[:-cycle])
+    exact = ~(errors > noise).any(axis=0)
+    if exact.any():
+        compared = np.where(np.isnan(errors), np.nan, d[cycle:])
+        exact &= (~np.isnan(errors)).sum(axis=0) >= max(_CONFIRMATIONS, cycle)
+        high = np.fmax.reduce(compared, axis=0, initial=-np.inf)
+        exact &= (compared < high - noise).any(axis=0)
+    return np.asarray(exact)
 
 
 def describe_dropped(dropped: pd.Series) -> str:
