@@ -7,6 +7,7 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.evaluation import observe, resample, subsample
+from panelur.base.misses import known_miss
 from panelur.base.options import Whole
 from panelur.base.report import Report, Variant
 from panelur.base.results import Outcome, PanelUnitRootResults
@@ -156,6 +157,8 @@ def _method_notes(
     model: "PanelModel", plan: Plan, variants: dict[str, Variant], draws: Values | None
 ) -> list[str]:
     notes = [model._assumption] if model._assumption else []
+    if (plan.scheme or plan.method) == model._auto():
+        notes += known_miss(model)
     if model.dependence == "none" and (plan.scheme or plan.method) in _NEED_INDEPENDENCE:
         notes.append("This p-value assumes that the units are independent of each other.")
     if lawless := [name for name, variant in variants.items() if variant.law is None]:

@@ -38,7 +38,7 @@ def pooled_order(data: ADF, max_lags: int) -> Array:
     if data.terms <= 1:
         _use_recursive_mean(products, data, max_lags)
     pooled = np.einsum("ijrn,rn->ijr", products, precision)
-    autocorrelation = pooled[-1, 0] / pooled[-1, -1]
+    autocorrelation = pooled[-1, 0] / np.maximum(pooled[-1, -1], 1e-300)
     order = best_order(eliminate(pooled, max_lags), 0, rows, "aic", max_lags)
     order = np.minimum(order + ((autocorrelation < 0) & (order > 0)), max_lags)
     # Only differences this negatively correlated can come from levels that revert so fast.
