@@ -80,6 +80,10 @@ class RandomEffectsLR(PanelModel):
             np.array([(p * q).mean(axis=(1, 2)) for p, q in zip(a, b, strict=True)])[..., None]
             for a, b in ((level, level), (level, d), (d, d))
         )
+        # Units that move in step, or fit exactly, leave only rounding noise to estimate from.
+        noise = syy[0] <= 1e-20 * syy.sum(axis=0)
+        noise |= sxx[0] * syy[0] - sxy[0] ** 2 <= 1e-12 * sxx[0] * syy[0]
+        syy = np.where(noise, np.nan, syy)
 
         def deviance(slope: Array) -> Array:
             squares = (syy - 2 * slope * sxy + slope**2 * sxx) / df
@@ -107,7 +111,7 @@ class RandomEffectsLR(PanelModel):
 
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         report.details["Terms"] = "random unit and time effects"
-        report.details["Estimated root"] = format_number(observed["root"])
+        report.details["Estimated root"] = format_number(float(observed["root"]))
 
     @classmethod
     def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:

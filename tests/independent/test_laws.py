@@ -82,6 +82,13 @@ def test_random_effects_law_and_power():
     assert pur.RandomEffectsLR(y).fit("asymptotic").pvalue < 0.001
 
 
+def test_random_effects_refuses_units_without_shocks_of_their_own():
+    common = pur.simulate_panel(1, 12).to_numpy()
+    for own in (np.arange(6.0), np.arange(6.0) * 0.8 ** np.arange(12)[:, None]):
+        with pytest.raises(pur.PanelDataError, match="too regular"):
+            pur.RandomEffectsLR(common + own).fit("asymptotic")
+
+
 @pytest.mark.parametrize(
     ("cls", "options", "message"),
     [
