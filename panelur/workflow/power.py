@@ -196,7 +196,8 @@ class _Experiments:
 
     def __call__(self, rng: np.random.Generator, size: int) -> tuple[Array, dict[str, str]]:
         """The p-values (size, tests, roots, 2), NaN where a test failed, and why each did."""
-        pvalues, errors = np.full((size, len(self.lineup), len(self.roots), 2), np.nan), {}
+        pvalues = np.full((size, len(self.lineup), len(self.roots), 2), np.nan)
+        errors: dict[str, str] = {}
         for i, (panel_seed, test_seed) in enumerate(rng.integers(2**63, size=(size, 2)).tolist()):
             for k, root in enumerate(self.roots):
                 panel = Panel(self.source(rng=np.random.default_rng(panel_seed), root=root))
@@ -220,7 +221,8 @@ class _Experiments:
             method = fit.get("bootstrap") or model._auto() if method == "auto" else method
             if method not in ("asymptotic", "subsampling"):
                 fit.setdefault("reps", max(self.reps, model._least_reps()))
-            results = model.fit(**({"rng": seed, "progress": False} | fit))
+            fit = {"rng": seed, "progress": False} | fit
+            results = model.fit(**fit)
         textbook_only = fit.get("method") == "asymptotic"
         return np.nan if textbook_only else results.pvalue, results.asymptotic_pvalue
 
