@@ -1,6 +1,8 @@
 """How often ``analyze`` reaches each verdict, on panels whose truth is known.
 
 Usage: python benchmarks/verdicts.py [long|short] [experiments]
+
+Rows with a unit root in every unit get all the experiments, and the others a fifth.
 """
 
 import sys
@@ -18,6 +20,7 @@ LONG = [
     ("I(1)", "independent", {}),
     ("I(1)", "MA errors", {"ma": (-0.5, -0.2)}),
     ("I(1)", "factor, AR errors", {"factors": 1, "ar": (0.2, 0.6)}),
+    ("I(1)", "volatility falls", {"volatility_shift": 0.25}),
     ("I(1)", "drifts, factor, unbalanced", {"factors": 1, "trend": "ct", "ragged": 0.3}),
     ("I(1)", "only in a common factor", STATIONARY | {"factors": 1, "factor_root": 1}),
     ("I(0)", "independent", STATIONARY),
@@ -49,14 +52,14 @@ def rates(shape, options, experiments):
 
 def main():
     kinds = [word for word in sys.argv[1:] if word in SHAPES] or list(SHAPES)
-    experiments = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 300)
+    experiments = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 1000)
     warnings.simplefilter("ignore", pur.PanelDataWarning)
     print(f"{'N':>4}{'T':>5}  {'truth':<36}", *(f"{x:>12}" for x in (*VERDICTS, "break hint")))
     for designs, shapes in map(SHAPES.get, kinds):
         for shape in shapes:
             for truth, name, options in designs:
                 # The error rate under a unit root is the figure that needs precision.
-                count = experiments if truth == "I(1)" else experiments // 2
+                count = experiments if truth == "I(1)" else experiments // 5
                 shares = (f"{share:>12.1%}" for share in rates(shape, options, count))
                 print(f"{shape[0]:>4}{shape[1]:>5}  {truth:<6}{name:<30}", *shares, flush=True)
 

@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -80,6 +82,18 @@ def test_the_extension_chooses_the_format(firms, panelur, mode):
     assert panelur(f"firms.csv --variable value --reps 19 {mode} {outputs}")[0] == 0
     for suffix, mark in marks.items():
         assert mark in Path(f"out.{suffix}").read_bytes()
+
+
+def test_the_manuals_commands_run(firms, panelur):
+    pytest.importorskip("openpyxl")
+    names = {"firm": "country", "value": "gdp", "capital": "cpi"}
+    firms[["year", *names]].rename(columns=names).to_csv("gdp.csv", index=False)
+    page = (Path(__file__).parents[1] / "docs" / "command_line.rst").read_text("utf-8")
+    lines = re.findall(r"\$ panelur (.*)", page.replace("\\\n", ""))
+    assert len(lines) >= 3
+    for line in lines:
+        few = "" if "asymptotic" in line else "--reps 19"
+        assert panelur("", *shlex.split(f"{line} {few}"))[0] == 0, line
 
 
 def test_list_and_version(panelur):
