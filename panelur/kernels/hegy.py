@@ -107,22 +107,27 @@ class HEGY:
         order, terms = int(caps.max()), self.design.shape[1]
         if order == 0:
             return np.zeros((len(self.y), len(caps)), np.int64)
-        products = _gram(self.variables(caps))
-        rows = self.usable(caps)[0].sum(axis=1)
+        variables, rows = self.variables(caps), self.usable(caps)[0].sum(axis=1)
+        if rule == "pooled":
+            complete = caps == order
+            level = self._recursive_level() * self.usable(caps)
+            best = _pooled_order(
+                variables[:, complete, terms:], level[:, complete], rows[complete], order
+            )
+            return np.minimum(best[:, None], caps)
         # The rules expect [what is always included, lags, one level, difference].
         lags, levels = terms + np.arange(order), terms + order + np.arange(self.seasons)
-        if rule == "pooled":
-            arranged = np.r_[levels[1:], lags, levels[0], -1]
-            complete = caps == order
-            products = products[np.ix_(arranged, arranged)][..., complete]
-            squares = products[-1, -1]
-            precision = rows[complete] / np.where(squares > 0, squares, np.inf)
-            pooled = eliminate(np.einsum("ijrn,rn->ijr", products, precision), len(arranged) - 2)
-            best = best_order(pooled, self.seasons - 1, rows[complete].sum(), "aic", order)
-            return np.minimum(best[:, None], caps)
         arranged = np.r_[:terms, levels[1:], lags, levels[0], -1]
-        factor = eliminate(products[np.ix_(arranged, arranged)], len(arranged) - 2)
+        factor = eliminate(_gram(variables)[np.ix_(arranged, arranged)], len(arranged) - 2)
         return best_order(factor, terms + self.seasons - 1, rows, rule, caps)
+
+    def _recursive_level(self) -> Array:
+        """(R, N, T) y(t-S) less the mean of its season up to then."""
+        y, seasons = zero_filled(self.y).swapaxes(0, 1), self.seasons
+        counts = seasonal_sum(Pattern.of(self.y).observed[:, None] * 1.0, seasons)
+        level = np.zeros(y.shape)
+        level[seasons:] = (y - seasonal_sum(y.copy(), seasons) / np.maximum(counts, 1))[:-seasons]
+        return level.transpose(1, 2, 0)
 
     def statistics(self, lags: Array, mean: Array | None = None) -> Values:
         """(R, N) the statistic of each frequency, and the joint ones "seasonal" and "all".
@@ -164,6 +169,25 @@ class HEGY:
                 rest /= (spread[j] - shared**2 * spread[i]) * variance
                 found[name] = (found[name] ** 2 + rest) / 2
         return found
+
+
+def _pooled_order(variables: Array, recursive: Array, rows: Array, order: int) -> Array:
+    """(R,) AIC's order for the standardised units' (R, N, K, T) [lags, levels, difference].
+
+    With these levels, the bias from each season's estimated mean adds up over the units, and passes
+    for serial correlation at lag S. The ``recursive`` level has no such bias, but in its place an
+    absent root does the same. Either fault only raises the order, so the lower is taken.
+    """
+    stack = np.concatenate([variables, recursive[:, :, None]], axis=2)
+    products = stack @ stack.swapaxes(2, 3)
+    squares, difference = products[..., -2, -2], stack.shape[2] - 2
+    pooled = np.einsum("rnij,rn->ijr", products, rows / np.where(squares > 0, squares, np.inf))
+    orders = []
+    for always, level in ((np.arange(order + 1, difference), order), (np.arange(0), -1)):
+        arranged = np.r_[always, :order, level, difference]
+        factor = eliminate(pooled[np.ix_(arranged, arranged)], len(arranged) - 2)
+        orders.append(best_order(factor, len(always), rows.sum(), "aic", order))
+    return np.minimum(*orders)
 
 
 def _own_variables(y: Array, seasons: int, order: int) -> Array:

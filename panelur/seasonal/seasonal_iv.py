@@ -39,7 +39,8 @@ class SeasonalIV(SeasonalModel):
         The standardised mean of the units' t-ratios (with the sign instrument also the pooled
         t-ratio), Fisher's combination, or their sum of squares, which is two-sided.
     instrument_clip : float
-        The bound m of the Huber instrument, in standard deviations of the shocks. 0 gives the sign.
+        The bound m of the Huber instrument, in standard deviations of the shocks; 2 by default.
+        0 gives the sign, which has less power.
     **options
         The shared options of :class:`PanelModel`, except time effects and ``rescale_lags``. Each
         season has its own intercept with ``trend="c"``, and its own line with "ct". ``lags``
@@ -83,7 +84,7 @@ class SeasonalIV(SeasonalModel):
     trends = ("n", "c", "ct")
     variants = ("mean", "P", "Wald")
 
-    instrument_clip = Option(0.0, Number(0))
+    instrument_clip = Option(2.0, Number(0))
 
     def _prepare(self) -> None:
         super()._prepare()

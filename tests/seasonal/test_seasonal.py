@@ -92,6 +92,21 @@ def test_a_lag_rule_compares_orders_on_common_rows():
     assert pur.PanelHEGY(y, seasons=4).select_lags(y).min() >= 2
 
 
+@pytest.mark.parametrize(
+    ("polynomial", "order"),
+    [
+        (QUARTERLY_WALK, 0),
+        ([1, 0, 0, 0, -0.8], 0),
+        (np.convolve(QUARTERLY_WALK, [1, -0.4]), 1),
+        (np.convolve(QUARTERLY_WALK, [1, 0, 0, 0, -0.3]), 4),
+    ],
+)
+def test_the_pooled_rule_does_not_take_seasonal_means_for_serial_correlation(polynomial, order):
+    panels = np.stack([series(polynomial, 50, 20, rng) for rng in range(21)])
+    panels += 10 * np.tile(series([1], 4, 20), (13, 1))[:50]
+    assert np.median(pur.PanelHEGY(panels[0], seasons=4).select_lags(panels)) == order
+
+
 @pytest.mark.parametrize("case", cases("pdr", "hegy"))
 def test_hegy_matches_pdr(case):
     """pdR's "bic" picks subsets of the lags, so there only units with consecutive lags compare."""
