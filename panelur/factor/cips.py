@@ -11,11 +11,17 @@ from panelur.base.augmented import AugmentedModel
 from panelur.base.options import Option
 from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
+from panelur.inference.combine import combine_probits
 from panelur.inference.laws import Law, Normal
 from panelur.inference.tables import table
 from panelur.inference.tables.cadf import MAX_LAGS, MIN_DF, cips_law
 from panelur.inference.tables.pesaran import published_moments
 from panelur.kernels.cadf import TRUNCATION
+
+_COMBINED = {
+    "CP": Variant("inverse chi-squared combination of the CADF p-values", "right"),
+    "CZ": Variant("inverse normal combination of the CADF p-values"),
+}
 
 
 class CIPS(AugmentedModel):
@@ -40,6 +46,9 @@ class CIPS(AugmentedModel):
         The textbook law. "lags" allows for the lag orders. "no-lags" ignores them, as Pesaran's
         printed table does. "stata" is the normal approximation of ``pescadf``, and also reports
         its Z[t-bar] as the variant "Z"; it rejects too often, and more so as N grows.
+    variant : {"CIPS", "Z", "CP", "CZ"}
+        "CP" and "CZ" combine the units' p-values, as :class:`Fisher` does, and have no textbook
+        law.
     **options
         The shared options of :class:`PanelModel`, except ``time_effects``, which the averages
         absorb. ``time_means`` says how an unbalanced panel is averaged. A lag rule for single
@@ -80,7 +89,8 @@ class CIPS(AugmentedModel):
     _title = "Pesaran's CIPS"
     evidence = "peer"
     trends = ("n", "c", "ct")
-    variants = ("CIPS", "Z")
+    variants = ("CIPS", "Z", *_COMBINED)
+    _no_law = "the units' p-values are correlated"
 
     truncated = Option(False)
     table = Option("lags", "lags", "no-lags", "stata")
@@ -97,6 +107,10 @@ class CIPS(AugmentedModel):
             )
         if self.variant == "Z" and self.table != "stata":
             raise SpecificationError('variant="Z" is the Z[t-bar] of pescadf: set table="stata".')
+        if self.variant in _COMBINED and (self.covariates is not None or self.table == "stata"):
+            raise SpecificationError(
+                f'variant="{self.variant}" takes neither covariates nor table="stata".'
+            )
 
     def _rows_needed(self, lags: Any) -> Any:
         # Truncation tames a t-ratio on one degree of freedom, and pescadf keeps it in any case.
@@ -115,12 +129,17 @@ class CIPS(AugmentedModel):
         if self.table == "stata":
             law = self._normal_approximation()
             values["Z"] = (mean - law.mean) / law.sd
+        elif self.variant in _COMBINED:
+            df, orders, _ = self._table_entries(values)
+            combined = combine_probits(table(f"cadf_{self.trend}").probit(tvalues, df, orders))
+            values |= {"CP": combined["P"], "CZ": combined["Z"]}
         return values
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
         text = f"mean of the {'truncated ' if self.truncated else ''}CADF t-ratios"
         if self.table != "stata":
-            return {"CIPS": Variant(text, "left", self._law(observed))}
+            combined = _COMBINED if self.variant in _COMBINED else {}
+            return {"CIPS": Variant(text, "left", self._law(observed))} | combined
         return {
             "CIPS": Variant(text, "left", self._normal_approximation()),
             "Z": Variant("the same, standardised (Z[t-bar])", "left", Normal()),
