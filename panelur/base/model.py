@@ -120,7 +120,7 @@ class PanelModel:
     _unit_tail: str = "left"
     _kept_draws: ClassVar[tuple[str, ...]] = ()
     _schemes: ClassVar[tuple[str, ...]] = SCHEMES
-    _chunk_cells: ClassVar[int] = 150_000
+    _chunk_cells: ClassVar[int] = 250_000
     _exempt: ClassVar[dict[str, str]] = {}
     _results: ClassVar[type[PanelUnitRootResults]] = PanelUnitRootResults
     _single: ClassVar[bool] = True

@@ -5,6 +5,7 @@ blocks of series together (factors and idiosyncratic parts, or a variable and it
 pass one shuffle to each block's ``apply``.
 """
 
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -91,12 +92,29 @@ class UnitRootNull:
 
     def apply(self, shuffle: Shuffle) -> Array:
         """Build the panels from a shuffle of the T periods."""
+        if self._has_responses and (weights := shuffle(np.ones((self.nperiods, 1)))).shape[1] > 20:
+            levels = weights[..., 0].T @ self._responses
+        else:
+            levels = self._levels(shuffle)
+        levels += self.baseline[:, None]
+        return time_first(levels)
+
+    def _levels(self, shuffle: Shuffle) -> Array:
         steps = recolour(shuffle(self.shocks), self.coefficients)
         if self.jumps is not None:
             steps += shuffle(self.jumps)
-        levels = accumulate(steps)
-        levels += self.baseline[:, None]
-        return time_first(levels)
+        return accumulate(steps)
+
+    @property
+    def _has_responses(self) -> bool:
+        """Wild resamples are linear in the weights; on a short panel one product is fastest."""
+        short = self.nperiods <= 75 * np.sqrt(1 + len(self.coefficients))
+        return self.scheme.wild and short and self.nperiods * self.shocks.size <= 2_000_000
+
+    @cached_property
+    def _responses(self) -> Array:
+        """(T, T, N) the levels that a weight of one in each period gives."""
+        return self._levels(lambda e: np.eye(len(e))[..., None] * e[:, None])
 
 
 def _smooth_terms(design: Array, pattern: Pattern) -> Array:

@@ -1,6 +1,8 @@
 """Augmented Dickey-Fuller regressions for every series of a batch."""
 
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -53,11 +55,29 @@ class ADF:
         differences under the null has one fewer.
         """
         terms = self.terms if terms is None else terms
-        factor = self.factor(lags, terms)
-        sxx, sxy, syy = partial_moments(factor)
-        nobs = np.broadcast_to(self.pattern.rows(_compact(lags)), sxx.shape)
-        orders = np.broadcast_to(lags, sxx.shape)
-        return ADFFit(sxx, sxy, syy, nobs, nobs - terms - orders - 1, orders, terms, factor, self)
+        compact, shape = _compact(lags), self.levels.shape[1:]
+        orders = np.broadcast_to(lags, shape)
+        usual = _usual_order(orders) if compact.size > 200 else int(compact.max())
+        factor = self.factor(np.minimum(compact, usual), terms)
+        moments = partial_moments(factor)
+        # The few series with many lags are fitted apart, so that the rest keep small matrices.
+        if split := usual < compact.max():
+            rare = np.flatnonzero(orders > usual)
+            own = partial_moments(self._subset(rare).factor(orders.ravel()[rare], terms))
+            for moment, values in zip(moments, own, strict=True):
+                np.put(moment, rare, values)
+        nobs = np.broadcast_to(self.pattern.rows(compact), shape)
+        df = nobs - terms - orders - 1
+        return ADFFit(*moments, nobs, df, orders, terms, self, None if split else factor)
+
+    def _subset(self, series: Array) -> "ADF":
+        """Some of the R x N series, as one panel."""
+        part = copy(self)
+        part.pattern = Pattern(self.pattern.observed[:, series % self.pattern.nentity])
+        part.levels, part.diffs = (
+            x.reshape(len(x), 1, -1).take(series, axis=2) for x in (self.levels, self.diffs)
+        )
+        return part
 
 
 @dataclass(frozen=True)
@@ -66,8 +86,13 @@ class ADFFit(Slope):
 
     lags: Array
     terms: int
-    factor: Array
     data: ADF
+    _factor: Array | None
+
+    @cached_property
+    def factor(self) -> Array:
+        """The Gram array with the terms and lags eliminated."""
+        return self.data.factor(self.lags, self.terms) if self._factor is None else self._factor
 
     def _coefficients(self, level: bool) -> Array:
         count = len(self.factor) - 2
@@ -112,6 +137,13 @@ def prewhiten(y: Array, lags: Array | int, trend: str) -> tuple[Array, Array]:
     data = ADF(y, trend)
     coefficients = data.fit(lags, max(data.terms - 1, 0)).lag_coefficients(level=False)
     return time_first(lag_filter(data.levels, coefficients)), coefficients
+
+
+def _usual_order(orders: Array) -> int:
+    """The order above which series are best fitted apart. A fit costs about (order + 3) squared."""
+    above = 1 - np.bincount(orders.ravel()).cumsum() / orders.size
+    cost = (np.arange(above.size) + 3.0) ** 2
+    return int((cost + np.where(above > 0, 1.3 * above * cost[-1] + 20, 0)).argmin())
 
 
 def _compact(lags: Array | int) -> Array:

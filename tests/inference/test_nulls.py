@@ -116,3 +116,12 @@ def test_the_sieve_keeps_the_true_spread_of_coefficients_and_not_their_noise():
         assert pooled.std() == pytest.approx(spread, abs=0.02 if spread else 0.05)
         error = np.sqrt(raw.inverse[0, 0, 0] * raw.variance[0])
         assert raw.coefficients[0, 0] - pooled[0] <= 1.5 * error + 1e-12
+
+
+def test_one_product_gives_the_same_resamples_as_the_recursion():
+    y = pur.simulate_panel(8, 40, ar=0.5, missing=0.05, trend="ct").to_numpy()
+    null = UnitRootNull(y, Scheme("sieve-wild"), 3, "ct")
+    shuffle = null.shuffle(np.random.default_rng(0), 30)
+    drawn = null.apply(shuffle)
+    assert "_responses" in vars(null)
+    np.testing.assert_allclose(drawn, null._levels(shuffle).swapaxes(0, 1) + null.baseline)

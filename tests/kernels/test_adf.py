@@ -119,3 +119,17 @@ def test_pooled_rule_spares_white_noise_but_not_a_negative_moving_average():
     shocks = np.random.default_rng(0).standard_normal((20, 60, 20))
     assert pooled_order(ADF(shocks, "ct"), 4).max() == 0
     assert pooled_order(ADF(lfilter([1, -0.6], [1, -1], shocks, axis=1), "ct"), 4).min() >= 3
+
+
+@pytest.mark.parametrize("missing", [0, 0.03])
+def test_series_with_many_lags_are_fitted_apart_to_the_same_numbers(missing):
+    rng = np.random.default_rng(0)
+    y = rng.standard_normal((30, 80, 10)).cumsum(axis=1)
+    y[:, rng.random((80, 10)) < missing] = np.nan
+    lags = np.where(rng.random((30, 10)) < 0.1, 9, rng.integers(0, 2, (30, 10)))
+    together = ADF(y, "ct").fit(lags)
+    assert together._factor is None
+    for r in (0, 17, 29):
+        alone = ADF(y[r : r + 1], "ct").fit(lags[r])
+        np.testing.assert_allclose(together.tvalue()[r], alone.tvalue()[0], rtol=1e-9)
+        np.testing.assert_allclose(together.residuals()[r], alone.residuals()[0], atol=1e-9)
