@@ -183,7 +183,7 @@ class LevinLinChu(PanelModel):
     def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
         width = observed["unit_bandwidth"].mean()
         report.details["Variance"] = f"{self.kernel} kernel, bandwidth {width:.3g}"
-        root, t = format_number(1 + observed["slope"]), format_number(observed["t"])
+        root, t = (format_number(float(x)) for x in (1 + observed["slope"], observed["t"]))
         report.details["Pooled root"] = f"{root} (biased downwards; unadjusted t = {t})"
 
 

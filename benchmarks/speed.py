@@ -1,0 +1,116 @@
+"""Processor time on one thread, against the floor and against other packages.
+
+python benchmarks/speed.py [resampling] [peers] [classes] [imports]
+
+The floor is the time that NumPy takes to draw 1,999 x 25 x 100 normals.
+"""
+
+import subprocess
+import sys
+import tracemalloc
+import warnings
+from typing import Any
+
+from harness import cpu_seconds, floor, np
+
+import panelur as pur
+
+MAIC = {"lags": "maic", "max_lags": 12}
+SEASONS = {"seasons": 4}
+
+
+def panel(cls: type[pur.PanelModel], nentity: int = 25, **design: Any) -> Any:
+    """T = 100 under the test's null, with AR(1) errors and a common factor."""
+    root = 1 if cls.null == "unit root" else 0
+    return pur.simulate_panel(nentity, 100, root=root, ar=(0.2, 0.6), factors=1, rng=1, **design)
+
+
+def fit_seconds(cls: type[pur.PanelModel], y: Any, repeats: int = 5, **options: Any) -> float:
+    return cpu_seconds(lambda: cls(y, **options).fit().pvalue, repeats)
+
+
+def resampling() -> None:
+    unit = floor()
+    print(f"floor {unit:.3f} s\nwork | seconds | floors | with ragged ends and gaps, times as long")
+    for cls, options in [
+        (pur.ImPesaranShin, {}),
+        (pur.ImPesaranShin, MAIC),
+        (pur.BootstrapUnion, MAIC),
+        (pur.LevinLinChu, {}),
+        (pur.CIPS, {}),
+        (pur.PANIC, {}),
+        (pur.Hadri, {}),
+    ]:
+        seconds = fit_seconds(cls, panel(cls), **options)
+        holed = fit_seconds(cls, panel(cls, ragged=0.2, missing=0.02), 3, **options)
+        print(
+            f"{cls.__name__} {options} | {seconds:.2f} | {seconds / unit:.1f} | "
+            f"{holed / seconds:.1f}",
+            flush=True,
+        )
+    for reps in (1999, 19_999):
+        tracemalloc.start()
+        pur.ImPesaranShin(panel(pur.ImPesaranShin), **MAIC).fit(reps=reps)
+        print(f"peak with {reps} resamples: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        tracemalloc.stop()
+
+
+def against_peers() -> None:
+    import peers
+
+    wide = pur.simulate_panel(200, 100, rng=1)
+    frame, ready = wide.unstack().to_frame("y"), pur.Panel(wide)
+    aic = {"lags": "aic", "max_lags": 8}
+    plm = 'purtest(y, test = "{}", exo = "intercept", lags = "AIC", pmax = 8)'
+    print("work | ours, ms | peer | its time, ms | ratio")
+    for cls, data, options, peer, theirs in [
+        (pur.ImPesaranShin, frame, aic, "plm", peers.in_r("plm", plm.format("ips"), wide)),
+        (pur.ImPesaranShin, frame, aic, "adfuller", peers.adfuller_loop(wide, 8)),
+        (pur.LevinLinChu, frame, aic, "plm", peers.in_r("plm", plm.format("levinlin"), wide)),
+        (pur.CIPS, frame, {"lags": 2}, "plm", peers.in_r("plm", 'cipstest(y, 2, "drift")', wide)),
+        (pur.LevinLinChu, ready, {"lags": 2}, "gretl", peers.in_gretl("levinlin 2 y -q", wide)),
+    ]:
+        ours = cpu_seconds(lambda: cls(data, **options).fit("asymptotic").pvalue, 200)  # noqa: B023
+        times = f"{1e3 * ours:.2f} | {peer} | {1e3 * theirs:.2f} | {theirs / ours:.2f}"
+        print(f"{cls.__name__} {options} | {times}", flush=True)
+    small = panel(pur.ImPesaranShin)
+    for union in ("FALSE", "TRUE"):
+        call = f"boot_panel(wide, union = {union}, max_lag = 12, do_parallel = FALSE)"
+        print(f"bootUR, union = {union}: {peers.in_r('bootUR', call, small, 1):.1f} s")
+
+
+def classes() -> None:
+    """The first fit in a process, so that tables read and laws simulated on demand count."""
+    unit = floor()
+    print(f"floor {unit:.3f} s\ntest | seconds | floors")
+    for name in pur._TESTS:
+        cls = getattr(pur, name)
+        try:
+            seconds = fit_seconds(cls, panel(cls), 1, **SEASONS if cls.family == "seasonal" else {})
+        except pur.SpecificationError as error:
+            print(f"{name} | refuses: {error}")
+        else:
+            print(f"{name} | {seconds:.2f} | {seconds / unit:.0f}", flush=True)
+
+
+def imports() -> None:
+    for statement in ("import panelur", "from panelur import ImPesaranShin"):
+        code = (
+            "import time; import pandas, patsy; start = time.process_time();"
+            f"{statement}; print(start, time.process_time() - start)"
+        )
+        runs = [subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(5)]
+        before, added = np.array(runs, float).min(axis=0)
+        print(f"{statement}: {added:.3f} s after the {before:.3f} s of pandas and patsy")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", pur.PanelDataWarning)
+    parts = {
+        "resampling": resampling,
+        "peers": against_peers,
+        "classes": classes,
+        "imports": imports,
+    }
+    for part in sys.argv[1:] or parts:
+        parts[part]()

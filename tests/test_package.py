@@ -1,0 +1,24 @@
+"""The package's public names, and what importing it costs."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import panelur as pur
+
+
+def test_the_stub_declares_every_public_name():
+    stub = Path(pur.__file__).with_suffix(".pyi").read_text()
+    declared = re.findall(r"from panelur\.(\S+) import \(?\s*(\w+) as", stub)
+    assert {name: module for module, name in declared} == pur._OTHERS | pur._TESTS
+
+
+def test_a_fit_imports_no_heavy_module():
+    code = (
+        "import sys, panelur as pur; pur.ImPesaranShin(pur.simulate_panel()).fit(reps=19).pvalue;"
+        "print(*sys.modules)"
+    )
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "panelur.base.model" in loaded
+    assert not loaded & {"scipy.stats", "statsmodels", "matplotlib", "joblib", "panelur.factor"}
