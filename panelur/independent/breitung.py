@@ -39,7 +39,7 @@ class Breitung(PanelModel):
         not weight the units; see also :class:`BreitungDas`. "GMM" is an own construction in the
         manner of Breitung (1997), for ``trend="ct"`` and serially uncorrelated errors
         (``lags=0``). It has far less power than "lambda".
-    prewhitening : {"filter", "partial"}
+    lag_correction : {"filter", "partial"}
         Filter the levels with the autoregression of the differences (Breitung and Das 2005), or
         partial the lagged differences out of the level, as Stata does. With a trend, both filter.
     df_correction : bool
@@ -78,7 +78,7 @@ class Breitung(PanelModel):
     variants = tuple(_DESCRIPTIONS)
     _min_df = 1
 
-    prewhitening = Option("filter", "filter", "partial")
+    lag_correction = Option("filter", "filter", "partial")
     df_correction = Option(True)
 
     def _prepare(self) -> None:
@@ -88,7 +88,7 @@ class Breitung(PanelModel):
 
     def _statistics(self, y: Array) -> Values:
         lags = self.select_lags(y)
-        if self.prewhitening == "partial" and self.trend != "ct":
+        if self.lag_correction == "partial" and self.trend != "ct":
             level, d = _partial_out(y, lags, self.trend)
         else:
             level, d = breitung_transform(y, lags, self.trend)

@@ -12,7 +12,7 @@ CASES = [
     *((pur.Fisher, {"unit_test": name}) for name in ("adf", "dfgls")),
     (pur.Fisher, {"unit_test": "pp", "bandwidth": 1}),
     (pur.Breitung, {}),
-    (pur.Breitung, {"variant": "robust", "prewhitening": "partial"}),
+    (pur.Breitung, {"variant": "robust", "lag_correction": "partial"}),
     (pur.Breitung, {"variant": "GMM"}),
     (pur.BiasCorrectedPooled, {}),
     (pur.PointOptimal, {"bandwidth": 0}),
