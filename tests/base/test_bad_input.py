@@ -194,7 +194,7 @@ def test_nullable_and_categorical_dtypes(cls, dtypes, formula):
 @pytest.mark.parametrize("factor", [1e-9, 1e12, 1e-150, 1e150])
 def test_tiny_and_huge_units_of_measurement(cls, factor):
     y = pur.simulate_panel(8, 30)
-    if 1e-50 < factor < 1e50:
+    if 1e-30 < factor < 1e30:
         same(fit(cls, y * factor), fit(cls, y))
     else:
         with pytest.raises(pur.PanelDataError, match="Rescale"):
@@ -209,6 +209,6 @@ def test_wide_and_long_panels(cls, shape):
 
 def test_a_perfect_fit_names_the_unit():
     y = pur.simulate_panel(6, 30)
-    y[4] = 0.8 ** np.arange(30)
+    y[4] = np.sin(np.arange(30))
     with pytest.raises(pur.PanelDataError, match="undefined for the units 4"):
-        fit(pur.ImPesaranShin, y)
+        fit(pur.ImPesaranShin, y, lags=1)
