@@ -1,8 +1,11 @@
 """Run seeded pieces of work in order, on any number of workers, with a progress bar."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from panelur.errors import SpecificationError
 T = TypeVar("T")
 _DEFAULT_SEED = 20020108
 _BATCHES_PER_WORKER = 8
+_LARGEST_BATCH = 64
 
 
 def seed_sequence(rng: Any) -> np.random.SeedSequence:
@@ -42,43 +46,69 @@ def run_chunks(
     Every chunk has its own spawned seed, so the results do not depend on ``n_jobs`` or on the
     joblib backend. ``progress=None`` shows a bar on long work in a terminal or notebook.
     """
-    if isinstance(n_jobs, bool) or not isinstance(n_jobs, int | np.integer) or n_jobs == 0:
+    whole = isinstance(n_jobs, int | np.integer) and not isinstance(n_jobs, bool)
+    if not (whole and (n_jobs > 0 or n_jobs == -1)):
         raise SpecificationError(f"n_jobs must be a positive integer or -1, not {n_jobs!r}.")
-    sizes = [min(chunk, total - start) for start in range(0, total, chunk)]
-    chunks = list(zip(seed_sequence(rng).spawn(len(sizes)), sizes, strict=True))
-    results = _serial(work, chunks) if n_jobs == 1 else _parallel(work, chunks, int(n_jobs))
-    if not (_interactive() if progress is None else progress):
-        yield from results
-        return
-    from tqdm.auto import tqdm
+    chunks = _Chunks(work, total, chunk, seed_sequence(rng))
+    numbers = range(-(-total // chunk))
+    results = chunks.run(numbers) if n_jobs == 1 else _parallel(chunks, numbers, int(n_jobs))
+    # A notebook keeps the last traceback, and with it this frame: only closing stops the workers.
+    with closing(results):
+        if not (_interactive() if progress is None else progress):
+            yield from results
+            return
+        from tqdm.auto import tqdm
 
-    with tqdm(total=total, desc=label, delay=0 if progress else 1, leave=False) as bar:
-        for size, result in zip(sizes, results, strict=True):
-            bar.update(size)
-            yield result
-
-
-def _serial(work: Callable[..., T], chunks: Sequence[tuple[Any, int]]) -> Iterator[T]:
-    # Freeing one large block raises glibc's thresholds, so that the chunks' temporaries are
-    # reused and not returned to the system and faulted in again each time.
-    np.empty(30_000_000, np.uint8)
-    for seed, size in chunks:
-        yield work(np.random.default_rng(seed), size)
+        with tqdm(total=total, desc=label, delay=0 if progress else 1, leave=False) as bar:
+            for number, result in enumerate(results):
+                bar.update(chunks.size(number))
+                yield result
 
 
-def _batch(work: Callable[..., T], chunks: Sequence[tuple[Any, int]]) -> list[T]:
-    return list(_serial(work, chunks))
+@dataclass(frozen=True)
+class _Chunks(Generic[T]):
+    """All the work. A task needs only this and its chunks' numbers, so a lost one can be rerun."""
+
+    work: Callable[[np.random.Generator, int], T]
+    total: int
+    chunk: int
+    root: np.random.SeedSequence
+
+    def size(self, number: int) -> int:
+        return min(self.chunk, self.total - number * self.chunk)
+
+    def run(self, numbers: range) -> Generator[T, None, None]:
+        # Freeing one large block raises glibc's thresholds, so that the chunks' temporaries are
+        # reused and not returned to the system and faulted in again each time.
+        np.empty(30_000_000, np.uint8)
+        for number in numbers:
+            # The child that root.spawn would give, made where and when it is needed.
+            key = (*self.root.spawn_key, number)
+            seed = np.random.SeedSequence(self.root.entropy, spawn_key=key)
+            yield self.work(np.random.default_rng(seed), self.size(number))
+
+    def batch(self, numbers: range) -> list[T]:
+        return list(self.run(numbers))
 
 
-def _parallel(work: Callable[..., T], chunks: list[tuple[Any, int]], n_jobs: int) -> Iterator[T]:
+def _parallel(chunks: _Chunks[T], numbers: range, n_jobs: int) -> Generator[T, None, None]:
     from joblib import Parallel, delayed, effective_n_jobs
     from joblib.parallel import get_active_backend
 
-    step = min(-(-len(chunks) // (_BATCHES_PER_WORKER * effective_n_jobs(n_jobs))), 64)
-    batches = (delayed(_batch)(work, chunks[i : i + step]) for i in range(0, len(chunks), step))
-    streams = getattr(get_active_backend()[0], "supports_return_generator", False)
-    for batch in Parallel(n_jobs, return_as="generator" if streams else "list")(batches):
-        yield from batch
+    step = min(-(-len(numbers) // (_BATCHES_PER_WORKER * effective_n_jobs(n_jobs))), _LARGEST_BATCH)
+    tasks = (delayed(chunks.batch)(numbers[i : i + step]) for i in numbers[::step])
+    if not getattr(get_active_backend()[0], "supports_return_generator", False):
+        for batch in Parallel(n_jobs)(tasks):
+            yield from batch
+        return
+    batches = Parallel(n_jobs, return_as="generator")(tasks)
+    try:
+        for batch in batches:
+            yield from batch
+    finally:
+        # On an early end joblib advises on its unused tasks, which are none of the user's making.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            batches.close()
 
 
 def _interactive() -> bool:
