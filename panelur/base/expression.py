@@ -16,6 +16,8 @@ from panelur.kernels.arrays import shift
 
 # An expression that mentions one of these makes missing values on purpose.
 _BLANKING = {"nan", "where", "select"}
+# NumPy's functions that run down the rows, through one unit and into the next.
+_RUNNING = {"cumsum", "cumprod", "nancumsum", "nancumprod", "accumulate", "roll", "gradient"}
 
 
 def evaluate(code: str, data: pd.DataFrame, index: pd.MultiIndex, env: EvalEnvironment) -> Panel:
@@ -31,6 +33,11 @@ def evaluate(code: str, data: pd.DataFrame, index: pd.MultiIndex, env: EvalEnvir
         name = quoted[0] if quoted else code
         return Panel(pd.Series(column(data, name).array, index, name=name))
 
+    if running := _RUNNING & {node.attr for node in nodes if isinstance(node, ast.Attribute)}:
+        raise SpecificationError(
+            f"In {code!r}, {min(running)} would run across units. Use diff(x) and lag(x), or "
+            "make the column first, with groupby."
+        )
     columns = {name: _values(data, name, index) for name in (*quoted, *set(names) & set(known))}
     missing = [pd.isna(values) for values in columns.values()]
     measured = [m for name, m in zip(columns, missing, strict=True) if name not in index.names]

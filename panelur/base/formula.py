@@ -1,10 +1,12 @@
 """Translate a formula into a panel and a test's options."""
 
 import ast
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 from patsy import EvalEnvironment, ModelDesc, PatsyError
+from patsy.parse_formula import parse_formula
 
 from panelur.base.expression import evaluate
 from panelur.data.layout import long_index
@@ -95,8 +97,22 @@ def _terms(right: str) -> tuple[list[str], bool]:
         raise SpecificationError(
             "A formula takes one ~ and no interactions. Write a product of columns as I(a * b)."
         )
+    if operator := _idle_operator(parse_formula(right)):
+        raise SpecificationError(
+            f"On the right side of a formula, {operator} acts on the list of terms and is not "
+            "arithmetic. Put arithmetic inside I(), as in I(trend**2) or I(a - b)."
+        )
     codes = [term.factors[0].code for term in terms if term.factors]
     return codes, len(codes) < len(terms)
+
+
+def _idle_operator(node: Any) -> str:
+    """An operator that patsy would quietly drop: it reads trend**2 as trend, and a - b as a."""
+    if node.type in ("**", "*", ":", "/"):
+        return str(node.type)
+    if node.type == "-" and node.args[-1].type not in ("ZERO", "ONE"):
+        return "-"
+    return next(filter(None, map(_idle_operator, node.args)), "")
 
 
 def _mentions_trend(code: str) -> bool:
@@ -107,13 +123,11 @@ def _mentions_trend(code: str) -> bool:
 
 
 def _argument(code: str, name: str, env: EvalEnvironment) -> Any:
-    try:
-        return env.eval(code, inner_namespace={name: lambda value: value})
-    except Exception:
-        example = "fourier(1)" if name == "fourier" else f'{name}(2008) or {name}("2008Q3")'
-        raise SpecificationError(
-            f"Cannot read {code}. It takes one value, as in {example}."
-        ) from None
+    with suppress(Exception):
+        if (value := env.eval(code, inner_namespace={name: lambda value: value})) is not None:
+            return value
+    example = "fourier(1)" if name == "fourier" else f'{name}(2008) or {name}("2008Q3")'
+    raise SpecificationError(f"Cannot read {code}. It takes one value, as in {example}.")
 
 
 def _break_options(level: list[Any], trend: list[Any]) -> dict[str, Any]:

@@ -39,7 +39,10 @@ def fixed_orders(lags: Any, entities: pd.Index) -> Array | None:
         if absent:
             raise SpecificationError(f"lags gives no order for the units {listing(absent)}.")
         lags = [lags[entity] for entity in entities]
-    orders = np.asarray(lags)
+    try:
+        orders = np.asarray(lags)
+    except ValueError:
+        orders = np.asarray(None)  # a ragged list, refused below
     if orders.dtype.kind not in "iu" or orders.ndim > 1 or (orders < 0).any():
         raise SpecificationError(
             f"lags must be a whole number from 0 up, one for each unit, or one of "

@@ -9,6 +9,8 @@ import numpy as np
 from panelur.errors import SpecificationError
 
 T = TypeVar("T")
+# No bandwidth or other tuning constant means anything at this size, and some would overflow.
+_LARGEST = 1e7
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Number:
     strict: bool = False
 
     def allows(self, value: Any) -> bool:
-        if not (_is_number(value, Real) and np.isfinite(value)):
+        if not (_is_number(value, Real) and abs(value) < np.inf):
             return False
         return bool(self.low < value < self.high if self.strict else self.low <= value <= self.high)
 
@@ -70,9 +72,13 @@ class Option(Generic[T]):
         return self if instance is None else vars(instance).get(self.name, self.default)
 
     def __set__(self, instance: object, value: T) -> None:
-        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+            value = value.item()  # type: ignore[assignment]
         if self.allowed:
             require(self.name, value, *self.allowed)
+        tuning = any(isinstance(rule, Number) for rule in self.allowed)
+        if tuning and Number(_LARGEST).allows(value):
+            raise SpecificationError(f"{self.name} must be below {_LARGEST:g}, not {value!r}.")
         vars(instance)[self.name] = value
 
 

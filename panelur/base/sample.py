@@ -86,7 +86,14 @@ def prepare_sample(model: "PanelModel", panel: Panel) -> Sample:
     values, x = panel.values, None
     _check_magnitude(values, panel, "The units")
     covariates = getattr(model, "covariates", None) if model._accepts("covariates") else None
-    if covariates is not None and not isinstance(covariates, str):
+    if isinstance(covariates, str):
+        # A class that can build its own covariate names one by default, and checks the name.
+        if not isinstance(model._options()["covariates"].default, str):
+            raise SpecificationError(
+                f"covariates takes data, not the name {covariates!r}. To name a column, put it on "
+                'the right side in from_formula, as in "y ~ 1 + x".'
+            )
+    elif covariates is not None:
         model._covariate_names, x = align_covariates(covariates, panel)
         for k, name in enumerate(model._covariate_names):
             _check_magnitude(x[:, :, k], panel, f"In the covariate {name}, the units")

@@ -86,8 +86,9 @@ def _is_smooth(d: Array, noise: Array) -> Array:
     squares = np.einsum("tn,tn->n", past, past)
     slope = np.einsum("tn,tn->n", past, present) / np.where(squares > 0, squares, np.inf)
     exact = (np.abs(present - slope * past) <= noise).all(axis=0)
-    # A series that never moves after its first step fits too, but is no trend.
-    return np.asarray(exact & (count >= _CONFIRMATIONS) & (np.abs(present) > noise).any(axis=0))
+    # Periods without any change confirm nothing: one move in a flat series can be fitted too.
+    changes = (np.abs(pairs[1] - pairs[0]) > noise).sum(axis=0)
+    return np.asarray(exact & (changes >= _CONFIRMATIONS))
 
 
 def _is_cyclic(d: Array, noise: Array, cycle: int) -> Array:
