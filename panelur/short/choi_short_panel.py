@@ -11,7 +11,7 @@ from panelur.errors import PanelDataError
 from panelur.inference.laws import Normal
 from panelur.kernels.detrend import orthonormal
 from panelur.short.corrected_within import describe_variance
-from panelur.short.fixed_t import FixedTModel, Tally
+from panelur.short.fixed_t import FixedTModel, Tally, residual_squares
 
 
 class ChoiShortPanel(FixedTModel):
@@ -83,6 +83,12 @@ class ChoiShortPanel(FixedTModel):
                 "ChoiShortPanel needs first observations that differ between units, and these are "
                 "all alike (an index with a base period?). Drop that period, or use HarrisTzavalis."
             )
+        last = self._pattern.at(self._y[None], self._pattern.last)
+        if np.abs(self._partial_out(last - first)).max() <= 1e-14 * np.abs([first, last]).max():
+            raise PanelDataError(
+                "ChoiShortPanel has nothing to test: every unit changes by the same amount from "
+                "its first observation to its last."
+            )
 
     def _partial_out(self, values: Array) -> Array:
         values = values - values[:, :1]
@@ -99,13 +105,13 @@ class ChoiShortPanel(FixedTModel):
         return {"products": tally.sum(products), "spread": tally.products(products, products)}
 
     def _pool(self, sums: Values, origin: Any) -> Values:
-        (xx, xy, yy), spread = sums["products"].T, sums["spread"]
+        (xx, xy, _), spread = sums["products"].T, sums["spread"]
         slope, df = xy / xx, self.panel.nentity - self._controls.shape[1] - 1
+        weights = np.stack([-slope, np.ones_like(slope)], axis=1)
         if self.heteroskedastic:
-            scores = spread[:, 1, 1] - 2 * slope * spread[:, 0, 1] + slope**2 * spread[:, 0, 0]
-            variance = scores / xx**2
+            variance = residual_squares(weights, spread[:, :2, :2]) / xx**2
         else:
-            variance = (yy - slope * xy) / (df * xx)
+            variance = residual_squares(weights, sums["products"][:, [[0, 1], [1, 2]]]) / (df * xx)
         return {"Z": (slope - origin) / np.sqrt(variance), "departure": slope}
 
     def _variants(self, observed: Values) -> dict[str, Variant]:

@@ -10,7 +10,7 @@ from panelur.base.sample import warn
 from panelur.errors import PanelDataError
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor, detrend
-from panelur.short.fixed_t import FixedTModel, Tally
+from panelur.short.fixed_t import FixedTModel, Tally, residual_squares
 from panelur.short.results import RootResults, report_root
 
 #: The products of (lagged level, lagged difference, difference) that the regression needs.
@@ -104,7 +104,8 @@ class DeBlanderDhaene(FixedTModel):
         influence = np.stack(
             [-slope * first, -lag * first - slope * second, -lag * second, first, second], axis=1
         )
-        variance = np.einsum("rj,rjk,rk->r", influence, sums["spread"], influence)
+        variance = residual_squares(influence, sums["spread"])
+        variance[ww < 1e-20 * xx] = np.nan  # straight lines, whose differences never vary
         return {
             "Z": (slope - bias - origin) / np.sqrt(variance),
             "departure": slope - bias,

@@ -16,6 +16,8 @@ from panelur.errors import SpecificationError, listing
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import SCHEMES, Scheme
+from panelur.kernels.arrays import dot, zero_filled
+from panelur.kernels.detrend import anchor
 
 UNITS = "units"
 #: Units are taken in blocks of about this many cells, so that memory does not grow with N.
@@ -61,6 +63,15 @@ class Tally:
 def self_normalised(sums: Values) -> Array:
     """(R, M) sum(q) / sqrt(sum(q^2)): standard normal if the q are independent with mean zero."""
     return sums["score"] / np.sqrt(sums["score_square"])
+
+
+def residual_squares(weights: Array, products: Array) -> Array:
+    """(R,) w'Pw for (R, M) weights and (R, M, M) cross products; NaN if it cancels to rounding."""
+    value, size = (
+        np.einsum("rj,rjk,rk->r", w, p, w)
+        for w, p in ((weights, products), (np.abs(weights), np.abs(products)))
+    )
+    return np.where(value > 1e-12 * size, value, np.nan)
 
 
 @dataclass(frozen=True)
@@ -117,7 +128,18 @@ class FixedTModel(PanelModel):
             tally = Tally(units, None if counts is None else counts[:, units], origin)
             for name, value in self._sums(y[:, :, units], tally).items():
                 sums[name] = sums.get(name, 0.0) + value
+        # Resamples are spared this pass: they are degenerate only if the data are.
+        if counts is None and len(y) == 1 and "score_square" in sums:
+            sums["score_square"] *= 1 if sums["score_square"].max() > self._rounding(y) else np.nan
         return self._pool(sums, origin)
+
+    def _rounding(self, y: Array) -> float:
+        """A bound on the sum of squared scores that are zero but for rounding."""
+        total = 0.0
+        for units in self._blocks():
+            d = zero_filled(np.diff(anchor(y[:, :, units], self.trend), axis=1))
+            total += (dot(d, d) ** 2).sum()
+        return 1e-26 * total
 
     def _blocks(self, size: int = 1) -> Iterator[slice]:
         return blocks(self.panel.nentity, self._width(size))

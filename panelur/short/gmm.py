@@ -21,7 +21,7 @@ def gmm_sums(moments: Array, slopes: Array, tally: Tally) -> Values:
 
 def solve(products: Array, vectors: Array) -> Array:
     """(R, M) solutions for (R, M, M) cross products. A moment that no unit has gets no weight."""
-    size = np.sqrt(np.einsum("rmm->rm", products))
+    size = np.sqrt(np.maximum(np.einsum("rmm->rm", products), 0))
     size = np.where(size > 0, size, np.inf)
     scaled = products / size[:, None] / size[..., None] + 1e-10 * np.eye(size.shape[1])
     return np.linalg.solve(scaled, (vectors / size)[..., None])[..., 0] / size

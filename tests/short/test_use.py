@@ -94,6 +94,23 @@ def test_warnings_name_what_is_unreliable():
         pur.GeneralizedFixedT(data, trend="ct", breaks=6, ma_order=0, invariant=True)
 
 
+@pytest.mark.parametrize("name", ["DeBlanderDhaene", "ChoiShortPanel"])
+def test_a_variance_that_is_only_rounding_is_refused(name):
+    copies = np.outer(walks()[0], np.linspace(1, 2, 50))
+    with pytest.raises(pur.PanelDataError, match="too regular"):
+        getattr(pur, name)(copies).fit("asymptotic")
+
+
+def test_de_blander_dhaene_refuses_straight_lines():
+    with pytest.raises(pur.PanelDataError, match="too regular"):
+        pur.DeBlanderDhaene(np.linspace(1, 2, 50) + 0.3 * np.arange(8)[:, None]).fit("asymptotic")
+
+
+def test_choi_refuses_equal_changes():
+    with pytest.raises(pur.PanelDataError, match="by the same amount"):
+        pur.ChoiShortPanel(np.linspace(1, 2, 50) + [[0], [0.3]])
+
+
 def test_an_index_with_a_base_period_is_refused_by_choi():
     data = walks()
     with pytest.raises(pur.PanelDataError, match="all alike"):
