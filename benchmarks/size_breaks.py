@@ -5,6 +5,7 @@ Usage: python benchmarks/size_breaks.py [size|power|dates] [EXPERIMENTS] [CLASS 
 N = 20 and T = 60, with AR(1) errors (0.2 to 0.6) and a common factor. A break is a shift in level,
 up or down, at each unit's own date in the middle 40% of the sample. Its size is in standard
 deviations of the unit's shock, the factor included. Cells are "default (textbook)" rates.
+Power and dates take two fifths of the experiments.
 """
 
 import sys
@@ -19,10 +20,12 @@ N, T, REPS = 20, 60, 19
 UNIT_ROOT = ("ImLeeTieslau", "InnovationalBreak")
 STATIONARITY = ("HadriRao", "CarrionBarrioLopez")
 UNBROKEN = ("UcarOmay", "PersistenceChange")
+SMOOTH = "FourierCIPS"
+OPTIONS = [("ImLeeTieslau", {"n_breaks": 2}), ("HadriRao", {"trend": "ct", "shift": "both"})]
 
 
 def draw(
-    seed: int, root: float, size: float = 0, trend: str = "c"
+    seed: int, root: float, size: float = 0, trend: str = "c", smooth: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
     """A panel and its dates."""
     rng = np.random.default_rng([seed, 2])
@@ -31,8 +34,13 @@ def draw(
         N, T, root=root, ar=(0.2, 0.6), factors=1, loadings=loadings, trend=trend, rng=seed
     )
     dates = rng.integers(int(0.3 * T), int(0.7 * T), N)
-    shifts = size * np.hypot(1, loadings) * rng.choice([-1, 1], N)
-    return y.to_numpy() + shifts * (np.arange(T)[:, None] >= dates), dates
+    shifts, since = (
+        size * np.hypot(1, loadings) * rng.choice([-1, 1], N),
+        np.arange(T)[:, None] - dates,
+    )
+    return y.to_numpy() + shifts * (
+        np.sin(2 * np.pi * since / T) / 2 if smooth else since >= 0
+    ), dates
 
 
 def broken(name: str, root: float, size: float, known: bool, options: dict, seed: int):
@@ -42,6 +50,11 @@ def broken(name: str, root: float, size: float, known: bool, options: dict, seed
     if known:
         options["breaks"] = dict(enumerate(dates))
     return getattr(pur, name)(y, **options)
+
+
+def cyclical(name: str, root: float, size: float, seed: int):
+    """A test on a panel whose means swing through one cycle, of this height from trough to peak."""
+    return getattr(pur, name)(draw(seed, root, size, smooth=True)[0])
 
 
 def nonlinear(name: str, alternative: str, seed: int):
@@ -58,17 +71,25 @@ def nonlinear(name: str, alternative: str, seed: int):
 
 def show(label: str, models: list, experiments: int) -> None:
     rates = (harness.rejection_rates(model, experiments, REPS) for model in models)
-    print(f"{label:44}", *(f"{a:6.1%} ({b:4.0%})" for a, b in rates), flush=True)
+    print(f"{label:48}", *(f"{a:6.1%} ({b:4.0%})" for a, b in rates), flush=True)
 
 
 def size(names: list[str], experiments: int) -> None:
     print("True null: no break; breaks of 1 and of 5, estimated; of 5, known")
-    for name in names:
+    for name in (name for name in names if name != SMOOTH):
         root = 0.0 if name in STATIONARITY else 1.0
         cases = (
             [(0, False)] if name in UNBROKEN else [(0, False), (1, False), (5, False), (5, True)]
         )
         show(name, [partial(broken, name, root, *case, {}) for case in cases], experiments)
+    if SMOOTH in names:
+        print("No break; a cycle of 5")
+        show(SMOOTH, [partial(cyclical, SMOOTH, 1.0, shift) for shift in (0, 5)], experiments)
+    print("Other options: no break; breaks of 5, estimated")
+    for name, options in (case for case in OPTIONS if case[0] in names):
+        root = 0.0 if name in STATIONARITY else 1.0
+        models = [partial(broken, name, root, shift, False, options) for shift in (0, 5)]
+        show(f"{name} {options}", models, experiments)
 
 
 def power(names: list[str], experiments: int) -> None:
@@ -77,6 +98,11 @@ def power(names: list[str], experiments: int) -> None:
         trend = {"trend": "ct" if name == "ImLeeTieslau" else "c"}
         cases = [(name, False), (name, True), ("ImPesaranShin", False)]
         show(name, [partial(broken, n, 0.7, 8, known, trend) for n, known in cases], experiments)
+    if SMOOTH in names:
+        print("Root 0.7 with a cycle of 16; then ImPesaranShin")
+        show(
+            SMOOTH, [partial(cyclical, n, 0.7, 16) for n in (SMOOTH, "ImPesaranShin")], experiments
+        )
     print("Unit roots without breaks; then Hadri on stationary panels with breaks of 5")
     for name in (name for name in names if name in STATIONARITY):
         show(name, [partial(broken, name, 1.0, 0, False, {})], experiments)
@@ -95,7 +121,7 @@ def power(names: list[str], experiments: int) -> None:
 
 def dates(names: list[str], experiments: int) -> None:
     print("Units whose date is found exactly, at root 0.7 (0 for stationarity); breaks of 3, 5, 8")
-    for name in (name for name in names if name not in UNBROKEN):
+    for name in (name for name in names if name in UNIT_ROOT + STATIONARITY):
         root, shares = 0.0 if name in STATIONARITY else 0.7, []
         for shift in (3, 5, 8):
             found = []
@@ -110,7 +136,8 @@ def dates(names: list[str], experiments: int) -> None:
 if __name__ == "__main__":
     parts = {"size": size, "power": power, "dates": dates}
     chosen = [part for key, part in parts.items() if key in sys.argv[1:]] or parts.values()
-    count = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 1000)
-    every = [*UNIT_ROOT, *STATIONARITY, *UNBROKEN]
+    count = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 500)
+    every = [*UNIT_ROOT, *STATIONARITY, *UNBROKEN, SMOOTH]
     for part in chosen:
-        part([name for name in every if name in sys.argv[1:]] or every, count)
+        names = [name for name in every if name in sys.argv[1:]] or every
+        part(names, count if part is size else count * 2 // 5)

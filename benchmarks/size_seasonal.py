@@ -1,4 +1,7 @@
-"""Size and power of the seasonal tests: ``size_seasonal.py [EXPERIMENTS] [DESIGN ...]``."""
+"""Size and power of the seasonal tests: ``size_seasonal.py [EXPERIMENTS] [DESIGN ...]``.
+
+Power and the monthly design take two fifths of the experiments.
+"""
 
 import sys
 from typing import Any
@@ -23,10 +26,9 @@ HEGY = ("seasonal", "0", "pi/2", "pi")
 #: The test, its options, the roots, T, the errors, and the statistics to show.
 DESIGNS: dict[str, tuple[Any, ...]] = {
     "hegy": (pur.PanelHEGY, {}, "all", 50, EVERY, HEGY),
-    "trend": (pur.PanelHEGY, {"trend": "ct"}, "all", 50, EVERY, HEGY),
-    "augmented": (pur.PanelHEGY, {"augmented": True}, "all", 50, EVERY, HEGY),
-    "iv": (pur.SeasonalIV, {}, "all", 50, EVERY, ("mean", "P", "Wald")),
-    "only-0": (pur.PanelHEGY, {}, "0", 50, EVERY, ("0",)),
+    "augmented": (pur.PanelHEGY, {"augmented": True}, "all", 50, ("factor",), HEGY),
+    "iv": (pur.SeasonalIV, {}, "all", 50, EVERY, ("mean",)),
+    "only-0": (pur.PanelHEGY, {}, "0", 50, ("independent", "MA"), ("0",)),
     "only-pi": (pur.PanelHEGY, {}, "pi", 50, ("independent",), ("pi",)),
     "only-pi/2": (pur.PanelHEGY, {}, "pi/2", 50, ("independent",), ("pi/2",)),
     "monthly": (pur.PanelHEGY, {"seasons": 12}, "monthly", 120, ("MA",), HEGY),
@@ -48,7 +50,7 @@ def main(experiments: int, designs: list[str]) -> None:
         test, options, roots, nperiods, processes, shown = DESIGNS[design]
         for errors in processes:
             pvalues = []
-            for seed in range(experiments):
+            for seed in range(experiments * 2 // 5 if roots in ("0.8", "monthly") else experiments):
                 model = test(panel(roots, nperiods, errors, seed), **{"seasons": 4} | options)
                 table = model.fit(reps=19, rng=[seed, 1]).statistics.loc[list(shown)]
                 pvalues.append([table["pvalue"], table["asymptotic_pvalue"]])

@@ -6,6 +6,7 @@ from panelur._typing import Array
 from panelur.kernels.adf import ADF
 from panelur.kernels.adf_rows import Rows, adf_rows, column_products, fit_products
 from panelur.kernels.arrays import accumulate
+from panelur.kernels.level_shifts import first_best
 from panelur.kernels.regression import eliminate
 
 _SINGULAR = 1e-9
@@ -60,7 +61,7 @@ def _best_date(rows: Rows, allowed: Array) -> Array:
     left = total - later[-1] ** 2 / step
     share = explained / np.where(left > _SINGULAR * total, left, np.nan)
     allowed = allowed & rows.usable & np.isfinite(share)
-    return np.where(allowed.any(axis=0), np.where(allowed, share, -1).argmax(axis=0), len(share))
+    return np.where(allowed.any(axis=0), first_best(np.where(allowed, share, -1)), len(share))
 
 
 def _sums_after(x: Array) -> Array:

@@ -18,6 +18,12 @@ from panelur.kernels.pattern import Pattern
 EXACT_FIT = 1e-20
 
 
+def first_best(gains: Array) -> Array:
+    """The first period with the highest time-first gain, so that rounding does not break ties."""
+    best = gains.max(axis=0)
+    return (gains >= best - 1e-12 * np.abs(best)).argmax(axis=0)
+
+
 def earlier_counts(pattern: Pattern) -> Array:
     """(T + 1, N) the number of a unit's observations before each period."""
     return np.vstack([np.zeros_like(pattern.counts), pattern.observed.cumsum(axis=0)])
@@ -56,7 +62,7 @@ def find_level_shifts(y: Array, count: int, shortest: Array) -> Array:
     steps /= np.sqrt(np.maximum(spans, 1))[:, None]
     allowed = admissible_dates(pattern, shortest)
     if count == 1:
-        return np.where(allowed[:, None], np.abs(steps), -1.0).argmax(axis=0)[:, None]
+        return first_best(np.where(allowed[:, None], np.abs(steps), -1.0))[:, None]
 
     def gain(first: Array, second: Array) -> Array:
         return first**2 + second**2 + (first + second) ** 2 / (pattern.counts - 3)
@@ -69,10 +75,10 @@ def find_level_shifts(y: Array, count: int, shortest: Array) -> Array:
     candidates = np.where(allowed[:, None], steps, np.nan)
     extremes = (extreme.accumulate(candidates, axis=0) for extreme in (np.fmax, np.fmin))
     gains = np.fmax(*(gain(np.take_along_axis(e, reach[:, None], 0), candidates) for e in extremes))
-    second = np.nan_to_num(gains, nan=-1.0).argmax(axis=0)[None]
+    second = first_best(np.nan_to_num(gains, nan=-1.0))[None]
     early = np.arange(len(steps))[:, None, None] <= np.take_along_axis(reach[:, None], second, 0)
     gains = gain(steps, np.take_along_axis(steps, second, axis=0))
-    first = np.where(early & allowed[:, None], gains, -1.0).argmax(axis=0)
+    first = first_best(np.where(early & allowed[:, None], gains, -1.0))
     return np.stack([first, second[0]], axis=1)
 
 

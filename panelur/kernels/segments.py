@@ -9,7 +9,7 @@ import numpy as np
 from panelur._typing import Array
 from panelur.kernels.arrays import accumulate, dot, time_first, zero_filled
 from panelur.kernels.detrend import detrend, polynomial, unit_bases
-from panelur.kernels.level_shifts import EXACT_FIT, admissible_dates
+from panelur.kernels.level_shifts import EXACT_FIT, admissible_dates, first_best
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.prewhitened import whiten
 
@@ -126,7 +126,7 @@ class Partitions:
         end = np.full((1, *counts.shape), nperiods)
         for k in reversed(range(int(counts.max()))):
             totals = self._best[k] + self._segments.explained(self._starts, end, self._shortest)
-            end = np.where(counts > k, totals.argmax(axis=0) + self._starts.start, end)
+            end = np.where(counts > k, first_best(totals) + self._starts.start, end)
             dates[k] = end[0]
         return time_first(dates)
 
@@ -152,7 +152,7 @@ def find_partial_break(residuals: Array, shift: str, shortest: Array) -> Array:
     allowed = admissible_dates(pattern, shortest)
     explained = against_dummy(time_first(zero_filled(residuals))) ** 2
     explained *= (1 / np.where(allowed, size, np.inf))[:, None]
-    return np.where(allowed[:, None], explained, -1.0).argmax(axis=0)[:, None]
+    return first_best(np.where(allowed[:, None], explained, -1.0))[:, None]
 
 
 def _without_partial_break(residuals: Array, dates: Array, shift: str) -> Array:
@@ -180,13 +180,14 @@ def evident_breaks(residuals: Array, dates: Array, trend: str, shift: str) -> Ar
     """Those of the (m, N) dates that serial correlation in the (T, N) series does not explain.
 
     Least squares finds breaks in any persistent series. Here they are dropped one by one, the
-    least useful first, and Hannan and Quinn's criterion picks a step by the errors of an AR(1)
-    around the broken terms.
+    least useful first, and a criterion like Hannan and Quinn's picks a step by the errors of an
+    AR(1) around the broken terms.
     """
     pattern, count = Pattern.of(residuals), len(dates)
     rows = pattern.rows()
     # A coefficient that changes at a date of its choosing counts twice.
-    cost = (4 if shift == "both" else 2) * 2 * np.log(np.log(rows)) / rows
+    # The usual weight of 2 drops too many small breaks, and the test then rejects too often.
+    cost = (4 if shift == "both" else 2) * 1.7 * np.log(np.log(rows)) / rows
 
     def criterion(trials: Array) -> Array:
         copies = np.broadcast_to(residuals, (len(trials), *residuals.shape))

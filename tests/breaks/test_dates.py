@@ -1,6 +1,7 @@
 """Giving dates, getting them back, drawing them, and refusals."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -124,6 +125,16 @@ def test_a_unit_that_the_breaks_fit_exactly_is_named(name):
     y[2] = 0.1 + 0.7 * (y.index >= 20) + 0.3 * (y.index >= 30)
     with pytest.raises(pur.PanelDataError, match="undefined for the units 2"):
         getattr(pur, name)(y, n_breaks=2).fit(reps=19)
+
+
+@pytest.mark.parametrize("name", DATED)
+def test_tied_dates_do_not_depend_on_rounding(name):
+    y = np.random.default_rng(0).integers(0, 2, (14, 300)) * 1.0
+    y = np.vstack([y, y[::-1]])  # every date ties with its mirror image
+    options = {"n_breaks": 1} | ({"lags": 0} if getattr(pur, name).null == "unit root" else {})
+    with warnings.catch_warnings(action="ignore", category=pur.PanelDataWarning):
+        fits = [getattr(pur, name)(x, **options).fit("asymptotic") for x in (y, 0.3 * y + 0.1)]
+    pd.testing.assert_frame_equal(fits[0].breaks, fits[1].breaks)
 
 
 def test_subsampling_refuses_known_dates():
