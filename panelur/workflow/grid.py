@@ -109,7 +109,8 @@ class Grid:
         notes = sum(1 + len(note) // 80 for note in self.notes)
         if sum(map(_lines, parts[-1].rows)) + notes > _LATEX_ROWS:
             parts.append(replace(self, rows=[]))
-        title, floats = escape_latex(self.title), []
+        title = escape_latex(self.title)
+        floats: list[str] = []
         for part in parts:
             lines = [r"\begin{table}[htbp]", r"\centering"]
             lines.append(rf"{title} (continued)\par" if floats else rf"\caption{{{title}}}")
