@@ -39,7 +39,7 @@ class LongRunOptions(PanelModel):
         if bandwidth == "auto":
             bandwidth = andrews_bandwidth(white, self.kernel)
         elif bandwidth == "newey-west":
-            bandwidth = newey_west_bandwidth(white, self.kernel)
+            bandwidth = np.maximum(newey_west_bandwidth(white, self.kernel), 0)
         truncate = self.bandwidth == 0
         own, one_sided = variance_parts(white, self.kernel, bandwidth, truncate=truncate)
         if not last:

@@ -5,6 +5,7 @@ import numpy as np
 from panelur._typing import Array
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import dot
+from panelur.kernels.regression import COLLINEAR
 from panelur.kernels.walks import Walk
 
 
@@ -21,8 +22,14 @@ def unit_root_fraction(data: ADF, lags: Array | int) -> Array:
     walk = Walk(walk.shocks - used * (walk.shocks.sum(axis=2, keepdims=True) / present), used)
     if data.terms < 2:
         growth = walk.shocks.sum(axis=1) ** 2 / rows
-        return growth.sum(axis=1) / (dot(walk.shocks, walk.shocks) / rows).sum(axis=1)
+        return _ratio(growth, dot(walk.shocks, walk.shocks) / rows)
     # Without its drift a walk is a bridge, whose variance after k of n steps is k (n - k) / n.
     walk = walk.demeaned()
     growth = 6 * dot(walk.lagged, walk.lagged) / (rows**2 - 1)
-    return growth.sum(axis=1) / (dot(walk.shocks, walk.shocks) / (rows - 1)).sum(axis=1)
+    return _ratio(growth, dot(walk.shocks, walk.shocks) / (rows - 1))
+
+
+def _ratio(growth: Array, variances: Array) -> Array:
+    """NaN where the units are copies of each other, and centring left only rounding noise."""
+    variance = variances.mean(axis=1)
+    return growth.mean(axis=1) / np.where(variance > COLLINEAR, variance, np.nan)

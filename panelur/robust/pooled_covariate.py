@@ -7,7 +7,7 @@ from panelur.base.report import Variant
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import anchor
-from panelur.kernels.regression import back_substitute, eliminate, gram, partial_moments
+from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, partial_moments
 from panelur.kernels.walks import Walk
 from panelur.robust.covariates import CovariateModel, regression_rows, with_covariates
 from panelur.robust.instruments import lagged_differences
@@ -80,6 +80,7 @@ class PooledCovariate(CovariateModel):
         lags, covariates = self.select_lags(y), self._columns(y, x)
         usable = regression_rows(y, lags, covariates)
         d = difference(anchor(y, self.trend))
+        noise = COLLINEAR * np.nansum(d**2, axis=1)
         lagged, active = lagged_differences(d, lags)
         controls = [demean_recursively(column, usable) for column in (*lagged, *covariates)]
         count, switches = len(controls), with_covariates(active, 0, len(covariates))
@@ -91,6 +92,7 @@ class PooledCovariate(CovariateModel):
         products = gram([*controls[len(lagged) :], level, demean_recursively(d, usable)])
         sxx, sxy, syy = partial_moments(eliminate(products, len(covariates)))
         df = usable.sum(axis=1) - 1 - sum(factor[j, j] > 0 for j in range(count))
+        syy = np.where(syy > noise, syy, np.nan)
         score, information = sxy * df / syy, sxx * df / syy
         return {
             "t": score.sum(axis=1) / np.sqrt(information.sum(axis=1)),

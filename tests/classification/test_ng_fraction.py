@@ -68,3 +68,9 @@ def test_no_unit_is_named_without_a_rejection():
     results = pur.NgFraction(pur.simulate_panel(30, 50, root=0.99, rng=5)).fit("asymptotic")
     assert results.pvalue > 0.05 and results.fraction < 0.97
     assert not results.units["stationary"].any()
+
+
+def test_copies_of_one_unit_are_refused():
+    y = pur.simulate_panel(1, 30, rng=6).to_numpy() * [1, 3, 0.7, 11]
+    with pytest.raises(pur.PanelDataError, match="not a finite number"):
+        pur.NgFraction(y).fit("asymptotic")

@@ -333,3 +333,9 @@ def test_degenerate_factors_are_named():
         pytest.raises(pur.PanelDataError, match="exactly"),
     ):
         pur.PANIC(np.outer(y[0], [1, 2, 3, 4]), factors=1)
+
+
+def test_no_consecutive_differences_give_an_error_of_our_own():
+    y = factor_panel(30, 30).mask(np.add.outer(np.arange(30), np.arange(30)) % 3 == 0)
+    with pytest.raises(pur.PanelDataError, match="too incomplete"):
+        pur.PANICCA(y, bandwidth="newey-west").fit("asymptotic")

@@ -166,3 +166,10 @@ def test_an_integrated_covariate_gets_a_note(integrated):
     x = (X[0] - 3).cumsum(axis=0) if integrated else X[0]
     text = pur.PooledCovariate(sample("c"), covariates=x).fit("asymptotic").summary().as_text()
     assert ("may have a unit root" in " ".join(text.split())) == integrated
+
+
+def test_a_unit_that_moves_only_before_its_first_row_is_named():
+    y = sample("ct").copy()
+    y[1:, 3] = 0.3
+    with pytest.raises(pur.PanelDataError, match="undefined for the units 3:"):
+        pur.PooledCovariate(y, trend="ct", lags=2, covariates=X[0]).fit("asymptotic")
