@@ -36,7 +36,8 @@ class ChangSong(PanelModel):
         stationary; or the largest, for when all may be.
     decay : float
         The constant K that scales the instruments' argument, as in :class:`ChangIV`. A larger one
-        brings the units' t-ratios closer to independence, and loses power.
+        brings the units' t-ratios closer to their normal limit, and loses power. At the default
+        each has a mean near -0.1, so the textbook p-value rejects too often as N grows.
     **options
         The shared options of :class:`PanelModel`.
 

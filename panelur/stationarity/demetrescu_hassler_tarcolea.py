@@ -131,7 +131,10 @@ class DemetrescuHasslerTarcolea(PanelModel):
             note = f"{found}, so its textbook p-value is unreliable. {advice}"
         elif possible and "variant" not in self._given:
             self.variant = "Choi-Ahn"
-            note = f"{found}, so K is undefined. The Choi-Ahn statistic is shown in its place."
+            note = (
+                f"{found}, so K is undefined. The Choi-Ahn statistic is shown in its place. Unless "
+                "T is many times N it has little power: prefer HarrisLeybourneMcCabe or Hadri."
+            )
         else:
             raise PanelDataError(f"{found}, so it must be positive. {advice}")
         self._notes.append(note)

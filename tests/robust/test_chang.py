@@ -162,9 +162,14 @@ def test_chang_song_against_a_loop(trend, ragged):
 @pytest.mark.parametrize("trend", ["c", "ct"])
 @pytest.mark.parametrize(
     ("cls", "nperiods", "options"),
-    [(pur.ChangIV, 300, {}), (pur.ChangIV, 60, {"contour": True}), (pur.ChangSong, 300, {})],
+    [
+        (pur.ChangIV, 300, {}),
+        (pur.ChangIV, 60, {"contour": True}),
+        (pur.ChangSong, 300, {"decay": 10}),
+    ],
 )
 def test_limit_laws(cls, nperiods, options, trend):
+    # Chang and Song's limit needs instruments that vanish within the range of the series.
     assert_textbook_laws(cls(pur.simulate_panel(4, nperiods), trend=trend, lags=0, **options))
 
 

@@ -178,7 +178,6 @@ def test_a_criterion_is_applied_to_each_resample():
     "cls, options",
     [
         (pur.HadriKurozumi, {}),
-        (pur.HadriKurozumi, {"variant": "LA"}),
         (DHT, {}),
         (DHT, {"variant": "Choi-Ahn"}),
         (HLM, {}),
@@ -188,6 +187,14 @@ def test_a_criterion_is_applied_to_each_resample():
 def test_power(cls, options, trend):
     walks = pur.simulate_panel(10, 400, factors=1, loadings=(1, 2), trend=trend, rng=1)
     assert cls(walks, trend=trend, **options).fit(reps=39).pvalue <= 0.05
+
+
+@trends
+def test_power_of_the_lag_augmented_statistic(trend):
+    # Its variance is noisy and it diverges slowly, so power is a rate over long panels.
+    walks = correlated_noise(30, 1000, 20, (0, 2)).cumsum(axis=1)
+    z = pur.HadriKurozumi(walks[0], trend=trend, variant="LA").statistic(walks)
+    assert (z > stats.norm.isf(0.05)).mean() > 0.75
 
 
 def test_k_needs_positive_correlation():
