@@ -71,4 +71,4 @@ def main(experiments: int) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pur.PanelDataWarning)
-    main(int(sys.argv[1]) if sys.argv[1:] else 400)
+    main(int(sys.argv[1]) if sys.argv[1:] else 300)
