@@ -170,19 +170,22 @@ def test_an_interrupt_in_the_progress_bar_stops_the_workers(monkeypatch):
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
     distributed = pytest.importorskip("distributed")
-    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            local_directory=str(tmp_path_factory.mktemp("dask")),
-            # Even with no dashboard the scheduler serves HTTP, by default on a fixed port.
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            **loopback,
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        yield client
+    # Even with no dashboard, schedulers and workers serve HTTP: in older Dask, on every interface.
+    private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address=None,
+        scheduler_kwargs=private,
+        local_directory=str(tmp_path_factory.mktemp("dask")),
+    ) as cluster:
+        cluster.new_spec["options"] |= private
+        cluster.scale(2)
+        with distributed.Client(cluster) as client:
+            client.wait_for_workers(2, PATIENCE)
+            yield client
 
 
 def on_dask(client, call):
