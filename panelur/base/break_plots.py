@@ -31,9 +31,10 @@ def null_and_dates(figure: "Figure", results: "BreakResults") -> None:
     dates, units = np.unique(positions[positions < panel.nperiods], return_counts=True)
     axes = figure.add_subplot(grid[1, :])
     axes.bar(dates, units, max(0.8, panel.nperiods / 300), color=ACCENT)
-    axes.set(title="Break dates (first period of the new regime)", ylabel="units")
+    plots.style(axes, "Break dates (first period of the new regime)")
+    axes.set(ylabel="units", xlim=(-0.5, panel.nperiods - 0.5))
     axes.yaxis.get_major_locator().set_params(integer=True)
-    _label_periods(axes, panel, 8)
+    plots.label_periods(axes, panel)
 
 
 def units_and_dates(figure: "Figure", results: "BreakResults") -> None:
@@ -48,14 +49,15 @@ def units_and_dates(figure: "Figure", results: "BreakResults") -> None:
         axes.plot(panel.values[:, i], color=INK, linewidth=1, marker=".", markersize=2)
         for date in positions[positions[:, i] < panel.nperiods, i]:
             axes.axvline(date, color=ACCENT, linewidth=1)
-        axes.set_title(literal(panel.entities[i]), fontsize="small")
+        axes.set_title(plots._name(panel.entities[i]), fontsize="small")
         axes.tick_params(labelsize="x-small")
-        _label_periods(axes, panel, 3)
+        axes.spines[["top", "right"]].set_visible(False)
+        _label_sparsely(axes, panel)
     part = f" (the first {shown} of {panel.nentity:,} units)" if shown < panel.nentity else ""
     figure.suptitle(f"{literal(panel.name)} and its break dates{part}")
 
 
-def _label_periods(axes: "Axes", panel: Panel, count: int) -> None:
-    ticks = range(0, panel.nperiods, max(-(-(panel.nperiods - 1) // count), 1))
+def _label_sparsely(axes: "Axes", panel: Panel) -> None:
+    ticks = range(0, panel.nperiods, max(-(-(panel.nperiods - 1) // 3), 1))
     axes.set_xticks(ticks, [literal(panel._calendar.text(tick)) for tick in ticks])
     axes.set_xlim(-0.5, panel.nperiods - 0.5)

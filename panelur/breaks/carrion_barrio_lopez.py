@@ -22,8 +22,7 @@ class CarrionBarrioLopez(BrokenKPSS):
 
     The null is that every unit is stationary around a mean or trend that may break several
     times, at its own dates; the alternative, that some have a unit root. A few fitted breaks
-    mimic a random walk well, so the test has less power than :class:`HadriRao`: give the dates if
-    you know them.
+    mimic a random walk well, so give the dates if you know them.
 
     Parameters
     ----------
