@@ -72,12 +72,14 @@ class CorrectedNumerator(MovingAverageModel):
         self._kept: Array | None = None
         if self._cells * len(self._designs.sizes) <= _MOST_CELLS_KEPT:
             forms = self._designs.map(self._forms, (self.panel.nperiods - 1) ** 2)
-            weighted = forms.any(axis=(1, 2))
+            weighted = np.asarray(forms.any(axis=(1, 2)))
             self._kept = np.ascontiguousarray(np.moveaxis(forms[weighted.any(axis=1)], -1, 0))
         else:
-            weighted = self._designs.map(lambda m: self._forms(m).any(axis=(1, 2)), self._cells)
+            weighted = self._designs.map(
+                lambda m: np.asarray(self._forms(m).any(axis=(1, 2))), self._cells
+            )
         self._dates = self._dates[weighted.any(axis=1)]
-        self._check_information(~weighted.any(axis=0))
+        self._check_information(np.asarray(~weighted.any(axis=0)))
 
     @property
     def _cells(self) -> int:

@@ -1,5 +1,6 @@
 """Results of the short-panel tests that estimate a common root."""
 
+from panelur._typing import Array
 from panelur.base.break_results import BreakResults
 from panelur.base.report import Report
 from panelur.base.results import PanelUnitRootResults
@@ -22,7 +23,7 @@ class RootBreakResults(RootResults, BreakResults):
     __slots__ = ()
 
 
-def report_root(report: Report, root: float, excess: float) -> None:
+def report_root(report: Report, root: Array | float, excess: Array | float) -> None:
     """Add an estimate of the root, which lies ``excess`` above its limit under the null."""
     report.details["Pooled root"] = f"{root:.4f} ({root - excess:.4f} expected under the null)"
     report.extras["root"] = float(root)
