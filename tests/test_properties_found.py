@@ -43,6 +43,21 @@ FOUND = {
     ),
     "copied units": case("RandomEffectsLR", 6, 12, unit="multiple", count=EVERY, seed=85),
     "no variance across units": case("DeBlanderDhaene", 120, 6, unit="multiple", count=EVERY),
+    "no run to take a bandwidth from": case(
+        "PANICCA", 60, 24, {"trend": "ct", "bandwidth": "newey-west"}, holes="every third", seed=14
+    ),
+    "flat in the regression's rows": case(
+        "PooledCovariate", 6, 24, {"trend": "ct", "lags": 5}, unit="first jump", seed=64
+    ),
+    "a fraction of copies": case(
+        "NgFraction", 6, 16, unit="multiple", count=EVERY, holes="empty period", seed=12
+    ),
+    "collinear cross-sections": case(
+        "ChoiShortPanel", 24, 25, unit="multiple", count=EVERY, scale="mixed", seed=33
+    ),
+    "tied dates": case(
+        "ImLeeTieslau", 2, 25, {"lags": "maic"}, process="stationary", unit="binary", seed=6
+    ),
     "equal jumps": case(
         "HarrisTzavalis", 6, 40, {"trend": "ct"}, unit="last jump", count=EVERY, seed=88
     ),

@@ -73,7 +73,7 @@ class Option(Generic[T]):
 
     def __set__(self, instance: object, value: T) -> None:
         if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
-            value = value.item()  # type: ignore[assignment]
+            value = value.item()
         if self.allowed:
             require(self.name, value, *self.allowed)
         tuning = any(isinstance(rule, Number) for rule in self.allowed)
