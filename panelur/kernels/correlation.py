@@ -104,7 +104,7 @@ def _by_pair(e: Array, pattern: Pattern) -> Array:
             products -= a * b / overlap
             a, b = aa - a**2 / overlap, bb - b**2 / overlap
             spread, valid = a * b, (a > _FLAT * aa) & (b > _FLAT * bb)
-        valid &= (overlap >= MIN_OVERLAP) & ~np.tri(*products.shape[1:], dtype=bool)
+        valid &= (overlap >= MIN_OVERLAP) & ~np.tri(*products.shape[1:], dtype=np.bool_)
         r = products / np.sqrt(np.where(valid, spread, np.inf))
         weighted = r * np.sqrt(overlap)
         sums += [term.sum(axis=(1, 2)) for term in (valid, r, weighted, weighted**2, np.abs(r))]

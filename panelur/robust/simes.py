@@ -7,6 +7,7 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.report import Variant
+from panelur.data.simulate import simulate_panel
 from panelur.robust.combination import adf_probits
 
 
@@ -59,6 +60,12 @@ class Simes(PanelModel):
 
     def _variants(self, observed: Values) -> dict[str, Variant]:
         return {"p": Variant("smallest rank-adjusted unit p-value", "left", _Uniform())}
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        # It pools no evidence, so each unit needs more periods.
+        root = 1.0 if null else 0.3
+        return simulate_panel(8, 150, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
 
 
 class _Uniform:
