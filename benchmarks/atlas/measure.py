@@ -22,8 +22,14 @@ REFUSED = (np.nan, np.nan, "")
 RESAMPLES = 2
 TEXTBOOK_PANELS = 100
 FULL_RESAMPLES = 19
-#: Tests whose statistic depends on the resamples, or whose headline depends on the data.
-NO_SHORTCUT = ("BootstrapUnion", "DemetrescuHasslerTarcolea")
+#: Tests whose statistic depends on the resamples, whose headline depends on the data, or whose null
+#: law differs too much from panel to panel for their resamples to be pooled.
+NO_SHORTCUT = (
+    "BootstrapUnion",
+    "DemetrescuHasslerTarcolea",
+    "PalmSmeekesUrbain",
+    "CommonTrendsRank",
+)
 
 
 class Block:

@@ -346,7 +346,8 @@ class PanelModel:
     def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         """Wide data that suit the test, under its null or far from it, and options to go along."""
         root = 1.0 if null == (cls.null == "unit root") else 0.3
-        return simulate_panel(8, 60, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
+        nperiods = 90 if trend == "ctt" else 60  # a quadratic trend takes much of the power
+        return simulate_panel(8, nperiods, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
 
     # Services for subclasses.
 

@@ -89,7 +89,7 @@ def test_a_stored_cell_is_what_its_recipe_gives():
     assert_allclose(table(recipe.name).quantiles(5, 5), simulate_cell(recipe, 5, 5)[2:], atol=1e-5)
 
 
-@pytest.mark.parametrize("truth", [[0.5], [0.6, -0.4], [-0.7, -0.5, -0.3], [0.6, -0.5, 0.4, -0.3]])
+@pytest.mark.parametrize("truth", [[0.5], [0.6, -0.4], [0.7, -0.5, 0.3], [0.6, -0.5, 0.4, -0.3]])
 def test_the_sieve_loses_its_first_order_bias(truth):
     """T times the bias has a standard error of 0.11, and second-order terms of about 0.1."""
     shocks = np.random.default_rng(0).standard_normal((130, 8000))

@@ -71,7 +71,8 @@ CASES = [
 @TRENDS
 @pytest.mark.parametrize(("cls", "options"), CASES)
 def test_null_law(cls, options, trend):
-    assert_textbook_laws(cls(pur.simulate_panel(30, 200, root=0), trend=trend, **options), 200)
+    # An estimated autoregression shifts Z by a multiple of sqrt(N) / T: -0.33 at T = 200.
+    assert_textbook_laws(cls(pur.simulate_panel(30, 500, root=0), trend=trend, **options), 200)
 
 
 @TRENDS
