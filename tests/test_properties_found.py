@@ -61,6 +61,11 @@ FOUND = {
     "equal jumps": case(
         "HarrisTzavalis", 6, 40, {"trend": "ct"}, unit="last jump", count=EVERY, seed=88
     ),
+    "a unit that moves only before its first row": Case(
+        "RecursiveDetrending",
+        {"nentity": 6, "nperiods": 61, "unit": "first jump", "count": 2, "seed": 25},
+        {"trend": "ctt", "lags": 5},
+    ),
 }
 
 

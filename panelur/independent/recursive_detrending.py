@@ -131,4 +131,4 @@ def _recursive_residuals(walk: Walk, count: int) -> Walk:
     weights = back_substitute(factor, factor[count, :count])
     fitted = sum(w * cumulate(x * walk.shocks) for w, x in zip(weights, design, strict=True))
     usable = walk.usable * (walk.rank > count)
-    return Walk((walk.shocks - fitted) * usable, usable)
+    return Walk((walk.shocks - fitted) * usable, usable, walk.noise)

@@ -14,11 +14,13 @@ from panelur.kernels.arrays import accumulate, dot, time_first
 class Walk:
     """``shocks`` (R, T, N) are zero outside ``usable``, a 0/1 array (R or 1, T, N).
 
-    The usable rows count as consecutive, which is exact under the null even across gaps.
+    The usable rows count as consecutive, which is exact under the null even across gaps. A sum
+    of squared shocks below ``noise`` is rounding error.
     """
 
     shocks: Array
     usable: Array
+    noise: Array | float = 0.0
 
     @classmethod
     def of(cls, data: ADF, lags: Array | int) -> "Walk":
@@ -30,7 +32,8 @@ class Walk:
             fit = data.fit(orders, max(data.terms - 1, 0))
             shocks = lag_filter(shocks, fit.lag_coefficients(level=False))
         usable = (data.pattern.age[:, None] > orders).astype(float)
-        return cls(time_first(shocks * usable), time_first(usable))
+        noise = 1e-16 * np.einsum("trn,trn->rn", data.diffs, data.diffs)
+        return cls(time_first(shocks * usable), time_first(usable), noise)
 
     @cached_property
     def count(self) -> Array:
@@ -61,4 +64,6 @@ class Walk:
         squares, df = dot(self.shocks, self.shocks), self.count - lost
         if not heteroskedastic:
             squares, df = squares.sum(axis=1, keepdims=True), df.sum(axis=1, keepdims=True)
-        return replace(self, shocks=self.shocks * np.sqrt(df / squares)[:, None])
+        else:
+            squares = np.where(squares > self.noise, squares, np.nan)
+        return Walk(self.shocks * np.sqrt(df / squares)[:, None], self.usable)
