@@ -13,7 +13,7 @@ ADF_TYPE = (pur.LevinLinChu, pur.ImPesaranShin, pur.Fisher, pur.Breitung)
 ALTERNATIVES = {("c", 30): 0.87, ("ct", 30): 0.75, ("c", 100): 0.96, ("ct", 100): 0.92}
 
 
-def rates(cls, trend, nperiods, reps=39, **process):
+def rates(cls, trend, nperiods, reps=19, **process):
     def model(seed):
         return cls(pur.simulate_panel(20, nperiods, trend=trend, rng=seed, **process), trend=trend)
 

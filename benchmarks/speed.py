@@ -16,6 +16,7 @@ from harness import cpu_seconds, floor, np
 import panelur as pur
 
 MAIC = {"lags": "maic", "max_lags": 12}
+HOLES = {"ragged": 0.2, "missing": 0.02}
 SEASONS = {"seasons": 4}
 
 
@@ -42,7 +43,7 @@ def resampling() -> None:
         (pur.Hadri, {}),
     ]:
         seconds = fit_seconds(cls, panel(cls), **options)
-        holed = fit_seconds(cls, panel(cls, ragged=0.2, missing=0.02), 3, **options)
+        holed = fit_seconds(cls, panel(cls, **HOLES), 3, **options)
         print(
             f"{cls.__name__} {options} | {seconds:.2f} | {seconds / unit:.1f} | "
             f"{holed / seconds:.1f}",
@@ -82,15 +83,18 @@ def against_peers() -> None:
 def classes() -> None:
     """The first fit in a process, so that tables read and laws simulated on demand count."""
     unit = floor()
-    print(f"floor {unit:.3f} s\ntest | seconds | floors")
+    print(f"floor {unit:.3f} s\ntest | seconds | floors | with ragged ends and gaps, times as long")
     for name in pur._TESTS:
         cls = getattr(pur, name)
+        options = SEASONS if cls.family == "seasonal" else {}
         try:
-            seconds = fit_seconds(cls, panel(cls), 1, **SEASONS if cls.family == "seasonal" else {})
+            seconds = fit_seconds(cls, panel(cls), 1, **options)
         except pur.SpecificationError as error:
             print(f"{name} | refuses: {error}")
         else:
-            print(f"{name} | {seconds:.2f} | {seconds / unit:.0f}", flush=True)
+            holed = panel(cls, **HOLES)
+            ratio = fit_seconds(cls, holed, 1, **options) / seconds if cls.unbalanced else np.nan
+            print(f"{name} | {seconds:.2f} | {seconds / unit:.0f} | {ratio:.1f}", flush=True)
 
 
 def imports() -> None:

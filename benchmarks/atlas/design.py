@@ -25,8 +25,23 @@ SHAPES = {
     "short": ((50, 8), (500, 8), (100, 15), (300, 12)),
     "seasonal": ((10, 40), (20, 50), (100, 40), (20, 200)),
 }
+_SERIAL, _DEPENDENT = {"AR", "MA"}, {"factor", "two factors", "spatial"}
 #: Error processes that a test's own page and summary exclude.
-OUTSIDE: dict[str, set[str]] = {}
+OUTSIDE: dict[str, set[str]] = {
+    "RandomEffectsLR": _SERIAL,
+    "HarrisTzavalis": _SERIAL | _DEPENDENT,
+    "HarrisTzavalisLM": _SERIAL | _DEPENDENT,
+    "FirstDifferenceML": _SERIAL | _DEPENDENT,
+    "KaraviasTzavalis": _SERIAL | _DEPENDENT,
+    "HadriLarsson": _SERIAL | _DEPENDENT | {"volatility"},
+    "DeBlanderDhaene": _SERIAL | _DEPENDENT,  # it needs one AR coefficient for all units
+    "ChoiShortPanel": {"MA"} | _DEPENDENT,
+    "DeWachterHarrisTzavalis": {"AR"} | _DEPENDENT,
+    "KruinigerTzavalis": {"AR"} | _DEPENDENT,
+    "FixedTBreitung": {"AR"} | _DEPENDENT,
+    "FactorGMM": {"AR"} | _DEPENDENT,
+    "GeneralizedFixedT": {"AR"} | _DEPENDENT,
+}
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ class Block:
         model, y = probes[0], self.y[: len(probes)]
         if model._x is not None or not np.array_equal(model._y, y[0], equal_nan=True):
             return False
-        if isinstance(_resamples(model, 0), tuple):
+        if _replaces(type(model), "_transform") or isinstance(_resamples(model, 0), tuple):
             return False
         together = evaluate(model, y)[model.variant]
         return np.allclose(together, [each.statistic(each._y) for each in probes], rtol=1e-9)

@@ -13,6 +13,7 @@ from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 from panelur.kernels.factors import (
     CRITERIA,
     best_count,
+    effective_shape,
     estimate_factors,
     residual_variances,
     root_mean_squares,
@@ -58,7 +59,7 @@ class CountsFactors(PanelModel):
             raise SpecificationError(f"{what} is more than the data allow: {cause}")
         if asked:
             require_overlap(self)
-        least = min(self.panel.nentity, self.panel.nperiods - 1)
+        least = round(min(effective_shape(self._pattern.paired)))
         default = min(_MOST_FACTORS, max(least // 3, 1), room)
         self._most = (self.max_factors or default) if searching else self.factors
 
@@ -103,11 +104,14 @@ class CountsFactors(PanelModel):
         scaled = d / root_mean_squares(d) if self._standardises() else d
         return residual_variances(scaled[:, self._crowded(d)], self._most + 1)
 
+    def _shape(self, d: Array) -> tuple[float, float]:
+        return effective_shape(Pattern.of(d).observed[self._crowded(d)])
+
     def _count(self, d: Array) -> Array:
         """(R,) the number of factors in the differences."""
         if not isinstance(self.factors, str):
             return np.full(len(d), self.factors)
-        return best_count(self._residual_variances(d), d.shape[1], d.shape[2], self.factors)
+        return best_count(self._residual_variances(d), *self._shape(d), self.factors)
 
     def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
         """Factors (R, T - 1, K), loadings (R, N, K) and counts (R,) of the differences."""

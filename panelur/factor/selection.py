@@ -86,7 +86,8 @@ def select_factors(
     and :math:`AIC_3`, which has 2 for :math:`\ln(NT)`. ER maximises
     :math:`(V_{k-1} - V_k) / (V_k - V_{k+1})`, and GR the same ratio of the logarithms, with
     :math:`V_{-1} = V_0 (1 + 1 / \ln C)`. With missing cells :math:`V_k` comes from alternating
-    least squares on the observed ones, in the periods with at least K + 2 units.
+    least squares on the observed ones, in the periods with at least K + 2 units, and N and T are
+    the mean numbers of units per period and of periods per unit.
 
     References
     ----------
@@ -143,7 +144,7 @@ class FactorCount(CountsFactors):
         self._check_room()
         y = self._y[None]
         x = self.detrend(y) if self.on == "levels" else differences(y, self.trend)
-        variances, shape = self._residual_variances(x), (x.shape[1], x.shape[2])
+        variances, shape = self._residual_variances(x), self._shape(x)
         counts = {name: int(best_count(variances, *shape, name)[0]) for name in ("auto", *CRITERIA)}
         values = {name: criterion_values(variances, *shape, name)[0] for name in CRITERIA}
         index = pd.Index(np.arange(self._most + 1), name="factors")

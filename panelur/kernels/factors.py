@@ -1,7 +1,6 @@
 """Common factors of a batch of panels: principal components, and how many to take."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 import numpy as np
 
@@ -36,21 +35,19 @@ def principal_components(x: Array, count: int) -> tuple[Array, Array, Array]:
 
 def regress(x: Array, regressors: Array) -> Array:
     """(R, N, K) slopes of each column of x (R, T, N) on (R, T, K), over its observed rows."""
-    observed = Pattern.of(x).observed
-    size = regressors.shape[2]
-    if observed.all():
-        products = (regressors.swapaxes(1, 2) @ regressors)[:, None]
-    else:
-        outer = regressors[..., None] * regressors[:, :, None]
-        products = (observed.T.astype(float) @ outer.reshape(len(x), x.shape[1], -1)).reshape(
-            len(x), x.shape[2], size, size
-        )
-    moments = (zero_filled(x).swapaxes(1, 2) @ regressors).transpose(2, 0, 1).copy()
-    factor = eliminate(products.transpose(2, 3, 0, 1).copy(), size)
+    return _slopes(zero_filled(x), Pattern.of(x).observed.astype(float), regressors.T)[0].T
+
+
+def _slopes(filled: Array, observed: Array, regressors: Array) -> tuple[Array, Array]:
+    """Slopes (K, N, R) on regressors (K, T, R), and the (R,) sums of squares that they explain."""
+    size = len(regressors)
+    products = np.zeros((size + 1, size + 1, filled.shape[2], len(filled)))
+    regressors = np.ascontiguousarray(regressors)
     for j in range(size):
-        moments[j] -= (factor[j, :j] * moments[:j]).sum(axis=0)
-        moments[j] /= np.where(factor[j, j] > 0, factor[j, j], np.inf)
-    return back_substitute(factor, moments).transpose(1, 2, 0)
+        np.matmul(observed.T, regressors[j:] * regressors[j], out=products[j:size, j])
+    products[size, :size] = (filled.swapaxes(1, 2) @ np.ascontiguousarray(regressors.T)).T
+    factor = eliminate(products, size)
+    return back_substitute(factor, factor[size, :size]), (factor[size, :size] ** 2).sum(axis=(0, 1))
 
 
 def common_part(factors: Array, loadings: Array) -> Array:
@@ -60,21 +57,21 @@ def common_part(factors: Array, loadings: Array) -> Array:
     return factors @ loadings.swapaxes(1, 2)
 
 
-def _completions(x: Array, most: int) -> Iterator[Array]:
-    """The least-squares fits of rank 1, 2, ..., ``most`` to the observed cells of x.
+def _completions(x: Array, most: int, sweeps: int) -> Iterator[tuple[Array, Array, Array]]:
+    """Factors, loadings and explained sums of squares of rank 1, 2, ..., ``most``, fitted to the
+    observed cells of x.
 
-    Each starts from the components of the data completed by the one before, and then alternates
-    between factors and loadings. The number of sweeps is fixed, so that no panel's result depends
-    on the others in its batch.
+    Each starts from the loadings of the one before and the next component of the data, and then
+    alternates between factors and loadings. The number of sweeps is fixed, so that no panel's
+    result depends on the others in its batch.
     """
-    observed, fitted = Pattern.of(x).observed, np.zeros_like(x)
+    observed, filled = Pattern.of(x).observed.astype(float), np.ascontiguousarray(zero_filled(x))
+    loadings = principal_components(filled, most)[1].T.copy()
     for count in range(1, most + 1):
-        loadings = principal_components(np.where(observed, x, fitted), count)[1]
-        for _ in range(_SWEEPS):
-            factors = regress(x.swapaxes(1, 2), loadings)
-            loadings = regress(x, factors)
-        fitted = common_part(factors, loadings)
-        yield fitted
+        for _ in range(sweeps):
+            factors = _slopes(filled.swapaxes(1, 2), observed.T, loadings[:count])[0]
+            loadings[:count], explained = _slopes(filled, observed, factors)
+        yield factors.T, loadings[:count].T, explained
 
 
 def residual_variances(x: Array, most: int) -> Array:
@@ -86,9 +83,9 @@ def residual_variances(x: Array, most: int) -> Array:
         sums = np.maximum(np.linalg.eigvalsh(products), 0).cumsum(axis=1)[:, ::-1]
         sums = np.pad(sums, ((0, 0), (0, 1)))[:, : most + 1]
     else:
-        fits = chain([np.zeros(1)], _completions(x, most))
-        sums = np.stack([(zero_filled(x - fit) ** 2).sum(axis=(1, 2)) for fit in fits], axis=1)
-        sums = np.minimum.accumulate(sums, axis=1)
+        # More sweeps would let surplus factors fit thin periods, and count worse.
+        explained = [np.zeros(len(x)), *(fit[2] for fit in _completions(x, most, sweeps=1))]
+        sums = np.minimum.accumulate(np.nansum(x**2, axis=(1, 2)) - explained).T
     return np.maximum(sums, COLLINEAR * sums[:, :1]) / pattern.counts.sum()
 
 
@@ -102,15 +99,26 @@ def estimate_factors(x: Array, counts: Array) -> tuple[Array, Array]:
         return np.zeros((*x.shape[:2], 0)), np.zeros((len(x), x.shape[2], 0))
     if not pattern.balanced:
         completed = zero_filled(x)  # a copy, since x has missing cells
-        for count, fitted in enumerate(_completions(x, width), 1):
-            completed[counts == count] = fitted[counts == count]
+        for count, (factors, loadings, _) in enumerate(_completions(x, width, _SWEEPS), 1):
+            completed[counts == count] = common_part(
+                factors[counts == count], loadings[counts == count]
+            )
         x = completed
     factors, loadings, _ = principal_components(x, width)
     used = np.arange(width) < counts[:, None, None]
     return factors * used, loadings * used
 
 
-def criterion_values(variances: Array, nperiods: int, nentity: int, name: str) -> Array:
+def effective_shape(observed: Array) -> tuple[float, float]:
+    """The mean periods per unit and units per period: the T and N of the criteria's penalties.
+
+    The full grid's would charge too little for a factor, which fits the few cells more closely.
+    """
+    cells = observed.sum()
+    return cells / observed.shape[1], cells / observed.any(axis=1).sum()
+
+
+def criterion_values(variances: Array, nperiods: float, nentity: float, name: str) -> Array:
     """(R, K + 1) values of a criterion for 0..K factors, from ``residual_variances`` to K + 1.
 
     Bai and Ng's (2002) criteria are minimised, Ahn and Horenstein's (2013) ratios maximised.
@@ -134,7 +142,7 @@ def criterion_values(variances: Array, nperiods: int, nentity: int, name: str) -
     return variances + variances[:, -1:] * penalty
 
 
-def best_count(variances: Array, nperiods: int, nentity: int, name: str) -> Array:
+def best_count(variances: Array, nperiods: float, nentity: float, name: str) -> Array:
     """(R,) the number of factors by a criterion, or by "auto"; see ``criterion_values``."""
     if name == "auto":
         # Neither overshoots in a small panel. BIC3 may miss even the first factor there, and the

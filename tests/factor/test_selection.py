@@ -87,3 +87,11 @@ def test_a_low_rank_matrix_is_recovered_from_its_observed_cells():
 def test_refusals(options, message):
     with pytest.raises(pur.SpecificationError, match=message):
         pur.select_factors(pur.simulate_panel(10, 30), **options)
+
+
+@pytest.mark.filterwarnings("ignore::panelur.PanelDataWarning")
+@pytest.mark.parametrize(("shape", "ragged"), [((40, 40), 0.8), ((20, 60), 0.3)])
+def test_missing_values_do_not_pass_for_factors(shape, ragged):
+    design = {"factors": 1, "loadings": (-1, 3), "ragged": ragged, "missing": 0.1}
+    panels = (pur.simulate_panel(*shape, rng=seed, **design) for seed in range(20))
+    assert np.mean([pur.select_factors(y).counts["auto"] == 1 for y in panels]) >= 0.85
