@@ -26,15 +26,16 @@ SHAPES = {
     "seasonal": ((10, 40), (20, 50), (100, 40), (20, 200)),
 }
 _SERIAL, _DEPENDENT = {"AR", "MA"}, {"factor", "two factors", "spatial"}
+_NOT_WHITE = _SERIAL | _DEPENDENT | {"volatility"}
 #: Error processes that a test's own page and summary exclude.
 OUTSIDE: dict[str, set[str]] = {
     "RandomEffectsLR": _SERIAL,
-    "HarrisTzavalis": _SERIAL | _DEPENDENT,
-    "HarrisTzavalisLM": _SERIAL | _DEPENDENT,
-    "FirstDifferenceML": _SERIAL | _DEPENDENT,
-    "KaraviasTzavalis": _SERIAL | _DEPENDENT,
-    "HadriLarsson": _SERIAL | _DEPENDENT | {"volatility"},
-    "DeBlanderDhaene": _SERIAL | _DEPENDENT,  # it needs one AR coefficient for all units
+    "HarrisTzavalis": _NOT_WHITE,
+    "HarrisTzavalisLM": _NOT_WHITE,
+    "FirstDifferenceML": _NOT_WHITE,
+    "KaraviasTzavalis": _NOT_WHITE,
+    "HadriLarsson": _NOT_WHITE,
+    "DeBlanderDhaene": _NOT_WHITE,  # it needs one AR coefficient for all units
     "ChoiShortPanel": {"MA"} | _DEPENDENT,
     "DeWachterHarrisTzavalis": {"AR"} | _DEPENDENT,
     "KruinigerTzavalis": {"AR"} | _DEPENDENT,

@@ -9,6 +9,7 @@ from panelur.kernels.arrays import accumulate
 from panelur.kernels.regression import COLLINEAR, eliminate
 
 RULES = ("pooled", "aic", "bic", "hqic", "maic", "mbic", "t-stat")
+_MARGINAL_GAIN = 6
 
 
 def choose_lags(data: ADF, rule: str, max_lags: Array) -> Array:
@@ -39,13 +40,29 @@ def pooled_order(data: ADF, max_lags: int) -> Array:
         _use_recursive_mean(products, data, max_lags)
     pooled = np.einsum("ijrn,rn->ijr", products, precision)
     autocorrelation = pooled[-1, 0] / np.maximum(pooled[-1, -1], 1e-300)
-    order = best_order(eliminate(pooled, max_lags), 0, rows, "aic", max_lags)
+    factor = eliminate(pooled, max_lags)
+    order = best_order(factor, 0, rows, "aic", max_lags)
     order = np.minimum(order + ((autocorrelation < 0) & (order > 0)), max_lags)
+    if data.terms > 1:
+        order = _limit_if_marginal(order, factor, rows)
     # Only differences this negatively correlated can come from levels that revert so fast.
     suspects = np.flatnonzero((order > 0) & (autocorrelation < -0.25))
     if suspects.size and data.terms:
         order[suspects] = _order_if_plainly_stationary(data, suspects, order, max_lags)
     return order
+
+
+def _limit_if_marginal(order: Array, factor: Array, rows: int) -> Array:
+    """Where lags hardly improve AIC, choose between none and one.
+
+    With a trend every lag costs much power, and AIC takes idle ones in a third of all panels. One
+    lag is enough for serial correlation this weak; none would let it distort the size.
+    """
+    sxx, sxy, syy = residual_moments(factor, 0)
+    rss = np.maximum(syy - sxy**2 / np.where(sxx > 0, sxx, np.inf), 1e-300)
+    aic = rows * np.log(rss) + 2 * np.arange(len(rss))[:, None]
+    marginal = aic[0] - aic.min(axis=0) <= _MARGINAL_GAIN
+    return np.where(marginal, np.minimum(order, aic[1] < aic[0]), order)
 
 
 def _order_if_plainly_stationary(data: ADF, panels: Array, order: Array, max_lags: int) -> Array:

@@ -64,7 +64,10 @@ class DeBlanderDhaene(FixedTModel):
     trends = ("c", "ct")
     unbalanced = False
     _alternative = "The units are stationary"
-    _assumption = "The test assumes AR(1) errors with one coefficient for all units."
+    _assumption = (
+        "The test assumes AR(1) errors with one coefficient for all units, and variances that are "
+        "constant over time."
+    )
     _description = "the pooled root minus its value under the null, standardised"
     _allows_serial_correlation = True
     _results = RootResults

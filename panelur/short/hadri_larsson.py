@@ -86,6 +86,11 @@ class HadriLarsson(KnownBreaks):
         least = 1 if self.shift == "level" else 2
         return least, least, least
 
+    def _is_long(self, nentity: int, nperiods: int) -> bool:
+        # Around trends, the autoregressions of many short units are too poor to resample from.
+        few = self.trend == "c" or nentity <= 2 * nperiods
+        return few and super()._is_long(nentity, nperiods)
+
     def _prepare(self) -> None:
         self._dates = self._given_dates()
         self._terms = self._design(self._dates[0])

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 from statsmodels.tsa.stattools import adfuller
 
+import panelur as pur
 from panelur.kernels.adf import ADF, prewhiten
 from panelur.kernels.detrend import DIFFERENCED
 from panelur.kernels.lags import choose_lags, pooled_order
@@ -133,3 +134,12 @@ def test_series_with_many_lags_are_fitted_apart_to_the_same_numbers(missing):
         alone = ADF(y[r : r + 1], "ct").fit(lags[r])
         np.testing.assert_allclose(together.tvalue()[r], alone.tvalue()[0], rtol=1e-9)
         np.testing.assert_allclose(together.residuals()[r], alone.residuals()[0], atol=1e-9)
+
+
+def test_with_a_trend_the_pooled_rule_seldom_takes_several_idle_lags():
+    def orders(**errors):
+        panels = [pur.simulate_panel(20, 30, trend="ct", rng=s, **errors) for s in range(100)]
+        return pooled_order(ADF(np.array(panels), "ct"), 3)
+
+    assert np.mean(orders(root=0.75) > 1) < 0.12
+    assert np.mean(orders(ma=-0.4) > 1) > 0.9
