@@ -203,14 +203,16 @@ def test_csb_tends_to_its_limit(trend, limit):
 
 @pytest.mark.parametrize("cls, trend", [(cls, trend) for cls in CLASSES for trend in cls.trends])
 def test_power_with_two_factors_and_a_covariate(cls, trend):
-    rng = np.random.default_rng(0)
-    factors = rng.standard_normal((100, 2))
-    y, x = (factors @ rng.normal([[1], [m]], 0.5, (2, 20)) for m in (1, -1))
-    y += rng.standard_normal((100, 20))
-    for t in range(1, 100):
-        y[t] += 0.7 * y[t - 1]
-    x = (x + rng.standard_normal((100, 20))).cumsum(axis=0)
-    assert cls(y, trend=trend, covariates=x).fit(reps=99).pvalue <= 0.02
+    rng, pvalues = np.random.default_rng(0), []
+    for _ in range(5):
+        factors = rng.standard_normal((100, 2))
+        y, x = (factors @ rng.normal([[1], [m]], 0.5, (2, 20)) for m in (1, -1))
+        y += rng.standard_normal((100, 20))
+        for t in range(1, 100):
+            y[t] += 0.7 * y[t - 1]
+        x = (x + rng.standard_normal((100, 20))).cumsum(axis=0)
+        pvalues.append(cls(y, trend=trend, covariates=x).fit(reps=99).pvalue)
+    assert np.median(pvalues) <= 0.02
 
 
 def test_covariates_come_from_the_formula():

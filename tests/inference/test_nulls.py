@@ -91,15 +91,15 @@ def test_a_stored_cell_is_what_its_recipe_gives():
 
 @pytest.mark.parametrize("truth", [[0.5], [0.6, -0.4], [0.7, -0.5, 0.3], [0.6, -0.5, 0.4, -0.3]])
 def test_the_sieve_loses_its_first_order_bias(truth):
-    """T times the bias has a standard error of 0.11, and second-order terms of about 0.1."""
-    shocks = np.random.default_rng(0).standard_normal((130, 8000))
+    """T times the bias has a standard error of 0.1, and second-order terms of up to 0.15."""
+    shocks = np.random.default_rng(0).standard_normal((230, 20_000))
     x = lfilter([1], [1, *-np.array(truth)], shocks, axis=0)[30:]
-    lags = np.full(8000, len(truth))
+    lags = np.full(20_000, len(truth))
     for terms in (0, 1):
         raw = fit_sieve(x - terms * x.mean(axis=0), lags).coefficients
-        corrected = remove_bias(raw, lags, np.full(8000, 100), terms)
-        assert 100 * np.abs(corrected.mean(axis=1) - truth).max() < 0.4
-    assert 100 * np.abs(raw.mean(axis=1) - truth).max() > 0.6
+        corrected = remove_bias(raw, lags, np.full(20_000, 200), terms)
+        assert 200 * np.abs(corrected.mean(axis=1) - truth).max() < 0.4
+    assert 200 * np.abs(raw.mean(axis=1) - truth).max() > 0.6
 
 
 def test_the_sieve_keeps_the_true_spread_of_coefficients_and_not_their_noise():
