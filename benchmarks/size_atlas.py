@@ -62,7 +62,7 @@ def _needs(name: str, cell: Cell, row: dict, blocks: int) -> bool:
     if cell.errors not in ERRORS or not row["panels"]:
         return False
     rate = row["default"]
-    doubtful = 1 <= rate < 3.25 or 7.75 < rate <= 14
+    doubtful = 1 <= rate < 3.25 or 7.75 < rate <= 25
     return (row["blocks"] < blocks or doubtful) and inside(name, cell.errors)
 
 

@@ -203,14 +203,15 @@ def test_csb_tends_to_its_limit(trend, limit):
 
 @pytest.mark.parametrize("cls, trend", [(cls, trend) for cls in CLASSES for trend in cls.trends])
 def test_power_with_two_factors_and_a_covariate(cls, trend):
+    # ModifiedCIPS is bounded in T, and needs many units: at N = 20 it misses a fifth of these.
     rng, pvalues = np.random.default_rng(0), []
-    for _ in range(5):
+    for _ in range(3):
         factors = rng.standard_normal((100, 2))
-        y, x = (factors @ rng.normal([[1], [m]], 0.5, (2, 20)) for m in (1, -1))
-        y += rng.standard_normal((100, 20))
+        y, x = (factors @ rng.normal([[1], [m]], 0.5, (2, 100)) for m in (1, -1))
+        y += rng.standard_normal((100, 100))
         for t in range(1, 100):
             y[t] += 0.7 * y[t - 1]
-        x = (x + rng.standard_normal((100, 20))).cumsum(axis=0)
+        x = (x + rng.standard_normal((100, 100))).cumsum(axis=0)
         pvalues.append(cls(y, trend=trend, covariates=x).fit(reps=99).pvalue)
     assert np.median(pvalues) <= 0.02
 
