@@ -13,6 +13,10 @@ from atlas.design import ERRORS, POWER, SHAPES, inside, kind_of
 
 ROOT = Path(__file__).parents[2]
 LIMIT = 10
+COMPARED = (
+    *("ImPesaranShin", "LevinLinChu", "Fisher", "Breitung", "BreitungDas", "DemetrescuHanck"),
+    *("CIPS", "PANIC", "PANICCA", "Hadri", "HadriKurozumi"),
+)
 SIZE_SCALE = (
     [0, 1, 3, 8.001, 10.001, 20, 50, 100],
     ["#4575b4", "#abd0e6", "#f4f4f0", "#fee090", "#f46d43", "#c0251f", "#5c0010"],
@@ -25,6 +29,7 @@ def report(table: pd.DataFrame) -> None:
     size = cells[cells["errors"].isin(list(ERRORS))]
     size = size.assign(inside=list(map(inside, size["test"], size["errors"])))
     _print_totals(size)
+    _print_choices(cells, size)
     _write_misses(size[size["default"] > LIMIT])
     label = "true nulls rejected at the 5% level, %"
     _heat_map(size, "default", list(ERRORS), SIZE_SCALE, f"Default p-value: {label}", "default")
@@ -45,6 +50,15 @@ def _print_totals(size: pd.DataFrame) -> None:
         )
     misses = within[within["default"] > LIMIT]
     print(misses[["test", "N", "T", "trend", "errors", "panels", "default"]].round(1).to_string())
+
+
+def _print_choices(cells: pd.DataFrame, size: pd.DataFrame) -> None:
+    print("test | worst size | power at T of 50 or less: c, ct; then with a factor")
+    for test in COMPARED:
+        own = cells[(cells["test"] == test) & (cells["T"] <= 50)]
+        power = own.groupby(["errors", "trend"])["default"].mean()[list(POWER)]
+        worst = size.loc[size["test"] == test, "default"].max()
+        print(test, *(f"{rate:.0f}" for rate in (worst, *power)), sep=" | ")
 
 
 def _write_misses(misses: pd.DataFrame) -> None:
