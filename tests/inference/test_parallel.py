@@ -93,7 +93,7 @@ def alive(pid):
 
 
 @pytest.fixture(scope="module")
-def session(tmp_path_factory):
+def interpreter(tmp_path_factory):
     """A user's interpreter, in a process group of its own, that outlives its interrupts."""
     folder = tmp_path_factory.mktemp("workers")
     # Given as text, the classes have no file behind them, as in a notebook.
@@ -110,7 +110,7 @@ def session(tmp_path_factory):
 
 
 def answer(process):
-    assert select.select([process.stdout], [], [], PATIENCE)[0], "The session does not answer."
+    assert select.select([process.stdout], [], [], PATIENCE)[0], "The interpreter does not answer."
     return process.stdout.readline().strip()
 
 
@@ -123,16 +123,16 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and p
 
 @posix
 @pytest.mark.parametrize("request_", ["fit", "power"])
-def test_a_class_defined_in_main(session, request_):
-    ask(session[0], request_)
-    assert answer(session[0]) == "same numbers"
+def test_a_class_defined_in_main(interpreter, request_):
+    ask(interpreter[0], request_)
+    assert answer(interpreter[0]) == "same numbers"
 
 
 @posix
 @pytest.mark.parametrize("request_", ["endless fit", "endless power"])
-def test_ctrl_c_stops_the_run_and_its_workers(session, request_):
+def test_ctrl_c_stops_the_run_and_its_workers(interpreter, request_):
     """The workers' tasks never end, so the answer can come only if they are cut short."""
-    process, folder = session
+    process, folder = interpreter
     ask(process, request_)
     deadline = time.monotonic() + PATIENCE
     while len(marks := list(folder.iterdir())) < 2:

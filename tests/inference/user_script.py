@@ -1,4 +1,4 @@
-"""A user's session for test_parallel.py: classes in __main__, run on two jobs upon request."""
+"""A user's interpreter for test_parallel.py: classes in __main__, run on two jobs upon request."""
 
 import os
 import signal
