@@ -5,7 +5,7 @@ import numpy as np
 from panelur._typing import Array
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
-from panelur.inference.sieve import fit_sieve, pool_noise, recolour, remove_bias, shrink_roots
+from panelur.inference.sieve import fit_differences, recolour
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.level_shifts import impulses, without_level_shifts
@@ -30,9 +30,8 @@ class ShiftedUnitRootNull(UnitRootNull):
         self.baseline += y - walk
         if not (scheme.sieve and np.any(lags)):
             return
-        sieve, t = pool_noise(fit_sieve(d, lags), lags), np.arange(len(y))[:, None]
-        unbiased = remove_bias(sieve.coefficients, lags, pattern.rows(), TERMS[trend] - 1)
-        self.coefficients = shrink_roots(unbiased)
+        sieve = fit_differences(d, lags, pattern.rows(), TERMS[trend] - 1)
+        self.coefficients, t = sieve.coefficients, np.arange(len(y))[:, None]
         residuals = lag_filter(np.nan_to_num(d), self.coefficients) * pattern.paired
         kept = ((t >= dates[:, None]) & (t <= (dates + lags)[:, None])).any(axis=0)
         leverage = sieve.leverage + (TERMS[trend] - 1) / pattern.rows()

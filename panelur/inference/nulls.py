@@ -12,14 +12,7 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.inference.schemes import Scheme, Shuffle
-from panelur.inference.sieve import (
-    fit_sieve,
-    lag_stack,
-    pool_noise,
-    recolour,
-    remove_bias,
-    shrink_roots,
-)
+from panelur.inference.sieve import fit_differences, fit_sieve, lag_stack, recolour, shrink_roots
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, unit_bases
@@ -69,11 +62,9 @@ class UnitRootNull:
         filled = np.nan_to_num(d)
         leverage = np.broadcast_to(terms / np.maximum(pattern.rows(), 1), y.shape)
         if scheme.sieve and np.any(lags):
-            orders = np.broadcast_to(lags, y.shape[1])
-            sieve = pool_noise(fit_sieve(d, orders), orders)
             smooth = terms if drift_terms is None else _smooth_terms(drift_terms, pattern)
-            unbiased = remove_bias(sieve.coefficients, orders, pattern.rows(), smooth)
-            self.coefficients = shrink_roots(unbiased)
+            sieve = fit_differences(d, np.broadcast_to(lags, y.shape[1]), pattern.rows(), smooth)
+            self.coefficients = sieve.coefficients
             leverage = leverage + sieve.leverage
         residuals = lag_filter(filled, self.coefficients) * pattern.paired
         self.shocks = residuals / np.sqrt(np.maximum(1 - leverage, 0.1))

@@ -51,6 +51,13 @@ def fit_sieve(x: Array, lags: Array) -> Sieve:
     return Sieve(coefficients, inverse, np.einsum("ntp,ntp->tn", weights, stack), rows, variance)
 
 
+def fit_differences(d: Array, lags: Array, nobs: Array, terms: Array | float) -> Sieve:
+    """The sieve of a unit root null: with its noise pooled, its bias removed, and stable."""
+    sieve = pool_noise(fit_sieve(d, lags), lags)
+    unbiased = remove_bias(sieve.coefficients, lags, nobs, terms)
+    return replace(sieve, coefficients=shrink_roots(unbiased))
+
+
 def pool_noise(sieve: Sieve, lags: Array) -> Sieve:
     """Draw each coefficient towards the units' mean, until they spread as the true ones would.
 
