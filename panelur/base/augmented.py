@@ -8,7 +8,7 @@ from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option
 from panelur.base.report import Report
-from panelur.errors import PanelDataError, SpecificationError
+from panelur.errors import PanelDataError
 from panelur.inference.averaged import SimulatedMean, WithAverages
 from panelur.inference.nulls import Sampler, UnitRootNull
 from panelur.inference.schemes import Scheme
@@ -34,13 +34,6 @@ class AugmentedModel(PanelModel):
     @classmethod
     def _options(cls) -> dict[str, Option[Any]]:
         return super()._options() | {"time_means": cls.time_means}
-
-    def _configure(self) -> None:
-        if isinstance(self.covariates, str):
-            raise SpecificationError(
-                f"covariates takes data, not the name {self.covariates!r}. To name a column, use "
-                "from_formula."
-            )
 
     @property
     def _ncovariates(self) -> int:
