@@ -113,11 +113,19 @@ def _one_factor(u: Array) -> tuple[Array, Array]:
     moments = transposed @ u if u.shape[2] <= u.shape[1] else None
     bound = np.sqrt((1 - _FLOOR) * total)
     loadings = principal_components(u, 1)[1][..., 0] * np.sqrt(u.shape[1])
+    # The largest unit is summed apart: taking it out of a sum that it dominates would leave noise.
+    largest = np.arange(len(u)), total.argmax(axis=1)
+    smaller = np.ones_like(total)
+    smaller[largest] = 0
+    with_largest = (transposed @ transposed[largest][..., None])[..., 0] * smaller
     for _ in range(_ITERATIONS):
-        column, squares = loadings[..., None], loadings**2
+        lead, rest = loadings[largest][:, None], loadings * smaller
+        column, squares = rest[..., None], rest**2
         products = (transposed @ (u @ column) if moments is None else moments @ column)[..., 0]
-        others = squares.sum(axis=1, keepdims=True) - squares
-        best = (products - total * loadings) / np.where(others > 0, others, np.inf)
+        others = squares.sum(axis=1, keepdims=True) - squares + lead**2 * smaller
+        best = (products - total * rest + lead * with_largest) / np.where(
+            others > 0, others, np.inf
+        )
         # A full step would flip for ever between too large a scale and too small a one.
         loadings = np.clip((loadings + best) / 2, -bound, bound)
     loadings *= np.where(loadings.sum(axis=1, keepdims=True) < 0, -1, 1)
