@@ -66,6 +66,11 @@ FOUND = {
         {"nentity": 6, "nperiods": 61, "unit": "first jump", "count": 2, "seed": 25},
         {"trend": "ctt", "lags": 5},
     ),
+    "one unit dwarfs the others": case("PhillipsSul", 4, 16, scale="mixed", seed=26),
+    "one unit dwarfs two": case("PhillipsSul", 3, 16, scale="mixed", seed=42),
+    "a correlation above one": case(
+        "PANIC", 5, 130, fit={"method": "subsampling"}, unit="outlier", seed=38
+    ),
 }
 
 
@@ -76,6 +81,13 @@ def test_a_refusal_or_a_statistic_that_is_not_rounding_noise(fault):
     assert type(results) is type(tripled)
     if not isinstance(results, OURS):
         assert tripled.statistic == pytest.approx(results.statistic, rel=1e-3, abs=1e-3)
+
+
+def test_a_root_that_the_instruments_cannot_identify():
+    y = odd_panel(2, 5, "alternating", unit="binary", count=EVERY, seed=23)
+    results = pur.DeWachterHarrisTzavalis(y).fit("asymptotic")
+    assert np.isnan(results.root)
+    assert "not identified" in results.summary().as_text()
 
 
 PREDICTABLE = {

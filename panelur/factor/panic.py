@@ -141,7 +141,8 @@ def _bias(counts: Array, e: Array) -> Array:
     """(R,) the bias of Ze that comes from estimating the factors."""
     steps = zero_filled(np.diff(e, axis=1))
     current, previous = steps[:, 1:], steps[:, :-1]
-    correlation = dot(current, previous).sum(axis=1) / dot(previous, previous).sum(axis=1)
+    slope = dot(current, previous).sum(axis=1) / dot(previous, previous).sum(axis=1)
+    correlation = np.clip(slope, -1, 1)  # an outlier in the last period can push it beyond
     lags = np.arange(1, 101)
     weights = np.polynomial.polynomial.polyval(lags / (e.shape[1] + 1), _BIAS_WEIGHT)
     bias = _BIAS + correlation[:, None] ** lags @ weights

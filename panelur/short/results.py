@@ -1,5 +1,7 @@
 """Results of the short-panel tests that estimate a common root."""
 
+import numpy as np
+
 from panelur._typing import Array
 from panelur.base.break_results import BreakResults
 from panelur.base.report import Report
@@ -13,7 +15,10 @@ class RootResults(PanelUnitRootResults):
 
     @property
     def root(self) -> float:
-        """The pooled estimate of the autoregressive root, without any correction for bias."""
+        """The pooled estimate of the autoregressive root, without any correction for bias.
+
+        It is NaN if the data do not identify it.
+        """
         return float(self._outcome.report.extras["root"])
 
 
@@ -25,5 +30,8 @@ class RootBreakResults(RootResults, BreakResults):
 
 def report_root(report: Report, root: Array | float, excess: Array | float) -> None:
     """Add an estimate of the root, which lies ``excess`` above its limit under the null."""
-    report.details["Pooled root"] = f"{root:.4f} ({root - excess:.4f} expected under the null)"
-    report.extras["root"] = float(root)
+    if np.isfinite(root):
+        text = f"{root:.4f} ({root - excess:.4f} expected under the null)"
+    else:
+        root, text = np.nan, "not identified by these data"
+    report.details["Pooled root"], report.extras["root"] = text, float(root)
