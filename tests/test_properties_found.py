@@ -90,6 +90,14 @@ def test_a_root_that_the_instruments_cannot_identify():
     assert "not identified" in results.summary().as_text()
 
 
+@pytest.mark.parametrize("cls", [pur.CIPS, pur.HadriKurozumi, pur.DeBlanderDhaene])
+def test_a_refusal_names_the_unit_that_dwarfs_the_others(cls):
+    y = odd_panel(30, 30)
+    y[1] *= 1e10
+    with pytest.raises(pur.PanelDataError, match="The units 1 vary over 10,000 times"):
+        cls(y).fit(reps=19)
+
+
 PREDICTABLE = {
     "quadratic": "an exact trend",
     "geometric": "an exact trend",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.screening import identical_units
+from panelur.base.screening import likely_causes
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.laws import tie_margin
 from panelur.inference.nulls import Sampler
@@ -29,7 +29,7 @@ def evaluate(model: "PanelModel", y: Array, *covariates: Array) -> Values:
     except np.linalg.LinAlgError as error:
         raise PanelDataError(
             f"{type(model).__name__} met a singular matrix: the units are collinear, or too many "
-            f"for the periods.{_twins(model)}"
+            f"for the periods.{likely_causes(model.panel)}"
         ) from error
     values = np.asarray(result, float)
     if values.shape != (len(y),):
@@ -55,17 +55,13 @@ def observe(model: "PanelModel") -> Values:
         raise PanelDataError(
             f"{name} is undefined for the units {listing(model.panel.entities[broken])}: their "
             "regression fits perfectly or has nothing to explain (a series that hardly ever "
-            f"changes, or an interpolated one?). Remove them, or use fewer lags.{_twins(model)}"
+            "changes, or an interpolated one?). Remove them, or use fewer lags."
+            f"{likely_causes(model.panel)}"
         )
     raise PanelDataError(
         f"The statistic of {name} is not a finite number on this panel: the data are too short, "
-        f"too incomplete or too regular for it.{_twins(model)}"
+        f"too incomplete or too regular for it.{likely_causes(model.panel)}"
     )
-
-
-def _twins(model: "PanelModel") -> str:
-    twins = identical_units(model.panel)
-    return f" These units are identical: {listing(twins)}." if twins else ""
 
 
 @dataclass(frozen=True)

@@ -123,6 +123,21 @@ def identical_units(panel: Panel) -> list[str]:
     return [f"{b} = {a}" for b, a in pairs]
 
 
+def likely_causes(panel: Panel) -> str:
+    """Sentences to end the error for an undefined statistic, each after a space; or ""."""
+    text = ""
+    if twins := identical_units(panel):
+        text += f" These units are identical: {listing(twins)}."
+    spread = np.fmax.reduce(panel.values) - np.fmin.reduce(panel.values)
+    typical = np.sort(spread)[(panel.nentity - 1) // 2]
+    if typical > 0 and (giants := spread > 1e4 * typical).any():
+        text += (
+            f" The units {listing(panel.entities[giants])} vary over 10,000 times as much as the "
+            "median one: take logs, or put all units on one scale."
+        )
+    return text
+
+
 def remarks(panel: Panel) -> list[str]:
     """Notes on signs of a slip in preparing the data."""
     notes = []
