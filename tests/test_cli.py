@@ -11,8 +11,9 @@ from statsmodels.datasets import fertility, grunfeld
 
 import panelur as pur
 from panelur.cli import in_flags, main
+from tests.reference import ROOT, SHARED
 
-PANELS = sorted((Path(__file__).parents[2] / "shared" / "data").glob("*.csv"))
+PANELS = sorted((SHARED / "data").glob("*.csv"))
 
 
 @pytest.fixture
@@ -88,7 +89,7 @@ def test_the_manuals_commands_run(firms, panelur):
     pytest.importorskip("openpyxl")
     names = {"firm": "country", "value": "gdp", "capital": "cpi"}
     firms[["year", *names]].rename(columns=names).to_csv("gdp.csv", index=False)
-    page = (Path(__file__).parents[1] / "docs" / "command_line.rst").read_text("utf-8")
+    page = (ROOT / "docs" / "command_line.rst").read_text("utf-8")
     lines = re.findall(r"\$ panelur (.*)", page.replace("\\\n", ""))
     assert len(lines) >= 3
     for line in lines:

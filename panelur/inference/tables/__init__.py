@@ -1,6 +1,7 @@
 """Simulated null laws of unit statistics, stored beside the recipes that made them.
 
-A recipe module defines ``RECIPES``, a list of ``Recipe``. To rebuild its tables, run
+A recipe module lies here or in a family's ``_tables``, and defines ``RECIPES``, a list of
+``Recipe``. To rebuild its tables, run
 ``python -m panelur.inference.tables.generate MODULE``.
 """
 
@@ -18,7 +19,7 @@ from panelur.kernels.arrays import accumulate
 
 #: Quantiles are stored at these normal quantiles: probabilities from 0.0001 to 0.9999.
 PROBITS = np.linspace(-3.7, 3.7, 75)
-FOLDER = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[2]
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Table:
     """
 
     def __init__(self, name: str) -> None:
-        with np.load(FOLDER / f"{name}.npz") as stored:
+        with np.load(next(_PACKAGE.glob(f"*/*tables/{name}.npz"))) as stored:
             self._axis = -1 / stored["sizes"]
             self._orders = stored["orders"]
             self._cells = stored["cells"].astype(float)  # order, size, (mean, variance, quantiles)

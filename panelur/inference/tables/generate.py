@@ -1,18 +1,19 @@
 """Build tables from their recipes: ``python -m panelur.inference.tables.generate MODULE [NAME]``.
 
-MODULE is a recipe module in this folder. Every cell is seeded by its table's name and position.
+MODULE is the full name of a recipe module. Every cell is seeded by its table's name and position.
 """
 
 import sys
 import zlib
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 from scipy import special
 
 from panelur._typing import Array
 from panelur.inference.runner import run_chunks
-from panelur.inference.tables import FOLDER, PROBITS, Recipe
+from panelur.inference.tables import PROBITS, Recipe
 
 _CHUNK_CELLS = 150_000
 _SMOOTH_FROM = 20
@@ -34,7 +35,7 @@ def simulate_cell(recipe: Recipe, row: int, size: int, draws: int | None = None)
     return np.r_[values.mean(), values.var(), np.quantile(values, special.ndtr(PROBITS))]
 
 
-def build(recipe: Recipe) -> None:
+def build(recipe: Recipe, folder: Path) -> None:
     """Simulate every cell, add the limit, and store the table.
 
     The limit is the intercept of a quadratic in 1 / size through the larger sizes.
@@ -51,7 +52,7 @@ def build(recipe: Recipe) -> None:
     cells = np.concatenate([cells, limit[:, None]], axis=1)
     cells[..., 2:].sort()
     np.savez_compressed(
-        FOLDER / f"{recipe.name}.npz",
+        folder / f"{recipe.name}.npz",
         sizes=np.r_[sizes, np.inf],
         orders=np.array(recipe.orders, float),
         cells=cells.astype(np.float32),
@@ -59,7 +60,8 @@ def build(recipe: Recipe) -> None:
 
 
 if __name__ == "__main__":
-    for each in import_module(f"panelur.inference.tables.{sys.argv[1]}").RECIPES:
+    module = import_module(sys.argv[1])
+    for each in module.RECIPES:
         if each.name in sys.argv[2:] or not sys.argv[2:]:
-            build(each)
+            build(each, Path(str(module.__file__)).parent)
             print(each.name, flush=True)
