@@ -11,7 +11,7 @@ import harness  # noqa: F401
 import numpy as np
 
 import panelur as pur
-from panelur.workflow.local_power import SLOPES
+from panelur.workflow.simulation.local_power import SLOPES
 
 # The trend, the test, the power of c that moves it, and its slope.
 ROWS = [

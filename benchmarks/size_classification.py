@@ -13,8 +13,8 @@ import numpy as np
 
 import panelur as pur
 from panelur.base.evaluation import observe, resample
-from panelur.base.report import Report
 from panelur.inference.schemes import Scheme
+from panelur.results.report import Report
 
 DESIGNS = {"white noise": {}, "AR errors": {"ar": (0.2, 0.6)}, "MA errors": {"ma": (-0.5, -0.2)}}
 PROCEDURES = ("romano-wolf", "holm", "benjamini-hochberg", "storey", "moon-perron", "bootstrap-fdr")

@@ -10,7 +10,7 @@ import warnings
 
 from harness import np, pur
 
-from panelur.workflow.diagnostics import common_break
+from panelur.workflow.analysis.diagnostics import common_break
 
 VERDICTS = ("unit root", "stationary", "mixed", "inconclusive")
 STATIONARY = {"root": (0.3, 0.7)}

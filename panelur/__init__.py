@@ -87,19 +87,19 @@ _TESTS = {
 _OTHERS = {
     "Panel": "data.panel",
     "PanelModel": "base.model",
-    "PanelUnitRootResults": "base.results",
+    "PanelUnitRootResults": "results.results",
     "PanelDataError": "errors",
     "PanelDataWarning": "errors",
     "SpecificationError": "errors",
     "available_tests": "base.registry",
     "simulate_panel": "data.simulate",
     "read_panel": "data.reading",
-    "cross_section_dependence": "factor.dependence",
-    "select_factors": "factor.selection",
-    "compare": "workflow.compare",
-    "analyze": "workflow.analyze",
-    "power": "workflow.power",
-    "local_power": "workflow.local_power",
+    "cross_section_dependence": "diagnostics.dependence",
+    "select_factors": "diagnostics.selection",
+    "compare": "workflow.comparison.compare",
+    "analyze": "workflow.analysis.analyze",
+    "power": "workflow.simulation.power",
+    "local_power": "workflow.simulation.local_power",
 }
 
 __all__ = [*_OTHERS, *_TESTS]

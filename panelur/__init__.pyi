@@ -3,7 +3,6 @@
 from panelur import testing as testing
 from panelur.base.model import PanelModel as PanelModel
 from panelur.base.registry import available_tests as available_tests
-from panelur.base.results import PanelUnitRootResults as PanelUnitRootResults
 from panelur.breaks.carrion_barrio_lopez import CarrionBarrioLopez as CarrionBarrioLopez
 from panelur.breaks.fourier_cips import FourierCIPS as FourierCIPS
 from panelur.breaks.hadri_rao import HadriRao as HadriRao
@@ -21,13 +20,14 @@ from panelur.classification.sequential_quantile import SequentialQuantile as Seq
 from panelur.data.panel import Panel as Panel
 from panelur.data.reading import read_panel as read_panel
 from panelur.data.simulate import simulate_panel as simulate_panel
+from panelur.diagnostics.dependence import cross_section_dependence as cross_section_dependence
+from panelur.diagnostics.selection import select_factors as select_factors
 from panelur.errors import PanelDataError as PanelDataError
 from panelur.errors import PanelDataWarning as PanelDataWarning
 from panelur.errors import SpecificationError as SpecificationError
 from panelur.factor.choi_2006 import Choi2006 as Choi2006
 from panelur.factor.cips import CIPS as CIPS
 from panelur.factor.csb import CSB as CSB
-from panelur.factor.dependence import cross_section_dependence as cross_section_dependence
 from panelur.factor.factor_iv import FactorIV as FactorIV
 from panelur.factor.factor_ump import FactorUMP as FactorUMP
 from panelur.factor.modified_cips import ModifiedCIPS as ModifiedCIPS
@@ -35,7 +35,6 @@ from panelur.factor.moon_perron import MoonPerron as MoonPerron
 from panelur.factor.panic import PANIC as PANIC
 from panelur.factor.panicca import PANICCA as PANICCA
 from panelur.factor.phillips_sul import PhillipsSul as PhillipsSul
-from panelur.factor.selection import select_factors as select_factors
 from panelur.factor.sul import Sul as Sul
 from panelur.independent.becheri_drost_akker import BecheriDrostAkker as BecheriDrostAkker
 from panelur.independent.bias_corrected_pooled import BiasCorrectedPooled as BiasCorrectedPooled
@@ -50,6 +49,7 @@ from panelur.independent.quasi_gls import QuasiGLS as QuasiGLS
 from panelur.independent.random_coefficient import RandomCoefficient as RandomCoefficient
 from panelur.independent.random_effects_lr import RandomEffectsLR as RandomEffectsLR
 from panelur.independent.recursive_detrending import RecursiveDetrending as RecursiveDetrending
+from panelur.results.results import PanelUnitRootResults as PanelUnitRootResults
 from panelur.robust.bootstrap_union import BootstrapUnion as BootstrapUnion
 from panelur.robust.breitung_das import BreitungDas as BreitungDas
 from panelur.robust.chang_bootstrap import ChangBootstrap as ChangBootstrap
@@ -93,9 +93,9 @@ from panelur.stationarity.harris_leybourne_mc_cabe import (
 )
 from panelur.stationarity.shin_snell import ShinSnell as ShinSnell
 from panelur.stationarity.yin_wu import YinWu as YinWu
-from panelur.workflow.analyze import analyze as analyze
-from panelur.workflow.compare import compare as compare
-from panelur.workflow.local_power import local_power as local_power
-from panelur.workflow.power import power as power
+from panelur.workflow.analysis.analyze import analyze as analyze
+from panelur.workflow.comparison.compare import compare as compare
+from panelur.workflow.simulation.local_power import local_power as local_power
+from panelur.workflow.simulation.power import power as power
 
 __version__: str

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.screening import likely_causes
+from panelur.data.screening import likely_causes
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.laws import tie_margin
 from panelur.inference.nulls import Sampler

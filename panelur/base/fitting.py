@@ -9,10 +9,10 @@ from panelur._typing import Array, Values
 from panelur.base.evaluation import observe, resample, subsample
 from panelur.base.misses import known_miss
 from panelur.base.options import Whole
-from panelur.base.report import Report, Variant
-from panelur.base.results import Outcome, PanelUnitRootResults
 from panelur.errors import SpecificationError
 from panelur.inference.schemes import BLOCKED, GAUSSIAN, Scheme, default_block_length
+from panelur.results.report import Report, Variant
+from panelur.results.results import Outcome, PanelUnitRootResults
 
 if TYPE_CHECKING:
     from panelur.base.model import PanelModel

@@ -9,14 +9,12 @@ from patsy import EvalEnvironment
 from panelur._typing import Array, Values
 from panelur.base import fitting
 from panelur.base.conventions import preset
-from panelur.base.formula import read_formula
 from panelur.base.lagplan import LagPlan, plan_search
 from panelur.base.options import Option, Whole, declared_options
 from panelur.base.registry import is_built_in, register, tests_that
-from panelur.base.report import Report, Variant
-from panelur.base.results import PanelUnitRootResults
 from panelur.base.sample import prepare_sample
 from panelur.data.balance import BALANCE
+from panelur.data.formula import read_formula
 from panelur.data.panel import Panel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError
@@ -28,6 +26,8 @@ from panelur.kernels.detrend import TERMS, detrend, remove_time_effects
 from panelur.kernels.lags import choose_lags, pooled_order
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.volatility import rescale
+from panelur.results.report import Report, Variant
+from panelur.results.results import PanelUnitRootResults
 
 _LAG_OPTIONS = ("lags", "max_lags", "rescale_lags")
 _TERMS_IN_WORDS = {

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.base.covariates import align_covariates
 from panelur.base.lagplan import fixed_orders, highest_orders
 from panelur.base.registry import tests_that
-from panelur.base.screening import TOO_SHORT, degenerate_units, describe_dropped, predictable_units
 from panelur.data.balance import rectangle
+from panelur.data.covariates import align_covariates
 from panelur.data.panel import Panel
+from panelur.data.screening import TOO_SHORT, degenerate_units, describe_dropped, predictable_units
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.kernels.pattern import Pattern
 

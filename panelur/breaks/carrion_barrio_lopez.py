@@ -6,12 +6,12 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.options import Option, Whole
-from panelur.base.report import Report
-from panelur.breaks.broken_kpss import BrokenKPSS
+from panelur.breaks._broken_kpss import BrokenKPSS
+from panelur.breaks._segments import Partitions, Segments
 from panelur.errors import SpecificationError
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import TERMS
-from panelur.kernels.segments import Partitions, Segments
+from panelur.results.report import Report
 
 _CRITERIA = ("lwz", "bic")
 _MAX_BREAKS = 5

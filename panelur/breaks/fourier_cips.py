@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.augmented import AugmentedModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
+from panelur.components.augmented import AugmentedModel
+from panelur.components.averaged import SimulatedMean
 from panelur.errors import SpecificationError
-from panelur.inference.averaged import SimulatedMean
+from panelur.results.report import Report, Variant
 
 
 class FourierCIPS(AugmentedModel):

@@ -3,14 +3,14 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.report import Variant
-from panelur.breaks.broken_kpss import BrokenKPSS
+from panelur.breaks._broken_kpss import BrokenKPSS
+from panelur.breaks._level_shifts import regime_sizes
+from panelur.breaks._segments import is_pure
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import cumulate, dot, zero_filled
 from panelur.kernels.kpss import KPSS_MOMENTS
-from panelur.kernels.level_shifts import regime_sizes
-from panelur.kernels.segments import is_pure
+from panelur.results.report import Variant
 
 # Polynomials in the break fraction, highest power first.
 _LEVEL_MEAN = (15, -30, 25, -10, 2)

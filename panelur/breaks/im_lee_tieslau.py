@@ -6,16 +6,16 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.options import Option, Whole
-from panelur.base.report import Variant
-from panelur.breaks.dating import TRIM, BreakModel
+from panelur.breaks._dating import TRIM, BreakModel
+from panelur.breaks._level_shifts import find_level_shifts, lm_t, without_level_shifts
+from panelur.breaks._nulls import ShiftedUnitRootNull
 from panelur.errors import SpecificationError
-from panelur.inference.break_nulls import ShiftedUnitRootNull
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
-from panelur.kernels.level_shifts import find_level_shifts, lm_t, without_level_shifts
+from panelur.results.report import Variant
 
 
 class ImLeeTieslau(BreakModel):

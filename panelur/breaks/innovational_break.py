@@ -3,16 +3,16 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.report import Variant
-from panelur.breaks.dating import BreakModel
-from panelur.inference.break_nulls import ShiftedUnitRootNull
+from panelur.breaks._dating import BreakModel
+from panelur.breaks._innovational import innovational_t
+from panelur.breaks._level_shifts import admissible_dates, regime_sizes
+from panelur.breaks._nulls import ShiftedUnitRootNull
 from panelur.inference.combine import combination_laws, combine_probits
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
-from panelur.kernels.innovational import innovational_t
-from panelur.kernels.level_shifts import admissible_dates, regime_sizes
+from panelur.results.report import Variant
 
 
 class InnovationalBreak(BreakModel):

@@ -3,15 +3,15 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.break_results import BreakResults, report_breaks
 from panelur.base.model import PanelModel
 from panelur.base.options import Option
-from panelur.base.report import Report, Variant
-from panelur.breaks.dating import TRIM
+from panelur.breaks._dating import TRIM
+from panelur.breaks._recursive_adf import DIRECTIONS, WINDOW_DF, lowest_t
+from panelur.components.break_results import BreakResults, report_breaks
 from panelur.inference.combine import combination_laws, combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
-from panelur.kernels.recursive_adf import DIRECTIONS, WINDOW_DF, lowest_t
+from panelur.results.report import Report, Variant
 
 
 class PersistenceChange(PanelModel):

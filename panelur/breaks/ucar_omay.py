@@ -4,11 +4,11 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
+from panelur.breaks._adf_rows import cubic_t
 from panelur.inference.laws import Normal
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
-from panelur.kernels.adf_rows import cubic_t
+from panelur.results.report import Variant
 
 #: Standard deviations beyond which a normal variable lies once in a million draws.
 _TRUNCATION = 4.89

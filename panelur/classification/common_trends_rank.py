@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array, Values
-from panelur.base.markup import TextTable, format_number, format_pvalue
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
-from panelur.base.results import PanelUnitRootResults
-from panelur.base.screening import identical_units
-from panelur.base.unit_tests import ROWS_SHOWN, left_pvalues
+from panelur.components.unitwise import ROWS_SHOWN, left_pvalues
+from panelur.data.screening import identical_units
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS
+from panelur.results.markup import TextTable, format_number, format_pvalue
+from panelur.results.report import Report, Variant
+from panelur.results.results import PanelUnitRootResults
 
 
 class RankResults(PanelUnitRootResults):

@@ -8,15 +8,15 @@ from scipy import special
 
 from panelur._typing import Array, Values
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
 from panelur.base.sample import warn
-from panelur.classification.classifier import Classifier
-from panelur.classification.stepdown import fdr_critical_values, romano_wolf
+from panelur.classification._classifier import Classifier
+from panelur.classification._fraction import unit_root_fraction
+from panelur.classification._stepdown import fdr_critical_values, romano_wolf
 from panelur.errors import SpecificationError, listing
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
-from panelur.kernels.fraction import unit_root_fraction
+from panelur.results.report import Report, Variant
 
 _FAMILY_WISE, _FALSE_DISCOVERY = "family-wise error rate", "false discovery rate"
 _PROCEDURES = {

@@ -6,12 +6,12 @@ from scipy import special
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
-from panelur.classification.results import ClassificationResults
+from panelur.classification._fraction import unit_root_fraction
+from panelur.classification._results import ClassificationResults
 from panelur.errors import SpecificationError, listing
 from panelur.inference.laws import Empirical, Normal
 from panelur.kernels.adf import ADF
-from panelur.kernels.fraction import unit_root_fraction
+from panelur.results.report import Report, Variant
 
 #: The variance of one random walk's term: that of W(1)^2, or of six times a bridge's integral.
 _VARIANCES = {"c": 2.0, "ct": 0.8}

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array, Values
-from panelur.base.report import Report, Variant
-from panelur.base.unit_tests import left_pvalues
-from panelur.classification.classifier import Classifier
-from panelur.classification.results import SequentialResults
+from panelur.classification._classifier import Classifier
+from panelur.classification._results import SequentialResults
+from panelur.components.unitwise import left_pvalues
+from panelur.results.report import Report, Variant
 
 
 class SequentialPanelSelection(Classifier):

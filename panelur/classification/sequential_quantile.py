@@ -7,11 +7,11 @@ import pandas as pd
 
 from panelur._typing import Array, Values
 from panelur.base.options import Number, Option, Whole
-from panelur.base.report import Report, Variant
-from panelur.base.unit_tests import left_pvalues
-from panelur.classification.classifier import Classifier
-from panelur.classification.results import SequentialResults
+from panelur.classification._classifier import Classifier
+from panelur.classification._results import SequentialResults
+from panelur.components.unitwise import left_pvalues
 from panelur.errors import SpecificationError
+from panelur.results.report import Report, Variant
 
 
 class SequentialQuantile(Classifier):

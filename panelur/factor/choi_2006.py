@@ -7,8 +7,7 @@ from scipy import special
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
-from panelur.base.screening import degenerate_units
+from panelur.data.screening import degenerate_units
 from panelur.errors import PanelDataError, listing
 from panelur.inference.combine import combine_probits
 from panelur.inference.laws import Normal
@@ -17,6 +16,7 @@ from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import gls_detrend, remove_time_effects
+from panelur.results.report import Variant
 
 
 class Choi2006(PanelModel):

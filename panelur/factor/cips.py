@@ -7,16 +7,16 @@ import numpy as np
 from scipy import special
 
 from panelur._typing import Array, Values
-from panelur.base.augmented import AugmentedModel
 from panelur.base.options import Option
-from panelur.base.report import Report, Variant
+from panelur.components.augmented import AugmentedModel
 from panelur.errors import SpecificationError
+from panelur.factor._tables.cadf import MAX_LAGS, MIN_DF, cips_law
+from panelur.factor._tables.pesaran import published_moments
 from panelur.inference.combine import combine_probits
 from panelur.inference.laws import Law, Normal
 from panelur.inference.tables import table
-from panelur.inference.tables.cadf import MAX_LAGS, MIN_DF, cips_law
-from panelur.inference.tables.pesaran import published_moments
 from panelur.kernels.cadf import TRUNCATION
+from panelur.results.report import Report, Variant
 
 _COMBINED = {
     "CP": Variant("inverse chi-squared combination of the CADF p-values", "right"),

@@ -1,9 +1,9 @@
 """Pesaran, Smith and Yamagata's cross-sectionally augmented Sargan-Bhargava test."""
 
 from panelur._typing import Array, Values
-from panelur.base.augmented import AugmentedModel
-from panelur.base.report import Variant
-from panelur.inference.averaged import SimulatedMean
+from panelur.components.augmented import AugmentedModel
+from panelur.components.averaged import SimulatedMean
+from panelur.results.report import Variant
 
 
 class CSB(AugmentedModel):

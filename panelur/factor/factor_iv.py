@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array, Values
-from panelur.base.factor_model import ComponentModel
 from panelur.base.options import Option
-from panelur.base.report import Variant
+from panelur.components.factor_model import ComponentModel
 from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.factor._own_lags import net_of_lags
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.factors import regress, root_mean_squares
-from panelur.kernels.own_lags import net_of_lags
+from panelur.results.report import Variant
 
 
 class FactorIV(ComponentModel):

@@ -3,12 +3,12 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.factor_model import ComponentModel
-from panelur.base.report import Report, Variant
-from panelur.factor.long_run import LongRunOptions
+from panelur.components.factor_model import ComponentModel
+from panelur.components.long_run import LongRunOptions
 from panelur.inference.laws import ChiSquared, Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.factors import factor_precision
+from panelur.results.report import Report, Variant
 
 
 class FactorUMP(LongRunOptions, ComponentModel):

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.augmented import AugmentedModel
 from panelur.base.options import Option
-from panelur.base.report import Variant
+from panelur.components.augmented import AugmentedModel
 from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import ChiSquared, Normal
+from panelur.results.report import Variant
 
 
 class ModifiedCIPS(AugmentedModel):

@@ -3,13 +3,13 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.factor_model import ComponentModel
-from panelur.base.report import Report, Variant
-from panelur.factor.long_run import LongRunOptions
+from panelur.components.factor_model import ComponentModel
+from panelur.components.long_run import LongRunOptions
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor, detrend
 from panelur.kernels.factors import estimate_factors, factor_precision
+from panelur.results.report import Report, Variant
 
 
 class MoonPerron(LongRunOptions, ComponentModel):

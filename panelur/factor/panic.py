@@ -3,10 +3,10 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.factor_model import ComponentModel
 from panelur.base.options import Option
+from panelur.components.factor_model import ComponentModel
 from panelur.errors import SpecificationError
-from panelur.factor.panic_base import PANICAnalysis
+from panelur.factor._panic_base import PANICAnalysis
 from panelur.kernels.arrays import dot, zero_filled
 
 # Westerlund and Larsson's (2009) bias of Ze per factor: a constant, and the polynomial in j / T

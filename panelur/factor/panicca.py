@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.factor_count import thin_periods
 from panelur.base.options import Option
+from panelur.components.factor_count import thin_periods
 from panelur.errors import PanelDataError, listing
-from panelur.factor.panic_base import PANICAnalysis
+from panelur.factor._panic_base import PANICAnalysis
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.factors import regress, root_mean_squares
 

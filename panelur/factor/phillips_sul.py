@@ -3,14 +3,14 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.factor_model import FactorModel
-from panelur.base.report import Variant
+from panelur.components.factor_model import FactorModel
 from panelur.inference.combine import combination_laws, combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor
 from panelur.kernels.factors import common_part, principal_components
+from panelur.results.report import Variant
 
 _ITERATIONS = 60
 # The least share of a unit's variance that is left to its own part.

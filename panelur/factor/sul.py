@@ -3,17 +3,21 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.factor_model import ComponentModel
-from panelur.base.factor_results import TestedFactorResults, factor_test, tabulate_factor_tests
-from panelur.base.report import Report, Variant
-from panelur.inference.factor_null import walk_law
+from panelur.components.factor_model import ComponentModel
+from panelur.components.factor_null import walk_law
+from panelur.components.factor_results import (
+    TestedFactorResults,
+    factor_test,
+    tabulate_factor_tests,
+)
+from panelur.factor._own_lags import net_of_lags
 from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS, anchor
 from panelur.kernels.factors import common_part, estimate_factors, factor_precision
 from panelur.kernels.lags import choose_lags
-from panelur.kernels.own_lags import net_of_lags
+from panelur.results.report import Report, Variant
 
 
 class Sul(ComponentModel):

@@ -5,11 +5,11 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option
-from panelur.base.report import Variant
-from panelur.independent.pooled import HOMOGENEOUS, prewhitened
+from panelur.independent._pooled import HOMOGENEOUS, prewhitened
 from panelur.inference.laws import Normal
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.regression import gram, last_slope
+from panelur.results.report import Variant
 
 _DESCRIPTIONS = {
     "t+": "pooled within slope, corrected for its bias",

@@ -5,10 +5,10 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Variant
-from panelur.independent.pooled import prewhitened
+from panelur.independent._pooled import prewhitened
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import cumulate, time_first
+from panelur.results.report import Variant
 
 
 class BoundaryCrossing(PanelModel):

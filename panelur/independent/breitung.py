@@ -5,9 +5,8 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option
-from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
-from panelur.independent.pooled import HOMOGENEOUS
+from panelur.independent._pooled import HOMOGENEOUS
 from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import dot, shift, time_first
@@ -15,6 +14,7 @@ from panelur.kernels.breitung import breitung_transform
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import back_substitute
 from panelur.kernels.walks import Walk
+from panelur.results.report import Report, Variant
 
 _DESCRIPTIONS = {
     "lambda": "t-ratio of the pooled regression on the transformed data",

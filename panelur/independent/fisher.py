@@ -8,13 +8,13 @@ from scipy import special
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
 from panelur.inference.combine import combination_laws, combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.detrend import gls_detrend
 from panelur.kernels.variance import KERNELS, schwert_bandwidth, variance_parts
+from panelur.results.report import Report, Variant
 
 _UNIT_TESTS = {"adf": "ADF", "pp": "Phillips-Perron", "dfgls": "DF-GLS"}
 

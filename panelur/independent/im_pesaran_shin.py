@@ -7,13 +7,13 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option
-from panelur.base.report import Variant
 from panelur.errors import SpecificationError
-from panelur.independent.ips_moments import published, simulated
-from panelur.independent.lookup import read_table
+from panelur.independent._ips_moments import published, simulated
+from panelur.independent._lookup import read_table
+from panelur.independent._reversed import lagrange_multiplier, two_way_statistic
 from panelur.inference.laws import Normal
 from panelur.kernels.detrend import TERMS
-from panelur.kernels.reversed import lagrange_multiplier, two_way_statistic
+from panelur.results.report import Variant
 
 _STANDARDISED = {
     "W": ("t-bar standardised with moments for each unit's lags", "left"),

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.markup import format_number
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
-from panelur.independent.llc_moments import adjustments, paper_bandwidth
-from panelur.independent.pooled import HOMOGENEOUS
+from panelur.independent._llc_moments import adjustments, paper_bandwidth
+from panelur.independent._pooled import HOMOGENEOUS
 from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend
 from panelur.kernels.variance import KERNELS, long_run_variance, newey_west_bandwidth
+from panelur.results.markup import format_number
+from panelur.results.report import Report, Variant
 
 _DESCRIPTIONS = {
     "t*": "adjusted t-ratio of the pooled regression",

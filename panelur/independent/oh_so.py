@@ -4,11 +4,11 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
-from panelur.independent.pooled import prewhitened
+from panelur.independent._pooled import prewhitened
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import clean_signs, dot, zero_filled
 from panelur.kernels.detrend import recursive_adjust
+from panelur.results.report import Variant
 
 
 class OhSo(PanelModel):

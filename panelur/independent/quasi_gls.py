@@ -7,12 +7,12 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
-from panelur.independent.pooled import HOMOGENEOUS
+from panelur.independent._pooled import HOMOGENEOUS
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import difference, dot, shift, zero_filled
 from panelur.kernels.detrend import gls_detrend
 from panelur.kernels.variance import KERNELS, schwert_bandwidth, variance_parts
+from panelur.results.report import Report, Variant
 
 
 class QuasiGLS(PanelModel):

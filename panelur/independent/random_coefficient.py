@@ -4,10 +4,10 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
-from panelur.independent.pooled import prewhitened
+from panelur.independent._pooled import prewhitened
 from panelur.inference.laws import ChiSquared, Normal
 from panelur.kernels.arrays import dot
+from panelur.results.report import Variant
 
 _ALTERNATIVES = {
     "LM": "The roots' mean is not one, or they vary",

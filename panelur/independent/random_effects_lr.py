@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.markup import format_number
 from panelur.base.model import PanelModel
-from panelur.base.report import Report, Variant
 from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import ChiSquared
 from panelur.inference.nulls import Sampler, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.kernels.detrend import anchor
+from panelur.results.markup import format_number
+from panelur.results.report import Report, Variant
 
 # Under the null the likelihood's peak is as narrow as T^(-3/2), so the grid thickens around zero.
 _GRID = np.r_[-np.geomspace(2, 1e-7, 120), 0, np.geomspace(1e-7, 1, 115)]

@@ -7,9 +7,8 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
-from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
-from panelur.independent.pooled import HOMOGENEOUS, prewhitened
+from panelur.independent._pooled import HOMOGENEOUS, prewhitened
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler, UnitRootNull
 from panelur.inference.schemes import Scheme
@@ -17,6 +16,7 @@ from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS, detrend
 from panelur.kernels.regression import back_substitute, eliminate
 from panelur.kernels.walks import Walk
+from panelur.results.report import Report, Variant
 
 
 class RecursiveDetrending(PanelModel):

@@ -4,8 +4,8 @@ from typing import Any
 
 from panelur._typing import Array, Values
 from panelur.base.options import Option
-from panelur.base.report import Variant
-from panelur.base.unit_tests import UnitTests
+from panelur.components.unitwise import UnitTests
+from panelur.results.report import Variant
 
 
 class BootstrapUnion(UnitTests):

@@ -6,14 +6,14 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
 from panelur.errors import PanelDataError
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.breitung import breitung_transform
 from panelur.kernels.orthogonal import whitener
-from panelur.robust.prewhitening import usable_rows
-from panelur.robust.shape import (
+from panelur.results.report import Variant
+from panelur.robust._prewhitening import usable_rows
+from panelur.robust._shape import (
     collinear_units,
     common_periods,
     require_distinct_units,

@@ -3,9 +3,9 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.report import Variant
-from panelur.kernels.system import Levels, fit_system
-from panelur.robust.system import SystemTest
+from panelur.results.report import Variant
+from panelur.robust._sur import Levels, fit_system
+from panelur.robust._system_test import SystemTest
 
 _KINDS = {
     "t": ("t-ratio of a common root", "left"),

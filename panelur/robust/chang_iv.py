@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.factor_count import CountsFactors, differences
 from panelur.base.options import Number, Option, Whole
-from panelur.base.report import Report, Variant
+from panelur.components.factor_count import CountsFactors, differences
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
@@ -15,9 +14,10 @@ from panelur.kernels.arrays import cumulate, difference, dot, shift, zero_filled
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.factors import common_part, root_mean_squares
 from panelur.kernels.walks import Walk
-from panelur.robust.contour import contour_t, default_contour, horizon
-from panelur.robust.instruments import iv_tvalue
-from panelur.robust.prewhitening import demean_recursively, usable_rows
+from panelur.results.report import Report, Variant
+from panelur.robust._contour import contour_t, default_contour, horizon
+from panelur.robust._instruments import iv_tvalue
+from panelur.robust._prewhitening import demean_recursively, usable_rows
 
 
 class ChangIV(CountsFactors):

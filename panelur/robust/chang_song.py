@@ -9,13 +9,13 @@ from scipy import special
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Variant
 from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import Normal
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.variance import schwert_bandwidth, variance_parts
-from panelur.robust.instruments import iv_tvalue
-from panelur.robust.prewhitening import usable_rows
+from panelur.results.report import Variant
+from panelur.robust._instruments import iv_tvalue
+from panelur.robust._prewhitening import usable_rows
 
 
 class ChangSong(PanelModel):

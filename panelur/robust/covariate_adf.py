@@ -7,7 +7,6 @@ from scipy import special
 
 from panelur._typing import Array, Values
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
 from panelur.inference.laws import Normal
 from panelur.inference.tables import table
 from panelur.kernels.arrays import difference, shift
@@ -20,9 +19,10 @@ from panelur.kernels.variance import (
     newey_west_bandwidth,
     schwert_bandwidth,
 )
-from panelur.robust.combination import hartung, unit_columns
-from panelur.robust.covariates import CovariateModel, regression_rows, with_covariates
-from panelur.robust.instruments import lagged_differences
+from panelur.results.report import Report, Variant
+from panelur.robust._combination import hartung, unit_columns
+from panelur.robust._covariates import CovariateModel, regression_rows, with_covariates
+from panelur.robust._instruments import lagged_differences
 
 _DESCRIPTIONS = {
     "switching": "Hartung if the CD test rejects at 10%, else Z",

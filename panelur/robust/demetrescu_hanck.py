@@ -7,14 +7,14 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option
-from panelur.base.report import Report, Variant
 from panelur.errors import PanelDataError
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.orthogonal import orthogonal_iv, sign
-from panelur.robust.combination import hartung
-from panelur.robust.prewhitening import recursive_pair, usable_rows, white_t
-from panelur.robust.shape import (
+from panelur.results.report import Report, Variant
+from panelur.robust._combination import hartung
+from panelur.robust._prewhitening import recursive_pair, usable_rows, white_t
+from panelur.robust._shape import (
     collinear_units,
     common_periods,
     require_distinct_units,

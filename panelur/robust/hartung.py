@@ -5,9 +5,9 @@ from typing import Any
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
 from panelur.inference.laws import Normal
-from panelur.robust.combination import adf_probits, hartung
+from panelur.results.report import Report, Variant
+from panelur.robust._combination import adf_probits, hartung
 
 
 class Hartung(PanelModel):

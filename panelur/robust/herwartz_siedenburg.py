@@ -2,10 +2,10 @@
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
 from panelur.inference.laws import Normal
 from panelur.kernels.breitung import breitung_transform
-from panelur.robust.prewhitening import recursive_pair, white_t
+from panelur.results.report import Variant
+from panelur.robust._prewhitening import recursive_pair, white_t
 
 
 class HerwartzSiedenburg(PanelModel):

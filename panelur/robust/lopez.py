@@ -1,10 +1,10 @@
 """Lopez's test of a common root in GLS-detrended, seemingly unrelated regressions."""
 
 from panelur._typing import Array, Values
-from panelur.base.report import Variant
 from panelur.kernels.detrend import GLS_CONSTANTS, gls_detrend
-from panelur.kernels.system import fit_system
-from panelur.robust.system import SystemTest
+from panelur.results.report import Variant
+from panelur.robust._sur import fit_system
+from panelur.robust._system_test import SystemTest
 
 #: The rates in N at which a panel can tell local alternatives from the null.
 _RATES = {"c": 1 / 2, "ct": 1 / 4}

@@ -4,10 +4,10 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
 from panelur.inference.nulls import Sampler, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.kernels.adf import ADF, ADFFit
+from panelur.results.report import Variant
 
 
 class PalmSmeekesUrbain(PanelModel):

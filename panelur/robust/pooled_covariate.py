@@ -3,15 +3,15 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.report import Variant
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import anchor
 from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, partial_moments
 from panelur.kernels.walks import Walk
-from panelur.robust.covariates import CovariateModel, regression_rows, with_covariates
-from panelur.robust.instruments import lagged_differences
-from panelur.robust.prewhitening import demean_recursively, detrend_recursively
+from panelur.results.report import Variant
+from panelur.robust._covariates import CovariateModel, regression_rows, with_covariates
+from panelur.robust._instruments import lagged_differences
+from panelur.robust._prewhitening import demean_recursively, detrend_recursively
 
 
 class PooledCovariate(CovariateModel):

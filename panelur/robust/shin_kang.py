@@ -3,13 +3,13 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.iv_ratios import combine_ratios, describe_clipping, ratio_variants
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
+from panelur.components.iv_ratios import combine_ratios, describe_clipping, ratio_variants
 from panelur.kernels.orthogonal import orthogonal_iv
-from panelur.robust.prewhitening import recursive_pair, usable_rows
-from panelur.robust.shape import require_distinct_units, require_more_periods
+from panelur.results.report import Report, Variant
+from panelur.robust._prewhitening import recursive_pair, usable_rows
+from panelur.robust._shape import require_distinct_units, require_more_periods
 
 
 class ShinKang(PanelModel):

@@ -6,9 +6,9 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Variant
 from panelur.data.simulate import simulate_panel
-from panelur.robust.combination import adf_probits
+from panelur.results.report import Variant
+from panelur.robust._combination import adf_probits
 
 
 class Simes(PanelModel):

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.markup import format_number, format_pvalue
-from panelur.base.report import Report, Variant
-from panelur.base.unit_tests import left_pvalues, unit_table
+from panelur.components.unitwise import left_pvalues, unit_table
 from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import LEVELS
-from panelur.kernels.system import fit_system
-from panelur.robust.system import SystemTest
+from panelur.results.markup import format_number, format_pvalue
+from panelur.results.report import Report, Variant
+from panelur.robust._sur import fit_system
+from panelur.robust._system_test import SystemTest
 
 
 class SURADF(SystemTest):

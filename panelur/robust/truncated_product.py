@@ -9,8 +9,8 @@ from scipy import special
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
-from panelur.robust.combination import adf_probits
+from panelur.results.report import Report, Variant
+from panelur.robust._combination import adf_probits
 
 
 class TruncatedProduct(PanelModel):

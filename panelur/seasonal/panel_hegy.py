@@ -3,16 +3,16 @@
 from typing import Any
 
 from panelur._typing import Array, Values
-from panelur.base.markup import TextTable, format_number
 from panelur.base.options import Option
-from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Empirical, Normal, pvalue
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import Scheme
-from panelur.kernels.hegy import cross_section_mean, frequencies
-from panelur.seasonal.model import SeasonalModel
-from panelur.seasonal.moments import average_laws
+from panelur.results.markup import TextTable, format_number
+from panelur.results.report import Report, Variant
+from panelur.seasonal._hegy import cross_section_mean, frequencies
+from panelur.seasonal._model import SeasonalModel
+from panelur.seasonal._moments import average_laws
 
 _JOINT = {"seasonal": "every seasonal frequency", "all": "the zero and every seasonal frequency"}
 

@@ -3,17 +3,17 @@
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.iv_ratios import combine_ratios, describe_clipping, ratio_variants
 from panelur.base.lagplan import LagPlan
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
-from panelur.base.screening import identical_units
+from panelur.components.iv_ratios import combine_ratios, describe_clipping, ratio_variants
+from panelur.data.screening import identical_units
 from panelur.errors import PanelDataError, listing
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.orthogonal import orthogonal_iv, whitener
-from panelur.seasonal.model import SeasonalModel
+from panelur.results.report import Report, Variant
+from panelur.seasonal._model import SeasonalModel
 
 
 class SeasonalIV(SeasonalModel):

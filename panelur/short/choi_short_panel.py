@@ -6,12 +6,12 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.options import Option
-from panelur.base.report import Report, Variant
 from panelur.errors import PanelDataError
 from panelur.inference.laws import Normal
 from panelur.kernels.detrend import orthonormal
-from panelur.short.corrected_within import describe_variance
-from panelur.short.fixed_t import FixedTModel, Tally, residual_squares
+from panelur.results.report import Report, Variant
+from panelur.short._corrected_within import describe_variance
+from panelur.short._fixed_t import FixedTModel, Tally, residual_squares
 
 
 class ChoiShortPanel(FixedTModel):

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.report import Report
 from panelur.base.sample import warn
 from panelur.errors import PanelDataError
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor, detrend
-from panelur.short.fixed_t import FixedTModel, Tally, residual_squares
-from panelur.short.results import RootResults, report_root
+from panelur.results.report import Report
+from panelur.short._fixed_t import FixedTModel, Tally, residual_squares
+from panelur.short._results import RootResults, report_root
 
 #: The products of (lagged level, lagged difference, difference) that the regression needs.
 _PAIRS = ((0, 0), (0, 1), (1, 1), (0, 2), (1, 2))

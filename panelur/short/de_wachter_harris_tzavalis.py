@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.report import Report, Variant
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import anchor
-from panelur.short.fixed_t import Tally, self_normalised
-from panelur.short.gmm import gmm_sums, require_units, t_ratio
-from panelur.short.moving_average import MovingAverageModel
-from panelur.short.results import RootResults, report_root
+from panelur.results.report import Report, Variant
+from panelur.short._fixed_t import Tally, self_normalised
+from panelur.short._gmm import gmm_sums, require_units, t_ratio
+from panelur.short._moving_average import MovingAverageModel
+from panelur.short._results import RootResults, report_root
 
 _MOST_UNASKED_MOMENTS = 36
 

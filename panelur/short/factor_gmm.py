@@ -6,7 +6,6 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.options import Option
-from panelur.base.report import Report, Variant
 from panelur.base.sample import warn
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, SpecificationError
@@ -15,10 +14,11 @@ from panelur.inference.nulls import Sampler, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import TERMS, orthonormal, polynomial
-from panelur.short.fixed_t import Tally
-from panelur.short.gmm import gmm_sums, require_units, solve, t_ratio
-from panelur.short.moving_average import MovingAverageModel
-from panelur.short.results import RootResults, report_root
+from panelur.results.report import Report, Variant
+from panelur.short._fixed_t import Tally
+from panelur.short._gmm import gmm_sums, require_units, solve, t_ratio
+from panelur.short._moving_average import MovingAverageModel
+from panelur.short._results import RootResults, report_root
 
 _WEAK = 10
 

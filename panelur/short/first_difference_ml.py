@@ -6,11 +6,11 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.options import Option
-from panelur.base.report import Report
 from panelur.kernels.arrays import cumulate, dot, zero_filled
-from panelur.short.corrected_within import WHITE_NOISE, describe_variance
-from panelur.short.fixed_t import FixedTModel, Tally
-from panelur.short.results import RootResults, report_root
+from panelur.results.report import Report
+from panelur.short._corrected_within import WHITE_NOISE, describe_variance
+from panelur.short._fixed_t import FixedTModel, Tally
+from panelur.short._results import RootResults, report_root
 
 _GRID_POINTS = 61
 _NEWTON_STEPS = 8

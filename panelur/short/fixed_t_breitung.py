@@ -1,8 +1,8 @@
 """Breitung's test with trends, for a fixed number of periods."""
 
 from panelur._typing import Array
-from panelur.kernels.quadratic import breitung_numerator
-from panelur.short.moving_average import CorrectedNumerator
+from panelur.short._moving_average import CorrectedNumerator
+from panelur.short._quadratic import breitung_numerator
 
 
 class FixedTBreitung(CorrectedNumerator):

@@ -1,8 +1,8 @@
 """Karavias and Tzavalis's generalized test: breaks, curved trends and serial correlation."""
 
 from panelur.base.options import Option, Whole
-from panelur.short.common_breaks import SearchedBreaks
-from panelur.short.moving_average import CorrectedNumerator
+from panelur.short._common_breaks import SearchedBreaks
+from panelur.short._moving_average import CorrectedNumerator
 
 
 class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):

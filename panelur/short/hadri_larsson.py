@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.report import Report, Variant
 from panelur.errors import PanelDataError
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler, StationaryNull
 from panelur.inference.schemes import Scheme
 from panelur.kernels.arrays import cumulate, dot, zero_filled
 from panelur.kernels.detrend import TERMS, anchor, detrend, unit_bases
-from panelur.kernels.within import within_traces
-from panelur.short.common_breaks import KnownBreaks
-from panelur.short.fixed_t import Designs, self_normalised
+from panelur.results.report import Report, Variant
+from panelur.short._common_breaks import KnownBreaks
+from panelur.short._fixed_t import Designs, self_normalised
+from panelur.short._within import within_traces
 
 
 class HadriLarsson(KnownBreaks):

@@ -4,10 +4,10 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.options import Option
-from panelur.base.report import Report
 from panelur.errors import PanelDataError, SpecificationError
-from panelur.short.corrected_within import WHITE_NOISE, CorrectedWithin
-from panelur.short.fixed_t import UNITS
+from panelur.results.report import Report
+from panelur.short._corrected_within import WHITE_NOISE, CorrectedWithin
+from panelur.short._fixed_t import UNITS
 
 
 class HarrisTzavalis(CorrectedWithin):

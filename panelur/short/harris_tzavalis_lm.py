@@ -6,8 +6,8 @@ from panelur._typing import Array, Values
 from panelur.errors import PanelDataError
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import anchor
-from panelur.short.corrected_within import WHITE_NOISE, PooledSlope
-from panelur.short.fixed_t import Tally
+from panelur.short._corrected_within import WHITE_NOISE, PooledSlope
+from panelur.short._fixed_t import Tally
 
 
 class HarrisTzavalisLM(PooledSlope):

@@ -2,9 +2,9 @@
 
 from panelur.base.options import Option, Whole
 from panelur.errors import SpecificationError
-from panelur.short.common_breaks import SearchedBreaks
-from panelur.short.corrected_within import WHITE_NOISE, CorrectedWithin
-from panelur.short.results import RootBreakResults
+from panelur.short._common_breaks import SearchedBreaks
+from panelur.short._corrected_within import WHITE_NOISE, CorrectedWithin
+from panelur.short._results import RootBreakResults
 
 
 class KaraviasTzavalis(SearchedBreaks, CorrectedWithin):

@@ -1,6 +1,6 @@
 """Kruiniger and Tzavalis's within-group test for short panels with serial correlation."""
 
-from panelur.short.moving_average import CorrectedNumerator
+from panelur.short._moving_average import CorrectedNumerator
 
 
 class KruinigerTzavalis(CorrectedNumerator):

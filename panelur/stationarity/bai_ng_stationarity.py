@@ -7,11 +7,14 @@ import numpy as np
 from scipy import special
 
 from panelur._typing import Array, Values
-from panelur.base.factor_model import ComponentModel, describe_variance
-from panelur.base.factor_results import TestedFactorResults, factor_test, tabulate_factor_tests
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
 from panelur.base.sample import warn
+from panelur.components.factor_model import ComponentModel, describe_variance
+from panelur.components.factor_results import (
+    TestedFactorResults,
+    factor_test,
+    tabulate_factor_tests,
+)
 from panelur.errors import listing
 from panelur.inference.combine import combination_laws, combine_probits
 from panelur.inference.tables import table
@@ -26,6 +29,7 @@ from panelur.kernels.variance import (
     newey_west_bandwidth,
     schwert_bandwidth,
 )
+from panelur.results.report import Report, Variant
 
 
 class BaiNgStationarity(ComponentModel):

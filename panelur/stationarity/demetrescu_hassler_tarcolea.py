@@ -7,15 +7,15 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
 from panelur.base.sample import warn
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError
-from panelur.inference.kpss_sum import KPSSSum
 from panelur.kernels.arrays import cumulate, zero_filled
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
 from panelur.kernels.variance import KERNELS, kernel_weights, long_run_variance, schwert_bandwidth
+from panelur.results.report import Report, Variant
+from panelur.stationarity._kpss_sum import KPSSSum
 
 _WEAK_CORRELATION = 0.2
 

@@ -7,7 +7,6 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.report import Report, Variant
 from panelur.inference.laws import Normal
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
@@ -18,6 +17,7 @@ from panelur.kernels.variance import (
     newey_west_bandwidth,
     schwert_bandwidth,
 )
+from panelur.results.report import Report, Variant
 
 
 class Hadri(PanelModel):

@@ -6,7 +6,6 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.report import Report, Variant
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.inference.laws import Normal
@@ -19,6 +18,7 @@ from panelur.kernels.detrend import TERMS, polynomial
 from panelur.kernels.kpss import KPSS_MOMENTS
 from panelur.kernels.lags import best_order
 from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, remainder
+from panelur.results.report import Report, Variant
 
 
 class HadriKurozumi(PanelModel):

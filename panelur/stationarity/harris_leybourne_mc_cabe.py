@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.factor_count import CountsFactors, differences
 from panelur.base.options import Number, Option, Whole
-from panelur.base.report import Report, Variant
+from panelur.components.factor_count import CountsFactors, differences
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
 from panelur.inference.laws import Normal
@@ -18,6 +17,7 @@ from panelur.kernels.factors import (
     root_mean_squares,
 )
 from panelur.kernels.variance import KERNELS, long_run_variance, schwert_bandwidth
+from panelur.results.report import Report, Variant
 
 _MIN_PRODUCTS = 3
 

@@ -7,11 +7,11 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
-from panelur.base.report import Report, Variant
 from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
+from panelur.results.report import Report, Variant
 
 
 class ShinSnell(PanelModel):

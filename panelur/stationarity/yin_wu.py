@@ -8,18 +8,18 @@ from scipy import special
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option, Whole
-from panelur.base.report import Report, Variant
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.inference.combine import combination_laws, combine_probits
 from panelur.inference.laws import Normal
 from panelur.inference.tables import table
 from panelur.kernels.adf import lag_filter
-from panelur.kernels.arima import arima_coefficients
 from panelur.kernels.arrays import time_first
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import partial_sum_squares
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.variance import KERNELS, long_run_variance, schwert_bandwidth
+from panelur.results.report import Report, Variant
+from panelur.stationarity._arima import arima_coefficients
 
 
 class YinWu(PanelModel):

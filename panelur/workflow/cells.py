@@ -10,10 +10,10 @@ from panelur.base.fitting import METHODS
 from panelur.base.lagplan import fixed_orders
 from panelur.base.model import PanelModel
 from panelur.base.options import Whole
-from panelur.base.results import PanelUnitRootResults
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.runner import seed_sequence
+from panelur.results.results import PanelUnitRootResults
 from panelur.workflow.lineup import Entry, Lineup
 
 LEVELS, DIFFERENCES = "levels", "differences"

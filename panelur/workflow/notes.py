@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from panelur.base.results import PanelUnitRootResults
-from panelur.base.screening import describe_dropped, remarks
+from panelur.data.screening import describe_dropped, remarks
 from panelur.errors import listing
+from panelur.results.results import PanelUnitRootResults
 from panelur.workflow.cells import LEVELS, Cell
 
 STARS = (0.10, 0.05, 0.01)

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import panelur as pur
+from panelur.breaks import _recursive_adf as recursive_adf
 from panelur.inference.tables import table
-from panelur.kernels import recursive_adf
 from tests.breaks.panels import assert_moments, assert_point, shifted, unit_statistics, walks
 from tests.laws import assert_textbook_laws
 from tests.literal import adf_design, adf_t, detrended, ols

@@ -10,7 +10,7 @@ from statsmodels.tsa.stattools import adfuller
 
 import panelur as pur
 from panelur.base.evaluation import observe, resample
-from panelur.classification.stepdown import fdr_critical_values
+from panelur.classification._stepdown import fdr_critical_values
 from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from tests import literal

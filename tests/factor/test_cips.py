@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import panelur as pur
-from panelur.inference.tables.cadf import cips_law
+from panelur.factor._tables.cadf import cips_law
 from tests import literal
 from tests.laws import assert_law, assert_textbook_laws
 from tests.literal_cadf import cadf_parts, cadf_t, level_averages

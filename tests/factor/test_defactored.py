@@ -8,8 +8,8 @@ import pytest
 from scipy import optimize, stats
 
 import panelur as pur
+from panelur.components.factor_null import walk_law
 from panelur.factor.sul import _single_t
-from panelur.inference.factor_null import walk_law
 from panelur.inference.tables import table
 from tests.factor.components import (
     andrews,

@@ -7,10 +7,10 @@ from scipy import stats
 from statsmodels.tsa.adfvalues import mackinnonp
 
 import panelur as pur
-from panelur.inference.factor_null import walk_law
+from panelur.components.factor_null import walk_law
+from panelur.factor._common_trends import mq_corrected, mq_filtered
 from panelur.inference.schemes import SCHEMES, Scheme
 from panelur.inference.tables import table
-from panelur.kernels.common_trends import mq_corrected, mq_filtered
 from panelur.kernels.prewhitened import andrews_bandwidth
 from tests.factor.components import differences, factor_panel, nuisance, split, statistics
 from tests.laws import assert_law

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from statsmodels.tsa.adfvalues import mackinnonp
 
 import panelur as pur
-from panelur.independent.llc_moments import adjustments, simulate_adjustments
+from panelur.independent._llc_moments import adjustments, simulate_adjustments
 from panelur.inference.tables import table
 from tests.literal import TERMS, adf_design, adf_t, bartlett, detrended, ols, residuals_on
 

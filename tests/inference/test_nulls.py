@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import panelur as pur
-from panelur.independent.ips_moments import published
+from panelur.independent._ips_moments import published
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.inference.sieve import fit_sieve, pool_noise, remove_bias, shrink_roots

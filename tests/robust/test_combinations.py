@@ -5,7 +5,7 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.tsa.adfvalues import mackinnonp
 
 import panelur as pur
-from panelur.robust.combination import hartung
+from panelur.robust._combination import hartung
 from panelur.robust.truncated_product import TruncatedProductLaw
 from tests.laws import assert_law, assert_textbook_laws
 from tests.literal import adf_t

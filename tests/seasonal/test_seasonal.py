@@ -6,8 +6,8 @@ from scipy.stats import norm
 
 import panelur as pur
 from panelur.inference.schemes import SCHEMES, Scheme
-from panelur.kernels.hegy import HEGY, seasonal_design, seasonal_sum
-from panelur.seasonal.moments import average_laws
+from panelur.seasonal._hegy import HEGY, seasonal_design, seasonal_sum
+from panelur.seasonal._moments import average_laws
 from panelur.testing import check_model
 from tests.breaks.panels import assert_moments
 from tests.laws import assert_textbook_laws

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import panelur as pur
-from panelur.short import fixed_t, moving_average
+from panelur.short import _fixed_t as fixed_t
+from panelur.short import _moving_average as moving_average
 
 NAMES = [name for name, module in pur._TESTS.items() if module.startswith("short.")]
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import panelur as pur
-from panelur.inference.kpss_sum import KPSSSum
+from panelur.stationarity._kpss_sum import KPSSSum
 from tests import literal
 from tests.laws import assert_law, assert_textbook_laws
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg
 
 import panelur as pur
-from panelur.kernels.arima import arima_coefficients
+from panelur.stationarity._arima import arima_coefficients
 from tests.laws import assert_textbook_laws
 from tests.literal import TERMS, adf_design, bartlett, detrended, ols
 

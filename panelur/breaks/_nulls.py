@@ -1,0 +1,59 @@
+"""Resamplers that carry the fitted breaks into the null. Dates are (m, N), padded with T."""
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.breaks._level_shifts import impulses, without_level_shifts
+from panelur.inference.nulls import StationaryNull, UnitRootNull
+from panelur.inference.schemes import Scheme
+from panelur.inference.sieve import fit_differences, recolour
+from panelur.kernels.adf import lag_filter
+from panelur.kernels.detrend import TERMS
+from panelur.kernels.pattern import Pattern
+
+
+class ShiftedUnitRootNull(UnitRootNull):
+    """Every column of y (T, N) has a unit root, and its own level shifts.
+
+    A shift may be sudden or work through the dynamics. To allow for both, the sieve is fitted
+    without the rows that hold the jump, and their residuals are the same in every resample.
+    """
+
+    def __init__(self, y: Array, scheme: Scheme, lags: Array, trend: str, dates: Array) -> None:
+        pattern, walk = Pattern.of(y), without_level_shifts(y[None], dates[None], trend)[0]
+        super().__init__(walk, scheme, 0, trend)
+        jumps = impulses(dates[None], len(y))[:, 0]
+        d = np.where(jumps, np.nan, np.diff(walk, axis=0, prepend=np.nan))
+        if scheme.gaussian:
+            self.baseline += _in_units_of(y - walk, d)
+            return
+        self.baseline += y - walk
+        if not (scheme.sieve and np.any(lags)):
+            return
+        sieve = fit_differences(d, lags, pattern.rows(), TERMS[trend] - 1)
+        self.coefficients, t = sieve.coefficients, np.arange(len(y))[:, None]
+        residuals = lag_filter(np.nan_to_num(d), self.coefficients) * pattern.paired
+        kept = ((t >= dates[:, None]) & (t <= (dates + lags)[:, None])).any(axis=0)
+        leverage = sieve.leverage + (TERMS[trend] - 1) / pattern.rows()
+        self.shocks = residuals * ~kept / np.sqrt(np.maximum(1 - leverage, 0.1))
+        self.baseline += recolour((residuals * kept)[:, None], self.coefficients)[:, 0].cumsum(0)
+
+
+class BrokenStationaryNull(StationaryNull):
+    """Every column of y (T, N) is stationary around its own broken terms.
+
+    ``residuals`` are those of the terms' fit, and ``terms`` (N,) counts what was estimated.
+    """
+
+    def __init__(self, y: Array, scheme: Scheme, residuals: Array, terms: Array) -> None:
+        super().__init__(residuals, scheme, "n", estimated=terms)
+        self.baseline += (
+            _in_units_of(y - residuals, residuals) if scheme.gaussian else y - residuals
+        )
+
+
+def _in_units_of(fitted: Array, noise: Array) -> Array:
+    """Scale each unit's (T, N) fit to go with simulated shocks of variance one."""
+    pattern = Pattern.of(fitted)
+    size = np.sqrt(np.nansum(noise**2, axis=0) / np.maximum(np.isfinite(noise).sum(axis=0), 1))
+    return (fitted - pattern.at(fitted[None], pattern.first)) / np.where(size > 0, size, np.inf)

@@ -1,0 +1,88 @@
+"""What the procedures that name the stationary units share."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.options import Number, Option
+from panelur.base.sample import warn
+from panelur.classification._common_lags import common_order
+from panelur.classification._results import ClassificationResults
+from panelur.components.unitwise import ROWS_SHOWN, UnitTests, unit_table
+from panelur.errors import listing
+from panelur.kernels.adf import ADF
+from panelur.results.markup import format_number, format_pvalue
+from panelur.results.report import Report
+
+_COLUMNS: dict[str, tuple[str, Callable]] = {
+    "statistic": ("statistic", format_number),
+    "pvalue": ("p-value", format_pvalue),
+    "adjusted_pvalue": ("adjusted p", format_pvalue),
+    "critical_value": ("critical value", format_number),
+    "stationary": ("stationary", lambda found: "yes" if found else "no"),
+}
+
+
+class Classifier(UnitTests):
+    """Unit tests, and a rule that turns them into ``units["stationary"]``."""
+
+    _results = ClassificationResults
+    _no_law = "its law depends on how the units are correlated"
+
+    level = Option(0.05, Number(0, 0.5, strict=True))
+
+    def _classify(self, report: Report, t: Array, draws: Array | None) -> str:
+        """Add the columns that classify statistics (N,), given their draws (B, N).
+
+        Returns, in words, what the level controls.
+        """
+        raise NotImplementedError
+
+    def _pooled_orders(self, data: ADF) -> Array:
+        return common_order(data, self._lag_plan.orders)
+
+    def _sieve_lags(self, y: Array) -> Array:
+        lags = self.select_lags(y)
+        if self._lag_plan.rule != "pooled":
+            return lags
+        # The resamples then hold the serial correlation that the sparing tests leave in.
+        return np.minimum(lags + 2, self._lag_plan.orders)
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        super()._report(report, observed, draws)
+        lags = report.details["Lags"]
+        report.details["Lags"] = lags.replace("pooled AIC", "mean AIC and MAIC")
+        resampled = None if draws is None else draws["unit_statistic"]
+        control = self._classify(report, observed["unit_statistic"], resampled)
+        if resampled is not None and self.level * (len(resampled) + 1) < 1 - 1e-9:
+            message = (
+                f"With {len(resampled):,} resamples no p-value can reach level={self.level:g}. "
+                "Raise reps."
+            )
+            report.notes.append(message)
+            warn(message)
+        describe_units(report, self.panel.entities.to_list(), control)
+
+
+def describe_units(report: Report, entities: list[object], control: str) -> None:
+    """Name the stationary units in the conclusion, and tabulate the strongest evidence."""
+    units = report.units
+    stationary = units["stationary"]
+    order = np.lexsort((units["statistic"], units.get("adjusted_pvalue", ~stationary)))
+    found, count = [entities[i] for i in order[: stationary.sum()]], len(entities)
+    report.details["Stationary"] = f"{len(found):,} of {count:,} units"
+    if not found:
+        report.conclusion = (
+            f"no unit is found stationary ({control}). That does not prove their unit roots."
+        )
+    else:
+        verb = "is" if len(found) == 1 else "are"
+        report.conclusion = (
+            f"{len(found):,} of {count:,} units {verb} found stationary ({control}): "
+            f"{listing(found, ROWS_SHOWN)}."
+        )
+        if len(found) < count:
+            report.conclusion += " The others may have a unit root, or too little evidence."
+    shown = {title: (units[k], write) for k, (title, write) in _COLUMNS.items() if k in units}
+    report.tables.append(unit_table(entities, order, shown))

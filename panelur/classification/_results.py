@@ -1,0 +1,53 @@
+"""Results that say which units are stationary."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from panelur.results.results import PanelUnitRootResults
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class ClassificationResults(PanelUnitRootResults):
+    """Results whose ``units`` have a boolean column ``stationary``."""
+
+    __slots__ = ()
+
+    def plot(self, kind: str = "units") -> "Figure":
+        """Draw the results, and return the matplotlib figure.
+
+        Parameters
+        ----------
+        kind : str
+            ``"units"``: the units' statistics in order, the stationary ones marked. Or
+            ``"null"``, ``"series"`` or ``"missing"``, as for any test.
+        """
+        return super().plot(kind)
+
+    def _plots(self) -> dict[str, Any]:
+        return {"units": _draw_units}
+
+
+class SequentialResults(ClassificationResults):
+    """The results of a sequence of tests."""
+
+    __slots__ = ()
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """A row per test carried out, up to the first that does not reject."""
+        return self._outcome.report.extras["steps"].copy()
+
+
+def _draw_units(figure: "Figure", results: PanelUnitRootResults) -> None:
+    from panelur.results import plots
+
+    units = results.units
+    plots._fit_names(figure, len(units), 4.4)
+    figure.set_figwidth(6.5)
+    axes = figure.subplots()
+    values = units["statistic"].rename("unit statistic")
+    plots.draw_units(axes, values, units["stationary"].to_numpy())
+    plots.style(axes, f"{results._outcome.panel.name}: which units are stationary")

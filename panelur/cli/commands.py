@@ -1,0 +1,154 @@
+"""What the ``panelur`` command does with its options."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from panelur.base.registry import available_tests
+from panelur.data.reading import read_panel
+from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.results import files
+from panelur.results.markup import paragraph
+from panelur.workflow.analysis.analyze import analyze
+from panelur.workflow.comparison.compare import Comparison, compare
+from panelur.workflow.lineup import resolve
+from panelur.workflow.variables import Variables, describe_skipped, gather
+
+_READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet")
+_EXAMPLE = (
+    "Example: Grunfeld's data on 11 American firms, 1935 to 1954, from statsmodels.datasets. For "
+    "your own data run: panelur FILE"
+)
+
+
+def list_tests(_: Namespace) -> None:
+    """Print the catalogue, family by family."""
+    for family, tests in available_tests().groupby("family", sort=False):
+        print(f"{str(family):<28}{'null':<14}{'dependence':<12}{'unbalanced':<12}trends")
+        for name, row in tests.iterrows():
+            unbalanced, trends = "yes" if row["unbalanced"] else "no", " ".join(row["trends"])
+            print(f"  {name:<25} {row['null']:<14}{row['dependence']:<12}{unbalanced:<12}{trends}")
+        print()
+    print("dependence: what the textbook p-value allows between units.")
+    print("Run a test with: panelur FILE --test NAME")
+
+
+def run(arguments: Namespace) -> None:
+    """Read the data, run the analysis, the table or the test, print it and write the files."""
+    names = [name for given in arguments.test or () for name in given.strip(",").split(",")]
+    lineup = resolve(names)
+    table = arguments.table or len(lineup) > 1
+    options = _options(arguments, guided=not (table or lineup))
+    outputs = list(dict.fromkeys(arguments.output or ()))
+    for path in outputs:
+        _check_output(path, arguments.file)
+    found = _load(arguments)
+
+    report: Any
+    if table:
+        report = _require_results(compare(found, names or None, **options))
+    elif lineup:
+        report = _Summaries(compare(found, names, differences=False, **options), found)
+    else:
+        report = analyze(found, **options)
+    # Files first: a pipe that closes early must not lose them.
+    try:
+        for path in outputs:
+            report.save(path)
+    finally:
+        print(f"{paragraph(_EXAMPLE)}\n\n" * arguments.example + report.as_text(), flush=True)
+    if outputs:
+        print(f"Wrote {listing(outputs, 12)}.", file=sys.stderr)
+
+
+class _Summaries:
+    """One test's summary for each variable."""
+
+    def __init__(self, table: Comparison, found: Variables) -> None:
+        self.table = _require_results(table)
+        self.summaries = [results.summary() for results in table.results.values()]
+        failed = {c.variable: c.reason.rstrip(".") for c in table._cells if c.results is None}
+        if remark := describe_skipped(found.skipped | failed):
+            print(paragraph(remark), file=sys.stderr)
+
+    def _joined(self, method: str) -> Callable[[], str]:
+        return lambda: "\n\n".join(getattr(summary, method)() for summary in self.summaries)
+
+    def as_text(self) -> str:
+        return self._joined("as_text")()
+
+    def save(self, path: str) -> None:
+        title = self.summaries[0].title
+        writers = {
+            ".txt": self.as_text,
+            ".tex": self._joined("as_latex"),
+            ".html": lambda: files.html_page(title, self._joined("as_html")()),
+        }
+        if files.format_of(path) in writers:
+            files.write(path, writers)
+        else:
+            self.table.save(path)
+
+
+def _require_results(table: Comparison) -> Comparison:
+    if not table.results:
+        raise PanelDataError(table._cells[0].reason)
+    return table
+
+
+def _options(arguments: Namespace, guided: bool) -> dict[str, Any]:
+    named = {name: getattr(arguments, name) for name in ("trend", "time_effects", "lags", "reps")}
+    named |= {"method": arguments.method, "rng": arguments.seed, "n_jobs": arguments.jobs}
+    options = {name: value for name, value in named.items() if value is not None}
+    settings = dict(arguments.set or ())
+    if guided and (settings or "method" in options):
+        raise SpecificationError(
+            "--method and --set apply to --test and --table. The guided analysis makes these "
+            "choices itself."
+        )
+    own = ("data", "tests", "entity", "time", "variable", "log", "differences")
+    for name in settings:
+        if name in options or (name in own and not (name == "differences" and arguments.table)):
+            raise SpecificationError(f"--set cannot give {name} here, as a flag decides it.")
+    return options | settings
+
+
+def _check_output(path: str, source: str | None) -> None:
+    """What would fail after the work is refused before it."""
+    suffix, target = files.format_of(path), Path(path).expanduser()
+    if not target.parent.is_dir():
+        raise SpecificationError(f"Cannot write {path}: there is no folder {target.parent}.")
+    if source and target.exists() and Path(source).exists() and target.samefile(source):
+        raise SpecificationError(f"--output would overwrite the data, {path}. Name another file.")
+    if suffix == ".xlsx":
+        files.require_openpyxl()
+
+
+def _load(arguments: Namespace) -> Variables:
+    wanted, log = arguments.variable, arguments.log is not None and (arguments.log or True)
+    reading = {name: getattr(arguments, name) for name in _READING}
+    if arguments.example:
+        if arguments.stacked or any(value is not None for value in reading.values()):
+            raise SpecificationError("--example reads no file, so it takes no options for one.")
+        data = _example()
+        wanted, log = (wanted, log) if wanted or log else (["invest"], True)
+    else:
+        # A single name may also be that of a column of names, or name a file's only variable.
+        single = wanted[0] if wanted and len(wanted) == 1 and not arguments.stacked else None
+        data = read_panel(arguments.file, variable=arguments.stacked or single, **reading)
+        wanted = wanted if single is None else None
+    found = gather(data, None, None, wanted, log)
+    if arguments.difference:
+        changes = [panel.diff() for panel in found.panels.values()]
+        found.panels = {panel.name: panel for panel in changes}
+    return found
+
+
+def _example() -> pd.DataFrame:
+    from statsmodels.datasets import grunfeld
+
+    return grunfeld.load_pandas().data.astype({"year": int}).set_index(["firm", "year"])

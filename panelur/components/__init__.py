@@ -1,0 +1,1 @@
+"""What a few families of tests share."""

@@ -1,0 +1,154 @@
+"""What the tests that add cross-section averages to each unit's regression have in common."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.model import PanelModel
+from panelur.base.options import Option
+from panelur.components.averaged import SimulatedMean, WithAverages
+from panelur.errors import PanelDataError
+from panelur.inference.nulls import Sampler, UnitRootNull
+from panelur.inference.schemes import Scheme
+from panelur.kernels.adf import ADF
+from panelur.kernels.cadf import CADF, NIL_AVERAGE, cross_section_average, fourier_terms
+from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, polynomial
+from panelur.kernels.volatility import rescale
+from panelur.results.report import Report
+
+_FEW_UNITS = 10
+
+
+class AugmentedModel(PanelModel):
+    """A test on regressions that hold the cross-section averages of y and of any covariates."""
+
+    dependence = "factor"
+    trends: ClassVar[tuple[str, ...]] = ("c", "ct")
+    # Removing time effects would leave averages of zero.
+    _takes_time_effects = False
+    _frequencies: tuple[float, ...] = ()
+
+    covariates: Option[Any] = Option(None)
+
+    @classmethod
+    def _options(cls) -> dict[str, Option[Any]]:
+        return super()._options() | {"time_means": cls.time_means}
+
+    @property
+    def _ncovariates(self) -> int:
+        return 0 if self.covariates is None else len(self._covariate_names)
+
+    def _min_units(self) -> int:
+        return 3
+
+    def _regressors(self, lags: Any) -> Any:
+        """The size of a unit's CADF regression."""
+        terms = TERMS[self.trend] + 2 * len(self._frequencies)
+        return terms + 1 + lags + (1 + self._ncovariates) * (lags + 2)
+
+    def _rows_needed(self, lags: Any) -> Any:
+        return self._regressors(lags) + self._min_df
+
+    def _prepare(self) -> None:
+        self._check_averages()
+        if self.panel.nentity < _FEW_UNITS:
+            self._notes.append(
+                f"An average of only {self.panel.nentity} units is a poor stand-in for a common "
+                "factor, so the textbook p-value is rough."
+            )
+
+    def _check_averages(self) -> None:
+        """Refuse an average that is deterministic, or that the earlier ones explain."""
+        name, rows = type(self).__name__, self._pattern.paired.any(axis=1)
+        variables = [(self.panel.name, self._y)]
+        if self._x is not None:
+            variables += zip(self._covariate_names, np.moveaxis(self._x, 2, 0), strict=True)
+        known = self._drift_terms()[rows]
+        for position, (label, values) in enumerate(variables):
+            average = cross_section_average(values[None], self.trend, self.time_means)[0]
+            changes = np.diff(average, prepend=0)[rows]
+            steps = np.diff(anchor(values[None], self.trend)[0], axis=0)
+            independent = np.sqrt(np.nanmean(steps**2) / self.panel.nentity)
+            design = np.column_stack([known, np.ones(len(known))])
+            left = detrend(changes[None, :, None], design).std()
+            if left > NIL_AVERAGE * independent and left > 1e-14 * np.nanmax(np.abs(values)):
+                known = np.column_stack([known, changes / np.abs(changes).max()])
+            elif position == 0:
+                raise PanelDataError(
+                    f"{name} needs the cross-section average of {label} to move, and it is "
+                    "constant or deterministic. Were period means removed, or are these shares? "
+                    "Test the original data, or use ImPesaranShin."
+                )
+            else:
+                raise PanelDataError(
+                    f"The cross-section average of the covariate {label} is collinear with the "
+                    "deterministic terms and the other averages. Leave it out."
+                )
+
+    def _drift_terms(self) -> Array:
+        """(T, k) the deterministic terms of the differences."""
+        nperiods = self.panel.nperiods
+        cycles = fourier_terms(nperiods, self._frequencies)
+        return np.hstack([polynomial(nperiods, DIFFERENCED[self.trend]), cycles])
+
+    def _covariate_averages(self, x: Array) -> Array:
+        """(R, T, K) from the covariates (R, T, N, K), or from resampled averages (R, T, 1, K)."""
+        columns = np.moveaxis(x, 3, 0)
+        return np.stack([cross_section_average(c, self.trend, self.time_means) for c in columns], 2)
+
+    def _cadf(self, y: Array, others: Array | None) -> CADF:
+        return CADF(y, self.trend, others, frequencies=self._frequencies, source=self.time_means)
+
+    def _regressions(self, y: Array, x: Array | None) -> tuple[CADF, Array]:
+        """The regressions of a batch, and their (R, N) lag orders."""
+        others = None if x is None else self._covariate_averages(x)
+        data, rule, lags = self._cadf(y, others), self._lag_plan.rule, self._lag_plan.orders
+        if rule == "pooled":
+            # Pooling counts each unit as new evidence, so a factor's chance autocorrelations, which
+            # all units repeat, would pass for significant and cost much of the power.
+            lags = self._choose_lags(ADF(data.idiosyncratic_walks(), self.trend))
+        elif rule is not None:
+            search = self._cadf(rescale(y, self.trend), others) if self.rescale_lags else data
+            lags = search.choose_lags(rule, lags)
+        return data, np.broadcast_to(lags, (len(y), y.shape[2]))
+
+    def select_lags(self, y: Array) -> Array:
+        """Each unit's lag order by ``lags`` and ``max_lags``: (N,), or (R, N) for a batch."""
+        if y.ndim == 2:
+            return self.select_lags(y[None])[0]
+        x = None if self._x is None else np.broadcast_to(self._x, (len(y), *self._x.shape))
+        return self._regressions(y, x)[1]
+
+    def _sampler(self, scheme: Scheme) -> Sampler:
+        lags = self._sieve_lags(self._y)
+        terms = self._drift_terms() if self._frequencies else None
+        panel = UnitRootNull(self._y, scheme, lags, self.trend, terms)
+        if self._x is None:
+            return panel
+        averages = self._covariate_averages(self._x[None])[0]
+        order = round(float(lags.mean()))
+        return WithAverages(panel, UnitRootNull(averages, scheme, order, self.trend, terms))
+
+    def _degrees_of_freedom(self, lags: Array) -> Array:
+        """(N,) those of each unit's CADF regression."""
+        return self._pattern.rows(lags) - self._regressors(lags)
+
+    def _simulated_law(self, statistic: str, df: Array, lags: Array) -> SimulatedMean:
+        """The law for a balanced panel with the units' mean lag order and harmonic mean df."""
+        order = round(float(lags.mean()))
+        nperiods = round(1 / np.mean(1 / df)) + self._regressors(order) + order + 1
+        # A unit that spans part of the calendar sees that part of each cycle.
+        span = (self._pattern.last - self._pattern.first + 1).mean() / self.panel.nperiods
+        frequencies = tuple(float(span * each) for each in self._frequencies)
+        return SimulatedMean(
+            statistic, self.trend, len(df), nperiods, order, self._ncovariates, frequencies
+        )
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        if draws is None:
+            report.units["pvalue"] = self._unit_pvalues(observed)
+
+    def _unit_pvalues(self, observed: Values) -> Array:
+        """(N,) the units' textbook p-values."""
+        raise NotImplementedError

@@ -1,0 +1,106 @@
+"""The results of tests that estimate common factors."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from panelur.inference.laws import LEVELS, Law, critical_values, pvalue
+from panelur.results.markup import TextTable, format_number, format_pvalue
+from panelur.results.results import PanelUnitRootResults
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_DRAWN = 8
+
+
+class FactorResults(PanelUnitRootResults):
+    """Results with the estimated factors. ``plot("factors")`` draws them."""
+
+    __slots__ = ()
+
+    def _frame(self, name: str) -> pd.DataFrame:
+        return self._outcome.report.extras[name].copy()
+
+    @property
+    def n_factors(self) -> int:
+        """The number of common factors."""
+        return int(self._outcome.report.extras["factors"].shape[1])
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """A column per factor, cumulated from zero; with a trend, less its mean drift."""
+        return self._frame("factors")
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """A row per unit and a column per factor."""
+        return self._frame("loadings")
+
+    @property
+    def idiosyncratic(self) -> pd.DataFrame:
+        """A column per unit: the data less the common part and the deterministic terms."""
+        return self._frame("idiosyncratic")
+
+    def _plots(self) -> dict[str, Any]:
+        return {"factors": _draw_factors}
+
+
+class TestedFactorResults(FactorResults):
+    """Results in which the factors are tested too."""
+
+    __slots__ = ()
+    __test__ = False
+
+    @property
+    def factor_tests(self) -> pd.DataFrame:
+        """A row per test on the factors: its null, statistic, p-value and critical values."""
+        return self._frame("factor_tests")
+
+
+def factor_test(name: str, null: str, statistic: float, law: Law, tail: str) -> dict[str, Any]:
+    """One row of ``factor_tests``."""
+    figures = {"statistic": float(statistic), "pvalue": float(pvalue(law, statistic, tail))}
+    return {"test": name, "null": null, **figures, **critical_values(law, tail)}
+
+
+def tabulate_factor_tests(rows: list[dict[str, Any]]) -> tuple[pd.DataFrame, list[TextTable]]:
+    """``factor_tests``, and its table for the summary unless it is empty."""
+    frame = pd.DataFrame(rows, columns=["test", "null", "statistic", "pvalue", *LEVELS])
+    text = [
+        [
+            f"{row['test']}: {row['null']}",
+            format_number(row["statistic"]),
+            format_pvalue(row["pvalue"]),
+            *(format_number(row[level]) for level in LEVELS),
+        ]
+        for row in rows
+    ]
+    header = ["Common part", "statistic", "p-value", *LEVELS]
+    return frame.set_index("test"), [TextTable(text, header)] if rows else []
+
+
+def _draw_factors(figure: "Figure", results: FactorResults) -> None:
+    from panelur.results import plots
+
+    panel, factors = results._outcome.panel, results.factors
+    figure.set_size_inches(10, max(5.5, 1.5 + 0.125 * panel.nentity * (panel.nentity <= 50)))
+    axes = figure.subplot_mosaic([["factors", "shares"], ["rest", "shares"]], width_ratios=[2, 1])
+    top, shown = axes["factors"], factors.iloc[:, :_MOST_DRAWN]
+    if results.n_factors:
+        plots.draw_series(top, panel._of(shown.to_numpy(), shown.columns, panel._calendar, ""))
+    else:
+        top.text(0.5, 0.5, "none", ha="center", va="center", transform=top.transAxes)
+        top.set_yticks([])
+        plots.label_periods(top, panel)
+    more = f" (the first {_MOST_DRAWN})" if results.n_factors > _MOST_DRAWN else ""
+    plots.style(top, f"Common factors{more}")
+    top.set_xlabel("")
+    plots.draw_series(
+        axes["rest"], panel._with(np.array(results.idiosyncratic), "Idiosyncratic parts")
+    )
+    shares = results.units["common_share"].rename("share of variance of differences")
+    plots.draw_units(axes["shares"], shares)
+    plots.style(axes["shares"], "Common share")
+    axes["shares"].set_xlim(-0.03, 1.03)

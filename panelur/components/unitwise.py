@@ -1,0 +1,176 @@
+"""The base of the procedures that resample a Dickey-Fuller test, or a union, for every unit."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array, Values
+from panelur.base.lagplan import LagPlan, highest_orders
+from panelur.base.model import PanelModel
+from panelur.base.options import Option
+from panelur.components import bootur
+from panelur.components.residual_null import ResidualNull
+from panelur.errors import SpecificationError
+from panelur.inference.laws import tie_margin
+from panelur.inference.nulls import Sampler, UnitRootNull
+from panelur.inference.schemes import Scheme
+from panelur.kernels.adf import ADF
+from panelur.kernels.detrend import anchor, detrend, gls_detrend
+from panelur.kernels.lags import choose_lags
+from panelur.kernels.volatility import rescale
+from panelur.results.markup import TextTable
+from panelur.results.report import Report
+
+#: The union's members: their names, and the 5% points of their limit laws.
+_MEMBERS = {"ols_c": -2.86, "gls_c": -1.94, "ols_ct": -3.41, "gls_ct": -2.85}
+_UNION_LEVEL = 0.05
+ROWS_SHOWN = 30
+_DESCRIPTIONS = {
+    "adf": "ADF t-ratio",
+    "dfols": "ADF t-ratio after OLS detrending",
+    "dfgls": "ADF t-ratio after GLS detrending",
+    "union": "union of ADF t-ratios after OLS and GLS detrending",
+}
+
+
+class UnitTests(PanelModel):
+    """A statistic per unit, whose draws are kept. A subclass defines ``_combine``."""
+
+    dependence = "any"
+    _kept_draws = ("members",)
+
+    unit_test = Option("adf", *_DESCRIPTIONS)
+    df_correction = Option(True)
+    residuals = Option("restricted", "restricted", "unrestricted")
+    lag_search = Option("standard", "standard", "bootur")
+
+    def _combine(self, t: Array) -> Values:
+        """The panel statistics (R,) of unit statistics (R, N)."""
+        raise NotImplementedError
+
+    def _configure(self) -> None:
+        if self.trend == "n" and self.unit_test in ("dfgls", "union"):
+            raise SpecificationError(
+                f'unit_test="{self.unit_test}" needs terms to remove: use trend="c" or "ct".'
+            )
+        if self.lag_search == "bootur" and not self._searches_as_bootur():
+            if "lag_search" in self._given:
+                raise SpecificationError(
+                    f'lag_search="bootur" needs lags to be one of {bootur.RULES}, and a unit_test '
+                    'other than "adf".'
+                )
+            self.lag_search = "standard"
+
+    def _searches_as_bootur(self) -> bool:
+        return isinstance(self.lags, str) and self.lags in bootur.RULES and self.unit_test != "adf"
+
+    def _prepare(self) -> None:
+        if self.lag_search == "bootur" and self.max_lags is None:
+            limit = bootur.default_max_lags(self.panel.nperiods)
+            caps = highest_orders(self._pattern, self._rows_needed, limit)
+            self._lag_plan = LagPlan(self.lags, caps)
+
+    def _statistics(self, y: Array) -> Values:
+        union = self.unit_test == "union"
+        members: list[Array] = []
+        lags = None
+        for trend in ("ct", "c") if union and self.trend == "ct" else (self.trend,):
+            if self.unit_test == "adf":
+                regressions = [ADF(y, trend)]
+            else:
+                ols = [] if self.unit_test == "dfgls" else [detrend(y, trend)]
+                gls = [] if self.unit_test == "dfols" else [gls_detrend(y, trend)]
+                regressions = [ADF(series, "n") for series in ols + gls]
+            if lags is None:
+                lags = orders = self._orders(y, trend)
+            elif self._lag_plan.rule != "pooled":
+                orders = self._orders(y, trend)
+            members[:0] = [each.fit(orders).tvalue(self.df_correction) for each in regressions]
+        stacked = np.stack(members, axis=1)
+        t = stacked[:, 0]
+        if union:
+            t = _unite(stacked, np.reshape([*_MEMBERS.values()][: len(members)], (-1, 1)))
+        return {
+            **self._combine(t),
+            "members": stacked,
+            "unit_statistic": t,
+            "unit_lags": np.broadcast_to(np.asarray(lags), t.shape),
+        }
+
+    def _orders(self, y: Array, trend: str) -> Array:
+        """The lags. GLS tests take those of the OLS test (Perron and Qu 2007)."""
+        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+        if rule is None:
+            return orders
+        if self.rescale_lags:
+            y = rescale(y, trend, raw=self.lag_search == "bootur")
+        if rule == "pooled":
+            return self._pooled_orders(ADF(y, trend))
+        data = ADF(y, trend) if self.unit_test == "adf" else ADF(detrend(y, trend), "n")
+        return (bootur.search if self.lag_search == "bootur" else choose_lags)(data, rule, orders)
+
+    def _pooled_orders(self, data: ADF) -> Array:
+        return choose_lags(data, "pooled", self._lag_plan.orders)
+
+    def _choose_lags(self, data: ADF) -> Array:
+        return self._orders(data.y, data.trend)
+
+    def _auto(self) -> str:
+        return "autoregressive-wild" if self.convention == "bootur" else super()._auto()
+
+    def _sampler(self, scheme: Scheme) -> Sampler:
+        if self.residuals == "unrestricted" and not scheme.gaussian:
+            return ResidualNull(self._y, scheme, self._residual_lags(), self.trend)
+        # The resamples get no drift: it would leave the union's members without a trend no scale.
+        y = anchor(self._y[None], self.trend)[0]
+        return UnitRootNull(y, scheme, self._sieve_lags(self._y), self.trend)
+
+    def _residual_lags(self) -> Array:
+        if self.lag_search != "bootur":
+            return self.select_lags(self._y)
+        y, caps = self._y[None], self._lag_plan.orders
+        y = rescale(y, self.trend, raw=True) if self.rescale_lags else y
+        return bootur.PaddedADF(detrend(y, self.trend), int(caps.max())).search(self.lags, caps)
+
+    def _calibrate(self, observed: Values, draws: Values) -> None:
+        # The data count as one more draw, which keeps the level with few resamples.
+        members = np.concatenate([observed["members"][None], draws["members"]])
+        t = members[:, 0]
+        if self.unit_test == "union":
+            rank = max(int(_UNION_LEVEL * len(members) + 1e-9) - 1, 0)
+            observed["scales"] = np.minimum(np.partition(members, rank, axis=0)[rank], -1.0)
+            t = _unite(members, observed["scales"])
+        for name, values in {**self._combine(t), "unit_statistic": t}.items():
+            observed[name], draws[name] = values[0], values[1:]
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.details["Unit tests"] = _DESCRIPTIONS[self.unit_test]
+        if draws is not None:
+            t = observed["unit_statistic"]
+            report.units["pvalue"] = left_pvalues(t, draws["unit_statistic"])
+        if self.unit_test == "union":
+            report.units |= dict(zip(_MEMBERS, observed["members"], strict=False))
+            if self.trend == "ct":
+                report.details["Unit tests"] += ", with and without the trend"
+
+
+def left_pvalues(statistics: Array, draws: Array) -> Array:
+    """The p-values of statistics (M,) that reject when small, from their draws (B, M)."""
+    return (1 + (draws <= statistics + tie_margin(statistics)).sum(axis=0)) / (1 + len(draws))
+
+
+def unit_table(entities: Any, order: Array, columns: dict[str, tuple[Any, Callable]]) -> TextTable:
+    """The first units in ``order``. ``columns`` maps headings to values (N,) and their format."""
+    rows = [
+        [str(entities[i]), *(write(values[i]) for values, write in columns.values())]
+        for i in order[:ROWS_SHOWN]
+    ]
+    count = len(order)
+    title = "" if count == len(rows) else f"The first {len(rows)} of {count:,} units (see .units)"
+    return TextTable(rows, ["unit", *columns], title)
+
+
+def _unite(members: Array, critical_values: Array) -> Array:
+    """(R, N) the most extreme of members (R, K, N), on a scale where each rejects below -1."""
+    return (members / -critical_values).min(axis=1)

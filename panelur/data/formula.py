@@ -1,0 +1,140 @@
+"""Translate a formula into a panel and a test's options."""
+
+import ast
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+from patsy import EvalEnvironment, ModelDesc, PatsyError
+from patsy.parse_formula import parse_formula
+
+from panelur.data.expression import evaluate
+from panelur.data.layout import long_index
+from panelur.data.panel import Panel
+from panelur.errors import SpecificationError
+
+_POLYNOMIAL = {
+    (False, False, False): "n",
+    (True, False, False): "c",
+    (True, True, False): "ct",
+    (True, True, True): "ctt",
+}
+_SPECIAL = ("level_shift", "trend_shift", "fourier")
+
+
+def read_formula(
+    formula: str, data: Any, entity: Any, time: Any, env: EvalEnvironment
+) -> tuple[Panel, dict[str, Any]]:
+    """The left side's panel, and the options that the right side stands for."""
+    if isinstance(data, pd.Series):
+        data = data.to_frame()
+    if not isinstance(formula, str) or not isinstance(data, pd.DataFrame):
+        raise SpecificationError("from_formula takes a formula as text, then a long DataFrame.")
+    index = long_index(data, entity, time)
+    left, right = _split(formula, data.columns)
+    panel = evaluate(left, data, index, env)
+    if right is None:
+        return panel, {}
+
+    codes, intercept = _terms(right)
+    options: dict[str, Any] = {}
+    special: dict[str, list[Any]] = {name: [] for name in _SPECIAL}
+    covariates, linear, quadratic = {}, False, False
+    for code in codes:
+        if code == "trend":
+            linear = True
+        elif code == "I(trend ** 2)":
+            quadratic = True
+        elif code == "TimeEffects":
+            options["time_effects"] = True
+        elif code == "EntityEffects":
+            intercept = True
+        elif (name := code.partition("(")[0]) in _SPECIAL:
+            special[name].append(_argument(code, name, env))
+        elif _mentions_trend(code):
+            raise SpecificationError(f"{code} is not a term. Write trend or I(trend**2).")
+        else:
+            covariates[code] = evaluate(code, data, index, env)
+    if (intercept, linear, quadratic) not in _POLYNOMIAL:
+        raise SpecificationError(
+            "A trend needs the intercept, and I(trend**2) needs trend: write 0, 1, 1 + trend or "
+            "1 + trend + I(trend**2)."
+        )
+    options["trend"] = _POLYNOMIAL[intercept, linear, quadratic]
+    if covariates:
+        options["covariates"] = covariates
+    if frequencies := special["fourier"]:
+        options["fourier"] = frequencies[0] if len(frequencies) == 1 else tuple(frequencies)
+    return panel, options | _break_options(special["level_shift"], special["trend_shift"])
+
+
+def _split(formula: str, columns: pd.Index) -> tuple[str, str | None]:
+    """The left side is a plain expression: patsy would read its minus as "leave this term out"."""
+    if formula in columns or "~" not in formula:
+        return formula if formula in columns else formula.strip(), None
+    quote, depth = "", 0
+    tildes = [i for i, character in enumerate(formula) if character == "~"]
+    for i in tildes:
+        if formula[:i].strip() in columns:
+            return formula[:i].strip(), formula[i + 1 :]
+    for i, character in enumerate(formula):
+        if quote or character in "'\"":
+            quote = "" if character == quote else quote or character
+        elif character in "([{)]}":
+            depth += 1 if character in "([{" else -1
+        elif character == "~" and depth == 0 and formula[:i].strip():
+            return formula[:i].strip(), formula[i + 1 :]
+    raise SpecificationError(f'The formula {formula!r} has no left side. Write it like "y ~ 1".')
+
+
+def _terms(right: str) -> tuple[list[str], bool]:
+    try:
+        description = ModelDesc.from_formula(right)
+    except PatsyError as error:
+        raise SpecificationError(f"Cannot read the formula's right side: {error}") from None
+    terms = description.rhs_termlist
+    if description.lhs_termlist or any(len(term.factors) > 1 for term in terms):
+        raise SpecificationError(
+            "A formula takes one ~ and no interactions. Write a product of columns as I(a * b)."
+        )
+    if operator := _idle_operator(parse_formula(right)):
+        raise SpecificationError(
+            f"On the right side of a formula, {operator} acts on the list of terms and is not "
+            "arithmetic. Put arithmetic inside I(), as in I(trend**2) or I(a - b)."
+        )
+    codes = [term.factors[0].code for term in terms if term.factors]
+    return codes, len(codes) < len(terms)
+
+
+def _idle_operator(node: Any) -> str:
+    """An operator that patsy would quietly drop: it reads trend**2 as trend, and a - b as a."""
+    if node.type in ("**", "*", ":", "/"):
+        return str(node.type)
+    if node.type == "-" and node.args[-1].type not in ("ZERO", "ONE"):
+        return "-"
+    return next(filter(None, map(_idle_operator, node.args)), "")
+
+
+def _mentions_trend(code: str) -> bool:
+    try:
+        return any(getattr(node, "id", "") == "trend" for node in ast.walk(ast.parse(code)))
+    except SyntaxError:
+        return False
+
+
+def _argument(code: str, name: str, env: EvalEnvironment) -> Any:
+    with suppress(Exception):
+        if (value := env.eval(code, inner_namespace={name: lambda value: value})) is not None:
+            return value
+    example = "fourier(1)" if name == "fourier" else f'{name}(2008) or {name}("2008Q3")'
+    raise SpecificationError(f"Cannot read {code}. It takes one value, as in {example}.")
+
+
+def _break_options(level: list[Any], trend: list[Any]) -> dict[str, Any]:
+    if level and trend and sorted(map(str, level)) != sorted(map(str, trend)):
+        raise SpecificationError("level_shift and trend_shift must name the same dates.")
+    dates = level or trend
+    if not dates:
+        return {}
+    shift = "both" if level and trend else "level" if level else "trend"
+    return {"breaks": dates[0] if len(dates) == 1 else dates, "shift": shift}

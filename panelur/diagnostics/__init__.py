@@ -1,0 +1,1 @@
+"""What to look at before testing: dependence between units, and common factors."""

@@ -1,0 +1,198 @@
+"""What PANIC and PANICCA do once the factors are estimated."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from panelur._typing import Array, Values
+from panelur.base.options import Option
+from panelur.components.factor_model import Decomposition, FactorModel
+from panelur.components.factor_null import walk_law
+from panelur.components.factor_results import (
+    TestedFactorResults,
+    factor_test,
+    tabulate_factor_tests,
+)
+from panelur.components.long_run import LongRunOptions
+from panelur.factor._common_trends import mq_corrected, mq_filtered
+from panelur.inference.combine import combine_probits
+from panelur.inference.laws import Empirical, Normal, pvalue
+from panelur.inference.tables import table
+from panelur.kernels.adf import ADF
+from panelur.kernels.arrays import dot, zero_filled
+from panelur.kernels.factors import principal_components
+from panelur.kernels.lags import choose_lags
+from panelur.results.markup import pvalue_phrase
+from panelur.results.report import Report, Variant
+from panelur.results.results import PanelUnitRootResults
+
+_LEVEL = 0.05
+_DESCRIPTIONS = {
+    "Pe": "standardised Fisher sum of the idiosyncratic ADF p-values",
+    "Ze": "standardised mean of those t-ratios",
+    "Ze+": "Ze, bias-corrected",
+    "Pa": "bias-corrected pooled root",
+    "Pb": "its t-ratio",
+    "PMSB": "pooled modified Sargan-Bhargava",
+}
+_PLACES = {
+    (True, True): "both",
+    (True, False): "common",
+    (False, True): "idiosyncratic",
+    (False, False): "neither",
+}
+_VERDICTS = {
+    "both": "the nonstationarity lies in both the common and the idiosyncratic parts",
+    "common": "the nonstationarity is common",
+    "idiosyncratic": "the nonstationarity is idiosyncratic",
+    "neither": "neither the common nor the idiosyncratic parts appear nonstationary",
+}
+
+
+class PANICResults(TestedFactorResults):
+    """The results of PANIC or PANICCA."""
+
+    __slots__ = ()
+
+    @property
+    def common_trends(self) -> int:
+        """The number of stochastic trends among the factors, by tests at the 5% level."""
+        return int(self._outcome.report.extras["common_trends"])
+
+    @property
+    def nonstationarity(self) -> str:
+        """Where unit roots are not rejected: "common", "idiosyncratic", "both" or "neither"."""
+        return str(self._outcome.report.extras["nonstationarity"])
+
+
+class PANICAnalysis(LongRunOptions, FactorModel):
+    """Pooled tests on the idiosyncratic parts, and tests on the factors."""
+
+    _results: ClassVar[type[PanelUnitRootResults]] = PANICResults
+    _assumption = ""
+
+    df_correction = Option(True)
+
+    def _without_origin(self, parts: Decomposition) -> Array:
+        """(R, T - 1, N) the idiosyncratic parts without their first value, which is zero."""
+        e = parts.idiosyncratic
+        if not self._pattern.balanced:
+            e = np.where(np.arange(e.shape[1])[:, None] > self._pattern.first, e, np.nan)
+        return e[:, 1:]
+
+    def _unit_tests(self, e: Array) -> Values:
+        """The ADF tests of the idiosyncratic parts, and their combinations Pe and Ze."""
+        fit = self._adf(e, "n")
+        t = fit.tvalue(self.df_correction)
+        # With a trend the parts are tied to zero at both ends, and Dickey-Fuller's law fails.
+        law = table("adf_n" if self.trend == "c" else "adf_bridge")
+        where = (fit.df, fit.lags) if self.df_correction else (np.inf, 0)
+        probits = law.probit(t, *where)
+        mean, variance = (np.broadcast_to(m, t.shape).sum(axis=1) for m in law.moments(*where))
+        return {
+            "Pe": combine_probits(probits)["Pm"],
+            "Ze": (t.sum(axis=1) - mean) / np.sqrt(variance),
+            "unit_statistic": t,
+            "unit_asymptotic_pvalue": special.ndtr(probits),
+            "unit_lags": fit.lags,
+        }
+
+    def _pooled_tests(self, e: Array, end_points: bool = True) -> Values:
+        """Pa, Pb and PMSB. Each unit's sums are scaled by its own number of differences."""
+        steps, periods = np.diff(e, axis=1), self._pattern.counts - 1
+        lagged = zero_filled(e[:, :-1] if self._pattern.balanced else e[:, :-1] + 0 * steps)
+        squares, products = dot(lagged, lagged), dot(lagged, zero_filled(steps))
+        slope = products.sum(axis=1) / squares.sum(axis=1)
+        variances, long_runs = self._variances(steps - slope[:, None, None] * lagged, end_points)
+        variance, long_run = variances.mean(axis=1), long_runs.mean(axis=1)
+        fourth, root_n = (long_runs**2).mean(axis=1), np.sqrt(e.shape[2])
+        levels = zero_filled(e if end_points else e[:, 1:] + 0 * steps)
+        second_moment = (dot(levels, levels) / periods**2).mean(axis=1)
+        information = (squares / periods**2).mean(axis=1)
+        score = (products / periods).mean(axis=1)
+        if self.trend == "c":
+            root = (score - (long_run - variance) / 2) / information
+            # The long-run variance is squared: unsquared, Pa would change with the data's scale.
+            spread_a, spread_b = 2 * fourth / long_run**2, fourth / long_run
+            mean, spread = 1 / 2, 1 / 3
+        else:
+            root = score / information + 3 * variance / long_run
+            spread_b = 6 / 5 * fourth * variance**2 / long_run**3
+            spread_a, mean, spread = 6 * spread_b / long_run, 1 / 6, 1 / 45
+        return {
+            "Pa": root_n * root / np.sqrt(spread_a),
+            "Pb": root_n * root * np.sqrt(information / spread_b),
+            "PMSB": root_n * (second_moment - mean * long_run) / np.sqrt(spread * fourth),
+        }
+
+    def _variants(self, observed: Values) -> dict[str, Variant]:
+        return {
+            name: Variant(text, "right" if name == "Pe" else "left", Normal())
+            for name, text in _DESCRIPTIONS.items()
+            if name in observed
+        }
+
+    def _test_factors(self) -> tuple[list[dict[str, Any]], dict[str, int]]:
+        """The tests on the factors, and the number of common trends by each; the first decides."""
+        count = int(self._parts.counts[0])
+        if count == 0:
+            return [], {}
+        # Orthonormal differences make the tests free of each factor's scale.
+        factors = principal_components(np.diff(self._parts.factors, axis=1), count)[0].cumsum(1)
+        nperiods, data, plan = factors.shape[1], ADF(factors, self.trend), self._lag_plan
+        orders = np.full(count, plan.orders.max())
+        lags = int((choose_lags(data, plan.rule, orders) if plan.rule else orders).max())
+        rows, trends = [], {}
+        if count == 1:
+            fit = data.fit(lags)
+            law = table(f"adf_{self.trend}").law(
+                fit.df[0, 0] if self.df_correction else np.inf, lags
+            )
+            t = fit.tvalue(self.df_correction)[0, 0]
+            rows.append(factor_test("ADF", "1 common trend", t, law, "left"))
+            trends["ADF"] = int(rows[0]["pvalue"] > _LEVEL)
+        bandwidth = 4 * int(np.ceil((min(self.panel.nentity, nperiods) / 100) ** 0.25))
+        order = min(lags, (nperiods - 2) // (3 * count))
+        for name, mq, setting in (("MQc", mq_corrected, bandwidth), ("MQf", mq_filtered, order)):
+            trends[name] = 0
+            for m in range(count, 0, -1):
+                arguments = (self.trend, m, setting)
+                null = f"{m} common trend{'s' * (m > 1)}"
+                simulated = walk_law(mq, nperiods, m, *arguments)
+                rows.append(factor_test(name, null, mq(factors, *arguments)[0], simulated, "left"))
+                if rows[-1]["pvalue"] > _LEVEL:
+                    trends[name] = m
+                    break
+        return rows, trends
+
+    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        super()._report(report, observed, draws)
+        report.details["Variance"] = self._describe_variances()
+        rows, trends = self._test_factors()
+        report.extras["factor_tests"], tables = tabulate_factor_tests(rows)
+        report.tables += tables
+        law = Normal() if draws is None else Empirical(draws[self.variant])
+        p = pvalue(law, observed[self.variant], self._variants(observed)[self.variant].tail)
+        test, count = next(iter(trends.items()), ("", 0))
+        place = _PLACES[count > 0, bool(p > _LEVEL)]
+        report.extras |= {"common_trends": count, "nonstationarity": place}
+
+        common = "There is no common factor"
+        if trends:
+            found = f"{count or 'no'} stochastic trend{'s' * (count > 1)}"
+            common = f"{test} finds {found} in the {self._parts.counts[0]} factor(s)"
+        own = "not rejected" if p > _LEVEL else "rejected, so at least some are stationary"
+        report.conclusion = (
+            f"at the 5% level, {_VERDICTS[place]}. {common}. A unit root in all idiosyncratic "
+            f"parts is {own} ({self.variant}, {pvalue_phrase(p)}). A unit root that is not "
+            "rejected is not thereby proved."
+        )
+        if len(set(trends.values())) > 1:
+            each = ", ".join(f"{name} {number}" for name, number in trends.items())
+            report.notes.append(f"The tests disagree on the number of common trends: {each}.")
+        if place == "both":
+            report.notes.append(
+                "An estimated factor includes an average of the idiosyncratic parts. When those "
+                "have unit roots and N is small, a stationary factor can look integrated."
+            )

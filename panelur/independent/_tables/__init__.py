@@ -1,0 +1,1 @@
+"""Simulated tables, beside the recipes that made them."""

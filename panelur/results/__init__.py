@@ -1,0 +1,1 @@
+"""Results, and their summaries, plots, tables and files."""

@@ -1,0 +1,131 @@
+"""Write reports to files: the choice of format, HTML pages, JSON and Excel."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur.errors import SpecificationError
+from panelur.results.grid import Grid, Item
+from panelur.results.markup import escape_html, plain
+
+FORMATS = (".txt", ".html", ".tex", ".md", ".csv", ".json", ".xlsx")
+_ALIASES = {".htm": ".html", ".markdown": ".md"}
+_PAGE_STYLE = """\
+body{font:16px/1.5 Georgia,"DejaVu Serif",serif;color:#1c1c1c;background:#fff;max-width:54em;
+margin:2em auto;padding:0 1em}
+img{max-width:100%;height:auto}
+@media print{body{margin:0;font-size:10.5pt}figure,table{break-inside:avoid}}"""
+
+
+def format_of(path: str | PathLike[str], known: Iterable[str] = FORMATS) -> str:
+    """The file's extension, if it is one that can be written."""
+    suffix = Path(path).suffix.lower()
+    suffix = _ALIASES.get(suffix, suffix)
+    if suffix not in known:
+        raise SpecificationError(
+            f"Cannot tell the format of {str(path)!r}. End its name in {', '.join(known)}."
+        )
+    return suffix
+
+
+def write(path: str | PathLike[str], writers: Mapping[str, Callable[[], str]]) -> None:
+    """Write the text that the extension calls for."""
+    suffix = format_of(path, writers)
+    text = writers[suffix]().rstrip("\n") + "\n"
+    # Excel reads a CSV file as UTF-8 only after a byte-order mark.
+    marked = suffix == ".csv" and not text.isascii()
+    Path(path).expanduser().write_text(text, "utf-8-sig" if marked else "utf-8")
+
+
+def html_page(title: str, body: str) -> str:
+    """A page that needs no other file."""
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{escape_html(title)}</title>\n<style>\n{_PAGE_STYLE}\n</style>\n</head>\n"
+        f"<body>\n{body}\n</body>\n</html>\n"
+    )
+
+
+def to_json(content: Any) -> str:
+    """Strict JSON: what is missing is null, and a label of any other type is its text."""
+    return json.dumps(_jsonable(content), indent=2, allow_nan=False)
+
+
+def _jsonable(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    if isinstance(value, Mapping):
+        return {str(key): _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    if value is None or value is pd.NA or (isinstance(value, float) and not np.isfinite(value)):
+        return None
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+def require_openpyxl() -> Any:
+    """The package that writes Excel files."""
+    try:
+        import openpyxl
+    except ImportError:
+        raise ImportError(
+            "Excel files need openpyxl. Install it with: pip install openpyxl"
+        ) from None
+    return openpyxl
+
+
+def write_excel(path: str | PathLike[str], grid: Grid, frame: pd.DataFrame) -> None:
+    """The printed table on one sheet and ``frame`` on another. Figures stay numbers."""
+    book = require_openpyxl().Workbook()
+    from openpyxl.styles import Alignment, Border, Font, Side
+    from openpyxl.utils import get_column_letter
+
+    sheet, last = book.active, len(grid.header) + 1
+    sheet.title, sheet.sheet_view.showGridLines = "Table", False
+    _put(sheet, 1, 1, grid.title).font = Font(bold=True)
+    for j, name in enumerate(["", *grid.header], 1):
+        cell = _put(sheet, 2, j, name)
+        cell.border = Border(top=Side("medium"), bottom=Side("thin"))
+        cell.alignment = Alignment(horizontal="center", wrap_text=True)
+        sheet.column_dimensions[get_column_letter(j)].width = 14 if j > 1 else 30
+    for i, row in enumerate(grid.rows, 3):
+        _put(sheet, i, 1, row.name).font = Font(italic=not row.items)
+        for j, item in enumerate(row.items, 2):
+            cell = _put(sheet, i, j, item.head + item.tail if item.value is None else item.value)
+            cell.number_format, cell.alignment = _number_format(item), Alignment("center")
+    end = len(grid.rows) + 2
+    for j in range(1, last + 1):
+        sheet.cell(end, j).border = Border(bottom=Side("medium"))
+    for i, note in enumerate(grid.notes, end + 1):
+        sheet.merge_cells(start_row=i, start_column=1, end_row=i, end_column=last)
+        _put(sheet, i, 1, note).alignment = Alignment(vertical="top", wrap_text=True)
+        sheet.row_dimensions[i].height = 15 * (1 + len(note) // (16 + 14 * last))
+
+    sheet = book.create_sheet("Results")
+    sheet.freeze_panes = "A2"
+    for i, values in enumerate([frame.columns, *frame.itertuples(index=False)], 1):
+        for j, value in enumerate(values, 1):
+            _put(sheet, i, j, None if pd.isna(value) else value)
+            sheet.column_dimensions[get_column_letter(j)].width = 18
+    book.save(Path(path).expanduser())
+
+
+def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
+    cell = sheet.cell(row, column, (plain(value) or None) if isinstance(value, str) else value)
+    if isinstance(cell.value, str):
+        # openpyxl would store text that starts with = as a formula, and Excel would turn it into
+        # one when the cell is edited.
+        cell.data_type = "s"
+        cell.quotePrefix = cell.value.lstrip().startswith(("=", "+", "-", "@"))
+    return cell
+
+
+def _number_format(item: Item) -> str:
+    if item.bracketed:
+        return '[<0.001]"(<0.001)";"("0.000")"'
+    return f'0.000"{item.mark}"' if item.mark and item.value is not None else "0.000"

@@ -1,0 +1,153 @@
+"""What the seasonal tests share: the period, the lag choice and the null that is resampled."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.base.lagplan import LagPlan
+from panelur.base.model import PanelModel
+from panelur.base.options import Option, Whole
+from panelur.data.panel import Panel
+from panelur.data.simulate import simulate_panel
+from panelur.errors import SpecificationError
+from panelur.inference.nulls import Sampler
+from panelur.inference.schemes import Scheme
+from panelur.kernels.detrend import TERMS, detrend, polynomial
+from panelur.kernels.pattern import Pattern
+from panelur.seasonal._hegy import (
+    HEGY,
+    frequencies,
+    seasonal_design,
+    seasonal_difference,
+    seasonal_sum,
+)
+from panelur.seasonal._null import SeasonalNull
+
+_FREQUENCIES = {2: "half-yearly", 4: "quarterly", 12: "monthly"}
+# Rough 5% points of one series' statistics, with seasonal dummies.
+_SINGLE_T = {"n": -2.9, "c": -2.9, "ct": -3.4, "ctt": -3.8}
+_SINGLE_F = 6.6
+
+
+class SeasonalModel(PanelModel):
+    """A test on the seasonal differences y(t) - y(t-S)."""
+
+    seasons: Option[int | None] = Option(None, Whole(2))
+
+    def __init__(self, data: Any, **options: Any) -> None:
+        panel = Panel(data)
+        # The sample that a unit needs depends on the period, so that is settled first.
+        self._calendar_seasons = panel._calendar.seasons
+        super().__init__(panel, **options)
+
+    @classmethod
+    def _options(cls) -> dict[str, Option[Any]]:
+        return {name: each for name, each in super()._options().items() if name != "rescale_lags"}
+
+    def _configure(self) -> None:
+        name, seasons = type(self).__name__, self.seasons or self._calendar_seasons
+        if seasons is None:
+            raise SpecificationError(
+                f"{name} needs the number of periods in a year, and the panel's periods are not "
+                "labelled as quarters or months. Give seasons=4 for quarterly data or 12 for "
+                "monthly. Annual data have no seasonal roots."
+            )
+        if isinstance(self.lags, str) and self.lags in ("maic", "mbic"):
+            raise SpecificationError(
+                f'lags="{self.lags}" allows for a root at the zero frequency only. For {name} use '
+                '"pooled", "aic", "bic", "hqic", "t-stat" or a number.'
+            )
+        self._period = seasons
+        if self._calendar_seasons not in (None, seasons):
+            self._notes.append(
+                f"seasons={seasons} was used, but the calendar has {self._calendar_seasons} "
+                "periods in a year."
+            )
+
+    def _dummies(self) -> bool:
+        """Whether each season has its own intercept."""
+        return self.trend != "n"
+
+    def _regressors(self, lags: Any) -> Any:
+        """The number of regressors of a unit at a lag order."""
+        return TERMS[self.trend] + self._dummies() * (self._period - 1) + self._period + lags
+
+    def _rows_needed(self, lags: Any) -> Any:
+        # The base counts rows after a first difference; a seasonal one costs S - 1 more.
+        return self._regressors(lags) + self._min_df + self._period - 1
+
+    def _unusable(self, y: Array, orders: Array | None) -> Array:
+        reasons = np.full(y.shape[1], "", object)
+        drift = polynomial(len(y), self.trend)[:, : max(TERMS[self.trend] - 1, 0)]
+        steps = detrend(seasonal_difference(y[None], self._period), drift)[0]
+        high, low = (extreme.reduce(steps, axis=0) for extreme in (np.fmax, np.fmin))
+        reasons[high - low <= 1e-14 * np.fmax.reduce(np.abs(y), axis=0)] = (
+            "an exact seasonal pattern"
+        )
+        lags = np.zeros(y.shape[1], np.int64) if orders is None else orders
+        reasons[self._spare_rows(Pattern.of(y), lags) < 0] = "too few unbroken years"
+        return reasons
+
+    def _prepare(self) -> None:
+        self._design = seasonal_design(len(self._y), self._period, self.trend, self._dummies())
+        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+        if rule is not None:
+            self._lag_plan = LagPlan(rule, self._caps(rule, int(orders.max())))
+
+    def _spare_rows(self, pattern: Pattern, lags: Array) -> Array:
+        """(..., N) rows beyond those that a unit's regression needs. Each gap costs a year."""
+        rows = pattern.rows(lags + self._period - 1)
+        return np.asarray(rows - self._regressors(lags) - self._min_df)
+
+    def _caps(self, rule: str, limit: int) -> Array:
+        """(N,) the highest orders. Left to itself, a search reaches a whole year if it can."""
+        automatic = self.max_lags is None
+        orders = np.arange(1, (max(limit, self._period) if automatic else limit) + 1)[:, None]
+        caps = (self._spare_rows(self._pattern, orders) >= automatic * (orders + 1)).sum(axis=0)
+        return np.minimum(caps, int(np.median(caps))) if automatic and rule == "pooled" else caps
+
+    def _regressions(self, y: Array) -> tuple[HEGY, Array]:
+        """A batch's HEGY regressions, and their (R, N) lag orders."""
+        data = HEGY.of(y, self._period, self._design)
+        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+        if rule is None:
+            return data, np.broadcast_to(orders, y.shape[::2])
+        return data, data.choose_lags(rule, orders)
+
+    def select_lags(self, y: Array) -> Array:
+        """Each unit's number of lagged seasonal differences: (N,), or (R, N) for a batch."""
+        return self._regressions(y[None])[1][0] if y.ndim == 2 else self._regressions(y)[1]
+
+    @cached_property
+    def _absent(self) -> list[str]:
+        """The frequencies where even the average unit would reject on its own.
+
+        That is far stricter than the panel test, so a true root is seldom taken for absent.
+        """
+        data, lags = self._regressions(self._y[None])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            units = data.statistics(lags)
+        absent = []
+        for name, (_, *pair) in frequencies(self._period).items():
+            bound = _SINGLE_T[self.trend if name == "0" else "c"]
+            if units[name].mean() > _SINGLE_F if pair else units[name].mean() < bound:
+                absent.append(name)
+        return absent
+
+    def _sampler(self, scheme: Scheme, both: bool = False) -> Sampler:
+        lags = self.select_lags(self._y)
+        return SeasonalNull(self._y, scheme, self._period, self._design, lags, self._absent, both)
+
+    def _describe_seasons(self) -> str:
+        kind = _FREQUENCIES.get(self._period) if self._period == self._calendar_seasons else None
+        intercepts = "an intercept for each" if self._dummies() else "no seasonal intercepts"
+        return f"{self._period}{f' ({kind})' if kind else ''}; {intercepts}"
+
+    @classmethod
+    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        noise = simulate_panel(8, 60, root=0.0, scale=(0.5, 2), trend="n", rng=rng)
+        values = seasonal_sum(noise.to_numpy(copy=True), 4) if null else noise.to_numpy()
+        return pd.DataFrame(values, pd.period_range("2000Q1", periods=60, freq="Q")), {}

@@ -1,0 +1,1 @@
+"""``analyze``: from a panel to a verdict in words."""

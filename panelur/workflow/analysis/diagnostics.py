@@ -1,0 +1,151 @@
+"""Features of a panel that bear on the choice of test. None of them is a unit root test."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.data.panel import Panel
+from panelur.diagnostics.dependence import cross_section_dependence
+from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError
+from panelur.kernels.arrays import zero_filled
+from panelur.kernels.detrend import detrend, polynomial
+from panelur.kernels.factors import principal_components, root_mean_squares
+from panelur.kernels.variance import autocovariances, long_run_variance, schwert_bandwidth
+
+_DRIFT = 2.5
+_JUMP = 4.5
+_BEND = 25.0
+_SEASONAL = 0.5
+_NOISE = -0.4
+_MOST_UNITS = 5000
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """The table of ``cross_section_dependence``, and the row that rejects, if one does."""
+
+    table: pd.DataFrame | None
+    rejecting: str | None
+
+    @property
+    def found(self) -> bool:
+        """Dependence that cannot be measured is assumed."""
+        return self.table is None or self.rejecting is not None
+
+
+def measure_dependence(panel: Panel, trend: str, short: bool) -> Dependence:
+    """CD decides. LM also sees correlations that cancel, but holds its size only if T >= 2N."""
+    on = "differences" if short else "residuals"
+    try:
+        # The tests themselves report the units that they leave out.
+        with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
+            table = cross_section_dependence(panel, on=on, trend=trend)
+    except (PanelDataError, SpecificationError):
+        return Dependence(None, None)
+    rows = ["CD", "LM"] if panel.nperiods >= 2 * panel.nentity else ["CD"]
+    rejecting = [row for row in rows if table.loc[row, "pvalue"] <= 0.05 / len(rows)]
+    return Dependence(table, rejecting[0] if rejecting else None)
+
+
+def drift_share(panel: Panel) -> float:
+    """The share of units whose mean change lies more than 2.5 standard errors from zero."""
+    steps = _steps(panel)
+    if steps.size == 0:
+        return 0.0
+    counts, means = (~np.isnan(steps)).sum(axis=0), np.nanmean(steps, axis=0)
+    variances = long_run_variance((steps - means)[None], "bartlett", schwert_bandwidth(counts))[0]
+    return float(np.mean(counts * means**2 > _DRIFT**2 * variances))
+
+
+def split_common(panel: Panel, trend: str) -> tuple[Panel, Panel]:
+    """The common component, as a panel of one unit, and each unit's residuals on it.
+
+    The component is the first principal component of the standardised differences, cumulated.
+    """
+    steps = _steps(panel)[None]
+    steps = detrend(steps, "c") if trend == "ct" else steps
+    standard = zero_filled(steps / root_mean_squares(steps))
+    loadings = principal_components(standard, 1)[1][0]
+    # Dividing by the loadings that are present keeps the scale as units enter and leave.
+    present = ~np.isnan(steps[0]) @ loadings**2
+    changes = standard[0] @ loadings / np.maximum(present, 0.1 * present.max())
+    levels = np.pad(changes, ((1, 0), (0, 0))).cumsum(axis=0)
+    common = Panel._of(levels, pd.Index(["common"]), panel._calendar, panel.name)
+    design = np.column_stack([polynomial(panel.nperiods, trend), levels])
+    return common, panel._with(detrend(panel.values[None], design)[0])
+
+
+def common_break(panel: Panel) -> tuple[str, int] | None:
+    """("level" or "slope", position of the new regime's first period), if a break is evident."""
+    steps = _steps(panel)
+    if steps.shape[1] < 2:
+        return None
+    frame = pd.DataFrame(steps - np.nanmedian(steps, axis=0))
+    frame = frame / frame.abs().mean()
+    frame = frame[frame.count(axis=1) >= frame.shape[1] / 2]
+    if len(frame) < 5:
+        return None
+    # Against its neighbours, so that a change in volatility is not taken for a jump.
+    size = frame.abs().median(axis=1)
+    usual = size.rolling(15, center=True, min_periods=1).median().clip(lower=size.median())
+    ratio = size / usual.where(usual > 0, np.inf)
+    if ratio.max() > _JUMP:
+        return "level", int(ratio.idxmax()) + 1
+    if len(frame) >= 20:
+        strength, split = _largest_shift(frame.mean(axis=1).to_numpy())
+        if strength > _BEND:
+            return "slope", int(frame.index[split]) + 1
+    return None
+
+
+def is_seasonal(panel: Panel) -> bool:
+    """Whether changes resemble those of a year before much more than those of the last period."""
+    seasons, steps = panel._calendar.seasons, _steps(panel)
+    if not seasons or steps.size == 0 or len(steps) < 3 * seasons:
+        return False
+    covariances = autocovariances(detrend(steps[None], "c"), seasons)[:, 0]
+    first, yearly = np.median(covariances[[1, seasons]] / covariances[0], axis=1)
+    return bool(yearly - max(first, 0) > _SEASONAL)
+
+
+def is_noisy(panel: Panel, time_effects: bool) -> bool:
+    """Whether the differences have nearly the first autocorrelation of white noise's, -1/2."""
+    steps = _steps(panel)
+    if steps.size == 0:
+        return False
+    if time_effects:
+        steps = steps - pd.DataFrame(steps).mean(axis=1).to_numpy()[:, None]
+    products, squares = steps[1:] * steps[:-1], (steps[1:] ** 2 + steps[:-1] ** 2) / 2
+    return bool(np.nansum(products) < _NOISE * np.nansum(squares[~np.isnan(products)]))
+
+
+def grows_by_rates(panel: Panel) -> bool:
+    """Whether the series are positive, and typically more than double from first to last."""
+    frame = pd.DataFrame(panel.values[:, :_MOST_UNITS])
+    growth = frame.ffill().iloc[-1] / frame.bfill().iloc[0]
+    return bool(np.nanmin(panel.values) > 0 and growth.median() > 2)
+
+
+def _steps(panel: Panel) -> Array:
+    """(T - 1, n) differences of the units that have three or more, not all alike."""
+    steps = np.diff(panel.values[:, :: -(-panel.nentity // _MOST_UNITS)], axis=0)
+    steps = steps[:, (~np.isnan(steps)).sum(axis=0) >= 3]
+    if steps.size == 0:
+        return steps
+    spread = np.nanmax(steps, axis=0) - np.nanmin(steps, axis=0)
+    return steps[:, spread > 1e-9 * np.nanmax(np.abs(steps), axis=0)]
+
+
+def _largest_shift(x: Array) -> tuple[float, int]:
+    """The largest Wald ratio for a shift in the mean of x, and the length of the first part."""
+    length = len(x)
+    splits = np.arange(int(0.15 * length), int(0.85 * length) + 1)
+    gains = (x - x.mean()).cumsum()[splits - 1] ** 2 * length / (splits * (length - splits))
+    split = int(splits[gains.argmax()])
+    residuals = np.concatenate([part - part.mean() for part in np.split(x, [split])])
+    squares = max(residuals @ residuals, 1e-300)
+    root = np.clip(residuals[1:] @ residuals[:-1] / squares, 0, 0.95)
+    return float(gains.max() * length / squares * (1 - root) / (1 + root)), split

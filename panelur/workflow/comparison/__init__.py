@@ -1,0 +1,1 @@
+"""``compare``: variables by tests."""

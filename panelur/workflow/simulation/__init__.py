@@ -1,0 +1,1 @@
+"""``power`` and ``local_power``."""
