@@ -7,7 +7,10 @@ when it is first used.
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+from panelur import _stored
+
+__version__ = "0.2.0"
+_stored.install()
 
 _TESTS = {
     "LevinLinChu": "independent.levin_lin_chu",

@@ -1,0 +1,121 @@
+"""Keep stored objects readable wherever their classes move.
+
+A pickle names the module of each class in it. ``HOMES`` says where those classes live today: it
+serves plain pickles from release 0.1.0, whose modules are gone, and the files that ``save``
+writes, which name this module and no other of ours. A class that gains a field gives it a default,
+or a ``__setstate__``. This module never moves.
+"""
+
+import io
+import pickle
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+VERSION = 1
+
+_CLASSES = {
+    "classification._results": "ClassificationResults SequentialResults",
+    "classification.common_trends_rank": "RankResults",
+    "classification.multiple_testing": "_Bonferroni",
+    "classification.ng_fraction": "FractionResults",
+    "components.averaged": "SimulatedMean",
+    "components.break_results": "BreakResults",
+    "components.factor_results": "FactorResults TestedFactorResults",
+    "data.calendar": "Calendar",
+    "data.panel": "Panel",
+    "diagnostics.selection": "FactorSelection",
+    "factor._panic_base": "PANICResults",
+    "factor._tables.cadf": "Rescaled",
+    "inference.laws": "ChiSquared Empirical Normal StudentT",
+    "inference.tables": "Table TabulatedLaw",
+    "results.grid": "Grid Item Row",
+    "results.markup": "TextTable",
+    "results.report": "Report Variant",
+    "results.results": "Outcome PanelUnitRootResults",
+    "robust.chang_song": "_NormalMaximum _NormalMinimum",
+    "robust.simes": "_Uniform",
+    "robust.truncated_product": "TruncatedProductLaw",
+    "short._minimum": "MinimumOfNormals",
+    "short._results": "RootBreakResults RootResults",
+    "stationarity._kpss_sum": "KPSSSum",
+    "workflow.analysis.analyze": "Analysis",
+    "workflow.analysis.diagnostics": "Dependence",
+    "workflow.analysis.finding": "Finding",
+    "workflow.analysis.pages": "Pages",
+    "workflow.analysis.rule": "CommonComponent Evidence Plan",
+    "workflow.cells": "Cell",
+    "workflow.comparison.compare": "Comparison",
+    "workflow.lineup": "Entry",
+    "workflow.simulation.curves": "PowerCurves",
+}
+HOMES = {name: module for module, names in _CLASSES.items() for name in names.split()}
+#: Classes that are stored under a name that they no longer have.
+_RENAMED: dict[str, str] = {}
+_GONE = {
+    "base": "break_results factor_results markup report results summary",
+    "classification": "results",
+    "factor": "panic_base selection",
+    "inference": "averaged kpss_sum minimum",
+    "inference.tables": "cadf",
+    "short": "results",
+    "workflow": "analyze compare curves diagnostics finding grid pages rule",
+}
+
+
+def find(name: str) -> Any:
+    """The class that is stored under a name."""
+    if name not in HOMES:
+        raise AttributeError(name)
+    return getattr(import_module(f"panelur.{HOMES[name]}"), _RENAMED.get(name, name))
+
+
+class _GoneModules:
+    """Imports a module that is gone as one that finds its classes by name."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        package, _dot, module = name.removeprefix("panelur.").rpartition(".")
+        gone = name.startswith("panelur.") and module in _GONE.get(package, "").split()
+        return ModuleSpec(name, self) if gone else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = find
+
+
+def install() -> None:
+    """Let ``pickle.load`` import the modules that are gone."""
+    sys.meta_path.append(_GoneModules())
+
+
+class _ByName(pickle.Pickler):
+    def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, type) and obj.__module__ == f"panelur.{HOMES.get(obj.__name__)}":
+            return find, (obj.__name__,)
+        return NotImplemented
+
+
+class Saved:
+    """Pickles as its object, in a form that says its version and names no movable module."""
+
+    def __init__(self, obj: Any) -> None:
+        self.obj = obj
+
+    def __reduce__(self) -> tuple[Any, tuple[int, bytes]]:
+        buffer = io.BytesIO()
+        _ByName(buffer, 5).dump(self.obj)
+        return restore, (VERSION, buffer.getvalue())
+
+
+def restore(version: int, payload: bytes) -> Any:
+    """The object of a ``Saved``."""
+    if version > VERSION:
+        raise pickle.UnpicklingError(
+            f"These results were saved in format {version}, and this panelur reads formats up to "
+            f"{VERSION}. Upgrade it."
+        )
+    return pickle.loads(payload)
