@@ -18,6 +18,7 @@ import harness  # noqa: F401  (sets the thread count before NumPy loads)
 import numpy as np
 
 import panelur as pur
+from panelur.results.results import outcome_of
 
 ERRORS: dict[str, Any] = {"ar": (0.2, 0.6), "scale": (0.5, 2)}
 CRITERIA = ["auto", "ic1", "ic2", "bic3", "er"]
@@ -105,9 +106,9 @@ def rates(cls: Any, options: dict, trend: str, design: Design, experiments: int,
         y, x = simulate(design, trend, seed, equal=cls is pur.Choi2006)
         more = {"covariates": x} if design.count == 2 and cls._accepts("covariates") else {}
         results = cls(y, trend=trend, **options, **more).fit(reps=reps, rng=[seed, 1])
-        for name, each in results._outcome.variants.items():
+        for name, each in outcome_of(results).variants.items():
             pvalues = np.array(
-                [results._pvalue(name, law) for law in (results._law(name), each.law)]
+                results.statistics.loc[name, ["pvalue", "asymptotic_pvalue"]].tolist()
             )
             rejected[name].append(np.where(np.isnan(pvalues), np.nan, pvalues <= 0.05))
         rejected[""].append(rejected[results.variant][-1])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from panelur._typing import Array, Values
+from panelur.data.panel import calendar_of, subpanel
 from panelur.data.screening import likely_causes
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.laws import tie_margin
@@ -132,7 +133,7 @@ def subsample(model: "PanelModel", length: int | None) -> tuple[Values, int]:
     )
     windows = []
     for start in range(panel.nperiods - length + 1):
-        window = panel._select(slice(start, start + length))
+        window = subpanel(panel, slice(start, start + length))
         if model._x is not None:
             columns = np.moveaxis(model._x[start : start + length], 2, 0)
             changes["covariates"] = dict(zip(model._covariate_names, columns, strict=True))
@@ -145,7 +146,7 @@ def subsample(model: "PanelModel", length: int | None) -> tuple[Values, int]:
         except (PanelDataError, SpecificationError) as error:
             raise SpecificationError(
                 f"Cannot subsample {name} with windows of {length} periods. In the one from "
-                f"{window._calendar.text(0)}: {error} Raise block_length, or use a bootstrap."
+                f"{calendar_of(window).text(0)}: {error} Raise block_length, or use a bootstrap."
             ) from None
     names = [k for k in (*model.variants, *model._kept_draws) if k in windows[0]]
     return {k: np.array([window[k] for window in windows]) for k in names}, length

@@ -14,7 +14,7 @@ from panelur.base.lagplan import fixed_orders, highest_orders
 from panelur.base.registry import tests_that
 from panelur.data.balance import rectangle
 from panelur.data.covariates import align_covariates
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, calendar_of, wrap_values
 from panelur.data.screening import TOO_SHORT, degenerate_units, describe_dropped, predictable_units
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.kernels.pattern import Pattern
@@ -48,11 +48,11 @@ class Sample:
     @property
     def panel(self) -> Panel:
         """The remaining units and periods."""
-        entities, calendar = self.whole.entities, self.whole._calendar
+        entities, calendar = self.whole.entities, calendar_of(self.whole)
         if self.values is self.whole.values:
             return self.whole
         rows = slice(self.start, self.start + len(self.values))
-        return Panel._of(self.values, entities[self.units], calendar[rows], self.whole.name)
+        return wrap_values(self.values, entities[self.units], calendar[rows], self.whole.name)
 
     @property
     def dropped(self) -> pd.Series | None:

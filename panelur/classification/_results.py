@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from panelur.results import plots
+from panelur.results.outcome import Outcome
 from panelur.results.results import PanelUnitRootResults
 
 if TYPE_CHECKING:
@@ -41,13 +43,11 @@ class SequentialResults(ClassificationResults):
         return self._outcome.report.extras["steps"].copy()
 
 
-def _draw_units(figure: "Figure", results: PanelUnitRootResults) -> None:
-    from panelur.results import plots
-
-    units = results.units
-    plots._fit_names(figure, len(units), 4.4)
+def _draw_units(figure: "Figure", outcome: Outcome) -> None:
+    units = outcome.units
+    plots.fit_names(figure, len(units), 4.4)
     figure.set_figwidth(6.5)
     axes = figure.subplots()
     values = units["statistic"].rename("unit statistic")
     plots.draw_units(axes, values, units["stationary"].to_numpy())
-    plots.style(axes, f"{results._outcome.panel.name}: which units are stationary")
+    plots.style(axes, f"{outcome.panel.name}: which units are stationary")

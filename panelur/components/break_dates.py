@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, calendar_of
 from panelur.errors import SpecificationError, listing
 from panelur.kernels.pattern import Pattern
 
@@ -55,7 +55,7 @@ def _filled(dates: Any) -> list[Any]:
 
 def _positions(dates: Any, panel: Panel) -> list[int]:
     dates = list(dates) if pd.api.types.is_list_like(dates) else [dates]
-    return sorted(panel._calendar.locate(date) for date in dates)
+    return sorted(calendar_of(panel).locate(date) for date in dates)
 
 
 def _check_regimes(positions: Array, panel: Panel, min_regime: int) -> None:
@@ -69,7 +69,7 @@ def _check_regimes(positions: Array, panel: Panel, min_regime: int) -> None:
         side = "start" if j == 0 and sizes[0, i] < min_regime else "end"
         alike = short[j] & (positions[j] == positions[j, i])
         raise SpecificationError(
-            f"The break at {panel._calendar.text(positions[j, i])} is too near the {side} of the "
-            f"sample, or another break, for the units {listing(panel.entities[alike])}: every "
+            f"The break at {calendar_of(panel).text(positions[j, i])} is too near the {side} of "
+            f"the sample, or another break, for the units {listing(panel.entities[alike])}: every "
             f"regime needs at least {min_regime} observations."
         )

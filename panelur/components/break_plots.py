@@ -4,30 +4,35 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from panelur.data.panel import Panel
+from panelur._typing import Array
+from panelur.data.panel import Panel, calendar_of
 from panelur.results import plots
+from panelur.results.outcome import Outcome
 from panelur.results.plots import ACCENT, INK, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from panelur.components.break_results import BreakResults
-
 _MOST_UNITS = 30
 _COLUMNS = 5
 _DATES_HEIGHT = 1.7
 
 
-def null_and_dates(figure: "Figure", results: "BreakResults") -> None:
+def break_positions(outcome: Outcome) -> Array:
+    """(m, N) the positions of the breaks, padded with T."""
+    return outcome.report.extras.get("breaks", np.empty((0, outcome.panel.nentity), np.int64))
+
+
+def null_and_dates(figure: "Figure", outcome: Outcome) -> None:
     """The usual plot of the null law, above the number of units that break in each period."""
-    plots._null(figure, results)
+    plots.null_figure(figure, outcome)
     usual, height = list(figure.axes), figure.get_figheight()
     figure.set_figheight(height + _DATES_HEIGHT)
     grid = figure.add_gridspec(2, len(usual), height_ratios=(height, _DATES_HEIGHT))
     for column, axes in enumerate(usual):
         axes.set_subplotspec(grid[0, column])
-    panel, positions = results._outcome.panel, results._positions
+    panel, positions = outcome.panel, break_positions(outcome)
     dates, units = np.unique(positions[positions < panel.nperiods], return_counts=True)
     axes = figure.add_subplot(grid[1, :])
     axes.bar(dates, units, max(0.8, panel.nperiods / 300), color=ACCENT)
@@ -37,9 +42,9 @@ def null_and_dates(figure: "Figure", results: "BreakResults") -> None:
     plots.label_periods(axes, panel)
 
 
-def units_and_dates(figure: "Figure", results: "BreakResults") -> None:
+def units_and_dates(figure: "Figure", outcome: Outcome) -> None:
     """A small plot of each unit's series, with a line at each of its breaks."""
-    panel, positions = results._outcome.panel, results._positions
+    panel, positions = outcome.panel, break_positions(outcome)
     shown = min(panel.nentity, _MOST_UNITS)
     columns = min(shown, _COLUMNS)
     rows = -(-shown // columns)
@@ -49,7 +54,7 @@ def units_and_dates(figure: "Figure", results: "BreakResults") -> None:
         axes.plot(panel.values[:, i], color=INK, linewidth=1, marker=".", markersize=2)
         for date in positions[positions[:, i] < panel.nperiods, i]:
             axes.axvline(date, color=ACCENT, linewidth=1)
-        axes.set_title(plots._name(panel.entities[i]), fontsize="small")
+        axes.set_title(plots.shorten(panel.entities[i]), fontsize="small")
         axes.tick_params(labelsize="x-small")
         axes.spines[["top", "right"]].set_visible(False)
         _label_sparsely(axes, panel)
@@ -59,5 +64,5 @@ def units_and_dates(figure: "Figure", results: "BreakResults") -> None:
 
 def _label_sparsely(axes: "Axes", panel: Panel) -> None:
     ticks = range(0, panel.nperiods, max(-(-(panel.nperiods - 1) // 3), 1))
-    axes.set_xticks(ticks, [literal(panel._calendar.text(tick)) for tick in ticks])
+    axes.set_xticks(ticks, [literal(calendar_of(panel).text(tick)) for tick in ticks])
     axes.set_xlim(-0.5, panel.nperiods - 0.5)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.data.panel import Panel
+from panelur.components.break_plots import break_positions, null_and_dates, units_and_dates
+from panelur.data.panel import Panel, calendar_of
 from panelur.results.report import Report
 from panelur.results.results import PanelUnitRootResults
 
@@ -22,17 +23,10 @@ class BreakResults(PanelUnitRootResults):
 
         A unit with fewer breaks than another has missing values in the last columns.
         """
-        return _labels(self._outcome.panel, self._positions)
-
-    @property
-    def _positions(self) -> Array:
-        """(m, N), padded with T."""
-        return self._outcome.report.extras.get("breaks", np.empty((0, self.nentity), np.int64))
+        return _labels(self._outcome.panel, break_positions(self._outcome))
 
     def _plots(self) -> dict[str, Any]:
-        from panelur.components.break_plots import null_and_dates, units_and_dates
-
-        dated = {"null": null_and_dates} if len(self._positions) else {}
+        dated = {"null": null_and_dates} if len(break_positions(self._outcome)) else {}
         return {**dated, "breaks": units_and_dates}
 
 
@@ -56,7 +50,7 @@ def _labels(panel: Panel, positions: Array) -> pd.DataFrame:
 
 
 def _describe(panel: Panel, positions: Array) -> str:
-    text, present = panel._calendar.text, positions < panel.nperiods
+    text, present = calendar_of(panel).text, positions < panel.nperiods
     if not present.any():
         return "none"
     if (positions == positions[:, :1]).all():

@@ -8,6 +8,7 @@ from panelur._typing import Array
 from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
 from panelur.base.sample import warn
+from panelur.data.panel import calendar_of
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 from panelur.kernels.factors import (
@@ -153,7 +154,7 @@ def thin_periods(model: PanelModel, needed: int) -> list[str]:
     thin = np.flatnonzero(model._pattern.paired[1:].sum(axis=1) < needed) + 1
     if not thin.size:
         return []
-    periods = listing(map(model.panel._calendar.text, thin.tolist()))
+    periods = listing(map(calendar_of(model.panel).text, thin.tolist()))
     return [
         f"Fewer than {needed} units have a difference in the period(s) {periods}, too few to "
         "estimate the factors. Any change in those periods counts as idiosyncratic."

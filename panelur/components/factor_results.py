@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from panelur.data.panel import calendar_of, with_values, wrap_values
 from panelur.inference.laws import LEVELS, Law, critical_values, pvalue
+from panelur.results import plots
 from panelur.results.markup import TextTable, format_number, format_pvalue
+from panelur.results.outcome import Outcome
 from panelur.results.results import PanelUnitRootResults
 
 if TYPE_CHECKING:
@@ -81,26 +84,25 @@ def tabulate_factor_tests(rows: list[dict[str, Any]]) -> tuple[pd.DataFrame, lis
     return frame.set_index("test"), [TextTable(text, header)] if rows else []
 
 
-def _draw_factors(figure: "Figure", results: FactorResults) -> None:
-    from panelur.results import plots
-
-    panel, factors = results._outcome.panel, results.factors
+def _draw_factors(figure: "Figure", outcome: Outcome) -> None:
+    panel, factors = outcome.panel, outcome.report.extras["factors"]
     figure.set_size_inches(10, max(5.5, 1.5 + 0.125 * panel.nentity * (panel.nentity <= 50)))
     axes = figure.subplot_mosaic([["factors", "shares"], ["rest", "shares"]], width_ratios=[2, 1])
     top, shown = axes["factors"], factors.iloc[:, :_MOST_DRAWN]
-    if results.n_factors:
-        plots.draw_series(top, panel._of(shown.to_numpy(), shown.columns, panel._calendar, ""))
+    if factors.shape[1]:
+        plots.draw_series(top, wrap_values(shown.to_numpy(), shown.columns, calendar_of(panel), ""))
     else:
         top.text(0.5, 0.5, "none", ha="center", va="center", transform=top.transAxes)
         top.set_yticks([])
         plots.label_periods(top, panel)
-    more = f" (the first {_MOST_DRAWN})" if results.n_factors > _MOST_DRAWN else ""
+    more = f" (the first {_MOST_DRAWN})" if factors.shape[1] > _MOST_DRAWN else ""
     plots.style(top, f"Common factors{more}")
     top.set_xlabel("")
     plots.draw_series(
-        axes["rest"], panel._with(np.array(results.idiosyncratic), "Idiosyncratic parts")
+        axes["rest"],
+        with_values(panel, np.array(outcome.report.extras["idiosyncratic"]), "Idiosyncratic parts"),
     )
-    shares = results.units["common_share"].rename("share of variance of differences")
+    shares = outcome.units["common_share"].rename("share of variance of differences")
     plots.draw_units(axes["shares"], shares)
     plots.style(axes["shares"], "Common share")
     axes["shares"].set_xlim(-0.03, 1.03)

@@ -9,7 +9,7 @@ from patsy import EvalEnvironment
 
 from panelur._typing import Array
 from panelur.data.layout import Layout, column, describe_row
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, wrap_values
 from panelur.data.values import as_floats, rows
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.kernels.arrays import shift
@@ -20,7 +20,9 @@ _BLANKING = {"nan", "where", "select"}
 _RUNNING = {"cumsum", "cumprod", "nancumsum", "nancumprod", "accumulate", "roll", "gradient"}
 
 
-def evaluate(code: str, data: pd.DataFrame, index: pd.MultiIndex, env: EvalEnvironment) -> Panel:
+def expression_panel(
+    code: str, data: pd.DataFrame, index: pd.MultiIndex, env: EvalEnvironment
+) -> Panel:
     """The panel of a column, named as it is or in Q(), or of an expression in columns."""
     known = [*data.columns, *(name for name in data.index.names if name is not None)]
     tree = ast.Expression(ast.Name(code)) if code in known else _parse(code)
@@ -64,7 +66,7 @@ def evaluate(code: str, data: pd.DataFrame, index: pd.MultiIndex, env: EvalEnvir
         for name, values in columns.items():
             as_floats(values, str(name), scope.where)
     layout = scope.layout
-    return Panel._of(scope.grid(result), layout.entities, layout.calendar, code)
+    return wrap_values(scope.grid(result), layout.entities, layout.calendar, code)
 
 
 def _parse(code: str) -> ast.Expression:

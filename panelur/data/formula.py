@@ -8,7 +8,7 @@ import pandas as pd
 from patsy import EvalEnvironment, ModelDesc, PatsyError
 from patsy.parse_formula import parse_formula
 
-from panelur.data.expression import evaluate
+from panelur.data.expression import expression_panel
 from panelur.data.layout import long_index
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError
@@ -32,7 +32,7 @@ def read_formula(
         raise SpecificationError("from_formula takes a formula as text, then a long DataFrame.")
     index = long_index(data, entity, time)
     left, right = _split(formula, data.columns)
-    panel = evaluate(left, data, index, env)
+    panel = expression_panel(left, data, index, env)
     if right is None:
         return panel, {}
 
@@ -54,7 +54,7 @@ def read_formula(
         elif _mentions_trend(code):
             raise SpecificationError(f"{code} is not a term. Write trend or I(trend**2).")
         else:
-            covariates[code] = evaluate(code, data, index, env)
+            covariates[code] = expression_panel(code, data, index, env)
     if (intercept, linear, quadratic) not in _POLYNOMIAL:
         raise SpecificationError(
             "A trend needs the intercept, and I(trend**2) needs trend: write 0, 1, 1 + trend or "

@@ -66,29 +66,12 @@ class Panel:
     def _set(self, values: Array, entities: pd.Index, calendar: Calendar, name: str) -> None:
         self.values = values.view()
         self.values.flags.writeable = False
-        self.entities, self._calendar, self.name = entities, calendar, name
+        # An index's name can be set in place, so the caller's own index is not kept.
+        self.entities, self.name = entities.view(), name
+        self._calendar = Calendar(calendar.labels.view(), calendar.seasons)
 
-    @classmethod
-    def _of(cls, values: Array, entities: pd.Index, calendar: Calendar, name: str) -> "Panel":
-        """Wrap checked values, leaving out empty periods at either end."""
-        filled = np.flatnonzero(~np.isnan(values).all(axis=1))
-        if filled.size == 0:
-            raise PanelDataError(
-                f"{name} has no values. (A difference or lag needs consecutive periods.)"
-            )
-        rows = slice(filled[0], filled[-1] + 1)
-        panel = cls.__new__(cls)
-        panel._set(values[rows], entities, calendar[rows], name)
-        return panel
-
-    def _with(self, values: Array, name: str | None = None) -> "Panel":
-        """The same units and calendar with other (T, N) values."""
-        return Panel._of(values, self.entities, self._calendar, name or self.name)
-
-    def _select(self, rows: slice = slice(None), units: Any = slice(None)) -> "Panel":
-        """Consecutive periods, and units by position or mask."""
-        values = np.ascontiguousarray(self.values[rows][:, units])
-        return Panel._of(values, self.entities[units], self._calendar[rows], self.name)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._set(state["values"], state["entities"], state["_calendar"], state["name"])
 
     @property
     def periods(self) -> pd.Index:
@@ -117,7 +100,7 @@ class Panel:
 
     def diff(self) -> "Panel":
         """First differences. None crosses a gap."""
-        return self._with(np.diff(self.values, axis=0, prepend=np.nan), f"diff({self.name})")
+        return with_values(self, np.diff(self.values, axis=0, prepend=np.nan), f"diff({self.name})")
 
     def balance(self, how: str) -> "Panel":
         """Cut the panel to a fully observed rectangle.
@@ -125,7 +108,7 @@ class Panel:
         ``"units"`` drops the incomplete units, ``"periods"`` keeps the longest stretch that all
         units share, and ``"largest"`` drops some of each to keep the most data.
         """
-        return self._select(*rectangle(~np.isnan(self.values), how))
+        return subpanel(self, *rectangle(~np.isnan(self.values), how))
 
     def to_frame(self) -> pd.DataFrame:
         """A wide DataFrame: a row per period, a column per unit."""
@@ -137,6 +120,35 @@ class Panel:
             f"<Panel {self.name}: {self.nentity:,} units, {self.nperiods:,} periods ({span}), "
             f"{self.nobs:,} observations>"
         )
+
+
+def calendar_of(panel: Panel) -> Calendar:
+    """The panel's calendar."""
+    return panel._calendar
+
+
+def wrap_values(values: Array, entities: pd.Index, calendar: Calendar, name: str) -> Panel:
+    """A panel of checked values, without the empty periods at either end."""
+    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+    if filled.size == 0:
+        raise PanelDataError(
+            f"{name} has no values. (A difference or lag needs consecutive periods.)"
+        )
+    rows = slice(filled[0], filled[-1] + 1)
+    panel = Panel.__new__(Panel)
+    panel._set(values[rows], entities, calendar[rows], name)
+    return panel
+
+
+def with_values(panel: Panel, values: Array, name: str | None = None) -> Panel:
+    """The same units and calendar with other (T, N) values."""
+    return wrap_values(values, panel.entities, panel._calendar, name or panel.name)
+
+
+def subpanel(panel: Panel, rows: slice = slice(None), units: Any = slice(None)) -> Panel:
+    """Consecutive periods, and units by position or mask."""
+    values = np.ascontiguousarray(panel.values[rows][:, units])
+    return wrap_values(values, panel.entities[units], panel._calendar[rows], panel.name)
 
 
 _Parts = tuple[Array, pd.Index, Calendar, str]

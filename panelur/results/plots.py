@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, calendar_of
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Law
 from panelur.results.markup import format_number, plain, pvalue_phrase
-from panelur.results.results import PanelUnitRootResults
+from panelur.results.outcome import Outcome
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,14 +49,14 @@ def literal(text: object) -> str:
 
 
 def draw(
-    results: PanelUnitRootResults, kind: str, canvas: "Callable[[], Figure]" = new_figure
+    outcome: Outcome, kind: str, own: dict[str, Any], canvas: "Callable[[], Figure]" = new_figure
 ) -> "Figure":
-    """Draw one kind of plot on a new figure."""
-    kinds = {"null": _null, "series": _series, "missing": _missing, **results._plots()}
+    """Draw one kind of plot on a new figure. ``own`` holds a test's further kinds."""
+    kinds = {"null": null_figure, "series": _series, "missing": _missing, **own}
     if kind not in kinds:
         raise SpecificationError(f"kind must be one of {', '.join(kinds)}; not {kind!r}.")
     figure = canvas()
-    kinds[kind](figure, results)
+    kinds[kind](figure, outcome)
     return figure
 
 
@@ -64,14 +64,14 @@ def style(axes: "Axes", title: str) -> None:
     """The look that all plots share."""
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=9)
-    axes.set_title(_name(title, 80), loc="left", fontsize=11)
+    axes.set_title(shorten(title, 80), loc="left", fontsize=11)
 
 
 def label_periods(axes: "Axes", panel: Panel) -> None:
     """Write the panel's own labels on an x axis that counts its periods from zero."""
     from matplotlib.ticker import MaxNLocator
 
-    periods, calendar = panel.periods, panel._calendar
+    periods, calendar = panel.periods, calendar_of(panel)
     positions = np.arange(len(periods))
     counts, yearly = positions, False
     if periods.dtype.kind == "i":
@@ -106,7 +106,7 @@ def draw_series(axes: "Axes", panel: Panel, stationary: Array | None = None) -> 
             line.set(marker="o", markevery=alone[:, i].tolist())
         if named:
             line.set_color(_COLOURS[i])
-            legend[line] = _name(panel.entities[i]) + " (stationary)" * int(marked[i])
+            legend[line] = shorten(panel.entities[i]) + " (stationary)" * int(marked[i])
         elif stationary is None:
             line.set_color(MUTED if shown.size > _MOST_NAMES else INK)
         elif marked[i]:
@@ -129,14 +129,14 @@ def draw_series(axes: "Axes", panel: Panel, stationary: Array | None = None) -> 
     label_periods(axes, panel)
 
 
-def draw_null(axes: "Axes", results: PanelUnitRootResults) -> None:
+def draw_null(axes: "Axes", outcome: Outcome) -> None:
     """The law behind the p-value, its 5% rejection region, and the observed statistic."""
-    variant, draws = results._outcome.variants[results.variant], results.null_distribution
+    variant, draws = outcome.variants[outcome.variant], outcome.null_distribution
     ends = [] if variant.law is None else [variant.law.ppf(q) for q in (0.001, 0.999)]
     if draws.size:
         span = np.quantile(draws, [0.001, 0.999])
         bins = int(np.clip(np.sqrt(draws.size), 8, 40))
-        axes.hist(draws, bins, range=tuple(span), density=True, color=MUTED, label=results.method)
+        axes.hist(draws, bins, range=tuple(span), density=True, color=MUTED, label=outcome.method)
         ends += list(span)
     if variant.law is not None:
         x, density = _density(variant.law)
@@ -144,23 +144,23 @@ def draw_null(axes: "Axes", results: PanelUnitRootResults) -> None:
     low, high = min(ends), max(ends)
     width = high - low or 1.0
     # A statistic far out in a tail would squeeze the law into a line.
-    at = float(np.clip(results.statistic, low - width, high + width))
+    at = float(np.clip(outcome.statistic, low - width, high + width))
     low, high = min(low, at) - 0.06 * width, max(high, at) + 0.06 * width
 
-    critical = results.critical_values["5%"]
+    critical = outcome.critical_values["5%"]
     if not isinstance(critical, tuple):
         critical = (critical, np.inf) if variant.tail == "left" else (-np.inf, critical)
     regions = [(a, b) for a, b in ((low, critical[0]), (critical[1], high)) if a < b]
     for i, region in enumerate(regions):
         label = None if i else "rejects at 5%"
         axes.axvspan(*region, color=ACCENT, alpha=0.09, linewidth=0, zorder=0, label=label)
-    label = f"observed {format_number(results.statistic)}, {pvalue_phrase(results.pvalue)}"
-    if at == results.statistic:
+    label = f"observed {format_number(outcome.statistic)}, {pvalue_phrase(outcome.pvalue)}"
+    if at == outcome.statistic:
         axes.axvline(at, color=ACCENT, linewidth=2, label=label)
     else:
-        arrow, height = "<" if results.statistic < at else ">", axes.get_ylim()[1] / 20
+        arrow, height = "<" if outcome.statistic < at else ">", axes.get_ylim()[1] / 20
         axes.plot(at, height, arrow, color=ACCENT, markersize=9, label=f"{label} (off scale)")
-    axes.set(xlim=(low, high), xlabel=literal(results.variant), yticks=[])
+    axes.set(xlim=(low, high), xlabel=literal(outcome.variant), yticks=[])
     axes.set_ylim(bottom=0)
     axes.spines["left"].set_visible(False)
     _legend_below(axes)
@@ -193,47 +193,47 @@ def draw_units(axes: "Axes", values: pd.Series, stationary: Array | None = None)
         for end, corner, side in ((0, 0.98, "right"), (-1, 0.02, "left")):
             word = "highest" if end else "lowest"
             names = values.index[order[:-6:-1] if end else order[:5]]
-            text = "\n".join([f"{word}:", *map(_name, names)])
+            text = "\n".join([f"{word}:", *map(shorten, names)])
             where = {"ha": side, "va": "bottom" if end else "top", "transform": axes.transAxes}
             axes.text(corner, corner, text, fontsize=8, color="0.3", **where)
 
 
-def stationary_units(results: PanelUnitRootResults) -> Array | None:
+def stationary_units(outcome: Outcome) -> Array | None:
     """(N,) which units the test classed as stationary, if it classes them."""
-    column = results._outcome.report.units.get("stationary")
+    column = outcome.report.units.get("stationary")
     return None if column is None else np.asarray(column, bool)
 
 
-def _null(figure: "Figure", results: PanelUnitRootResults) -> None:
-    units = results.units
+def null_figure(figure: "Figure", outcome: Outcome) -> None:
+    units = outcome.units
     column = next((name for name in ("statistic", "pvalue") if name in units), None)
-    figure.suptitle(_name(f"{results._outcome.title}: {results._outcome.panel.name}", 90))
+    figure.suptitle(shorten(f"{outcome.title}: {outcome.panel.name}", 90))
     if column is None:
         if figure.figure is figure:
             figure.set_size_inches(6.5, 4)
-        draw_null(figure.subplots(), results)
+        draw_null(figure.subplots(), outcome)
         return
-    _fit_names(figure, len(units), 4.4)
+    fit_names(figure, len(units), 4.4)
     left, right = figure.subplots(1, 2, width_ratios=(5, 4))
-    draw_null(left, results)
+    draw_null(left, outcome)
     values = units[column].rename("unit statistic" if column == "statistic" else "unit p-value")
-    draw_units(right, values, stationary_units(results))
+    draw_units(right, values, stationary_units(outcome))
 
 
-def _series(figure: "Figure", results: PanelUnitRootResults) -> None:
-    draw_series(figure.subplots(), results._outcome.panel, stationary_units(results))
+def _series(figure: "Figure", outcome: Outcome) -> None:
+    draw_series(figure.subplots(), outcome.panel, stationary_units(outcome))
 
 
-def _missing(figure: "Figure", results: PanelUnitRootResults) -> None:
+def _missing(figure: "Figure", outcome: Outcome) -> None:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    panel, axes = results._outcome.panel, figure.subplots()
+    panel, axes = outcome.panel, figure.subplots()
     observed, named = ~np.isnan(panel.values), panel.nentity <= _MOST_NAMES
     order = np.arange(panel.nentity)
     if not named:
         order = np.lexsort((-observed.sum(axis=0), observed.argmax(axis=0)))
-    _fit_names(figure, panel.nentity, 3 if panel.nentity <= 10 else 4)
+    fit_names(figure, panel.nentity, 3 if panel.nentity <= 10 else 4)
     colours = {"missing": "#f3e3c3", "observed": INK}
     axes.imshow(
         observed.T[order[_evenly(order.size, _MOST_ROWS)]],
@@ -269,7 +269,7 @@ def _evenly(count: int, most: int) -> Array:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
-def _name(label: Any, most: int = 22) -> str:
+def shorten(label: Any, most: int = 22) -> str:
     text = str(label)
     return literal(text if len(text) <= most else f"{text[: most - 1]}…")
 
@@ -278,7 +278,7 @@ def _groups(stationary: Array) -> tuple[str, str]:
     return f"stationary ({stationary.sum():,})", f"not shown to be ({(~stationary).sum():,})"
 
 
-def _fit_names(figure: "Figure", count: int, least: float) -> None:
+def fit_names(figure: "Figure", count: int, least: float) -> None:
     """Make room for a name on every row."""
     height, whole = (
         max(least, 1.5 + 0.125 * count) if count <= _MOST_NAMES else least,
@@ -290,7 +290,7 @@ def _fit_names(figure: "Figure", count: int, least: float) -> None:
 
 def _label_units(axes: "Axes", names: pd.Index, first: int) -> None:
     size = 9 if len(names) <= 15 else 7.5
-    axes.set_yticks(np.arange(len(names)) + first, map(_name, names), fontsize=size)
+    axes.set_yticks(np.arange(len(names)) + first, map(shorten, names), fontsize=size)
     axes.tick_params(axis="y", length=0)
 
 

@@ -1,40 +1,21 @@
 """The results of a test."""
 
-from dataclasses import dataclass
+import pickle
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from panelur._typing import Array, Values
-from panelur.data.panel import Panel
-from panelur.inference.laws import Empirical, Law, critical_values, pvalue
-from panelur.results.report import Report, Variant
+from panelur._stored import Saved
+from panelur._typing import Array
+from panelur.errors import SpecificationError
+from panelur.results.outcome import Outcome
+from panelur.results.plots import draw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """Everything that a fit found, as plain values: results hold no model."""
-
-    title: str
-    null: str
-    null_hypothesis: str
-    alternative_hypothesis: str
-    panel: Panel
-    dropped: pd.Series | None
-    variant: str
-    variants: dict[str, Variant]
-    observed: dict[str, float]
-    draws: Values | None
-    method: str
-    scheme: str | None
-    block_length: int | None
-    lags: Array
-    report: Report
 
 
 class PanelUnitRootResults:
@@ -55,21 +36,6 @@ class PanelUnitRootResults:
     def __reduce__(self) -> tuple[type, tuple[Outcome]]:
         return type(self), (self._outcome,)
 
-    def _law(self, name: str) -> Law | None:
-        draws = self._outcome.draws
-        return self._outcome.variants[name].law if draws is None else Empirical(draws[name])
-
-    def _pvalue(self, name: str, law: Law | None) -> float:
-        if law is None:
-            return np.nan
-        return float(pvalue(law, self._outcome.observed[name], self._outcome.variants[name].tail))
-
-    def _critical_values(self, name: str) -> dict[str, Any]:
-        law = self._law(name)
-        if law is None:
-            return dict.fromkeys(("1%", "5%", "10%"), np.nan)
-        return critical_values(law, self._outcome.variants[name].tail)
-
     @property
     def variant(self) -> str:
         """The name of the headline statistic."""
@@ -78,49 +44,39 @@ class PanelUnitRootResults:
     @property
     def statistic(self) -> float:
         """The headline statistic."""
-        return self._outcome.observed[self.variant]
+        return self._outcome.statistic
 
     @property
     def pvalue(self) -> float:
         """The headline statistic's p-value, by ``method``."""
-        return self._pvalue(self.variant, self._law(self.variant))
+        return self._outcome.pvalue
 
     @property
     def asymptotic_pvalue(self) -> float:
         """The textbook p-value; NaN where the limit law has nuisance parameters or is unknown."""
-        return self._pvalue(self.variant, self._outcome.variants[self.variant].law)
+        return self._outcome.asymptotic_pvalue
 
     @property
     def critical_values(self) -> dict[str, Any]:
         """The "1%", "5%" and "10%" points of the law behind ``pvalue``; pairs if two-sided."""
-        return self._critical_values(self.variant)
+        return self._outcome.critical_values
 
     @property
     def statistics(self) -> pd.DataFrame:
         """A row per variant: the statistic, both p-values, critical values and the tail."""
-        rows = {
-            name: {
-                "statistic": self._outcome.observed[name],
-                "pvalue": self._pvalue(name, self._law(name)),
-                "asymptotic_pvalue": self._pvalue(name, variant.law),
-                **self._critical_values(name),
-                "tail": variant.tail,
-            }
-            for name, variant in self._outcome.variants.items()
-        }
-        return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="variant"))
+        return self._outcome.statistics
 
     @property
     def units(self) -> pd.DataFrame:
         """A row per unit: ``nobs``, and whatever the test computes unit by unit."""
-        panel = self._outcome.panel
-        columns = {"nobs": (~np.isnan(panel.values)).sum(axis=0), **self._outcome.report.units}
-        return pd.DataFrame(columns, panel.entities, copy=True)
+        return self._outcome.units
 
     @property
     def lags(self) -> pd.Series:
         """The lag order of each unit; zero in a test without lags."""
-        return pd.Series(self._outcome.lags, self._outcome.panel.entities, name="lags", copy=True)
+        return pd.Series(
+            self._outcome.lags, self._outcome.panel.entities.view(), name="lags", copy=True
+        )
 
     @property
     def nobs(self) -> int:
@@ -152,8 +108,7 @@ class PanelUnitRootResults:
     @property
     def null_distribution(self) -> Array:
         """The headline statistic in each resample; empty for an asymptotic p-value."""
-        draws = self._outcome.draws
-        return np.empty(0) if draws is None else draws[self.variant].copy()
+        return self._outcome.null_distribution
 
     @property
     def null_hypothesis(self) -> str:
@@ -169,7 +124,7 @@ class PanelUnitRootResults:
         """A printable summary, with ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``."""
         from panelur.results.summary import summarise
 
-        return summarise(self)
+        return summarise(self._outcome)
 
     def plot(self, kind: str = "null") -> "Figure":
         """Draw the results, and return the matplotlib figure.
@@ -181,12 +136,38 @@ class PanelUnitRootResults:
             statistics. ``"series"``: the data. ``"missing"``: the pattern of missing values. Some
             tests add their own, such as ``"factors"``.
         """
-        from panelur.results.plots import draw
+        return draw(self._outcome, kind, self._plots())
 
-        return draw(self, kind)
+    def save(self, fname: Any, remove_data: bool = False) -> None:
+        """Store the results, in a form that every later release reads.
+
+        Parameters
+        ----------
+        fname : str, path or binary file
+            Where to write.
+        remove_data : bool
+            Must be False: the summary and the plots need the data. It is there because
+            statsmodels has it.
+        """
+        if remove_data:
+            raise SpecificationError("The summary and plots need the data: it cannot be removed.")
+        content = pickle.dumps(Saved(self), 5)
+        if hasattr(fname, "write"):
+            fname.write(content)
+        else:
+            Path(fname).expanduser().write_bytes(content)
+
+    @classmethod
+    def load(cls, fname: Any) -> "PanelUnitRootResults":
+        """Read results from :meth:`save`. The file is a pickle: open only those that you trust."""
+        content = fname.read() if hasattr(fname, "read") else Path(fname).expanduser().read_bytes()
+        results = pickle.loads(content)
+        if not isinstance(results, PanelUnitRootResults):
+            raise SpecificationError(f"The file holds a {type(results).__name__}, not results.")
+        return results
 
     def _plots(self) -> dict[str, Any]:
-        """A subclass's own kinds of plot: functions of (figure, results), by name."""
+        """A subclass's own kinds of plot: functions of (figure, outcome), by name."""
         return {}
 
     def __repr__(self) -> str:
@@ -197,3 +178,13 @@ class PanelUnitRootResults:
 
     def _repr_html_(self) -> str:
         return str(self.summary().as_html())
+
+
+def outcome_of(results: PanelUnitRootResults) -> Outcome:
+    """The plain data behind a test's results."""
+    return results._outcome
+
+
+def plot_on(results: PanelUnitRootResults, kind: str, canvas: "Callable[[], Figure]") -> "Figure":
+    """``results.plot``, on a figure that ``canvas`` makes."""
+    return draw(results._outcome, kind, results._plots(), canvas)

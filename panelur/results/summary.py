@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from statsmodels.iolib.summary import Summary
 
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, calendar_of
 from panelur.data.screening import describe_dropped, remarks
 from panelur.errors import listing
 from panelur.kernels.pattern import Pattern
@@ -22,7 +22,7 @@ from panelur.results.markup import (
     plain,
     pvalue_phrase,
 )
-from panelur.results.results import PanelUnitRootResults
+from panelur.results.outcome import Outcome
 
 _REJECTS = {"left": "small values", "right": "large values", "both": "extreme values"}
 
@@ -35,6 +35,11 @@ class TestSummary(Summary):
     def __init__(self, title: str, tables: list[TextTable], paragraphs: list[str]) -> None:
         super().__init__()
         self.title, self.tables, self.extra_txt = title, tables, "\n".join(map(plain, paragraphs))
+
+    def add_extra_txt(self, etext: list[str]) -> None:
+        """Add paragraphs after those that are there."""
+        added = [etext] if isinstance(etext, str) else etext
+        self.extra_txt = "\n".join([*self._paragraphs(), *map(plain, added)])
 
     def _paragraphs(self) -> list[str]:
         return self.extra_txt.split("\n") if self.extra_txt else []
@@ -65,26 +70,25 @@ class TestSummary(Summary):
         return self.as_text()
 
 
-def summarise(results: PanelUnitRootResults) -> TestSummary:
+def summarise(outcome: Outcome) -> TestSummary:
     """Build the summary of a test's results."""
-    outcome = results._outcome
     details = {
         **describe_sample(outcome.panel),
         **outcome.report.details,
-        "p-value from": describe_method(results),
-        "Null": results.null_hypothesis,
-        "Alternative": results.alternative_hypothesis,
+        "p-value from": describe_method(outcome),
+        "Null": outcome.null_hypothesis,
+        "Alternative": outcome.alternative_hypothesis,
     }
     first = TextTable([[name, text] for name, text in details.items()])
-    paragraphs = [conclusion(results), *notes(results), _legend(results)]
+    paragraphs = [conclusion(outcome), *notes(outcome), _legend(outcome)]
     return TestSummary(
-        outcome.title, [first, _figures(results), *outcome.report.tables], paragraphs
+        outcome.title, [first, _figures(outcome), *outcome.report.tables], paragraphs
     )
 
 
 def describe_sample(panel: Panel) -> dict[str, str]:
     """The variable, units, periods and observations, so that a transposed panel is evident."""
-    pattern, calendar = Pattern.of(panel.values), panel._calendar
+    pattern, calendar = Pattern.of(panel.values), calendar_of(panel)
     shape = "balanced"
     if not pattern.balanced:
         shape = f"unbalanced: {pattern.counts.min():,} to {pattern.counts.max():,} per unit"
@@ -99,9 +103,9 @@ def describe_sample(panel: Panel) -> dict[str, str]:
     }
 
 
-def describe_method(results: PanelUnitRootResults) -> str:
+def describe_method(outcome: Outcome) -> str:
     """How the p-value was made: the scheme, the replications and the Monte Carlo error."""
-    outcome, draws = results._outcome, results.null_distribution.size
+    draws = outcome.null_distribution.size
     if outcome.draws is None:
         return "the textbook (asymptotic) law"
     if outcome.method == "subsampling":
@@ -109,35 +113,34 @@ def describe_method(results: PanelUnitRootResults) -> str:
     source = "Gaussian simulation" if outcome.scheme is None else f"{outcome.scheme} bootstrap"
     blocks = f", block length {outcome.block_length}" if outcome.block_length else ""
     # An estimate of 1 is no more exact than the least p-value is.
-    p = min(results.pvalue, draws / (draws + 1))
+    p = min(outcome.pvalue, draws / (draws + 1))
     error = np.sqrt(p * (1 - p) / draws)
     return f"{source}{blocks}, {draws:,} replications (Monte Carlo error {error:.4f})"
 
 
-def conclusion(results: PanelUnitRootResults) -> str:
+def conclusion(outcome: Outcome) -> str:
     """The verdict at the 5% level, in plain words."""
-    outcome = results._outcome
     if outcome.report.conclusion:
         return f"Conclusion: {outcome.report.conclusion}"
-    p = pvalue_phrase(results.pvalue)
-    if results.pvalue <= 0.05:
-        claim = results.alternative_hypothesis
+    p = pvalue_phrase(outcome.pvalue)
+    if outcome.pvalue <= 0.05:
+        claim = outcome.alternative_hypothesis
         return (
             f"Conclusion: the null is rejected at the 5% level ({p}). The evidence is that "
             f"{claim[0].lower()}{claim[1:]}."
         )
-    claim = results.null_hypothesis
+    claim = outcome.null_hypothesis
     return (
         f"Conclusion: the null is not rejected at the 5% level ({p}). The data are consistent "
         f"with the hypothesis that {claim[0].lower()}{claim[1:]}; they do not prove it."
     )
 
 
-def notes(results: PanelUnitRootResults) -> list[str]:
+def notes(outcome: Outcome) -> list[str]:
     """What the reader should know before relying on the conclusion."""
-    outcome, found = results._outcome, []
-    textbook, draws = results.asymptotic_pvalue, results.null_distribution.size
-    if not np.isnan(textbook) and (textbook <= 0.05) != (results.pvalue <= 0.05):
+    found = []
+    textbook, draws = outcome.asymptotic_pvalue, outcome.null_distribution.size
+    if not np.isnan(textbook) and (textbook <= 0.05) != (outcome.pvalue <= 0.05):
         found.append(
             f"The textbook p-value ({format_pvalue(textbook)}) leads to the other conclusion. It "
             "rests on a large-sample approximation and on assumptions that this panel may not meet."
@@ -151,11 +154,11 @@ def notes(results: PanelUnitRootResults) -> list[str]:
     return [*found, *outcome.report.notes, *remarks(outcome.panel)]
 
 
-def _figures(results: PanelUnitRootResults) -> TextTable:
-    resampled, table = results.method != "asymptotic", results.statistics
+def _figures(outcome: Outcome) -> TextTable:
+    resampled, table = outcome.method != "asymptotic", outcome.statistics
     rows = []
     for name, row in table.iterrows():
-        marked = f"{name} (main)" if name == results.variant and len(table) > 1 else str(name)
+        marked = f"{name} (main)" if name == outcome.variant and len(table) > 1 else str(name)
         pvalues = [row["pvalue"], row["asymptotic_pvalue"]][: 1 + resampled]
         points = [_critical_value(row[level]) for level in ("1%", "5%", "10%")]
         rows.append(
@@ -169,8 +172,8 @@ def _critical_value(value: Any) -> str:
     return ", ".join(map(format_number, value if isinstance(value, tuple) else [value]))
 
 
-def _legend(results: PanelUnitRootResults) -> str:
-    variants = results._outcome.variants
+def _legend(outcome: Outcome) -> str:
+    variants = outcome.variants
     parts = [f"{name}: {each.description}." for name, each in variants.items() if each.description]
     for tail, values in _REJECTS.items():
         if names := [name for name, each in variants.items() if each.tail == tail]:

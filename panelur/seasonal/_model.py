@@ -10,7 +10,7 @@ from panelur._typing import Array
 from panelur.base.lagplan import LagPlan
 from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, calendar_of
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError
 from panelur.inference.nulls import Sampler
@@ -40,7 +40,7 @@ class SeasonalModel(PanelModel):
     def __init__(self, data: Any, **options: Any) -> None:
         panel = Panel(data)
         # The sample that a unit needs depends on the period, so that is settled first.
-        self._calendar_seasons = panel._calendar.seasons
+        self._calendar_seasons = calendar_of(panel).seasons
         super().__init__(panel, **options)
 
     @classmethod

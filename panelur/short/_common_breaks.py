@@ -9,6 +9,7 @@ from panelur._typing import Array, Values
 from panelur.base.options import Option
 from panelur.components.break_dates import SHIFTS, locate_breaks
 from panelur.components.break_results import BreakResults, report_breaks
+from panelur.data.panel import calendar_of
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.inference.laws import Law, Normal
 from panelur.inference.nulls import Sampler, UnitRootNull
@@ -68,7 +69,7 @@ class KnownBreaks(FixedTModel):
         sizes = np.diff(dates, prepend=0, append=self.panel.nperiods)
         short = np.flatnonzero(sizes < [first, *[between] * (len(dates) - 1), last])
         if short.size:
-            date = self.panel._calendar.text(dates[min(short[0], len(dates) - 1)])
+            date = calendar_of(self.panel).text(dates[min(short[0], len(dates) - 1)])
             side = "start" if short[0] == 0 else "end"
             raise SpecificationError(
                 f"The break at {date} is too near the {side} of the sample, or another break: "
@@ -185,7 +186,7 @@ class SearchedBreaks(KnownBreaks):
         self._report_dates(report, self._least_squares_dates())
         if self.breaks is None and self.n_breaks:
             least = self._dates[observed["each"].argmin()]
-            report.details["Least Z at"] = ", ".join(map(self.panel._calendar.text, least))
+            report.details["Least Z at"] = ", ".join(map(calendar_of(self.panel).text, least))
             report.notes.append(
                 "The null has no break, so the date means something only if the null is rejected."
             )

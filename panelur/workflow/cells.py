@@ -21,7 +21,7 @@ FIT_OPTIONS = tuple(inspect.signature(PanelModel.fit).parameters)[1:]
 # A test that lacks one of these would answer another question, so it is not run without it.
 _TERMS = ("time_effects", "covariates", "breaks", "fourier")
 # Differences keep their intercepts: a drift in the levels becomes one.
-_DIFFERENCED = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
+_TERMS_FOR_DIFFERENCES = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any
         try:
             if form == DIFFERENCES:
                 panel, trend = panel.diff(), options.get("trend", test._defaults()["trend"])
-                if _DIFFERENCED.get(trend) in test.trends:
-                    options["trend"] = _DIFFERENCED[trend]
+                if _TERMS_FOR_DIFFERENCES.get(trend) in test.trends:
+                    options["trend"] = _TERMS_FOR_DIFFERENCES[trend]
             model = test(panel, **options)
             method = fit.get("method", "auto")
             drawn = (fit.get("bootstrap") or model._auto()) if method == "auto" else method

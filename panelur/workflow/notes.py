@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from panelur.data.panel import calendar_of
 from panelur.data.screening import describe_dropped, remarks
 from panelur.errors import listing
-from panelur.results.results import PanelUnitRootResults
+from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.cells import LEVELS, Cell
 
 STARS = (0.10, 0.05, 0.01)
@@ -28,11 +29,11 @@ def table_notes(
     say = _Facts(done, names).say
     first += [say("Null", lambda _, r: r.null_hypothesis[0].lower() + r.null_hypothesis[1:])]
     settings = [
-        say("Terms", lambda _, r: r._outcome.report.details["Terms"].replace("; ", " and ")),
+        say("Terms", lambda _, r: outcome_of(r).report.details["Terms"].replace("; ", " and ")),
         say("Lags", _lag_describer(done)),
         say("p-values", lambda _, r: describe_pvalue(r)),
         _textbook(done),
-        say("Convention", lambda _, r: r._outcome.report.details.get("Convention", "")),
+        say("Convention", lambda _, r: outcome_of(r).report.details.get("Convention", "")),
     ]
     notes = ["Notes: " + " ".join(first), " ".join(filter(None, settings))]
     if brief:
@@ -45,7 +46,7 @@ def table_notes(
 
 def describe_pvalue(results: PanelUnitRootResults) -> str:
     """How a p-value was made, without the figures that differ from cell to cell."""
-    outcome = results._outcome
+    outcome = outcome_of(results)
     if outcome.method in ("asymptotic", "subsampling"):
         return outcome.method
     source = f"{outcome.scheme} bootstrap" if outcome.scheme else "Gaussian simulation"
@@ -56,7 +57,7 @@ def cautions(cell: Cell) -> list[str]:
     """What a cell's own summary would say about its data."""
     if cell.results is None:
         return []
-    outcome, found = cell.results._outcome, list(cell.warnings)
+    outcome, found = outcome_of(cell.results), list(cell.warnings)
     if outcome.dropped is not None and not any(text.startswith("Left out") for text in found):
         found.append(f"Left out {describe_dropped(outcome.dropped)}.")
     return found + (remarks(outcome.panel) if cell.form == LEVELS else [])
@@ -105,12 +106,12 @@ def _lag_describer(done: _Done) -> Callable[[Cell, Any], str]:
     """Each rule with the range of orders that it chose anywhere in the table."""
     orders: dict[str | None, list[int]] = {}
     for cell, results in done:
-        if "Lags" in results._outcome.report.details:
-            lags = results._outcome.lags
+        if "Lags" in outcome_of(results).report.details:
+            lags = outcome_of(results).lags
             orders.setdefault(cell.lag_rule, []).extend((np.min(lags), np.max(lags)))
 
     def describe(cell: Cell, results: PanelUnitRootResults) -> str:
-        if "Lags" not in results._outcome.report.details:
+        if "Lags" not in outcome_of(results).report.details:
             return ""
         low, high = min(orders[cell.lag_rule]), max(orders[cell.lag_rule])
         rule = _RULES.get(cell.lag_rule) or f"by {str(cell.lag_rule).upper()} per unit"
@@ -121,7 +122,7 @@ def _lag_describer(done: _Done) -> Callable[[Cell, Any], str]:
 
 def _describe_test(label: str, name: str, done: _Done) -> str:
     """A test's full name and statistic, with the settings that do not vary with the data."""
-    outcomes = [results._outcome for cell, results in done if cell.label == label]
+    outcomes = [outcome_of(results) for cell, results in done if cell.label == label]
     if not outcomes:
         return ""
     first = outcomes[0]
@@ -153,8 +154,8 @@ def _shared(texts: list[str]) -> str:
 
 
 def _sample(results: PanelUnitRootResults) -> str:
-    panel = results._outcome.panel
-    span = f"{panel._calendar.text(0)} to {panel._calendar.text(-1)}"
+    panel = outcome_of(results).panel
+    span = f"{calendar_of(panel).text(0)} to {calendar_of(panel).text(-1)}"
     shape = "" if panel.balanced else f", unbalanced with {panel.nobs:,} observations"
     return f"N = {panel.nentity:,}, T = {panel.nperiods:,}, {span}{shape}"
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from panelur.data.layout import column, long_index
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, calendar_of, with_values
 from panelur.data.reading import read_panel
 from panelur.data.values import rows
 from panelur.errors import PanelDataError, SpecificationError, listing
@@ -43,7 +43,7 @@ def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any) -> Variab
         _require_known(wanted, list(data), "variable")
         for name in wanted or data:
             panel = Panel(data[name], entity=entity, time=time)
-            found.add(panel._with(panel.values, str(name)))
+            found.add(with_values(panel, panel.values, str(name)))
     elif isinstance(data, pd.DataFrame) and (named or wanted or data.index.nlevels > 1):
         _add_columns(found, data, entity, time, wanted)
     elif len(wanted) > 1:
@@ -128,10 +128,10 @@ def _logarithm(panel: Panel) -> Panel:
     if bad.size:
         length = panel.nperiods
         where = rows(
-            bad, lambda i: f"({panel.entities[i // length]}, {panel._calendar.text(i % length)})"
+            bad, lambda i: f"({panel.entities[i // length]}, {calendar_of(panel).text(i % length)})"
         )
         raise PanelDataError(
             f"{panel.name} has no logarithm: it is zero or negative at {where}. Name in log= "
             "only the variables that are positive."
         )
-    return panel._with(np.log(panel.values), f"log({panel.name})")
+    return with_values(panel, np.log(panel.values), f"log({panel.name})")

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import panelur as pur
+from panelur.results.results import outcome_of
 from tests.laws import assert_law
 from tests.literal_cadf import cadf_t, level_averages
 
@@ -53,7 +54,7 @@ def test_law_holds_with_breaks_and_a_factor(trend):
     shocks = rng.standard_normal((300, 100, 20))
     shocks += rng.standard_normal((300, 100, 1)) * rng.uniform(0.5, 1.5, 20)
     draws = model.statistic(shocks.cumsum(axis=1) + cycles(100, 20))
-    assert_law(draws, model.fit("asymptotic")._law("CIPS"), 0.03)
+    assert_law(draws, outcome_of(model.fit("asymptotic")).variants["CIPS"].law, 0.03)
 
 
 @pytest.mark.parametrize("lags", ["pooled", "aic"])
@@ -83,7 +84,7 @@ def test_frequencies_come_from_the_formula():
     )
     results = model.fit(reps=1)
     assert results.statistic == pur.FourierCIPS(y, fourier=[1, 2]).fit(reps=1).statistic
-    assert results._outcome.report.details["Fourier frequency"] == "1, 2"
+    assert outcome_of(results).report.details["Fourier frequency"] == "1, 2"
 
 
 @pytest.mark.parametrize("fourier", [0, -1, True, "one", (), (1, 1), np.nan, 30])

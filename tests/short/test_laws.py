@@ -6,6 +6,7 @@ import pytest
 import panelur as pur
 from panelur.base.evaluation import evaluate
 from panelur.inference.laws import Normal
+from panelur.results.results import outcome_of
 from tests.laws import assert_law
 
 pytestmark = pytest.mark.filterwarnings("ignore::panelur.PanelDataWarning")
@@ -81,10 +82,10 @@ def test_power_and_the_null_that_resampled_units_impose(name, options, allowed):
     allowed = allowed.replace("drift", "") if options.get("invariant") is False else allowed
     y = panels(1, 3000, 0.4, options, allowed.replace("kink", "").replace("jump", ""))[0]
     results = getattr(pur, name)(y, **options).fit(reps=199)
-    assert results._outcome.scheme == "units"
+    assert outcome_of(results).scheme == "units"
     assert results.pvalue == 0.005 and results.asymptotic_pvalue < 0.001
     # The resamples keep the statistic's small-sample bias, so only roughly the limit's centre.
-    law = results._outcome.variants[results.variant].law
+    law = outcome_of(results).variants[results.variant].law
     assert 0.25 < law.cdf(np.median(results.null_distribution)) < 0.75
 
 

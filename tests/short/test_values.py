@@ -7,6 +7,7 @@ import pytest
 from scipy import linalg, optimize
 
 import panelur as pur
+from panelur.results.results import outcome_of
 from panelur.short.de_blander_dhaene import limits
 from tests.short import forms
 from tests.short.forms import cumulation, self_normalised, terms, within
@@ -105,7 +106,7 @@ def test_critical_values_after_a_search(trend, differences, point):
     walks = np.random.default_rng(0).standard_normal((differences + 1, 10_000)).cumsum(axis=0)
     results = textbook("KaraviasTzavalis", walks, trend=trend)
     assert results.critical_values["5%"] == pytest.approx(point, abs=0.02)
-    law = results._outcome.variants["Z"].law
+    law = outcome_of(results).variants["Z"].law
     assert law.cdf(results.critical_values["5%"]) == pytest.approx(0.05)
     assert (np.diff(law.cdf(np.linspace(-12, 3, 500))) > 0).all()
 
@@ -186,7 +187,7 @@ def test_generalized_search_takes_the_least_of_the_known_dates():
     each = {b: textbook("GeneralizedFixedT", data, breaks=b).statistic for b in range(3, 11)}
     found = textbook("GeneralizedFixedT", data, n_breaks=1)
     assert found.statistic == pytest.approx(min(each.values()))
-    assert found._outcome.report.details["Least Z at"] == str(min(each, key=each.get))
+    assert outcome_of(found).report.details["Least Z at"] == str(min(each, key=each.get))
 
 
 @pytest.mark.parametrize(

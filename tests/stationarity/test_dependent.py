@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import panelur as pur
+from panelur.results.results import outcome_of
 from panelur.stationarity._kpss_sum import KPSSSum
 from tests import literal
 from tests.laws import assert_law, assert_textbook_laws
@@ -113,7 +114,7 @@ def test_choi_ahn_literal(trend):
 def test_laws_under_strong_correlation(variant, nentity, trend):
     y = correlated_noise(300, 200, nentity, (2, 2))
     model = DHT(y[0], trend=trend, variant=variant, bandwidth=0)
-    assert_law(model.statistic(y), model.fit("asymptotic")._law(variant), 0.02)
+    assert_law(model.statistic(y), outcome_of(model.fit("asymptotic")).variants[variant].law, 0.02)
 
 
 def test_the_law_of_kpss_sums():

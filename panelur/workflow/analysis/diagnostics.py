@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, calendar_of, with_values, wrap_values
 from panelur.diagnostics.dependence import cross_section_dependence
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError
 from panelur.kernels.arrays import zero_filled
@@ -73,9 +73,9 @@ def split_common(panel: Panel, trend: str) -> tuple[Panel, Panel]:
     present = ~np.isnan(steps[0]) @ loadings**2
     changes = standard[0] @ loadings / np.maximum(present, 0.1 * present.max())
     levels = np.pad(changes, ((1, 0), (0, 0))).cumsum(axis=0)
-    common = Panel._of(levels, pd.Index(["common"]), panel._calendar, panel.name)
+    common = wrap_values(levels, pd.Index(["common"]), calendar_of(panel), panel.name)
     design = np.column_stack([polynomial(panel.nperiods, trend), levels])
-    return common, panel._with(detrend(panel.values[None], design)[0])
+    return common, with_values(panel, detrend(panel.values[None], design)[0])
 
 
 def common_break(panel: Panel) -> tuple[str, int] | None:
@@ -103,7 +103,7 @@ def common_break(panel: Panel) -> tuple[str, int] | None:
 
 def is_seasonal(panel: Panel) -> bool:
     """Whether changes resemble those of a year before much more than those of the last period."""
-    seasons, steps = panel._calendar.seasons, _steps(panel)
+    seasons, steps = calendar_of(panel).seasons, _steps(panel)
     if not seasons or steps.size == 0 or len(steps) < 3 * seasons:
         return False
     covariances = autocovariances(detrend(steps[None], "c"), seasons)[:, 0]

@@ -8,7 +8,7 @@ import pandas as pd
 from panelur.classification.multiple_testing import MultipleTesting
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError
-from panelur.results.results import PanelUnitRootResults
+from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.analysis.diagnostics import is_noisy, split_common
 from panelur.workflow.analysis.rule import CommonComponent, Evidence, Plan, decide
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell, run
@@ -85,7 +85,7 @@ def examine(panel: Panel, plan: Plan, checks: Lineup | None, options: dict[str, 
     cells = {(LEVELS, name): first}
     for form, entries in ((LEVELS, others), (DIFFERENCES, others | {second: plan.second})):
         cells |= {(form, k): run(panel, form, k, entry, options) for k, entry in entries.items()}
-    parts = _test_parts(first.results._outcome.panel, plan, options) if plan.splits else []
+    parts = _test_parts(outcome_of(first.results).panel, plan, options) if plan.splits else []
     core = {label: role for label, role in roles.items() if role != CHECKS}
     roles = core | {cell.label: PARTS for cell in parts} | roles
 

@@ -9,7 +9,7 @@ from panelur.results import plots
 from panelur.results.files import html_page
 from panelur.results.grid import STYLE
 from panelur.results.markup import WIDTH, TextTable, escape_html, paragraph, plain
-from panelur.results.results import PanelUnitRootResults
+from panelur.results.results import PanelUnitRootResults, outcome_of, plot_on
 from panelur.workflow.analysis import wording
 from panelur.workflow.analysis.finding import Finding
 from panelur.workflow.comparison.arrange import arrange_variable
@@ -112,10 +112,10 @@ def _html_section(finding: Finding) -> list[str]:
 def _figures(finding: Finding) -> list[str]:
     parts = []
     for kind, caption in _CAPTIONS.items():
-        if kind == "missing" and finding.primary._outcome.panel.balanced:
+        if kind == "missing" and outcome_of(finding.primary).panel.balanced:
             continue
         try:
-            figure = plots.draw(_plotted(finding, kind), kind, plots.detached_figure)
+            figure = plot_on(_plotted(finding, kind), kind, plots.detached_figure)
         except ImportError:
             return [f'<p class="panelur-note">{plots.NO_MATPLOTLIB}</p>']
         image = io.BytesIO()

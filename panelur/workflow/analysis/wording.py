@@ -3,8 +3,10 @@
 from typing import Any
 
 from panelur.base.registry import all_tests
+from panelur.data.panel import calendar_of
 from panelur.errors import listing
 from panelur.results.markup import format_number, pvalue_phrase
+from panelur.results.results import outcome_of
 from panelur.results.summary import describe_sample
 from panelur.workflow.analysis.diagnostics import common_break, grows_by_rates, is_seasonal
 from panelur.workflow.analysis.finding import (
@@ -51,7 +53,7 @@ def headline(finding: Finding) -> str:
 
 def description(finding: Finding) -> dict[str, str]:
     """The sample, and the choices that were made before any test, with their reasons."""
-    plan, outcome = finding.plan, finding.primary._outcome
+    plan, outcome = finding.plan, outcome_of(finding.primary)
     sample = describe_sample(outcome.panel)
     del sample["Variable"]
     terms = outcome.report.details["Terms"].replace("; ", " and ")
@@ -147,7 +149,7 @@ def stationary_sentence(finding: Finding) -> str:
 
 def caveats(finding: Finding) -> list[str]:
     """What the reader should weigh against the conclusion."""
-    plan, panel, first = finding.plan, finding.primary._outcome.panel, finding.cell(PRIMARY)
+    plan, panel, first = finding.plan, outcome_of(finding.primary).panel, finding.cell(PRIMARY)
     found = cautions(first) if first else []
     found.append("" if finding.case == "white noise" else _dissent(finding))
     found.append(_break(finding))
@@ -207,7 +209,7 @@ def _dissent(finding: Finding) -> str:
         cell.label
         for cell in finding.cells
         if finding.roles[cell.label] in (SECOND, CHECKS) and cell.form == LEVELS and cell.results
-        if cell.results._outcome.null == "unit root" and cell.rejects != rejects
+        if outcome_of(cell.results).null == "unit root" and cell.rejects != rejects
     ]
     if not others:
         return ""
@@ -218,14 +220,15 @@ def _dissent(finding: Finding) -> str:
 
 
 def _break(finding: Finding) -> str:
-    panel = finding.primary._outcome.panel
+    panel = outcome_of(finding.primary).panel
     if (found := common_break(panel)) is None:
         return ""
     kind, position = found
     what = "Most units jump" if kind == "level" else "The units' common slope changes"
-    when = f"between {panel._calendar.text(position - 1)} and {panel._calendar.text(position)}"
+    text = calendar_of(panel).text
+    when = f"between {text(position - 1)} and {text(position)}"
     return (
-        f"{what} {when if kind == 'level' else 'near ' + panel._calendar.text(position)}. A break "
+        f"{what} {when if kind == 'level' else 'near ' + text(position)}. A break "
         "can mislead these tests, mostly towards a unit root. Tests that allow for one: "
         f"{_tests_of(finding, 'breaks')}."
     )

@@ -9,7 +9,7 @@ from panelur.errors import SpecificationError
 from panelur.results import files
 from panelur.results.grid import STYLE
 from panelur.results.markup import csv_rows
-from panelur.results.results import PanelUnitRootResults
+from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell, check_options, run
 from panelur.workflow.comparison.arrange import arrange, distinct
 from panelur.workflow.lineup import Lineup, customary, is_short, resolve
@@ -205,9 +205,9 @@ def _record(cell: Cell) -> dict[str, Any]:
     results = cell.results
     if results is None:
         return {"note": cell.reason}
-    details = results._outcome.report.details
+    details = outcome_of(results).report.details
     return {name: getattr(results, name) for name in (*_FIGURES, *_COUNTS, "variant")} | {
-        "null": results._outcome.null,
+        "null": outcome_of(results).null,
         "terms": details["Terms"],
         "lags": details.get("Lags", ""),
         "method": describe_pvalue(results),

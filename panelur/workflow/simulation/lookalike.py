@@ -3,7 +3,7 @@
 import numpy as np
 
 from panelur.base.lagplan import plan_search
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, subpanel, with_values
 from panelur.data.screening import degenerate_units
 from panelur.data.simulate import BURN_IN, autoregress
 from panelur.errors import PanelDataError
@@ -32,7 +32,7 @@ class Lookalike:
                 "consecutive periods. Give nentity and nperiods in place of the data."
             )
         self.left_out = panel.entities[~usable]
-        self.panel = panel._select(units=usable)
+        self.panel = subpanel(panel, units=usable)
         y, pattern = self.panel.values, Pattern.of(self.panel.values)
         caps = plan_search("pooled", None, pattern, lambda lags: needed + 2 + lags).orders
         lags = choose_lags(ADF(y[None], trend), "pooled", caps)[0]
@@ -51,4 +51,4 @@ class Lookalike:
         errors = recolour(shocks[:, None], self.coefficients)[:, 0]
         roots = np.where(rng.permutation(nentity) < round(stationary_share * nentity), root, 1.0)
         baseline = self.baseline * ~(self.reverts_to_zero & (np.abs(roots) < 1))
-        return self.panel._with(autoregress(errors, roots, rng, initial) + baseline)
+        return with_values(self.panel, autoregress(errors, roots, rng, initial) + baseline)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from statsmodels.datasets import fertility
 
 import panelur as pur
+from panelur.data.panel import calendar_of
 from panelur.data.reading import sources
 from tests.reference import SHARED, needs_shared
 
@@ -370,7 +371,7 @@ def test_stata_dates_and_value_labels(folder, code, step, second, seasons):
     frame.to_stata(folder / "panel.dta", convert_dates={"when": code}, write_index=False)
     panel = pur.Panel(pur.read_panel(folder / "panel.dta"))
     assert panel.entities.tolist() == ["NA", "ZA"] and panel.values[:, 1].tolist() == [1.5, 2, 2.5]
-    assert (panel._calendar.text(1), panel._calendar.seasons) == (second, seasons)
+    assert (calendar_of(panel).text(1), calendar_of(panel).seasons) == (second, seasons)
 
 
 def test_parquet_long_and_wide(folder):

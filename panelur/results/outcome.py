@@ -1,0 +1,86 @@
+"""What a fit found, as plain data: all that summaries, plots and tables read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array, Values
+from panelur.data.panel import Panel
+from panelur.inference.laws import Empirical, Law, critical_values, pvalue
+from panelur.results.report import Report, Variant
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Everything that a fit found, as plain values: results hold no model."""
+
+    title: str
+    null: str
+    null_hypothesis: str
+    alternative_hypothesis: str
+    panel: Panel
+    dropped: pd.Series | None
+    variant: str
+    variants: dict[str, Variant]
+    observed: dict[str, float]
+    draws: Values | None
+    method: str
+    scheme: str | None
+    block_length: int | None
+    lags: Array
+    report: Report
+
+    def _law(self, name: str) -> Law | None:
+        return self.variants[name].law if self.draws is None else Empirical(self.draws[name])
+
+    def _pvalue(self, name: str, law: Law | None) -> float:
+        if law is None:
+            return np.nan
+        return float(pvalue(law, self.observed[name], self.variants[name].tail))
+
+    def _critical_values(self, name: str) -> dict[str, Any]:
+        law = self._law(name)
+        if law is None:
+            return dict.fromkeys(("1%", "5%", "10%"), np.nan)
+        return critical_values(law, self.variants[name].tail)
+
+    @property
+    def statistic(self) -> float:
+        return self.observed[self.variant]
+
+    @property
+    def pvalue(self) -> float:
+        return self._pvalue(self.variant, self._law(self.variant))
+
+    @property
+    def asymptotic_pvalue(self) -> float:
+        return self._pvalue(self.variant, self.variants[self.variant].law)
+
+    @property
+    def critical_values(self) -> dict[str, Any]:
+        return self._critical_values(self.variant)
+
+    @property
+    def null_distribution(self) -> Array:
+        return np.empty(0) if self.draws is None else self.draws[self.variant].copy()
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        rows = {
+            name: {
+                "statistic": self.observed[name],
+                "pvalue": self._pvalue(name, self._law(name)),
+                "asymptotic_pvalue": self._pvalue(name, variant.law),
+                **self._critical_values(name),
+                "tail": variant.tail,
+            }
+            for name, variant in self.variants.items()
+        }
+        return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="variant"))
+
+    @property
+    def units(self) -> pd.DataFrame:
+        columns = {"nobs": (~np.isnan(self.panel.values)).sum(axis=0), **self.report.units}
+        return pd.DataFrame(columns, self.panel.entities.view(), copy=True)
