@@ -75,7 +75,7 @@ def infer_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
     name = labels.name
     if isinstance(labels, pd.CategoricalIndex):
         plain = pd.Index(labels.tolist(), name=name)
-        if labels.ordered and _needs_given_order(plain):
+        if labels.ordered and needs_given_order(plain):
             codes = labels.codes.astype(np.int64)
             grid = labels.categories[codes.min() : codes.max() + 1]
             return Calendar(grid.rename(name)), codes - codes.min()
@@ -94,7 +94,7 @@ def infer_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
     return Calendar(grid.rename(name), seasons), positions
 
 
-def _needs_given_order(labels: pd.Index) -> bool:
+def needs_given_order(labels: pd.Index) -> bool:
     """Whether only the categories tell the order: names of months may start in July."""
     try:
         parse_labels(labels)
