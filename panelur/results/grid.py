@@ -4,15 +4,8 @@ import textwrap
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from panelur.results.markup import (
-    WIDTH,
-    escape_html,
-    escape_latex,
-    escape_markdown,
-    latex_source,
-    paragraph,
-    plain,
-)
+from panelur.results import markup
+from panelur.results.markup import WIDTH, escape_html, escape_latex, escape_markdown, plain
 
 _LONGEST_NAME = 36
 _LONGEST_UNWRAPPED, _LONGEST_HEADING = 25, 14
@@ -80,27 +73,22 @@ class Grid:
         ]
         room = max(WIDTH - sum(widths) - len(widths), 12)
         first = min(max(len(row.name) for row in body), room, _LONGEST_NAME)
-        gap = " " * min(max((WIDTH - first - sum(widths)) // len(widths), 1), 4)
-
-        def line(name: str, cells: list[str]) -> str:
-            return gap.join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
-
-        width = first + sum(widths) + len(gap) * len(widths)
-        header = [
-            plain(name) + " " * min(hang, room - len(plain(name)))
-            for name, room in zip(self.header, widths, strict=True)
-        ]
-        lines = [paragraph(self.title)] if self.title else []
-        lines += ["=" * width, line("", header), "-" * width]
-        for i, row in enumerate(self.rows):
+        names = zip(map(plain, self.header), widths, strict=True)
+        rows = [["", *(name.ljust(min(len(name) + hang, width)) for name, width in names)]]
+        for row in self.rows:
+            name = plain(row.name) if len(row.name) <= first else ""
+            rows.append([name, *(item.head + item.tail.ljust(hang) for item in row.items)])
+        rows.append(["=" * width for width in [first, *widths]])  # to measure a full line
+        header, *figures, full = markup.text_table(rows, [first, *widths], (1, 4))
+        rule, lines = "=" * len(full), [markup.paragraph(self.title)] if self.title else []
+        lines += [rule, header, "-" * len(rule)]
+        for i, (row, line) in enumerate(zip(self.rows, figures, strict=True)):
             name = plain(row.name)
             if not row.items:
                 lines += ["", name] if i else [name]
-                continue
-            if len(name) > first:
-                lines, name = lines + textwrap.wrap(name, max(width, WIDTH)), ""
-            lines.append(line(name, [item.head + item.tail.ljust(hang) for item in row.items]))
-        return "\n".join([*lines, "=" * width, *(paragraph(note, "  ") for note in self.notes)])
+            else:
+                lines += [*textwrap.wrap(name, max(len(rule), WIDTH)) * (len(name) > first), line]
+        return "\n".join([*lines, rule, *(markup.paragraph(note, "  ") for note in self.notes)])
 
     def as_latex(self) -> str:
         """Floats that need booktabs only. A table too long or wide continues in further ones."""
@@ -120,7 +108,7 @@ class Grid:
                 lines += [escape_latex(note) + r"\par" for note in self.notes]
                 lines += [r"\end{minipage}"]
             floats.append("\n".join([*lines, r"\end{table}"]))
-        return latex_source("\n\n".join(floats))
+        return markup.latex_source("\n\n".join(floats))
 
     def _figure_width(self) -> float:
         """About how many digits wide the columns of figures are when typeset."""
@@ -157,29 +145,21 @@ class Grid:
         room = min((x for x in _SIZES if figures + self._name_width() <= x), default=max(_SIZES))
         wraps = any(len(row.name) > _LONGEST_UNWRAPPED for row in self.rows if row.items)
         first = rf"p{{{1 - figures / room:.2f}\linewidth}}" if wraps else "l"
-        return [
-            rf"\smallskip{_SIZES[room]}",
-            rf"\begin{{tabular*}}{{\linewidth}}{{@{{}}{first}*{{{count}}}{{{_PAIR}}}@{{}}}}",
-            r"\toprule",
-            " & ".join(["", *map(_latex_heading, self.header)]) + r" \\",
-            r"\midrule",
-            *(_latex_row(row, count, i > 0, wraps) for i, row in enumerate(self.rows)),
-            r"\bottomrule",
-            r"\end{tabular*}",
-        ]
+        columns, header = f"@{{}}{first}*{{{count}}}{{{_PAIR}}}", map(_latex_heading, self.header)
+        rows = [_latex_cells(row, count, i > 0, wraps) for i, row in enumerate(self.rows)]
+        return [rf"\smallskip{_SIZES[room]}", markup.latex_table(columns, ["", *header], rows)]
 
     def as_html(self) -> str:
         """A table and its notes, for ``STYLE``."""
         header = "".join(f'<th scope="col">{escape_html(name)}</th>' for name in self.header)
-        lines = ['<div style="overflow-x:auto"><table class="panelur">']
-        lines += [f"<caption>{escape_html(self.title)}</caption>"] if self.title else []
-        lines += [f"<thead><tr><th></th>{header}</tr></thead><tbody>"]
+        lines = [f"<thead><tr><th></th>{header}</tr></thead><tbody>"]
         for row in self.rows:
             span = 'scope="row"' if row.items else f'colspan="{len(self.header) + 1}"'
             cells = "".join(map(_html_cell, row.items))
             lines.append(f"<tr><th {span}>{escape_html(row.name)}</th>{cells}</tr>")
         notes = [f'<p class="panelur-note">{escape_html(note)}</p>' for note in self.notes]
-        return "\n".join([*lines, "</tbody></table></div>", *notes])
+        table = markup.html_table("panelur", self.title, [*lines, "</tbody>"])
+        return "\n".join([f'<div style="overflow-x:auto">{table}</div>', *notes])
 
     def as_markdown(self) -> str:
         """A pipe table, as GitHub, Jupyter and pandoc read it."""
@@ -203,16 +183,16 @@ def _latex_heading(name: str) -> str:
     return rf"\multicolumn{{2}}{{c}}{{{stacked if lines[1:] else escape_latex(name)}}}"
 
 
-def _latex_row(row: Row, count: int, later: bool, wraps: bool) -> str:
+def _latex_cells(row: Row, count: int, later: bool, wraps: bool) -> list[str]:
     name = escape_latex(row.name)
     if not row.items:
-        heading = rf"\multicolumn{{{2 * count + 1}}}{{@{{}}l}}{{\textit{{{name}}}}} \\"
-        return "\\addlinespace\n" * later + heading
+        heading = rf"\multicolumn{{{2 * count + 1}}}{{@{{}}l}}{{\textit{{{name}}}}}"
+        return ["\\addlinespace\n" * later + heading]
     cells = [rf"\raggedright {name}" if wraps and name else name]
     for item in row.items:
         mark = rf"\textsuperscript{{{item.mark}}}" if item.mark else item.tail
         cells += [escape_latex(item.head).replace(r"\textless{}", "$<$"), mark]
-    return " & ".join(cells) + r" \\"
+    return cells
 
 
 def _html_cell(item: Item) -> str:

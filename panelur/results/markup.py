@@ -1,4 +1,4 @@
-"""Write tables of plain text in each output format, so that users' text stays text."""
+"""Write tables in each output format, so that users' text stays text."""
 
 import csv
 import html
@@ -95,6 +95,27 @@ def paragraph(text: str, indent: str = "") -> str:
     return lines.replace("\0", " ")
 
 
+def text_table(rows: list[list[str]], widths: list[int], gaps: tuple[int, int]) -> list[str]:
+    """A line per row, its name flush left and its figures flush right, spread within ``gaps``."""
+    gap = " " * min(max((WIDTH - sum(widths)) // max(len(widths) - 1, 1), gaps[0]), gaps[1])
+    padded = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in rows)
+    return [gap.join(cells).rstrip() for cells in padded]
+
+
+def html_table(kind: str, title: str, rows: list[str]) -> str:
+    """A table of a CSS class, from rows that are HTML already."""
+    caption = [f"<caption>{escape_html(title)}</caption>"] if title else []
+    return "\n".join([f'<table class="{kind}">', *caption, *rows]) + "</table>"
+
+
+def latex_table(columns: str, header: list[str], rows: list[list[str]]) -> str:
+    """A booktabs tabular as wide as the text, from cells that are LaTeX already."""
+    lines = [" & ".join(cells) + r" \\" for cells in [header, *rows]]
+    body = [lines[0], r"\midrule", *lines[1:]] if header else lines[1:]
+    begin = rf"\begin{{tabular*}}{{\linewidth}}{{{columns}@{{}}}}"
+    return "\n".join([begin, r"\toprule", *body, r"\bottomrule", r"\end{tabular*}"])
+
+
 @dataclass(frozen=True)
 class TextTable:
     """Rows of text. With a header the columns hold figures; without, names and descriptions."""
@@ -110,52 +131,32 @@ class TextTable:
         """Aligned columns."""
         rows = [[plain(cell) for cell in row] for row in self._all_rows()]
         widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-        lines = [paragraph(self.title)] if self.title else []
-        if not self.header:
+        if self.header:
+            lines = text_table(rows, widths, (2, 8))
+            lines.insert(1, "-" * max(WIDTH, *map(len, lines)))
+        else:
             indent = widths[0] + 3
-            lines += [
-                paragraph(f"{name}:".ljust(indent) + text, " " * indent) for name, text in rows
-            ]
-            return "\n".join(lines)
-        gap = min(max((WIDTH - sum(widths)) // max(len(widths) - 1, 1), 2), 8)
-        body = [
-            (" " * gap)
-            .join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
-            .rstrip()
-            for row in rows
-        ]
-        return "\n".join([*lines, body[0], "-" * max(WIDTH, *map(len, body)), *body[1:]])
+            lines = [paragraph(f"{name}:".ljust(indent) + x, " " * indent) for name, x in rows]
+        return "\n".join([paragraph(self.title), *lines] if self.title else lines)
 
     def as_html(self) -> str:
         """An HTML table."""
-        align = "right" if self.header else "left"
-        lines = ['<table class="simpletable">']
-        if self.title:
-            lines.append(f"<caption>{escape_html(self.title)}</caption>")
+        align, lines = "right" if self.header else "left", []
         for i, row in enumerate(self._all_rows()):
             tag = "th" if self.header and i == 0 else "td"
             cells = (f'<{tag} style="text-align:{align}">{escape_html(c)}</{tag}>' for c in row[1:])
             name = f'<th style="text-align:left">{escape_html(row[0])}</th>'
             lines.append(f"<tr>{name}{''.join(cells)}</tr>")
-        return "\n".join([*lines, "</table>"])
+        return html_table("simpletable", self.title, [*lines, ""])
 
     def as_latex_tabular(self) -> str:
-        """A booktabs tabular as wide as the text; several, if one would overrun a page."""
-        count = len(self._all_rows()[0])
-        columns = "l" + "r" * (count - 1) if self.header else r"lp{0.76\linewidth}"
-        head = [escape_latex(self.title) + r"\par\nopagebreak\smallskip"] if self.title else []
-        head += [rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{columns}@{{}}}}"]
-        head += [r"\toprule", *([_latex_row(self.header), r"\midrule"] if self.header else [])]
-        blocks = [
-            [
-                *head,
-                *map(_latex_row, self.rows[i : i + _LATEX_ROWS]),
-                r"\bottomrule",
-                r"\end{tabular*}",
-            ]
-            for i in range(0, len(self.rows) or 1, _LATEX_ROWS)
-        ]
-        return "\n\n".join(map("\n".join, blocks))
+        """A tabular; several, if one would overrun a page."""
+        header, *rows = (list(map(escape_latex, row)) for row in [self.header or [], *self.rows])
+        columns = "l" + "r" * (len(header) - 1) if header else r"lp{0.76\linewidth}"
+        title = escape_latex(self.title) + "\\par\\nopagebreak\\smallskip\n" if self.title else ""
+        pages = (rows[i : i + _LATEX_ROWS] for i in range(0, len(rows) or 1, _LATEX_ROWS))
+        columns = r"@{\extracolsep{\fill}}" + columns
+        return "\n\n".join(title + latex_table(columns, header, page) for page in pages)
 
     def as_csv(self) -> str:
         """Comma-separated rows."""
@@ -166,10 +167,6 @@ class TextTable:
 
     def _repr_html_(self) -> str:
         return self.as_html()
-
-
-def _latex_row(cells: list[str]) -> str:
-    return " & ".join(map(escape_latex, cells)) + r" \\"
 
 
 def csv_rows(rows: list[list[str]]) -> str:
