@@ -31,6 +31,8 @@ _FLAGS = {
         name: f"--{name}" for name in ("entity", "time", "variable", "decimal", "encoding", "sheet")
     },
     **{name: f"--{name}" for name in ("log", "trend", "lags", "method", "reps", "dayfirst")},
+    **{name: f"--{name}" for name in ("keep", "drop", "start", "end")},
+    "drop_aggregates": "--drop-aggregates",
     "na_values": "--na-values",
     "time_effects": "--time-effects",
     "rng": "--seed",
@@ -65,6 +67,13 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--variable", **many, metavar="NAME", help="the variables to test (default: all)")
     add("--log", nargs="*", metavar="NAME", help="take logarithms of all, or of those named")
     add("--difference", action="store_true", help="start from the first differences")
+
+    add = parser.add_argument_group("sample").add_argument
+    add("--keep", **many, metavar="UNIT", help="use these units only")
+    add("--drop", **many, metavar="UNIT", help="leave out these units")
+    add("--start", metavar="PERIOD", help="the first period to use")
+    add("--end", metavar="PERIOD", help="the last period to use")
+    add("--drop-aggregates", action="store_true", help="leave out such as World and Euro area")
 
     add = parser.add_argument_group("tests").add_argument
     add("--test", **many, metavar="NAME", help="one test's summary, or a table of several")
@@ -128,6 +137,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def in_flags(message: str) -> str:
     """Rewrite a message's Python arguments, such as ``trend="ct"``, as the command's flags."""
     message = re.sub(r"^(rng|n_jobs|lags|reps|method) must", r"\1= must", message)
+    message = message.replace("=True (--drop-aggregates)", "=True")
     return _ARGUMENT.sub(_as_flag, message).replace("available_tests()", "panelur --list")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from panelur.base.registry import available_tests
+from panelur.data import sample_choice
 from panelur.data.reading import read_panel
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
@@ -72,7 +73,7 @@ class _Summaries:
         self.table = _require_results(table)
         self.summaries = [results.summary() for results in table.results.values()]
         failed = {c.variable: c.reason.rstrip(".") for c in table._cells if c.results is None}
-        if remark := describe_skipped(found.skipped | failed):
+        for remark in filter(None, [*found.notes, describe_skipped(found.skipped | failed)]):
             print(paragraph(remark), file=sys.stderr)
 
     def _joined(self, method: str) -> Callable[[], str]:
@@ -110,7 +111,16 @@ def _options(arguments: Namespace, guided: bool) -> dict[str, Any]:
             "--method and --set apply to --test and --table. The guided analysis makes these "
             "choices itself."
         )
-    own = ("data", "tests", "entity", "time", "variable", "log", "differences")
+    own = (
+        "data",
+        "tests",
+        "entity",
+        "time",
+        "variable",
+        "log",
+        "differences",
+        *sample_choice.OPTIONS,
+    )
     for name in settings:
         if name in options or (name in own and not (name == "differences" and arguments.table)):
             raise SpecificationError(f"--set cannot give {name} here, as a flag decides it.")
@@ -122,8 +132,7 @@ def _check_output(path: str, source: str | None) -> None:
     suffix, target = files.format_of(path), Path(path).expanduser()
     if not target.parent.is_dir():
         raise SpecificationError(f"Cannot write {path}: there is no folder {target.parent}.")
-    if source and target.exists() and Path(source).exists() and target.samefile(source):
-        raise SpecificationError(f"--output would overwrite the data, {path}. Name another file.")
+    files.protect([source] if source else [], path)
     if suffix == ".xlsx":
         files.require_openpyxl()
 
@@ -141,7 +150,8 @@ def _load(arguments: Namespace) -> Variables:
         single = wanted[0] if wanted and len(wanted) == 1 and not arguments.stacked else None
         data = read_panel(arguments.file, variable=arguments.stacked or single, **reading)
         wanted = wanted if single is None else None
-    found = gather(data, None, None, wanted, log)
+    sample = {name: getattr(arguments, name) for name in sample_choice.OPTIONS}
+    found = gather(data, None, None, wanted, log, **sample)
     if arguments.difference:
         changes = [panel.diff() for panel in found.panels.values()]
         found.panels = {panel.name: panel for panel in changes}

@@ -1,6 +1,12 @@
 """Write reports to files: the choice of format, HTML pages, JSON and Excel."""
 
+import contextlib
+import errno
+import io
 import json
+import os
+import secrets
+import shutil
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -39,7 +45,39 @@ def write(path: str | PathLike[str], writers: Mapping[str, Callable[[], str]]) -
     text = writers[suffix]().rstrip("\n") + "\n"
     # Excel reads a CSV file as UTF-8 only after a byte-order mark.
     marked = suffix == ".csv" and not text.isascii()
-    Path(path).expanduser().write_text(text, "utf-8-sig" if marked else "utf-8")
+    write_bytes(path, text.replace("\n", os.linesep).encode("utf-8-sig" if marked else "utf-8"))
+
+
+def write_bytes(path: str | PathLike[str], content: bytes) -> None:
+    """Write a file whole or not at all: it takes its name only once it is complete."""
+    target = Path(os.path.realpath(Path(path).expanduser()))
+    draft = target.with_name(f".panelur-{secrets.token_hex(8)}.tmp")
+    try:
+        if Path(path).expanduser().exists() and not target.is_file():
+            Path(path).expanduser().write_bytes(content)  # A pipe or a device stays what it is.
+            return
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        with draft.open("xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def protect(sources: Iterable[str | PathLike[str]], path: str | PathLike[str]) -> None:
+    """Refuse to write to a file that the data came from, under any of its names."""
+    target = os.path.realpath(Path(path).expanduser())
+    for source in (Path(source).expanduser() for source in sources):
+        if os.path.exists(target) and os.path.exists(source) and source.samefile(target):
+            raise SpecificationError(f"Writing {path} would overwrite the data. Name another file.")
 
 
 def html_page(title: str, body: str) -> str:
@@ -112,7 +150,9 @@ def write_excel(path: str | PathLike[str], grid: Grid, frame: pd.DataFrame) -> N
         for j, value in enumerate(values, 1):
             _put(sheet, i, j, None if pd.isna(value) else value)
             sheet.column_dimensions[get_column_letter(j)].width = 18
-    book.save(Path(path).expanduser())
+    content = io.BytesIO()
+    book.save(content)
+    write_bytes(path, content.getvalue())
 
 
 def _put(sheet: Any, row: int, column: int, value: Any) -> Any:

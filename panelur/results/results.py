@@ -10,6 +10,7 @@ import pandas as pd
 from panelur._stored import Saved
 from panelur._typing import Array
 from panelur.errors import SpecificationError
+from panelur.results.files import write_bytes
 from panelur.results.outcome import Outcome
 from panelur.results.plots import draw
 
@@ -155,7 +156,7 @@ class PanelUnitRootResults:
         if hasattr(fname, "write"):
             fname.write(content)
         else:
-            Path(fname).expanduser().write_bytes(content)
+            write_bytes(fname, content)
 
     @classmethod
     def load(cls, fname: Any) -> "PanelUnitRootResults":

@@ -1,5 +1,6 @@
 """Turn what a user has (a file, a table with several columns, one panel) into named panels."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
@@ -11,16 +12,22 @@ import pandas as pd
 from panelur.data.layout import column, long_index
 from panelur.data.panel import Panel, calendar_of, with_values
 from panelur.data.reading import read_panel
+from panelur.data.sample_choice import choose_sample, choose_samples
 from panelur.data.values import rows
 from panelur.errors import PanelDataError, SpecificationError, listing
 
 
 @dataclass
 class Variables:
-    """The panels to test by name, and the reason for each column that was passed over."""
+    """The panels to test by name, and the reason for each column that was passed over.
+
+    ``notes`` are sentences on the choice of the sample, and ``sources`` the files that were read.
+    """
 
     panels: dict[str, Panel] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    sources: tuple[str, ...] = ()
 
     def add(self, panel: Panel) -> None:
         if panel.name in self.panels:
@@ -28,35 +35,42 @@ class Variables:
         self.panels[panel.name] = panel
 
 
-def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any) -> Variables:
-    """The variables that are named, or else every column that is a panel of numbers."""
+def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any, **sample: Any) -> Variables:
+    """The variables that are named, or else every column that is a panel of numbers.
+
+    ``sample`` holds the options of ``choose_sample``.
+    """
     if isinstance(data, Variables):
         return data
     if isinstance(data, str | PathLike):
         # read_panel takes one variable, but would take a list for columns of names.
-        several = pd.api.types.is_list_like(variable)
-        data = read_panel(data, entity=entity, time=time, variable=None if several else variable)
+        several, path = pd.api.types.is_list_like(variable), data
+        data = read_panel(path, entity=entity, time=time, variable=None if several else variable)
+        data.attrs["source"] = os.path.realpath(os.path.expanduser(path))
         entity, time, variable = None, None, variable if several else None
     found, wanted = Variables(), _as_list(variable)
     named = entity is not None or time is not None
     if isinstance(data, Mapping):
         _require_known(wanted, list(data), "variable")
-        for name in wanted or data:
-            panel = Panel(data[name], entity=entity, time=time)
+        tables = {name: _uncut(data[name], entity, time, None) for name in wanted or data}
+        chosen, found.notes = choose_samples(list(tables.values()), **sample)
+        for name, panel in zip(tables, map(Panel, chosen), strict=True):
             found.add(with_values(panel, panel.values, str(name)))
     elif isinstance(data, pd.DataFrame) and (named or wanted or data.index.nlevels > 1):
-        _add_columns(found, data, entity, time, wanted)
+        _add_columns(found, data, entity, time, wanted, sample)
     elif len(wanted) > 1:
         raise SpecificationError("Several variables need a long DataFrame, a mapping or a file.")
     else:
-        found.add(Panel(data, entity=entity, time=time, variable=wanted[0] if wanted else None))
+        table = _uncut(data, entity, time, wanted[0] if wanted else None)
+        table, found.notes = choose_sample(table, **sample)
+        found.add(Panel(table))
     if not found.panels:
         raise PanelDataError(f"There is no variable to test. {describe_skipped(found.skipped)}")
 
     every = isinstance(log, bool | np.bool_)
     logged = list(found.panels) * bool(log) if every else [str(name) for name in _as_list(log)]
     _require_known(logged, list(found.panels), "log")
-    result = Variables(skipped=found.skipped)
+    result = Variables(skipped=found.skipped, notes=found.notes, sources=_sources(data))
     for name, panel in found.panels.items():
         result.add(_logarithm(panel) if name in logged else panel)
     return result
@@ -69,6 +83,23 @@ def describe_skipped(skipped: dict[str, str]) -> str:
         for reason in dict.fromkeys(skipped.values())
     ]
     return f"Not tested: {'; '.join(groups)}." if groups else ""
+
+
+def _sources(data: Any) -> tuple[str, ...]:
+    """The files that the tables were read from, which no report may replace."""
+    tables = data.values() if isinstance(data, Mapping) else [data]
+    paths = (getattr(table, "attrs", {}).get("source") for table in tables)
+    return tuple(path for path in paths if isinstance(path, str))
+
+
+def _uncut(data: Any, entity: Any, time: Any, variable: Any) -> Any:
+    """A table with its labels stays one: periods to be left out must not shape the calendar."""
+    if entity is None and time is None and variable is None:
+        levels = data.index.nlevels if isinstance(data, pd.Series | pd.DataFrame) else 0
+        wide = isinstance(data, pd.DataFrame) and not isinstance(data.index, pd.RangeIndex)
+        if levels == 2 or (levels == 1 and wide):
+            return data
+    return Panel(data, entity=entity, time=time, variable=variable)
 
 
 def _as_list(names: Any) -> list[Any]:
@@ -86,13 +117,15 @@ def _require_known(names: list[Any], known: list[Any], option: str) -> None:
 
 
 def _add_columns(
-    found: Variables, data: pd.DataFrame, entity: Any, time: Any, wanted: list[Any]
+    found: Variables, data: pd.DataFrame, entity: Any, time: Any, wanted: list[Any], sample: Any
 ) -> None:
     index = long_index(data, entity, time)
     names = wanted or [name for name in data.columns if name not in (entity, time, *index.names)]
     choosing = not wanted and len(names) > 1
-    for name in names:
-        values = pd.Series(column(data, name).array, index, name=name)
+    table = pd.DataFrame({i: column(data, name).array for i, name in enumerate(names)}, index)
+    table, found.notes = choose_sample(table, **sample)
+    for i, name in enumerate(names):
+        values = table[i].rename(name)
         if choosing and (reason := _not_numbers(values)):
             found.skipped[str(name)] = reason
             continue

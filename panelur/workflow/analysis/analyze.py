@@ -26,15 +26,25 @@ class Analysis:
     describe a single variable need that selection.
     """
 
-    def __init__(self, findings: list[Finding], skipped: dict[str, str]) -> None:
+    _notes: tuple[str, ...] = ()
+    _sources: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        findings: list[Finding],
+        skipped: dict[str, str],
+        notes: tuple[str, ...] = (),
+        sources: tuple[str, ...] = (),
+    ) -> None:
+        self._notes, self._sources = notes, sources
         self._findings, self._skipped = {each.panel.name: each for each in findings}, skipped
-        remarks = [describe_skipped(skipped), wording.GENERAL]
+        remarks = [*notes, describe_skipped(skipped), wording.GENERAL]
         self._pages = Pages(findings, list(filter(None, remarks)))
 
     def __getitem__(self, variable: str) -> "Analysis":
         if variable not in self._findings:
             raise KeyError(f"{variable!r} is not among {listing(map(repr, self._findings), 12)}")
-        return Analysis([self._findings[variable]], {})
+        return Analysis([self._findings[variable]], {}, self._notes, self._sources)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._findings)
@@ -88,7 +98,8 @@ class Analysis:
         primary = ", ".join(dict.fromkeys(each.plan.primary.test.__name__ for each in findings))
         verdicts = "; ".join(f"{each.panel.name}: {each.verdict}" for each in findings)
         remarks = [f"Verdicts (primary test {primary}). {verdicts}."]
-        return Comparison(cells, [*remarks, describe_skipped(self._skipped)])
+        remarks += [*self._notes, describe_skipped(self._skipped)]
+        return Comparison(cells, remarks, sources=self._sources)
 
     def as_text(self) -> str:
         """The report for a terminal."""
@@ -101,10 +112,13 @@ class Analysis:
     def as_json(self) -> str:
         """The verdicts, their grounds and every test, under "variables"."""
         variables = {name: _content(finding) for name, finding in self._findings.items()}
-        return files.to_json({"variables": variables, "skipped": self._skipped})
+        return files.to_json(
+            {"variables": variables, "skipped": self._skipped, "notes": self._notes}
+        )
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the report to .txt, .html or .json, or its table to .tex, .md, .csv or .xlsx."""
+        files.protect(self._sources, path)
         writers = {".txt": self.as_text, ".html": self.as_html, ".json": self.as_json}
         if files.format_of(path) in writers:
             files.write(path, writers)
@@ -125,6 +139,11 @@ def analyze(
     time: Any = None,
     variable: Any = None,
     log: Any = False,
+    keep: Any = None,
+    drop: Any = None,
+    start: Any = None,
+    end: Any = None,
+    drop_aggregates: bool = False,
     trend: str | None = None,
     time_effects: bool | None = None,
     lags: Any = None,
@@ -151,6 +170,12 @@ def analyze(
         The columns to test. By default, all that hold numbers and vary over units and time.
     log : bool or list of str
         Take the logarithm of every variable, or of those named.
+    keep, drop : label or list, optional
+        The units to keep, or to leave out. See :doc:`/sample`.
+    start, end : label, optional
+        The first and the last period to use.
+    drop_aggregates : bool
+        Leave out the units that look like groups of others, such as "World" and "Euro area".
     trend : {"c", "ct"}, optional
         Unit intercepts, or also linear trends. By default a long panel gets trends if a quarter of
         its units drift.
@@ -181,7 +206,8 @@ def analyze(
         raise SpecificationError(
             f'analyze takes trend="c" or trend="ct", not {trend!r}. For other terms name a test.'
         )
-    found = gather(data, entity, time, variable, log)
+    sample = {"keep": keep, "drop": drop, "start": start, "end": end}
+    found = gather(data, entity, time, variable, log, **sample, drop_aggregates=drop_aggregates)
     chosen = None if checks is None else resolve(checks)
     given = {"lags": lags, "reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
     options = {name: value for name, value in given.items() if value is not None}
@@ -201,7 +227,7 @@ def analyze(
             skipped[panel.name] = str(error).rstrip(".")
     if not findings:
         raise PanelDataError(describe_skipped(skipped))
-    return Analysis(findings, skipped)
+    return Analysis(findings, skipped, tuple(found.notes), found.sources)
 
 
 def _content(finding: Finding) -> dict[str, Any]:

@@ -25,10 +25,17 @@ _WORDS = ["variant", "null", "terms", "lags", "method", "note"]
 class Comparison:
     """A table of tests, returned by :func:`~panelur.compare`. It prints itself."""
 
+    _sources: tuple[str, ...] = ()
+
     def __init__(
-        self, cells: list[Cell], remarks: list[str], stars: bool = True, pvalues: bool = True
+        self,
+        cells: list[Cell],
+        remarks: list[str],
+        stars: bool = True,
+        pvalues: bool = True,
+        sources: tuple[str, ...] = (),
     ) -> None:
-        self._cells = cells
+        self._cells, self._sources = cells, sources
         self._grid = arrange(cells, [text for text in remarks if text], stars, pvalues)
 
     @property
@@ -84,6 +91,7 @@ class Comparison:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a .txt, .html, .tex, .md, .csv, .json or .xlsx file."""
+        files.protect(self._sources, path)
         if files.format_of(path) == ".xlsx":
             files.write_excel(path, self._grid, self.to_frame().reset_index())
             return
@@ -117,6 +125,11 @@ def compare(
     time: Any = None,
     variable: Any = None,
     log: Any = False,
+    keep: Any = None,
+    drop: Any = None,
+    start: Any = None,
+    end: Any = None,
+    drop_aggregates: bool = False,
     differences: bool = True,
     stars: bool = True,
     pvalues: bool = True,
@@ -142,6 +155,12 @@ def compare(
         The columns to test. By default, all that hold numbers and vary over units and time.
     log : bool or list of str
         Take the logarithm of every variable, or of those named.
+    keep, drop : label or list, optional
+        The units to keep, or to leave out. See :doc:`/sample`.
+    start, end : label, optional
+        The first and the last period to use.
+    drop_aggregates : bool
+        Leave out the units that look like groups of others, such as "World" and "Euro area".
     differences : bool
         Also test the first differences. They have intercepts, and one trend less than the levels.
     stars, pvalues : bool
@@ -167,7 +186,8 @@ def compare(
     >>> table.pvalues.shape
     (6, 2)
     """
-    found = gather(data, entity, time, variable, log)
+    sample = {"keep": keep, "drop": drop, "start": start, "end": end}
+    found = gather(data, entity, time, variable, log, **sample, drop_aggregates=drop_aggregates)
     options = {name: value for name, value in options.items() if value is not None}
     lineup = _default_lineup(found, options) if tests is None else resolve(tests)
     if not lineup:
@@ -179,7 +199,8 @@ def compare(
         for form in ((LEVELS, DIFFERENCES) if differences else (LEVELS,))
         for label, entry in lineup.items()
     ]
-    return Comparison(cells, [describe_skipped(found.skipped)], bool(stars), bool(pvalues))
+    remarks = [*found.notes, describe_skipped(found.skipped)]
+    return Comparison(cells, remarks, bool(stars), bool(pvalues), found.sources)
 
 
 def records(cells: list[Cell]) -> list[dict[str, Any]]:
