@@ -7,7 +7,7 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.components.break_plots import break_positions, null_and_dates, units_and_dates
-from panelur.data.panel import Panel, calendar_of
+from panelur.data.panel import Panel, calendar_of, detached
 from panelur.results.report import Report
 from panelur.results.results import PanelUnitRootResults
 
@@ -23,7 +23,7 @@ class BreakResults(PanelUnitRootResults):
 
         A unit with fewer breaks than another has missing values in the last columns.
         """
-        return _labels(self._outcome.panel, break_positions(self._outcome))
+        return detached(_labels(self._outcome.panel, break_positions(self._outcome)))
 
     def _plots(self) -> dict[str, Any]:
         dated = {"null": null_and_dates} if len(break_positions(self._outcome)) else {}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from panelur.data.panel import calendar_of, with_values, wrap_values
+from panelur.data.panel import calendar_of, detached, with_values, wrap_values
 from panelur.inference.laws import LEVELS, Law, critical_values, pvalue
 from panelur.results import plots
 from panelur.results.markup import TextTable, format_number, format_pvalue
@@ -24,7 +24,7 @@ class FactorResults(PanelUnitRootResults):
     __slots__ = ()
 
     def _frame(self, name: str) -> pd.DataFrame:
-        return self._outcome.report.extras[name].copy()
+        return detached(self._outcome.report.extras[name])
 
     @property
     def n_factors(self) -> int:

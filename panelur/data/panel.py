@@ -66,9 +66,9 @@ class Panel:
     def _set(self, values: Array, entities: pd.Index, calendar: Calendar, name: str) -> None:
         self.values = values.view()
         self.values.flags.writeable = False
-        # An index's name can be set in place, so the caller's own index is not kept.
-        self.entities, self.name = entities.view(), name
-        self._calendar = Calendar(calendar.labels.view(), calendar.seasons)
+        # An index's name and labels can be set in place, so the caller's own is not kept.
+        self.entities, self.name = entities.copy(deep=True), name
+        self._calendar = Calendar(calendar.labels.copy(deep=True), calendar.seasons)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set(state["values"], state["entities"], state["_calendar"], state["name"])
@@ -112,7 +112,7 @@ class Panel:
 
     def to_frame(self) -> pd.DataFrame:
         """A wide DataFrame: a row per period, a column per unit."""
-        return pd.DataFrame(self.values.copy(), index=self.periods, columns=self.entities)
+        return detached(pd.DataFrame(self.values, self.periods, self.entities, copy=False))
 
     def __repr__(self) -> str:
         span = f"{self._calendar.text(0)} to {self._calendar.text(-1)}"
@@ -120,6 +120,14 @@ class Panel:
             f"<Panel {self.name}: {self.nentity:,} units, {self.nperiods:,} periods ({span}), "
             f"{self.nobs:,} observations>"
         )
+
+
+def detached(table: Any) -> Any:
+    """A copy of a Series or DataFrame that, unlike pandas' own, does not share its labels."""
+    table = table.copy()
+    for axis, labels in enumerate(table.axes):
+        setattr(table, ("index", "columns")[axis], labels.copy(deep=True))
+    return table
 
 
 def calendar_of(panel: Panel) -> Calendar:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array, Values
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, detached
 from panelur.inference.laws import Empirical, Law, critical_values, pvalue
 from panelur.results.report import Report, Variant
 
@@ -83,4 +83,4 @@ class Outcome:
     @property
     def units(self) -> pd.DataFrame:
         columns = {"nobs": (~np.isnan(self.panel.values)).sum(axis=0), **self.report.units}
-        return pd.DataFrame(columns, self.panel.entities.view(), copy=True)
+        return detached(pd.DataFrame(columns, self.panel.entities))

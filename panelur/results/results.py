@@ -9,6 +9,7 @@ import pandas as pd
 
 from panelur._stored import Saved
 from panelur._typing import Array
+from panelur.data.panel import detached
 from panelur.errors import SpecificationError
 from panelur.results.files import write_bytes
 from panelur.results.outcome import Outcome
@@ -75,9 +76,7 @@ class PanelUnitRootResults:
     @property
     def lags(self) -> pd.Series:
         """The lag order of each unit; zero in a test without lags."""
-        return pd.Series(
-            self._outcome.lags, self._outcome.panel.entities.view(), name="lags", copy=True
-        )
+        return detached(pd.Series(self._outcome.lags, self._outcome.panel.entities, name="lags"))
 
     @property
     def nobs(self) -> int:
@@ -99,7 +98,7 @@ class PanelUnitRootResults:
         """The reason for each unit that was left out, indexed by unit."""
         if self._outcome.dropped is None:
             return pd.Series([], self._outcome.panel.entities[:0], object, "reason")
-        return self._outcome.dropped.copy()
+        return detached(self._outcome.dropped)
 
     @property
     def method(self) -> str:
