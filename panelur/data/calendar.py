@@ -75,7 +75,7 @@ def infer_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
     name = labels.name
     if isinstance(labels, pd.CategoricalIndex):
         plain = pd.Index(labels.tolist(), name=name)
-        if labels.ordered and needs_given_order(plain):
+        if labels.ordered and needs_given_order(plain[labels.codes.argsort()]):
             codes = labels.codes.astype(np.int64)
             grid = labels.categories[codes.min() : codes.max() + 1]
             return Calendar(grid.rename(name)), codes - codes.min()
@@ -95,12 +95,19 @@ def infer_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
 
 
 def needs_given_order(labels: pd.Index) -> bool:
-    """Whether only the categories tell the order: names of months may start in July."""
+    """Whether only their given order tells the labels' own: names of months may start in July."""
     try:
-        parse_labels(labels)
+        parsed = parse_labels(labels)
     except PanelDataError:
         return True
-    return is_month_name(labels[0])
+    if is_month_name(labels[0]):
+        return True
+    # A number within a word may count down, as in "lag 3". Alphabetical order is only a default.
+    worded = parsed.dtype.kind == "i" and any(map(str.isalpha, str(labels[0])))
+    years = worded and parsed.min() >= 1000
+    return worded and not (
+        years or parsed.is_monotonic_increasing or labels.is_monotonic_increasing
+    )
 
 
 def _ticks(parsed: pd.Index) -> tuple[Array, int]:
@@ -114,12 +121,24 @@ def _ticks(parsed: pd.Index) -> tuple[Array, int]:
         return parsed.to_numpy(np.int64), 0
     days = parsed.tz_localize(None).to_numpy().astype("datetime64[D]").astype(np.int64)
     spacing = np.diff(np.sort(days)) if parsed.is_unique else np.diff(np.unique(days))
-    months = np.asarray((parsed.year - 1970) * 12 + parsed.month - 1, np.int64)
-    if spacing.size and spacing.min() >= 20 and np.unique(months).size == parsed.nunique():
-        return months, 12
+    candidates = []
+    if spacing.size and spacing.min() >= 20:
+        candidates.append((_months(days), 12))
+        # Fiscal periods of whole weeks end on either side of the turn of a month.
+        if (_months(days - 10) != _months(days + 10)).all():
+            candidates.append((_months(days + 10), 12))
     if spacing.size and spacing.min() > 0 and (spacing % 7 == 0).all():
-        return days, 0
+        candidates.append((days, 0))
+    candidates = [each for each in candidates if np.unique(each[0]).size == parsed.nunique()]
+    if candidates:
+        return min(
+            candidates, key=lambda each: np.ptp(each[0]) // np.gcd.reduce(each[0] - each[0][0])
+        )
     return np.unique(parsed.asi8, return_inverse=True)[1], 0
+
+
+def _months(days: Array) -> Array:
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
 def _grid(parsed: pd.Index, every: Array, positions: Array, per_year: int) -> pd.Index:

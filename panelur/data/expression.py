@@ -9,15 +9,17 @@ from patsy import EvalEnvironment
 
 from panelur._typing import Array
 from panelur.data.layout import Layout, column, describe_row
-from panelur.data.panel import Panel, wrap_values
-from panelur.data.values import as_floats, rows
+from panelur.data.outside import Outside
+from panelur.data.panel import Panel, long_panel, wrap_values
+from panelur.data.scope import Decisions, Scope, crosses_units, undecided_rows
+from panelur.data.values import as_floats
 from panelur.errors import PanelDataError, SpecificationError, listing
-from panelur.kernels.arrays import shift
 
 # An expression that mentions one of these makes missing values on purpose.
 _BLANKING = {"nan", "where", "select"}
 # NumPy's functions that run down the rows, through one unit and into the next.
 _RUNNING = {"cumsum", "cumprod", "nancumsum", "nancumprod", "accumulate", "roll", "gradient"}
+_NUMPY_RUNNING = {"diff", "ediff1d", "convolve"}
 
 
 def expression_panel(
@@ -25,33 +27,31 @@ def expression_panel(
 ) -> Panel:
     """The panel of a column, named as it is or in Q(), or of an expression in columns."""
     known = [*data.columns, *(name for name in data.index.names if name is not None)]
-    tree = ast.Expression(ast.Name(code)) if code in known else _parse(code)
-    nodes = list(ast.walk(tree))
-    called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
-    names = [n.id for n in nodes if isinstance(n, ast.Name) and id(n) not in called]
-    quoted = [name for node in nodes if (name := _quoted(node)) is not None]
-    plain = isinstance(tree.body, ast.Name) and code in known or _quoted(tree.body) is not None
-    if plain:
-        name = quoted[0] if quoted else code
-        return Panel(pd.Series(column(data, name).array, index, name=name))
-
-    if running := _RUNNING & {node.attr for node in nodes if isinstance(node, ast.Attribute)}:
-        raise SpecificationError(
-            f"In {code!r}, {min(running)} would run across units. Use diff(x) and lag(x), or "
-            "make the column first, with groupby."
-        )
-    columns = {name: _values(data, name, index) for name in (*quoted, *set(names) & set(known))}
-    missing = [pd.isna(values) for values in columns.values()]
-    measured = [m for name, m in zip(columns, missing, strict=True) if name not in index.names]
-    present = ~np.all(measured, axis=0) if measured else np.ones(len(index), bool)
-    scope = _Scope(code, index, Layout.of(index, present), np.any([~present, *missing], axis=0))
-    scope.checked = not any(getattr(n, "attr", getattr(n, "id", "")) in _BLANKING for n in nodes)
-    functions = {"Q": columns.__getitem__, "I": lambda x: x, "lag": scope.lag, "diff": scope.diff}
-    variables = {name: columns[name] for name in names if name in columns}
     env = env.with_outer_namespace({"np": np, "log": np.log, "exp": np.exp, "sqrt": np.sqrt})
+    tree = ast.Name(code) if code in known else _parse(code).body
+    nodes = list(ast.walk(tree))
+    quoted = [_quoted(node, env) for node in nodes if _is_quote(node)]
+    if (isinstance(tree, ast.Name) and code in known) or _is_quote(tree):
+        name = quoted[0] if quoted else code
+        return long_panel(column(data, name), index, name)
+
+    if running := next(filter(None, map(_running, nodes)), None):
+        raise _crossing(code, running)
+    called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
+    names = {n.id for n in nodes if isinstance(n, ast.Name) and id(n) not in called} & set(known)
+    columns = {name: _values(data, name, index) for name in (*quoted, *names)}
+    outside = Outside(env, {*names, "Q", "I", "lag", "diff"}, data.index, index)
+    with np.errstate(all="ignore"):
+        decisions = Decisions()
+        source = ast.unparse(decisions.visit(outside.replace(tree)))
+    measured = [pd.isna(values) for name, values in columns.items() if name not in index.names]
+    present = ~np.all(measured, axis=0) if measured else np.ones(len(index), bool)
+    checked = not any(getattr(n, "attr", getattr(n, "id", "")) in _BLANKING for n in nodes)
+    layout, variables = Layout.of(index, present), [*names, *outside.columns]
+    every = columns | outside.columns
+    scope = Scope(code, source, env, index, layout, every, variables, outside.labels, checked)
     try:
-        with np.errstate(all="ignore"):
-            result = env.eval(code, inner_namespace=functions | variables)
+        result = scope.evaluate()
     except (PanelDataError, SpecificationError):
         raise
     except Exception as error:
@@ -65,8 +65,27 @@ def expression_panel(
     if np.asarray(result).dtype == object:
         for name, values in columns.items():
             as_floats(values, str(name), scope.where)
-    layout = scope.layout
-    return wrap_values(scope.grid(result), layout.entities, layout.calendar, code)
+    values = scope.checked_values(result)
+    if crosses_units(scope, values):
+        raise _crossing(code, "the calculation")
+    values = np.where(undecided_rows(scope, values, decisions.count), np.nan, values)
+    return wrap_values(layout.spread(values), layout.entities, layout.calendar, code)
+
+
+def _running(node: ast.AST) -> str | None:
+    match node:
+        case ast.Attribute(attr=name) if name in _RUNNING:
+            return name
+        case ast.Attribute(value=ast.Name(id="np" | "numpy"), attr=name) if name in _NUMPY_RUNNING:
+            return f"np.{name}"
+    return None
+
+
+def _crossing(code: str, what: str) -> SpecificationError:
+    return SpecificationError(
+        f"In {code!r}, {what} would run across units. Use diff(x) and lag(x), or make the column "
+        "first, with groupby."
+    )
 
 
 def _parse(code: str) -> ast.Expression:
@@ -79,12 +98,25 @@ def _parse(code: str) -> ast.Expression:
         ) from None
 
 
-def _quoted(node: ast.AST) -> Any:
-    """The name in Q("name"), if the node is that."""
+def _is_quote(node: ast.AST) -> bool:
     match node:
-        case ast.Call(func=ast.Name(id="Q"), args=[ast.Constant(value=name)]):
-            return name
-    return None
+        case ast.Call(func=ast.Name(id="Q"), args=[_]):
+            return True
+    return False
+
+
+def _quoted(node: Any, env: EvalEnvironment) -> Any:
+    """The name in Q("name") or Q(variable), which then stands in the call as a constant."""
+    try:
+        name = env.eval(ast.unparse(node.args[0]))
+        name = name.item() if isinstance(name, np.generic) else name
+        node.args[0] = ast.parse(repr(name), mode="eval").body
+        hash(ast.literal_eval(node.args[0]))
+    except Exception:
+        raise SpecificationError(
+            'Q takes the name of a column, as in Q("GDP per capita"), or a variable that holds one.'
+        ) from None
+    return name
 
 
 def _values(data: pd.DataFrame, name: Any, index: pd.MultiIndex) -> Array:
@@ -96,36 +128,3 @@ def _values(data: pd.DataFrame, name: Any, index: pd.MultiIndex) -> Array:
         if pd.api.types.is_float_dtype(values):
             raise
         return values.to_numpy(object, copy=True)
-
-
-class _Scope:
-    """The panel-aware functions, and a record of the rows that have a reason to be missing."""
-
-    checked = True
-
-    def __init__(self, code: str, index: pd.MultiIndex, layout: Layout, excused: Array) -> None:
-        self.code, self.index, self.layout, self.excused = code, index, layout, excused
-
-    def where(self, row: int) -> str:
-        return describe_row(self.index, row)
-
-    def grid(self, x: Any) -> Array:
-        if np.shape(x) != (len(self.index),):
-            raise SpecificationError(f"{self.code!r} does not give one value for each row.")
-        values = as_floats(x, self.code, self.where)
-        undefined = np.flatnonzero(np.isnan(values) & ~self.excused)
-        if undefined.size and self.checked:
-            raise PanelDataError(
-                f"{self.code} is undefined (the log of a negative number?) at "
-                f"{rows(undefined, self.where)}. Correct these values or set them to missing."
-            )
-        return self.layout.spread(values)
-
-    def lag(self, x: Any, periods: int = 1) -> Array:
-        grid = self.grid(x)
-        lagged = self.layout.gather(shift(grid[None], periods)[0])
-        self.excused = self.excused | np.isnan(lagged)
-        return lagged
-
-    def diff(self, x: Any, periods: int = 1) -> Array:
-        return -self.lag(x, periods) + x

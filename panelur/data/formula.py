@@ -11,6 +11,7 @@ from patsy.parse_formula import parse_formula
 from panelur.data.expression import expression_panel
 from panelur.data.layout import long_index
 from panelur.data.panel import Panel
+from panelur.data.tables import as_pandas
 from panelur.errors import SpecificationError
 
 _POLYNOMIAL = {
@@ -26,6 +27,7 @@ def read_formula(
     formula: str, data: Any, entity: Any, time: Any, env: EvalEnvironment
 ) -> tuple[Panel, dict[str, Any]]:
     """The left side's panel, and the options that the right side stands for."""
+    data = as_pandas(data, named=time is not None)
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if not isinstance(formula, str) or not isinstance(data, pd.DataFrame):

@@ -43,6 +43,7 @@ _DATES = (
 )
 _EITHER_ORDER = rf"{_DAY}[-/.](?P<month>\d\d?)[-/.]{_YEAR}{_CLOCK}"
 _SHORT_YEAR = rf"(\d\d?[-/. ])?({_MONTH})[-/. ]\d\d|\d\d?[-/.]\d\d?[-/.]\d\d"
+_EVENT_TIME = r"t ?(?:(?P<sign>[-+]?) ?(?P<steps>0|[1-9]\d{0,2}))?"
 _FORMS = (*(form for _, form in _SUBANNUAL), _WEEK, *_DATES, _EITHER_ORDER, _SPAN, _SHORT_YEAR)
 _ANY_FORM = "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _FORMS)
 
@@ -171,10 +172,23 @@ def _from_text(texts: list[str], labels: pd.Index, dayfirst: bool | None) -> pd.
             "century. Write years with four digits.",
             [0],
         )
+    if (found := _all_match(_EVENT_TIME, texts)) and any("-" in text for text in texts):
+        return _from_event_time(found, labels)
     found = _all_match(r"(\D*)(\d{1,9})(\D*)", texts)
     if len({(match[1], match[3]) for match in found}) == 1:
         return _from_numbers(np.array([int(match[2]) for match in found]))
     raise _unreadable(texts, labels)
+
+
+def _from_event_time(found: list[re.Match[str]], labels: pd.Index) -> pd.Index:
+    """t-1, t, t+1. Where every label has a dash, that may be a hyphen."""
+    if len(found) > 1 and all(match["sign"] == "-" for match in found):
+        raise UnreadableLabels(
+            f"Cannot tell whether the periods {listing(map(repr, labels), 3)} count up or down. "
+            "Write them as integers, or as an ordered Categorical.",
+            [0],
+        )
+    return pd.Index([int(f"{match['sign'] or ''}{match['steps'] or 0}") for match in found])
 
 
 def _unreadable(texts: list[str], labels: pd.Index) -> UnreadableLabels:

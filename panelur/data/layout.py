@@ -1,5 +1,6 @@
 """Place the rows of a long table on the (period, unit) grid."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
+from panelur.data.axes import split_levels
 from panelur.data.calendar import Calendar, OversizedCalendar, infer_calendar
 from panelur.data.values import rows
 from panelur.errors import PanelDataError, SpecificationError, listing
@@ -16,16 +18,74 @@ MAX_CELLS = 200_000_000
 
 def long_index(data: pd.DataFrame | pd.Series, entity: Any, time: Any) -> pd.MultiIndex:
     """Get the (entity, time) index of a long table, from its index or the named columns."""
+    index = data.index
     if entity is None and time is None:
-        if data.index.nlevels != 2:
+        if index.nlevels < 2:
             raise SpecificationError(
                 "Cannot tell units from periods. Give entity= and time= (column names), or data "
                 "with an (entity, time) MultiIndex."
             )
-        return data.index
-    if entity is None or time is None or entity == time:
-        raise SpecificationError("Give both entity= and time=, naming two different columns.")
-    return pd.MultiIndex.from_arrays([column(data, entity), column(data, time)])
+        levels = split_levels(index)
+        if levels == ([0], [1]):
+            return index
+        units, times = ([index.get_level_values(i) for i in each] for each in levels)
+    else:
+        first, second = key_names(data, entity), key_names(data, time)
+        if not (first and second) or any(name in second for name in first):
+            raise SpecificationError("Give both entity= and time=, naming two different columns.")
+        units, times = ([pd.Index(column(data, n)) for n in each] for each in (first, second))
+    return pd.MultiIndex.from_arrays([_joined(units, " / "), _joined_periods(times)])
+
+
+def key_names(data: pd.DataFrame | pd.Series, *keys: Any) -> list[Any]:
+    """The columns that ``entity`` or ``time`` name: none, one or several each."""
+    names = []
+    for key in keys:
+        whole = isinstance(key, tuple) and key in list(getattr(data, "columns", []))
+        several = pd.api.types.is_list_like(key) and not whole
+        names += list(key) if several else [key] * (key is not None)
+    return names
+
+
+def _joined(parts: list[pd.Index], separator: str) -> pd.Index:
+    """One label for each row, missing where any part is."""
+    if len(parts) == 1:
+        return parts[0]
+    complete = ~np.any([part.isna() for part in parts], axis=0)
+    codes, distinct = pd.MultiIndex.from_arrays(parts)[complete].factorize()
+    labels = np.full(len(complete), None)
+    labels[complete] = np.array([separator.join(map(label_text, k)) for k in distinct], object)[
+        codes
+    ]
+    names = [str(part.name) for part in parts if part.name is not None]
+    return pd.Index(labels, name=" / ".join(names) or None)
+
+
+def _joined_periods(parts: list[pd.Index]) -> pd.Index:
+    """A year with its quarter or month, or with its month and day."""
+    if len(parts) == 1:
+        return parts[0]
+    kinds = "".join(_part_of_date(part.name) for part in parts)
+    if (order := "".join(sorted(kinds, key="yqmd?".index))) not in ("yq", "ym", "ymd"):
+        raise SpecificationError(
+            f"Cannot make one period of {listing(repr(part.name) for part in parts)}. Several "
+            "columns or levels of time must be named year and quarter, year and month, or year, "
+            "month and day. Or give entity= and time=, with one column of periods."
+        )
+    parts = [parts[kinds.index(kind)] for kind in order]
+    numbers = all(label_text(label).isdecimal() for label in parts[1].dropna().unique())
+    return _joined(parts, order[1].upper() if numbers and len(parts) == 2 else "-")
+
+
+def _part_of_date(name: Any) -> str:
+    forms = {"y": r"y|.*(year|yr)", "q": r"q|.*(quarter|qtr)", "m": r"mo?|.*month", "d": r"d|day"}
+    return next((k for k, form in forms.items() if re.fullmatch(form, str(name).lower())), "?")
+
+
+def label_text(label: Any) -> str:
+    """A label as people write it: 1990 for 1990.0, and a date without its midnight."""
+    whole = isinstance(label, float | np.floating) and float(label).is_integer()
+    return str(int(label) if whole else label).removesuffix(" 00:00:00")
 
 
 def column(data: pd.DataFrame | pd.Series, name: Any) -> pd.Series | pd.Index:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
+from panelur.data.axes import check_wide
 from panelur.data.balance import rectangle
 from panelur.data.calendar import Calendar, infer_calendar
-from panelur.data.layout import Layout, check_size, column, describe_row, long_index
+from panelur.data.layout import Layout, check_size, column, describe_row, key_names, long_index
+from panelur.data.tables import as_table
 from panelur.data.values import as_floats
 from panelur.errors import PanelDataError, SpecificationError, listing
-
-_ID_COLUMNS = {"year", "time", "date", "period", "quarter", "month", "id", "entity", "country"}
 
 
 class Panel:
@@ -23,8 +23,12 @@ class Panel:
     data : Series, DataFrame, array or Panel
         A Series or one-column DataFrame with an (entity, time) MultiIndex; a long DataFrame with
         ``entity`` and ``time`` columns; or a wide DataFrame or 2-D array whose rows are periods.
-    entity, time, variable : str, optional
-        Column names in a long DataFrame. ``variable`` is needed when there are several.
+        Tables of polars, Arrow, Dask, xarray and linearmodels serve too; see :doc:`/panels`.
+    entity, time : str or list of str, optional
+        The columns of units and of periods in a long table; several are joined. ``time`` alone
+        names the column of periods in a wide table.
+    variable : str, optional
+        The column to take from a long table that has several.
 
     Attributes
     ----------
@@ -53,6 +57,8 @@ class Panel:
     def __init__(
         self, data: Any, *, entity: Any = None, time: Any = None, variable: Any = None
     ) -> None:
+        if not isinstance(data, Panel):
+            data, time = as_table(data, entity, time)
         named = not (entity is None and time is None and variable is None)
         if isinstance(data, pd.Series | pd.DataFrame) and (named or data.index.nlevels > 1):
             self._set(*_from_long(data, entity, time, variable))
@@ -166,7 +172,7 @@ def _from_long(data: pd.Series | pd.DataFrame, entity: Any, time: Any, variable:
     index = long_index(data, entity, time)
     if isinstance(data, pd.DataFrame):
         if variable is None:
-            others = [name for name in data.columns if name not in (entity, time)]
+            others = [name for name in data.columns if name not in key_names(data, entity, time)]
             if len(others) != 1:
                 raise SpecificationError(
                     f"A test takes one variable, and the data have {len(others)}: "
@@ -176,7 +182,18 @@ def _from_long(data: pd.Series | pd.DataFrame, entity: Any, time: Any, variable:
         data = column(data, variable)
     elif variable is not None and variable != data.name:
         raise SpecificationError(f"variable={variable!r} is not the name of the Series given.")
-    name = "y" if data.name is None else str(data.name)
+    return _placed(data, index, data.name)
+
+
+def long_panel(values: Any, index: pd.MultiIndex, name: Any) -> Panel:
+    """The panel of a value for each row of an index that is known to be (entity, time)."""
+    panel = Panel.__new__(Panel)
+    panel._set(*_placed(values, index, name))
+    return panel
+
+
+def _placed(data: Any, index: pd.MultiIndex, name: Any) -> _Parts:
+    name = "y" if name is None else str(name)
     values = as_floats(data, name, lambda i: describe_row(index, i))
     layout = Layout.of(index, ~np.isnan(values))
     return layout.spread(values), layout.entities, layout.calendar, name
@@ -184,7 +201,7 @@ def _from_long(data: pd.Series | pd.DataFrame, entity: Any, time: Any, variable:
 
 def _from_wide(data: Any) -> _Parts:
     if isinstance(data, pd.DataFrame):
-        _check_wide(data)
+        check_wide(data)
         entities, labels = data.columns.to_flat_index(), data.index
         numeric = all(dtype.kind in "fiub" for dtype in set(data.dtypes))
         cells = data.to_numpy(float, na_value=np.nan) if numeric else data.to_numpy(object)
@@ -229,17 +246,3 @@ def _as_matrix(data: Any) -> Array:
             "(entity, time) MultiIndex."
         )
     return cells
-
-
-def _check_wide(data: pd.DataFrame) -> None:
-    if data.columns.has_duplicates:
-        repeated = data.columns[data.columns.duplicated()].unique()
-        raise PanelDataError(f"Duplicate units in the columns: {listing(repeated)}.")
-    labels = [name for name in data.columns if isinstance(name, str)]
-    identifiers = [name for name in labels if name.lower() in _ID_COLUMNS and name != "ID"]
-    if identifiers and isinstance(data.index, pd.RangeIndex):
-        raise PanelDataError(
-            f"A DataFrame without a MultiIndex is read as wide, with a unit in every column, but "
-            f"{listing(map(repr, identifiers))} looks like a label. For long data use "
-            "from_formula or Panel with entity= and time=; for wide data make the period the index."
-        )

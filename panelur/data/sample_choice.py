@@ -11,7 +11,7 @@ from panelur._typing import Array
 from panelur.data.aggregates import likely_aggregates
 from panelur.data.calendar import infer_calendar, needs_given_order
 from panelur.data.labels import parse_labels
-from panelur.data.layout import MAX_CELLS
+from panelur.data.layout import MAX_CELLS, label_text
 from panelur.data.panel import Panel, subpanel
 from panelur.errors import PanelDataError, SpecificationError, listing
 
@@ -49,10 +49,10 @@ def choose_samples(
     if not pd.api.types.is_bool(drop_aggregates):
         raise SpecificationError(f"drop_aggregates must be True or False, not {drop_aggregates!r}.")
     axes = [_Axes(table) for table in tables]
-    units = pd.Index(list(dict.fromkeys(u for each in axes for u in each.units)), dtype=object)
-    units = units.to_flat_index()
-    groups = [u for each in axes for u in each.units[likely_aggregates(each.units, each.grids())]]
-    aggregate = units.isin(groups)
+    every = dict.fromkeys(unit for each in axes for unit in each.units)
+    units = pd.Index(list(every), dtype=object, tupleize_cols=False)
+    groups = {u for each in axes for u in each.units[likely_aggregates(each.units, each.grids())]}
+    aggregate = np.array([unit in groups for unit in units], bool)
     kept = np.ones(len(units), bool) if keep is None else _named(units, keep, "keep")
     notes = [] if kept.all() else [_kept(units, kept)]
     if drop is not None and (gone := kept & _named(units, drop, "drop")).any():
@@ -71,7 +71,7 @@ def choose_samples(
             if bound is not None:
                 within = each.within(bound, option)
                 side = "before" if option == "start" else "after"
-                spans += [f"{side} {_text(bound)}"] * (not within.all())
+                spans += [f"{side} {label_text(bound)}"] * (not within.all())
                 inside &= within
         if len(inside) and not inside.any():
             raise SpecificationError(
@@ -130,7 +130,7 @@ class _Axes:
 
     def _order(self) -> pd.Index:
         """Something to sort the periods by."""
-        if isinstance(self.data, Panel) and needs_given_order(self.periods):
+        if isinstance(self.data, Panel):
             return pd.RangeIndex(len(self.periods))
         if getattr(self.periods, "ordered", False):
             return pd.Index(infer_calendar(self.periods)[1])
@@ -143,7 +143,7 @@ class _Axes:
     def span(self) -> str:
         order = self._order()
         first, last = self.periods[order.argmin()], self.periods[order.argmax()]
-        return f"The data run from {_text(first)} to {_text(last)}."
+        return f"The data run from {label_text(first)} to {label_text(last)}."
 
     def within(self, bound: Any, option: str) -> Array:
         """Mark the periods from ``bound`` on, or up to it. A year includes all its parts."""
@@ -154,7 +154,8 @@ class _Axes:
                 order >= order[own[0]] if option == "start" else order <= order[own[0]]
             )
         try:
-            if needs_given_order(self._plain()) or not _is_label(bound):
+            in_order = self._plain()[order.argsort()]
+            if needs_given_order(in_order) or not _is_label(bound):
                 raise ValueError
             return _compare(self._plain(), bound, option == "start")
         except (ValueError, TypeError, OverflowError):
@@ -216,8 +217,8 @@ def _read_bound(labels: pd.Index, periods: pd.Index, bound: Any) -> Any:
 def _named(units: pd.Index, names: Any, option: str) -> Array:
     """Mark the units that are named, by their labels or by the text of those."""
     single = not pd.api.types.is_list_like(names) or (isinstance(names, tuple) and names in units)
-    wanted = {_text(name): name for name in ([names] if single else names)}
-    texts = [_text(unit) for unit in units]
+    wanted = {label_text(name): name for name in ([names] if single else names)}
+    texts = [label_text(unit) for unit in units]
     known = set(texts)
     if absent := [text for text in wanted if text not in known]:
         folded = {text.casefold(): text for text in texts}
@@ -234,13 +235,8 @@ def _named(units: pd.Index, names: Any, option: str) -> Array:
     return np.array([text in wanted for text in texts], bool)
 
 
-def _text(label: Any) -> str:
-    whole = isinstance(label, float | np.floating) and float(label).is_integer()
-    return str(int(label) if whole else label).removesuffix(" 00:00:00")
-
-
 def _names(units: pd.Index) -> str:
-    return listing(map(_text, units), 12)
+    return listing(map(label_text, units), 12)
 
 
 def _kept(units: pd.Index, kept: Array) -> str:

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelur.data.layout import column, long_index
-from panelur.data.panel import Panel, calendar_of, with_values
+from panelur.data.axes import check_wide
+from panelur.data.layout import column, key_names, long_index
+from panelur.data.panel import Panel, calendar_of, long_panel, with_values
 from panelur.data.reading import read_panel
 from panelur.data.sample_choice import choose_sample, choose_samples
+from panelur.data.tables import as_table
 from panelur.data.values import rows
 from panelur.errors import PanelDataError, SpecificationError, listing
 
@@ -48,6 +50,7 @@ def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any, **sample:
         data = read_panel(path, entity=entity, time=time, variable=None if several else variable)
         data.attrs["source"] = os.path.realpath(os.path.expanduser(path))
         entity, time, variable = None, None, variable if several else None
+    data, time = as_table(data, entity, time)
     found, wanted = Variables(), _as_list(variable)
     named = entity is not None or time is not None
     if isinstance(data, Mapping):
@@ -94,10 +97,12 @@ def _sources(data: Any) -> tuple[str, ...]:
 
 def _uncut(data: Any, entity: Any, time: Any, variable: Any) -> Any:
     """A table with its labels stays one: periods to be left out must not shape the calendar."""
+    data, time = as_table(data, entity, time)
     if entity is None and time is None and variable is None:
-        levels = data.index.nlevels if isinstance(data, pd.Series | pd.DataFrame) else 0
-        wide = isinstance(data, pd.DataFrame) and not isinstance(data.index, pd.RangeIndex)
-        if levels == 2 or (levels == 1 and wide):
+        if isinstance(data, pd.Series | pd.DataFrame) and data.index.nlevels > 1:
+            return data.set_axis(long_index(data, None, None))
+        if isinstance(data, pd.DataFrame):
+            check_wide(data)
             return data
     return Panel(data, entity=entity, time=time, variable=variable)
 
@@ -120,7 +125,8 @@ def _add_columns(
     found: Variables, data: pd.DataFrame, entity: Any, time: Any, wanted: list[Any], sample: Any
 ) -> None:
     index = long_index(data, entity, time)
-    names = wanted or [name for name in data.columns if name not in (entity, time, *index.names)]
+    labels = key_names(data, entity, time) or data.index.names
+    names = wanted or [name for name in data.columns if name not in labels]
     choosing = not wanted and len(names) > 1
     table = pd.DataFrame({i: column(data, name).array for i, name in enumerate(names)}, index)
     table, found.notes = choose_sample(table, **sample)
@@ -129,7 +135,7 @@ def _add_columns(
         if choosing and (reason := _not_numbers(values)):
             found.skipped[str(name)] = reason
             continue
-        panel = Panel(values)
+        panel = long_panel(values, table.index, name)
         if choosing and (reason := _not_a_panel(panel)):
             found.skipped[str(name)] = reason
         else:

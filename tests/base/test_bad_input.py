@@ -167,10 +167,10 @@ def test_odd_column_names_are_not_evaluated(name):
 def test_swapped_or_transposed(cls):
     data = long(12, 30)
     swapped = cls.from_formula("y ~ 1", data, entity="year", time="firm").fit(reps=19)
-    transposed = fit(cls, data.pivot(index="firm", columns="year", values="y"))
-    for results in (swapped, transposed):
-        text = " ".join(results.summary().as_text().split())
-        assert "Units (N): 30 (year: 1980, 1981" in text and "not swapped" in text
+    text = " ".join(swapped.summary().as_text().split())
+    assert "Units (N): 30 (year: 1980, 1981" in text and "not swapped" in text
+    with pytest.raises(pur.PanelDataError, match="Transpose"):
+        cls(data.pivot(index="firm", columns="year", values="y"))
     with pytest.raises(pur.PanelDataError, match="swapped"):
         names = data.assign(firm=[chr(97 + i) * 3 for i in data.firm])
         cls.from_formula("y ~ 1", names, entity="year", time="firm")

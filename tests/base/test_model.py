@@ -149,7 +149,7 @@ def test_left_side_is_arithmetic_and_respects_units_and_gaps():
         ("y ~ x:trend", "no interactions"),
         ("z ~ 1", "The columns are 'y', 'x'"),
         ("y.diff() ~ 1", r"use diff\(x\)"),
-        ("np.diff(y) ~ 1", "one value for each row"),
+        ("y[1:] ~ 1", "one value for each row"),
         ("np.log(is) ~ 1", "Python keyword"),
         ("~ 1", "no left side"),
     ],

@@ -222,3 +222,37 @@ def test_any_labels_give_a_small_calendar_or_our_error(labels):
         return
     assert min(positions) == 0 and max(positions) == len(calendar.labels) - 1
     assert len(calendar.labels) <= 20 * len(labels) + 201
+
+
+def nearest_saturdays(frequency):
+    ends = pd.date_range("2000-12-01", periods=30, freq=frequency)
+    return ends + pd.to_timedelta((5 - ends.day_of_week + 3) % 7 - 3, "D")
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [pd.date_range("2001-01-05", periods=120, freq=f"{weeks}W") for weeks in (3, 4, 5, 6, 13, 52)]
+    + [nearest_saturdays(frequency) for frequency in ("YE", "QE", "ME")]
+    + [pd.date_range("2001-01-01", periods=30, freq="WOM-3FRI")],
+)
+def test_periods_of_whole_weeks_have_only_their_true_gaps(dates):
+    assert infer(dates)[1] == list(range(len(dates)))
+    calendar, positions = infer(dates.delete(4))
+    assert positions == [0, 1, 2, 3, *range(5, len(dates))]
+    assert calendar.labels.is_monotonic_increasing
+
+
+@pytest.mark.parametrize("form", ["t-{}", "lag {}", "{} years before"])
+def test_ordered_categories_may_count_down(form):
+    order = [form.format(i) for i in range(10, 0, -1)]
+    assert infer(pd.Categorical(order[::-1], order, ordered=True))[1] == list(range(9, -1, -1))
+
+
+def test_alphabetical_categories_do_not_reorder_numbers():
+    assert infer(pd.Categorical(["w8", "w9", "w10"], ordered=True))[1] == [0, 1, 2]
+
+
+def test_event_time():
+    assert infer(["t+1", "t-2", "t", "t-1"])[1] == [3, 0, 2, 1]
+    with pytest.raises(pur.PanelDataError, match="count up or down"):
+        infer(["t-2", "t-1"])

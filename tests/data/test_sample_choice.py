@@ -86,6 +86,12 @@ def test_far_periods_are_cut_before_the_calendar_is_built():
     assert pur.Panel(chosen).nperiods == 10
 
 
+def test_units_may_be_tuples():
+    pairs = pd.MultiIndex.from_product([["a", "b"], ["c", "d"]])
+    chosen, _ = choose_sample(pur.Panel(wide(units=pairs)), drop=("a", "c"))
+    assert list(chosen.entities) == list(pairs[1:])
+
+
 def test_numbered_units_can_be_named_as_text():
     chosen, _ = choose_sample(pur.Panel(wide(units=[1.0, 2.0, 3.0])), drop=["1", 3])
     assert list(chosen.entities) == [2]
