@@ -18,7 +18,6 @@ import harness  # noqa: F401  (sets the thread count before NumPy loads)
 import numpy as np
 
 import panelur as pur
-from panelur.results.results import outcome_of
 
 ERRORS: dict[str, Any] = {"ar": (0.2, 0.6), "scale": (0.5, 2)}
 CRITERIA = ["auto", "ic1", "ic2", "bic3", "er"]
@@ -106,7 +105,7 @@ def rates(cls: Any, options: dict, trend: str, design: Design, experiments: int,
         y, x = simulate(design, trend, seed, equal=cls is pur.Choi2006)
         more = {"covariates": x} if design.count == 2 and cls._accepts("covariates") else {}
         results = cls(y, trend=trend, **options, **more).fit(reps=reps, rng=[seed, 1])
-        for name, each in outcome_of(results).variants.items():
+        for name in results.statistics.index:
             pvalues = np.array(
                 results.statistics.loc[name, ["pvalue", "asymptotic_pvalue"]].tolist()
             )

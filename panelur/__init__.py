@@ -1,7 +1,7 @@
 """Panel unit root and stationarity tests, with p-values that can be trusted.
 
-Only the names in ``__all__``, and ``panelur.testing.check_model``, are public. Each is imported
-when it is first used.
+Only the names in ``__all__``, here and in ``panelur.extend`` and ``panelur.testing``, are public.
+Each is imported when it is first used.
 """
 
 from importlib import import_module
@@ -109,8 +109,8 @@ __all__ = [*_OTHERS, *_TESTS]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "testing":
-        return import_module("panelur.testing")
+    if name in ("extend", "testing"):
+        return import_module(f"panelur.{name}")
     module = _TESTS.get(name) or _OTHERS.get(name)
     if module is None:
         raise AttributeError(f"module 'panelur' has no attribute {name!r}")
@@ -119,4 +119,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "testing"])
+    return sorted([*__all__, "extend", "testing"])

@@ -34,7 +34,7 @@ _CLASSES = {
     "results.grid": "Grid Item Row",
     "results.markup": "TextTable",
     "results.outcome": "Outcome",
-    "results.report": "Report Variant",
+    "results.report": "Report Statistic Variant",
     "results.results": "PanelUnitRootResults",
     "robust.chang_song": "_NormalMaximum _NormalMinimum",
     "robust.simes": "_Uniform",
@@ -54,7 +54,7 @@ _CLASSES = {
 }
 HOMES = {name: module for module, names in _CLASSES.items() for name in names.split()}
 #: Classes that are stored under a name that they no longer have.
-_RENAMED: dict[str, str] = {}
+_RENAMED = {"Variant": "Statistic"}
 _GONE = {
     "base": "break_results factor_results markup report results summary",
     "classification": "results",

@@ -1,7 +1,12 @@
 """The errors and the warning that the package raises."""
 
+import warnings
 from collections.abc import Iterable
+from pathlib import Path
+from sys import _getframe
 from typing import Any
+
+_PACKAGE = str(Path(__file__).parent)
 
 
 class PanelDataError(ValueError):
@@ -14,6 +19,14 @@ class SpecificationError(ValueError):
 
 class PanelDataWarning(UserWarning):
     """Part of the data was left out, or the data strain the test's assumptions."""
+
+
+def warn(message: str) -> None:
+    """Issue a ``PanelDataWarning`` that points at the user's own line."""
+    frame, level = _getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PanelDataWarning, stacklevel=level)
 
 
 def listing(items: Iterable[Any], most: int = 5) -> str:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelur.base.evaluation import evaluate
-from panelur.base.model import PanelModel
+from panelur.base.batch import Batch
+from panelur.base.computed import Computed
+from panelur.base.model import PanelModel, job_of
+from panelur.base.traits import defaults_of, traits_of
 from panelur.errors import PanelDataWarning, SpecificationError
 from panelur.inference.schemes import GAUSSIAN, Scheme
 from panelur.kernels.detrend import TERMS
@@ -45,12 +47,12 @@ def check_model(cls: type[PanelModel], *, skip: Iterable[str] = (), **options: A
     if unknown := skipped - set(_CHECKS):
         raise SpecificationError(f"Unknown checks {sorted(unknown)}; they are {list(_CHECKS)}.")
     declared = cls.trends is not PanelModel.trends
-    trends = cls.trends if declared else [cls._defaults()["trend"]]
+    trends = cls.trends if declared else [defaults_of(cls)["trend"]]
     failures = []
     for trend in [options.pop("trend")] if "trend" in options else trends:
         case = _Case(cls, trend, options)
         for name, check in _CHECKS.items():
-            if name in skipped or name in cls._exempt:
+            if name in skipped or name in traits_of(cls).exempt:
                 continue
             try:
                 with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
@@ -63,12 +65,17 @@ def check_model(cls: type[PanelModel], *, skip: Iterable[str] = (), **options: A
         raise AssertionError("\n".join([f"{cls.__name__} fails these checks:", *failures]))
 
 
+def example_of(cls: type[PanelModel], trend: str, null: bool, rng: int) -> tuple[Any, dict]:
+    """A class's example data and options."""
+    return vars(traits_of(cls).owners["example"])["example"].__func__(cls, trend, null, rng)
+
+
 class _Case:
     """A class with one deterministic case, on its own example data."""
 
     def __init__(self, cls: type[PanelModel], trend: str, options: dict[str, Any]) -> None:
         self.cls, self.trend, self.given = cls, trend, options
-        self.data, own = cls._example(trend, True, 1)
+        self.data, own = example_of(cls, trend, True, 1)
         self.options = own | options | {"trend": trend}
 
     def model(self, data: pd.DataFrame) -> PanelModel:
@@ -89,9 +96,10 @@ def _input(case: _Case) -> str:
     data = case.data.copy()
     model = case.model(data)
     first = model.fit(reps=19, rng=0).statistic
-    y = model._y[None].copy()
-    evaluate(model, y, *([] if model._x is None else [model._x[None]]))
-    intact = data.equals(case.data) and np.array_equal(y[0], model._y, equal_nan=True)
+    procedure = job_of(model).procedure
+    sample, y = procedure.sample, procedure.sample.y[None].copy()
+    procedure(Batch(sample, y, None if sample.x is None else sample.x[None]))
+    intact = data.equals(case.data) and np.array_equal(y[0], sample.y, equal_nan=True)
     return "" if intact and model.fit(reps=19, rng=0).statistic == first else "it is modified"
 
 
@@ -114,14 +122,21 @@ def _terms(case: _Case) -> str:
 
 
 def _batch(case: _Case) -> str:
-    model = case.model(case.data)
-    drawn = model._sampler(Scheme(GAUSSIAN)).draw(np.random.default_rng(0), 4)
-    arrays = drawn if isinstance(drawn, tuple) else (drawn,)
-    together = evaluate(model, *(array.copy(order="K") for array in arrays))
+    job = job_of(case.model(case.data))
+    drawn = job.procedure.batch(
+        job.resampling.null(Scheme(GAUSSIAN)).draw(np.random.default_rng(0), 4)
+    )
+
+    def computed(rows: slice) -> Computed:
+        x = None if drawn.x is None else drawn.x[rows].copy(order="K")
+        return job.procedure(Batch(drawn.sample, drawn.y[rows].copy(order="K"), x))
+
+    together = computed(slice(None))
     for r in range(4):
-        for name, alone in evaluate(model, *(array[r : r + 1].copy() for array in arrays)).items():
-            if not np.allclose(together[name][r], alone[0], rtol=1e-7, atol=1e-9, equal_nan=True):
-                return f"{name} depends on the other panels in the batch"
+        for whole, part in zip(together, computed(slice(r, r + 1)), strict=True):
+            for name, alone in part.items():
+                if not np.allclose(whole[name][r], alone[0], rtol=1e-7, atol=1e-9, equal_nan=True):
+                    return f"{name} depends on the other panels in the batch"
     return ""
 
 
@@ -147,7 +162,7 @@ def _unbalanced(case: _Case) -> str:
 
 
 def _power(case: _Case) -> str:
-    data, own = case.cls._example(case.trend, False, 2)
+    data, own = example_of(case.cls, case.trend, False, 2)
     results = case.cls(data, **(own | case.given | {"trend": case.trend})).fit(reps=99, rng=0)
     problem = f"p = {results.pvalue:.2f} far from the null; are null and tail right?"
     return "" if results.pvalue <= 0.1 else problem

@@ -9,8 +9,11 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.errors import SpecificationError, listing
-from panelur.kernels.lags import RULES
+from panelur.kernels.adf import ADF, ADFFit
+from panelur.kernels.detrend import TERMS
+from panelur.kernels.lags import RULES, choose_lags, pooled_order
 from panelur.kernels.pattern import Pattern
+from panelur.kernels.volatility import rescale
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,22 @@ class LagPlan:
 
     rule: str | None
     orders: Array
+    rescale: bool = False
+    #: False in a test without lags, whose orders are all zero.
+    used: bool = True
+
+    def choose(self, data: ADF) -> Array:
+        """The orders of a batch's regressions: (R, N), or (N,) if they are fixed."""
+        if self.rule is None:
+            return self.orders
+        if self.rescale:
+            data = ADF(rescale(data.y, data.trend), data.trend)
+        return choose_lags(data, self.rule, self.orders)
+
+    def adf(self, y: Array, trend: str) -> ADFFit:
+        """Choose the lags and fit the ADF regression of every series of a batch."""
+        data = ADF(y, trend)
+        return data.fit(self.choose(data))
 
     def describe(self, chosen: Array) -> str:
         """The orders used and how they came about."""
@@ -27,7 +46,13 @@ class LagPlan:
         if self.rule is None:
             return f"{used} (fixed)"
         name = {"pooled": "pooled AIC", "t-stat": "t-test per unit"}.get(self.rule)
-        return f"{used} ({name or f'{self.rule.upper()} per unit'}, at most {self.orders.max()})"
+        rule = f"{name or f'{self.rule.upper()} per unit'}, at most {self.orders.max()}"
+        return f"{used} ({rule})" + ", on rescaled data" * self.rescale
+
+
+def adf_rows(trend: str, lags: Any, df: int = 3) -> Any:
+    """The rows that leave an ADF regression ``df`` residual degrees of freedom."""
+    return TERMS[trend] + 1 + lags + df
 
 
 def fixed_orders(lags: Any, entities: pd.Index) -> Array | None:
@@ -76,3 +101,9 @@ def plan_search(
     # Left to itself, a search keeps spare rows: a t-ratio on few degrees of freedom is erratic.
     caps = highest_orders(pattern, lambda order: rows_needed(order) + order + 1, limit)
     return LagPlan(rule, np.minimum(caps, int(np.median(caps))) if rule == "pooled" else caps)
+
+
+def pooled_orders(y: Array, trend: str) -> Array:
+    """(N,) the default lag orders of y (T, N), for a use that has no lag options of its own."""
+    caps = plan_search("pooled", None, Pattern.of(y), lambda lags: adf_rows(trend, lags)).orders
+    return np.minimum(pooled_order(ADF(y[None], trend), int(caps.max()))[0], caps)

@@ -6,16 +6,14 @@
 import tomllib
 from functools import cache
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from panelur._typing import Array
 from panelur.base.registry import is_built_in
+from panelur.base.sample import Sample
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
-
-if TYPE_CHECKING:
-    from panelur.base.model import PanelModel
 
 _IN_WORDS = {
     "independent": "well-behaved shocks",
@@ -36,16 +34,16 @@ def _atlas() -> dict[str, Any]:
     return tomllib.loads(files("panelur.base").joinpath("misses.toml").read_text("utf-8"))
 
 
-def known_miss(model: "PanelModel") -> list[str]:
+def known_miss(cls: Any, sample: Sample, step: int) -> list[str]:
     """A note on the worst of the test's misses that resembles its panel, if one does."""
-    cls, atlas = type(model), _atlas()
+    atlas = _atlas()
     if not is_built_in(cls) or cls.__name__ not in atlas["misses"]:
         return []
     shapes = np.array(atlas["shapes"].get(cls.family, atlas["shapes"]["long"]))
-    own = model.panel.nentity, np.median(model._pattern.counts)
+    own = sample.panel.nentity, np.median(sample.pattern.counts)
     nearest = shapes[(np.log(shapes / own) ** 2 @ [1, 4]).argmin()].tolist()
-    cells = [cell for cell in atlas["misses"][cls.__name__] if cell[:3] == [*nearest, model.trend]]
-    kinds = error_kinds(model) if cells else set()
+    cells = [cell for cell in atlas["misses"][cls.__name__] if cell[:3] == [*nearest, sample.trend]]
+    kinds = error_kinds(sample, cls.null, step) if cells else set()
     rates = {errors: rate for *_, errors, rate in cells if errors in kinds}
     if not rates:
         return []
@@ -57,12 +55,11 @@ def known_miss(model: "PanelModel") -> list[str]:
     ]
 
 
-def error_kinds(model: "PanelModel") -> set[str]:
+def error_kinds(sample: Sample, null: str, step: int = 1) -> set[str]:
     """The atlas's error processes that the panel's shocks, under the null, resemble."""
-    y = model._y[None, :, :: -(-model.panel.nentity // _MOST_UNITS)]
-    terms = model.trend
-    if model.null == "unit root":
-        step = getattr(model, "_period", 1)
+    y = sample.y[None, :, :: -(-sample.panel.nentity // _MOST_UNITS)]
+    terms = sample.trend
+    if null == "unit root":
         y, terms = y[:, step:] - y[:, :-step], DIFFERENCED[terms]
     shocks = detrend(y, terms)[0]
     present = ~np.isnan(shocks)
@@ -84,7 +81,7 @@ def error_kinds(model: "PanelModel") -> set[str]:
         "spatial": shared * np.sqrt(pairs.sum() / 2) > 2.5,
         "heavy tails": not volatile and _ratio(z**4, present) > 4,
         "volatility": volatile,
-        "ragged": not model._pattern.balanced,
+        "ragged": not sample.pattern.balanced,
     }
     return {name for name, shown in signs.items() if shown}
 

@@ -1,48 +1,85 @@
 """The base class of every test."""
 
-import inspect
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from patsy import EvalEnvironment
 
-from panelur._typing import Array, Values
-from panelur.base import fitting
-from panelur.base.conventions import preset
-from panelur.base.lagplan import LagPlan, plan_search
-from panelur.base.options import Option, Whole, declared_options
-from panelur.base.registry import is_built_in, register, tests_that
-from panelur.base.sample import prepare_sample
+from panelur._typing import Array
+from panelur.base import fitting, registry
+from panelur.base.batch import Batch
+from panelur.base.computed import Computed
+from panelur.base.declarations import Needs, Request, Resampling, Text
+from panelur.base.evaluation import Procedure
+from panelur.base.lagplan import pooled_orders
+from panelur.base.misses import known_miss
+from panelur.base.options import Option, Whole
+from panelur.base.plan import plan_fit
+from panelur.base.preparation import Demands, prepare_sample, read_covariates
+from panelur.base.sample import Sample
+from panelur.base.short_way import ShortWay, batch_of, in_short_way
+from panelur.base.traits import read_class, set_options, signature_of, traits_of
 from panelur.data.balance import BALANCE
 from panelur.data.formula import read_formula
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, calendar_of, subpanel
 from panelur.data.simulate import simulate_panel
-from panelur.errors import SpecificationError
-from panelur.inference.laws import TAILS, Law
+from panelur.errors import PanelDataWarning, SpecificationError
+from panelur.inference.laws import Law
 from panelur.inference.nulls import Sampler, StationaryNull, UnitRootNull
-from panelur.inference.schemes import SCHEMES, Scheme
-from panelur.kernels.adf import ADF, ADFFit
-from panelur.kernels.detrend import TERMS, detrend, remove_time_effects
-from panelur.kernels.lags import choose_lags, pooled_order
-from panelur.kernels.pattern import Pattern
-from panelur.kernels.volatility import rescale
-from panelur.results.report import Report, Variant
+from panelur.inference.schemes import DEFAULT_SCHEME, Scheme
+from panelur.kernels.adf import ADF
+from panelur.kernels.detrend import TERMS, detrend
+from panelur.results.report import Report, Statistic
 from panelur.results.results import PanelUnitRootResults
 
-_LAG_OPTIONS = ("lags", "max_lags", "rescale_lags")
-_TERMS_IN_WORDS = {
-    "covariates": "covariates",
-    "breaks": "breaks (level_shift, trend_shift)",
-    "fourier": "Fourier terms",
-    "time_effects": "time effects",
-}
+_STATE = "_panelur_state"
+
+
+@dataclass
+class _State:
+    """What the base keeps of a model, apart from any name that a subclass might use."""
+
+    #: The constructor's arguments, but for the data.
+    args: tuple[Any, ...]
+    kwargs: dict[str, Any]
+    #: Options that override those, in a window of a subsample.
+    window: dict[str, Any] | None = None
+    #: What the base was given, and the options that a subclass had set by then.
+    data: Any = None
+    options: dict[str, Any] = field(default_factory=dict)
+    preset: frozenset[str] = frozenset()
+    built: bool = False
+    sample: Sample = field(init=False)
+
+
+class _OfHeadline:
+    """The tail or the law of the headline statistic, on a class or on a model."""
+
+    def __init__(self, part: str) -> None:
+        self.part = part
+
+    def __get__(self, model: Any, cls: Any) -> Any:
+        traits = traits_of(cls)
+        declared = traits.statistics.get(cls.variants[0] if model is None else model.variant)
+        if self.part == "tail":
+            return (declared or Statistic()).tail
+        if traits.short_way and traits.computes:
+            return None  # the parent's law says nothing of another statistic
+        if model is not None and traits.computes and _state(model).built:
+            declared = _hook(model, "describe")(observe(model))[model.variant]
+        return (declared or Statistic()).law
 
 
 class PanelModel:
     """The base of every test: data, deterministic terms, lags, p-values and printing.
 
-    A subclass sets ``null`` and ``tail`` and defines :meth:`statistic`. Every test takes the
-    options below; passing None means the default.
+    A subclass sets ``null`` and ``tail`` and defines :meth:`statistic`, or declares ``statistics``
+    and defines :meth:`compute`; see :doc:`/extending`. Every test takes the options below; passing
+    None means the default.
 
     Parameters
     ----------
@@ -96,34 +133,17 @@ class PanelModel:
     """
 
     null: ClassVar[str] = "unit root"
-    tail: ClassVar[str] = "left"
+    tail: ClassVar[str] = _OfHeadline("tail")  # type: ignore[assignment]
     vectorized: ClassVar[bool] = False
-    limit_law: ClassVar[Law | None] = None
+    limit_law: ClassVar[Law | None] = _OfHeadline("law")  # type: ignore[assignment]
     trends: ClassVar[tuple[str, ...]] = tuple(TERMS)
     unbalanced: ClassVar[bool] = True
     dependence: ClassVar[str] = "none"
     variants: ClassVar[tuple[str, ...]] = ("statistic",)
     family: ClassVar[str] = "custom"
     evidence: ClassVar[str] = "user"
-
-    # The rest of what a built-in test declares; the architecture page explains each.
-    _title: ClassVar[str] = ""
-    _alternative: ClassVar[str] = ""
-    _assumption: ClassVar[str] = ""
-    _no_law: ClassVar[str] = "its limit law is unknown or has nuisance parameters"
-    _if_too_short: ClassVar[str] = (
-        "Use fewer deterministic terms or a test for short panels; or is the panel transposed?"
-    )
-    _uses_lags: bool = True
-    _takes_time_effects: ClassVar[bool] = True
-    _min_df: ClassVar[int] = 3
-    _unit_tail: str = "left"
-    _kept_draws: ClassVar[tuple[str, ...]] = ()
-    _schemes: ClassVar[tuple[str, ...]] = SCHEMES
-    _chunk_cells: ClassVar[int] = 250_000
-    _exempt: ClassVar[dict[str, str]] = {}
-    _results: ClassVar[type[PanelUnitRootResults]] = PanelUnitRootResults
-    _single: ClassVar[bool] = True
+    text: ClassVar[Text]
+    statistics: ClassVar[dict[str, Statistic]]
 
     trend = Option("c", *TERMS)
     time_effects = Option(False)
@@ -135,53 +155,71 @@ class PanelModel:
     variant = Option("")
     convention: Option[str | None] = Option(None)
 
-    _declared: ClassVar[dict[str, Option[Any]]]
-    _given: dict[str, Any]
-    _covariate_names: list[str]
+    panel: Panel
 
-    def __init_subclass__(cls, **kwargs: Any) -> None:
+    def __init_subclass__(
+        cls,
+        *,
+        without: tuple[str, ...] = (),
+        results: type[PanelUnitRootResults] | None = None,
+        exempt: Mapping[str, str] | None = None,
+        register: bool = True,
+        **kwargs: Any,
+    ) -> None:
         super().__init_subclass__(**kwargs)
-        own, cls._declared = vars(cls), declared_options(cls)
-        if cls.null not in ("unit root", "stationarity") or cls.tail not in TAILS:
-            raise SpecificationError(
-                f'{cls.__name__}.null must be "unit root" or "stationarity", and its tail one of '
-                f"{TAILS}."
-            )
-        if "statistic" in own or "_statistics" in own:
-            cls._single = "_statistics" not in own
-        if is_built_in(cls):
+        own, traits = vars(cls), read_class(cls, without=without, results=results, exempt=exempt)
+        if own.get("statistics") is traits.statistics:
+            cls.variants = tuple(traits.statistics)
+        Statistic(tail=cls.tail)
+        if registry.is_built_in(cls):
             cls.family, cls.vectorized = cls.__module__.split(".")[1], True
         else:
             cls.family, cls.evidence = own.get("family", "custom"), own.get("evidence", "user")
-            cls._title = own.get("_title", "")
-        if "__init__" not in own and "__signature__" not in own:
-            cls.__signature__ = cls._signature()  # type: ignore[attr-defined]
-        else:
-            cls.__signature__ = None  # type: ignore[attr-defined]
-        register(cls)
+        plain = "__init__" not in own and "__signature__" not in own
+        cls.__signature__ = signature_of(cls) if plain else None  # type: ignore[attr-defined]
+        if register and cls.__name__[0] != "_" and (traits.short_way or traits.computes):
+            registry.register(cls)
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         model = super().__new__(cls)
-        model._given = {k: v for k, v in kwargs.items() if k != "data" and v is not None}
+        vars(model)[_STATE] = _State(args[1:], {k: v for k, v in kwargs.items() if k != "data"})
         return model
 
     def __init__(self, data: Any, **options: Any) -> None:
-        if not self._defines_statistic():
-            raise TypeError(f"{type(self).__name__} does not define statistic(self, y).")
-        self._notes: list[str] = []
-        self._set_options({name: value for name, value in options.items() if value is not None})
-        self._configure()
-        sample = prepare_sample(self, Panel(data))
-        self.panel, self._dropped, self._x = sample.panel, sample.dropped, sample.x
-        self._pattern = Pattern.of(self.panel.values)
-        self._y = self._transform(self.panel.values[None])[0]
-        if sample.orders is not None:
-            self._lag_plan = LagPlan(None, sample.orders)
-        elif self._uses_lags:
-            self._lag_plan = plan_search(self.lags, self.max_lags, self._pattern, self._rows_needed)
+        cls, state, traits = type(self), _state(self), traits_of(type(self))
+        if not (traits.short_way or traits.computes):
+            raise TypeError(
+                f"{cls.__name__} does not define statistic(self, y), nor statistics and compute."
+            )
+        options = {k: v for k, v in (options | (state.window or {})).items() if v is not None}
+        state.built, state.preset = False, frozenset(vars(self))
+        set_options(self, options)
+        panel = Panel(data)
+        covariates = getattr(self, "covariates", None) if "covariates" in traits.options else None
+        # A class that can build its own covariate names one by default, and checks the name.
+        if isinstance(covariates, str) and isinstance(traits.options["covariates"].default, str):
+            covariates = None
+        names, x = read_covariates(covariates, panel)
+        request = Request(panel, names, frozenset(options))
+        needs = _hook(self, "needs")(request)
+        demands = Demands(
+            cls.__name__,
+            replace(needs, lags=needs.lags and "lags" in traits.options),
+            {name: getattr(self, name) for name in traits_of(PanelModel).options},
+            self.unbalanced,
+            str(traits.text.too_short),
+            lambda: registry.tests_that(lambda t: t.unbalanced and t.null == cls.null, cls.family),
+        )
+        state.sample = prepare_sample(request, x, demands, state.window is not None)
+        self.panel = state.sample.panel
+        state.sample = _hook(self, "prepare")(state.sample) or state.sample
+        state.data, state.options, state.built = panel, options, True
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in traits_of(type(self)).options and _state(self).built:
+            _rebuild(self, {name: value})
         else:
-            self._lag_plan = LagPlan(None, np.zeros(self.panel.nentity, np.int64))
-        self._prepare()
+            super().__setattr__(name, value)
 
     @classmethod
     def from_formula(
@@ -226,19 +264,24 @@ class PanelModel:
         float or ndarray
             One number, or (R,).
         """
-        batch = np.asarray(y, float)
-        batch = batch if batch.ndim == 3 else batch[None]
-        x = [] if self._x is None else [np.broadcast_to(self._x, (len(batch), *self._x.shape))]
-        values = self._statistics(batch, *x)[self.variant]
-        return values if np.ndim(y) == 3 else values[0]
+        panels, sample = np.asarray(y, float), sample_of(self)
+        if in_short_way(sample) and _hook(self, "resampling")(sample).calibrate:
+            raise SpecificationError(
+                f"{type(self).__name__} cannot use super().statistic(y): that statistic is scaled "
+                "by the resamples themselves. Define compute in its place."
+            )
+        batch = batch_of(sample, panels if panels.ndim == 3 else panels[None])
+        values = _hook(self, "compute")(batch).statistics[self.variant]
+        return values if panels.ndim == 3 else values[0]
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order by ``lags`` and ``max_lags``: (N,), or (R, N) for a batch."""
         if y.ndim == 2:
             return self.select_lags(y[None])[0]
-        if self._lag_plan.rule is None:
-            return np.broadcast_to(self._lag_plan.orders, (len(y), y.shape[2]))
-        return self._choose_lags(ADF(y, self.trend))
+        lags = sample_of(self).lags
+        if lags.rule is None:
+            return np.broadcast_to(lags.orders, (len(y), y.shape[2]))
+        return lags.choose(ADF(y, self.trend))
 
     def detrend(self, y: Array) -> Array:
         """Each unit's OLS residuals on the terms in ``trend``, for a panel or a batch."""
@@ -278,172 +321,150 @@ class PanelModel:
         progress : bool, optional
             Show a progress bar. By default, on long work in a terminal or notebook.
         """
-        plan = fitting.plan_fit(self, method, bootstrap, block_length, reps)
-        return fitting.fit(self, plan, rng, n_jobs, progress)
+        job, traits = job_of(self), traits_of(type(self))
+        shape = job.procedure.sample.y.shape
+        plan = plan_fit(job.resampling, shape, method, bootstrap, block_length, reps)
+        outcome = fitting.fit(job, plan, rng=rng, n_jobs=n_jobs, progress=progress)
+        return (PanelUnitRootResults if traits.short_way else traits.results)(outcome)
 
-    # Steps that a built-in test may replace.
+    def needs(self, request: Request) -> Needs:
+        """Check combinations of options, and say what the test needs of a sample."""
+        return Needs()
 
-    def _configure(self) -> None:
-        """Check combinations of options, before the data are looked at."""
+    def prepare(self, sample: Sample) -> Sample | None:
+        """Check the sample, and compute once what all resamples share.
 
-    def _prepare(self) -> None:
-        """Check the sample, and compute once whatever all resamples share."""
-
-    def _kept_reasons(self) -> tuple[str, ...]:
-        """Reasons of ``degenerate_units`` that do not cost a unit its place."""
-        return ()
-
-    def _unusable(self, y: Array, orders: Array | None) -> Array | None:
-        """(N,) the test's own reasons to leave out units of y (T, N), or ""."""
+        Return a copy from ``dataclasses.replace`` to change its ``lags`` or ``x``.
+        """
         return None
 
-    def _min_units(self) -> int:
-        return 2
-
-    def _rows_needed(self, lags: Any) -> Any:
-        """The usable rows that a unit needs at a lag order (a number or an array)."""
-        return TERMS[self.trend] + 1 + lags + self._min_df
-
-    def _min_periods(self) -> int:
-        """The fewest periods that a unit needs."""
-        return int(self._rows_needed(0)) + 1
-
-    def _statistics(self, y: Array) -> Values:
-        """Every statistic of a batch, by name: (R,) per variant, (R, N) for "unit_..." keys."""
+    def compute(self, batch: Batch) -> Computed:
+        """Every statistic of a batch, repeating every choice that is made from the data."""
         raise NotImplementedError
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        """The statistics to report. ``observed`` is ``_statistics`` of the data, without R."""
-        return {name: Variant("", self.tail, self.limit_law) for name in self.variants}
+    def resampling(self, sample: Sample) -> Resampling:
+        """How p-values are resampled."""
 
-    def _auto(self) -> str:
-        """What ``method="auto"`` means: "asymptotic", "simulation" or a bootstrap scheme."""
+        def null(scheme: Scheme) -> Sampler:
+            if self.null == "stationarity":
+                return StationaryNull(sample.y, scheme, self.trend)
+            return UnitRootNull(sample.y, scheme, sieve_lags(self, sample.y), self.trend)
+
         # Signs shared by all units give too few distinct resamples of a very short panel.
-        return "sieve-wild" if self.panel.nperiods >= 10 else "simulation"
+        return Resampling(null, DEFAULT_SCHEME if len(sample.y) >= 10 else "simulation")
 
-    def _least_reps(self) -> int:
-        """The fewest resamples that the default may draw."""
-        return 0
+    def describe(self, observed: Computed) -> dict[str, Statistic]:
+        """The statistics to report. Override it where a law depends on the sample."""
+        declared = traits_of(type(self)).statistics
+        return {name: each for name, each in declared.items() if name in observed.statistics}
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        """Panels with the null imposed."""
-        if self.null == "stationarity":
-            return StationaryNull(self._y, scheme, self.trend)
-        return UnitRootNull(self._y, scheme, self._sieve_lags(self._y), self.trend)
-
-    def _calibrate(self, observed: Values, draws: Values) -> None:
-        """Add, in place, statistics that depend on the resamples themselves."""
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        """Add the test's own part of the results to ``report``."""
-
-    def _hypotheses(self) -> tuple[str, str]:
-        if self.null == "stationarity":
-            return "All units are stationary", self._alternative or "Some units have a unit root"
-        return "All units have a unit root", self._alternative or "Some units are stationary"
+    def report(self, report: Report, observed: Computed, draws: Computed | None) -> None:
+        """Add the test's own columns, rows, notes or conclusion. ``draws`` are the resamples'."""
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
-        """Wide data that suit the test, under its null or far from it, and options to go along."""
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        """For ``check_model``: wide data under the null or far from it, and options to go along."""
         root = 1.0 if null == (cls.null == "unit root") else 0.3
         nperiods = 90 if trend == "ctt" else 60  # a quadratic trend takes much of the power
         return simulate_panel(8, nperiods, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
 
-    # Services for subclasses.
 
-    def _choose_lags(self, data: ADF) -> Array:
-        rule, orders = self._lag_plan.rule, self._lag_plan.orders
-        if rule is None:
-            return orders
-        if self.rescale_lags:
-            data = ADF(rescale(data.y, data.trend), data.trend)
-        return choose_lags(data, rule, orders)
-
-    def _adf(self, y: Array, trend: str | None = None) -> ADFFit:
-        """Choose the lags and fit every series' ADF regression."""
-        data = ADF(y, trend or self.trend)
-        return data.fit(self._choose_lags(data))
-
-    def _sieve_lags(self, y: Array) -> Array:
-        """(N,) sieve orders for y (T, N): the test's own, or the pooled order if it has none."""
-        if self._uses_lags:
-            return self.select_lags(y)
-        needed = TERMS[self.trend] + 4
-        caps = plan_search("pooled", None, Pattern.of(y), lambda lags: needed + lags).orders
-        return np.minimum(pooled_order(ADF(y[None], self.trend), int(caps.max()))[0], caps)
-
-    def _transform(self, y: Array) -> Array:
-        return remove_time_effects(y, self.trend, self.time_means) if self.time_effects else y
-
-    def _on(self, data: Any, **changes: Any) -> Self:
-        """The same test on other data, or with other options."""
-        return type(self)(data, **(self._given | changes))
-
-    @classmethod
-    def _defines_statistic(cls) -> bool:
-        return (
-            cls.statistic is not PanelModel.statistic
-            or cls._statistics is not PanelModel._statistics
-        )
-
-    @classmethod
-    def _options(cls) -> dict[str, Option[Any]]:
-        """The options that the class takes."""
-        refused: tuple[str, ...] = () if cls._uses_lags else _LAG_OPTIONS
-        refused += () if cls._takes_time_effects else ("time_effects", "time_means")
-        return {k: v for k, v in cls._declared.items() if k not in refused}
-
-    @classmethod
-    def _accepts(cls, option: str) -> bool:
-        return option in cls._options()
-
-    @classmethod
-    def _defaults(cls) -> dict[str, Any]:
-        trend = cls.trend.default if cls.trend.default in cls.trends else cls.trends[0]
-        defaults = {name: option.default for name, option in cls._options().items()}
-        return defaults | {"trend": trend, "variant": cls.variants[0]}
-
-    @classmethod
-    def _signature(cls) -> inspect.Signature:
-        parameter = inspect.Parameter
-        options = [
-            parameter(k, parameter.KEYWORD_ONLY, default=v) for k, v in cls._defaults().items()
-        ]
-        return inspect.Signature([parameter("data", parameter.POSITIONAL_OR_KEYWORD), *options])
-
-    def _set_options(self, options: dict[str, Any]) -> None:
-        cls, defaults = type(self), self._defaults()
-        for name, value in options.items():
-            if name not in defaults and not (name == "time_effects" and value is False):
-                raise SpecificationError(_refusal(cls, name))
-        chosen = {"trend": defaults["trend"], "variant": defaults["variant"]}
-        for name, value in (chosen | preset(cls, options.get("convention")) | options).items():
-            setattr(self, name, value)
-        if self.trend not in cls.trends:
-            raise SpecificationError(
-                f'{cls.__name__} cannot use trend="{self.trend}"; it takes '
-                f"{', '.join(map(repr, cls.trends))}. "
-                + tests_that(
-                    lambda other: self.trend in other.trends and other.null == cls.null, cls.family
-                )
-            )
-        if not isinstance(self.variant, str) or self.variant not in cls.variants:
-            raise SpecificationError(
-                f"variant must be one of {cls.variants}, not {self.variant!r}."
-            )
-        if not isinstance(self.lags, str):
-            for name in _LAG_OPTIONS[1:]:
-                if options.get(name, False) is not False:
-                    raise SpecificationError(f"{name} applies to a lag rule, and lags is fixed.")
+read_class(PanelModel, results=PanelUnitRootResults)
 
 
-PanelModel._declared = declared_options(PanelModel)
+def observe(model: PanelModel) -> Computed:
+    """What ``compute`` gives for a model's own data, without the batch axis."""
+    return Procedure(type(model).__name__, _hook(model, "compute"), sample_of(model)).observe()
 
 
-def _refusal(cls: type[PanelModel], name: str) -> str:
-    others = tests_that(lambda other: other._accepts(name))
-    if name in _TERMS_IN_WORDS:
-        return f"{cls.__name__} cannot use {_TERMS_IN_WORDS[name]}. {others}"
-    if name in ("entity", "time", "variable"):
-        return f"{name}= belongs to from_formula or to Panel, which take a long DataFrame."
-    return f"{cls.__name__} has no option {name!r}. Its options: {', '.join(cls._options())}."
+def sieve_lags(model: PanelModel, y: Array) -> Array:
+    """(N,) orders for resampling y (T, N): the test's own, or the pooled order if it has none."""
+    return model.select_lags(y) if sample_of(model).lags.used else pooled_orders(y, model.trend)
+
+
+def sample_of(model: PanelModel) -> Sample:
+    """The sample that a model runs on."""
+    return _state(model).sample
+
+
+def job_of(model: PanelModel) -> fitting.Job:
+    """All that fitting needs of a model."""
+    cls, sample, traits = type(model), sample_of(model), traits_of(type(model))
+    describe, report = _hook(model, "describe"), _hook(model, "report")
+    resampling = _hook(model, "resampling")(sample)
+    if traits.short_way:
+        headline = {model.variant: Statistic("", model.tail, model.limit_law)}
+        describe, report = (lambda _: headline), (lambda *_: None)
+        resampling = replace(resampling, calibrate=None, keep=())
+    details = {"Convention": model.convention} if model.convention else {}
+    details |= {
+        name: str(getattr(model, name))
+        for name, option in traits.options.items()
+        if not registry.is_built_in(option.owner) and np.isscalar(getattr(model, name))
+    }
+    seasons = getattr(model, "seasons", None) or calendar_of(model.panel).seasons
+    return fitting.Job(
+        procedure=_procedure(model),
+        resampling=resampling,
+        text=traits.text,
+        null=model.null,
+        variant=model.variant,
+        dependence=model.dependence,
+        evidence=model.evidence,
+        details=details,
+        select_lags=model.select_lags,
+        describe=describe,
+        report=report,
+        on_window=partial(_on_window, model),
+        cautions=partial(known_miss, cls, sample, cls.family == "seasonal" and seasons or 1),
+    )
+
+
+def _state(model: PanelModel) -> _State:
+    return vars(model)[_STATE]
+
+
+def _hook(model: PanelModel, name: str) -> Callable[..., Any]:
+    """A hook, passing over any method or attribute that only happens to have its name."""
+    return partial(getattr(traits_of(type(model)).owners[name], name), model)
+
+
+def _procedure(model: PanelModel) -> Procedure:
+    name, compute = type(model).__name__, _hook(model, "compute")
+    if traits_of(type(model)).short_way:
+        compute = ShortWay(name, model.variant, model.statistic, model.vectorized)
+    return Procedure(name, compute, sample_of(model))
+
+
+def _on_window(model: PanelModel, rows: slice) -> Procedure:
+    """The same test on some of the sample's periods."""
+    state, sample, cls = _state(model), sample_of(model), type(model)
+    changes: dict[str, Any] = {"variant": model.variant}
+    if sample.lags.used and sample.lags.rule is None:
+        changes["lags"] = sample.lags.orders
+    if sample.x is not None:
+        columns = np.moveaxis(sample.x[rows], 2, 0)
+        changes["covariates"] = dict(zip(sample.covariates, columns, strict=True))
+    arguments = (subpanel(sample.panel, rows), *state.args)
+    part = cls.__new__(cls, *arguments, **state.kwargs)
+    _state(part).window = state.options | changes
+    with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
+        cls.__init__(part, *arguments, **state.kwargs)
+    return _procedure(part)
+
+
+def _rebuild(model: PanelModel, changes: dict[str, Any]) -> None:
+    """Build a model anew with other options, or leave it as it was."""
+    state, before = _state(model), dict(vars(model))
+    vars(model)[_STATE] = replace(state, built=False)
+    for name in set(before) - state.preset:
+        cached = isinstance(getattr(type(model), name, None), cached_property)
+        if cached or name in traits_of(type(model)).options:
+            del vars(model)[name]
+    try:
+        PanelModel.__init__(model, state.data, **state.options | changes)
+    except Exception:
+        vars(model).clear()
+        vars(model).update(before)
+        raise
+    _state(model).preset = state.preset

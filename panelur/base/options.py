@@ -51,18 +51,27 @@ def _is_number(value: Any, kind: type) -> bool:
 
 
 class Option(Generic[T]):
-    """A keyword option of a test: ``kernel = Option("bartlett", *KERNELS)``.
+    """A keyword option of a test: ``kernel = Option("bartlett", "bartlett", "parzen")``.
 
-    ``allowed`` holds strings, ``Whole`` and ``Number``; a boolean default allows True and False.
-    With nothing listed, the class checks the value itself. Passing None means the default.
+    Passing None means the default. Setting an option on a model builds the model anew.
+
+    Parameters
+    ----------
+    default
+        The value when none is given. A boolean allows True and False.
+    *allowed
+        Values, and :class:`Whole` and :class:`Number` ranges. With none, the class checks the
+        value itself.
+    any_case : bool
+        Take text in capitals too.
     """
 
-    def __init__(self, default: T, *allowed: Any) -> None:
-        self.default = default
+    def __init__(self, default: T, *allowed: Any, any_case: bool = False) -> None:
+        self.default, self.any_case = default, any_case
         self.allowed = (True, False, *allowed) if isinstance(default, bool) else allowed
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
+        self.owner, self.name = owner, name
 
     @overload
     def __get__(self, instance: None, owner: type) -> "Option[T]": ...
@@ -72,6 +81,12 @@ class Option(Generic[T]):
         return self if instance is None else vars(instance).get(self.name, self.default)
 
     def __set__(self, instance: object, value: T) -> None:
+        vars(instance)[self.name] = self.check(value)
+
+    def check(self, value: Any) -> Any:
+        """The value as the test will see it, if it is allowed."""
+        if self.any_case and isinstance(value, str):
+            value = value.lower()
         if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
             value = value.item()
         if self.allowed:
@@ -79,7 +94,7 @@ class Option(Generic[T]):
         tuning = any(isinstance(rule, Number) for rule in self.allowed)
         if tuning and Number(_LARGEST).allows(value):
             raise SpecificationError(f"{self.name} must be below {_LARGEST:g}, not {value!r}.")
-        vars(instance)[self.name] = value
+        return value
 
 
 def require(name: str, value: Any, *allowed: Any) -> None:

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import Any
 from weakref import WeakValueDictionary
 
 import pandas as pd
 
-from panelur.errors import listing
+from panelur.errors import SpecificationError, listing
 
-if TYPE_CHECKING:
-    from panelur.base.model import PanelModel
-
-_CUSTOM: "WeakValueDictionary[str, type[PanelModel]]" = WeakValueDictionary()
+_CUSTOM: WeakValueDictionary[str, Any] = WeakValueDictionary()
 
 
 def is_built_in(cls: type) -> bool:
@@ -20,26 +17,39 @@ def is_built_in(cls: type) -> bool:
     return cls.__module__.startswith("panelur.")
 
 
-def register(cls: "type[PanelModel]") -> None:
-    """Remember a user's subclass for as long as it exists; the latest of a name wins."""
-    if not is_built_in(cls) and not cls.__name__.startswith("_"):
+def register(cls: type) -> None:
+    """Let ``available_tests`` list a class and ``compare`` find it by name, while it exists.
+
+    Defining a class does this, unless its name begins with an underscore or it is defined with
+    ``register=False``. The latest class of a name wins.
+    """
+    if not hasattr(cls, "from_formula"):
+        raise SpecificationError(f"register takes a subclass of PanelModel, not {cls!r}.")
+    if not is_built_in(cls):
         _CUSTOM[cls.__name__] = cls
 
 
-def built_in_tests() -> "dict[str, type[PanelModel]]":
+def unregister(test: type | str) -> None:
+    """Take a class of your own, or the one of that name, off the list and out of default tables."""
+    name = test if isinstance(test, str) else test.__name__
+    if name not in _CUSTOM or not (isinstance(test, str) or _CUSTOM[name] is test):
+        raise SpecificationError(f"{name} is not among the registered tests of your own.")
+    del _CUSTOM[name]
+
+
+def built_in_tests() -> dict[str, Any]:
     """The package's own tests by name, in the catalogue's order."""
     package = import_module("panelur")
     return {name: getattr(package, name) for name in package._TESTS}
 
 
-def all_tests() -> "dict[str, type[PanelModel]]":
-    """The built-in tests, then users' subclasses that define a statistic."""
+def all_tests() -> dict[str, Any]:
+    """The built-in tests, then users' registered ones."""
     tests = built_in_tests()
-    custom = {name: cls for name, cls in _CUSTOM.items() if cls._defines_statistic()}
-    return tests | {name: cls for name, cls in custom.items() if name not in tests}
+    return tests | {name: cls for name, cls in _CUSTOM.items() if name not in tests}
 
 
-def tests_that(can: "Callable[[type[PanelModel]], bool]", family: str = "") -> str:
+def tests_that(can: Callable[[Any], bool], family: str = "") -> str:
     """A sentence, for an error message, that names the tests with some ability, a family first."""
     able = {name: cls for name, cls in all_tests().items() if can(cls)}
     names = sorted(able, key=lambda name: able[name].family != family)

@@ -5,8 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.evaluation import observe
-from panelur.base.model import PanelModel
+from panelur.base.model import PanelModel, observe
 from panelur.base.options import Number, Option
 from panelur.base.registry import tests_that
 from panelur.breaks._level_shifts import regime_sizes

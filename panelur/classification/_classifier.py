@@ -6,11 +6,10 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.options import Number, Option
-from panelur.base.sample import warn
 from panelur.classification._common_lags import common_order
 from panelur.classification._results import ClassificationResults
 from panelur.components.unitwise import ROWS_SHOWN, UnitTests, unit_table
-from panelur.errors import listing
+from panelur.errors import listing, warn
 from panelur.kernels.adf import ADF
 from panelur.results.markup import format_number, format_pvalue
 from panelur.results.report import Report

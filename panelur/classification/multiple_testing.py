@@ -8,11 +8,10 @@ from scipy import special
 
 from panelur._typing import Array, Values
 from panelur.base.options import Number, Option
-from panelur.base.sample import warn
 from panelur.classification._classifier import Classifier
 from panelur.classification._fraction import unit_root_fraction
 from panelur.classification._stepdown import fdr_critical_values, romano_wolf
-from panelur.errors import SpecificationError, listing
+from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS

@@ -7,9 +7,8 @@ import numpy as np
 from panelur._typing import Array
 from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
-from panelur.base.sample import warn
 from panelur.data.panel import calendar_of
-from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.errors import PanelDataError, SpecificationError, listing, warn
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 from panelur.kernels.factors import (
     CRITERIA,

@@ -8,8 +8,7 @@ import pandas as pd
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option
-from panelur.base.sample import warn
-from panelur.errors import PanelDataError, SpecificationError
+from panelur.errors import PanelDataError, SpecificationError, warn
 from panelur.inference.laws import ChiSquared, Normal, pvalue
 from panelur.kernels.arrays import difference
 from panelur.kernels.correlation import (

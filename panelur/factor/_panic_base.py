@@ -14,8 +14,8 @@ from panelur.components.factor_results import (
     factor_test,
     tabulate_factor_tests,
 )
-from panelur.components.long_run import LongRunOptions
 from panelur.factor._common_trends import mq_corrected, mq_filtered
+from panelur.factor._long_run import LongRunOptions
 from panelur.inference.combine import combine_probits
 from panelur.inference.laws import Empirical, Normal, pvalue
 from panelur.inference.tables import table

@@ -4,7 +4,7 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.components.factor_model import ComponentModel
-from panelur.components.long_run import LongRunOptions
+from panelur.factor._long_run import LongRunOptions
 from panelur.inference.laws import ChiSquared, Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.factors import factor_precision

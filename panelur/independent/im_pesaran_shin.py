@@ -1,33 +1,34 @@
 """The Im-Pesaran-Shin test."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.errors import SpecificationError
 from panelur.independent._ips_moments import published, simulated
 from panelur.independent._lookup import read_table
 from panelur.independent._reversed import lagrange_multiplier, two_way_statistic
-from panelur.inference.laws import Normal
-from panelur.kernels.detrend import TERMS
-from panelur.results.report import Variant
+from panelur.kernels.pattern import Pattern
 
-_STANDARDISED = {
-    "W": ("t-bar standardised with moments for each unit's lags", "left"),
-    "Z": ("t-bar standardised with the moments for no lags", "left"),
-    "Z-tilde": ("as Z, with the variance estimated under the null", "left"),
-    "LM": ("standardised mean of the LM statistics", "right"),
-    "max": ("standardised mean of the larger of the forward and reverse t-ratios", "left"),
-    "min-LM": ("standardised mean of the smaller of the forward and reverse LM", "right"),
-    "WS": ("standardised mean of the weighted symmetric t-ratios", "left"),
+_STATISTICS = {
+    name: ext.Statistic(description, tail, None if name == "t-bar" else ext.Normal())
+    for name, description, tail in [
+        ("W", "t-bar standardised with moments for each unit's lags", "left"),
+        ("t-bar", "mean ADF t-ratio", "left"),
+        ("Z", "t-bar standardised with the moments for no lags", "left"),
+        ("Z-tilde", "as Z, with the variance estimated under the null", "left"),
+        ("LM", "standardised mean of the LM statistics", "right"),
+        ("max", "standardised mean of the larger of the forward and reverse t-ratios", "left"),
+        ("min-LM", "standardised mean of the smaller of the forward and reverse LM", "right"),
+        ("WS", "standardised mean of the weighted symmetric t-ratios", "left"),
+    ]
 }
 _TWO_WAY = ("max", "min-LM", "WS")
 
 
-class ImPesaranShin(PanelModel):
+class ImPesaranShin(ext.PanelModel):
     r"""Im, Pesaran and Shin's average of the units' ADF t-ratios.
 
     The null is that every unit has a unit root; the alternative, that some units are stationary,
@@ -75,40 +76,39 @@ class ImPesaranShin(PanelModel):
     0.005
     """
 
-    _title = "Im-Pesaran-Shin"
+    text = ext.Text(title="Im-Pesaran-Shin")
     evidence = "peer"
     trends = ("n", "c", "ct", "ctt")
-    variants = ("W", "t-bar", "Z", "Z-tilde", "LM", *_TWO_WAY)
+    statistics = _STATISTICS
 
-    df_correction = Option(True)
-    table_size = Option("rows", "rows", "periods")
-    interpolate = Option(True)
-    extend_table = Option(True)
+    df_correction = ext.Option(True)
+    table_size = ext.Option("rows", "rows", "periods")
+    interpolate = ext.Option(True)
+    extend_table = ext.Option(True)
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         if self.variant in _TWO_WAY and self.trend not in ("c", "ct"):
             raise SpecificationError(f'variant="{self.variant}" needs trend="c" or "ct".')
-
-    def _rows_needed(self, lags: Any) -> Any:
         # A t-ratio has a variance only from three degrees of freedom on.
-        return TERMS[self.trend] + 1 + lags + (3 if self.extend_table else 1)
+        return ext.Needs(df=3 if self.extend_table else 1)
 
-    def _prepare(self) -> None:
-        plan = self._lag_plan
+    def prepare(self, sample: ext.Sample) -> None:
+        plan = sample.lags
         lagless = plan.rule is None and not plan.orders.any()
         if self.variant == "Z-tilde" and not lagless:
             raise SpecificationError('variant="Z-tilde" is defined for lags=0 only.')
-        wanted = {"W", "Z", self.variant, "Z-tilde" if lagless else "W"}
+        wanted = {"W", "Z", self.variant, "Z-tilde" if lagless else "W"} - {"t-bar"}
+        orders = range(plan.orders.max() + 1)
         self._moments = {
-            kind: np.stack([self._read(kind, p) for p in range(plan.orders.max() + 1)], axis=1)
-            for kind in _STANDARDISED
+            kind: np.stack([self._read(kind, sample.pattern, p) for p in orders], axis=1)
+            for kind in _STATISTICS
             if kind in wanted
         }
 
-    def _read(self, kind: str, lags: int) -> Array:
+    def _read(self, kind: str, pattern: Pattern, lags: int) -> Array:
         """The mean and variance (2, N) of each unit's statistic at one lag order."""
-        rows = self._pattern.rows(lags)
-        size = rows if self.table_size == "rows" else self._pattern.counts
+        rows = pattern.rows(lags)
+        size = rows if self.table_size == "rows" else pattern.counts
         lags = 0 if kind == "Z" else lags
         entries = published(kind, self.trend, lags)
         if entries is None:
@@ -119,26 +119,25 @@ class ImPesaranShin(PanelModel):
             moments[:, outside] = simulated(kind, self.trend, rows[outside], lags)
         return moments
 
-    def _statistics(self, y: Array) -> Values:
-        fit = self._adf(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        fit = batch.adf()
         t = fit.tvalue(self.df_correction)
-        values = {"t-bar": t.mean(axis=1), "unit_statistic": t, "unit_lags": fit.lags}
+        statistics, units = {"t-bar": t.mean(axis=1)}, {"statistic": t, "lags": fit.lags}
         for kind, moments in self._moments.items():
             if kind in ("W", "Z"):
                 unit = t
             elif kind == "Z-tilde":
                 unit = fit.sxy / np.sqrt(fit.sxx * fit.syy / (fit.df + 1))
             elif kind == "LM":
-                unit = values["unit_LM"] = lagrange_multiplier(fit)
+                unit = units["LM"] = lagrange_multiplier(fit)
             else:
-                unit = values[f"unit_{kind}"] = two_way_statistic(kind, y, fit)
-            mean, variance = moments[:, fit.lags, np.arange(y.shape[2])].sum(axis=2)
-            values[kind] = (unit.sum(axis=1) - mean) / np.sqrt(variance)
-        return values
+                unit = units[kind] = two_way_statistic(kind, batch.y, fit)
+            mean, variance = moments[:, fit.lags, np.arange(t.shape[1])].sum(axis=2)
+            statistics[kind] = (unit.sum(axis=1) - mean) / np.sqrt(variance)
+        return ext.Computed(statistics, units)
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         n = self.panel.nentity
-        mean, variance = self._moments["W"][:, observed["unit_lags"], np.arange(n)].mean(axis=1)
-        found = {kind: Variant(*_STANDARDISED[kind], Normal()) for kind in self._moments}
-        found["t-bar"] = Variant("mean ADF t-ratio", "left", Normal(mean, np.sqrt(variance / n)))
-        return {name: found[name] for name in self.variants if name in found}
+        mean, variance = self._moments["W"][:, observed.units["lags"], np.arange(n)].mean(axis=1)
+        law = ext.Normal(mean, np.sqrt(variance / n))
+        return super().describe(observed) | {"t-bar": replace(_STATISTICS["t-bar"], law=law)}

@@ -6,7 +6,7 @@ pass one shuffle to each block's ``apply``.
 """
 
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,10 +19,18 @@ from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, unit_ba
 from panelur.kernels.pattern import Pattern
 
 
-class Sampler(Protocol):
-    """Draws the arguments of a statistic: a batch, or a batch and its covariates."""
+class Draw(NamedTuple):
+    """Resampled panels (R, T, N) with their covariates, or the data with weights for its units."""
 
-    def draw(self, rng: np.random.Generator, size: int) -> Array | tuple[Array, ...]: ...
+    y: Array
+    x: Array | None = None
+    weights: Array | None = None
+
+
+class Sampler(Protocol):
+    """Draws ``size`` panels on which the null holds."""
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array | Draw: ...
 
 
 class UnitRootNull:

@@ -17,6 +17,7 @@ WILD = ("sieve-wild", "wild", "block-wild", "dependent-wild", "autoregressive-wi
 SCHEMES = (*WILD, "sieve", "block", "stationary")
 BLOCKED = ("block", "stationary", "block-wild", "dependent-wild", "autoregressive-wild")
 GAUSSIAN = "gaussian"
+DEFAULT_SCHEME = "sieve-wild"
 
 
 @dataclass(frozen=True)

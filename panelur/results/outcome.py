@@ -9,7 +9,7 @@ import pandas as pd
 from panelur._typing import Array, Values
 from panelur.data.panel import Panel, detached
 from panelur.inference.laws import Empirical, Law, critical_values, pvalue
-from panelur.results.report import Report, Variant
+from panelur.results.report import Report, Statistic
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Outcome:
     panel: Panel
     dropped: pd.Series | None
     variant: str
-    variants: dict[str, Variant]
+    variants: dict[str, Statistic]
     observed: dict[str, float]
     draws: Values | None
     method: str

@@ -3,17 +3,35 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from panelur.inference.laws import Law
+from panelur.errors import SpecificationError
+from panelur.inference.laws import TAILS, Law
 from panelur.results.markup import TextTable
 
 
 @dataclass(frozen=True)
-class Variant:
-    """One statistic of a test. ``law`` is the textbook null law, None if there is no usable one."""
+class Statistic:
+    """One statistic of a test.
+
+    Parameters
+    ----------
+    description : str
+        What it is, for the summary's legend.
+    tail : {"left", "right", "both"}
+        Where it rejects.
+    law : distribution, optional
+        Its textbook null distribution: anything with ``cdf``, ``sf`` and ``ppf``.
+    """
 
     description: str = ""
     tail: str = "left"
     law: Law | None = None
+
+    def __post_init__(self) -> None:
+        if self.tail not in TAILS:
+            raise SpecificationError(f"A statistic's tail must be one of {TAILS}.")
+
+
+Variant = Statistic
 
 
 @dataclass
@@ -32,3 +50,5 @@ class Report:
     conclusion: str | None = None
     #: Values that a subclass of the results offers as properties.
     extras: dict[str, Any] = field(default_factory=dict)
+    #: Replaces the null and the alternative of the class's text.
+    hypotheses: tuple[str, str] | None = None

@@ -7,10 +7,9 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Option, Whole
-from panelur.base.sample import warn
 from panelur.components.factor_count import require_overlap
 from panelur.data.screening import degenerate_units
-from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.errors import PanelDataError, SpecificationError, listing, warn
 from panelur.inference.nulls import Sampler, StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.inference.sieve import recolour, shrink_roots

@@ -9,9 +9,8 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
-from panelur.base.sample import warn
 from panelur.data.simulate import simulate_panel
-from panelur.errors import SpecificationError, listing
+from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import SCHEMES, Scheme

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array, Values
-from panelur.base.sample import warn
-from panelur.errors import PanelDataError
+from panelur.errors import PanelDataError, warn
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor, detrend
 from panelur.results.report import Report

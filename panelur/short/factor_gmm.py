@@ -6,9 +6,8 @@ import numpy as np
 
 from panelur._typing import Array, Values
 from panelur.base.options import Option
-from panelur.base.sample import warn
 from panelur.data.simulate import simulate_panel
-from panelur.errors import PanelDataError, SpecificationError
+from panelur.errors import PanelDataError, SpecificationError, warn
 from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler, UnitRootNull
 from panelur.inference.schemes import Scheme

@@ -8,14 +8,13 @@ from scipy import special
 
 from panelur._typing import Array, Values
 from panelur.base.options import Number, Option
-from panelur.base.sample import warn
 from panelur.components.factor_model import ComponentModel, describe_variance
 from panelur.components.factor_results import (
     TestedFactorResults,
     factor_test,
     tabulate_factor_tests,
 )
-from panelur.errors import listing
+from panelur.errors import listing, warn
 from panelur.inference.combine import combination_laws, combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF

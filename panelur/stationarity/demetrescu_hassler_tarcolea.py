@@ -7,9 +7,8 @@ import numpy as np
 from panelur._typing import Array, Values
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Option
-from panelur.base.sample import warn
 from panelur.data.simulate import simulate_panel
-from panelur.errors import PanelDataError
+from panelur.errors import PanelDataError, warn
 from panelur.kernels.arrays import cumulate, zero_filled
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares

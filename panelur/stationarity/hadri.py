@@ -1,26 +1,21 @@
 """Hadri's test of stationarity."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
-from panelur.inference.laws import Normal
+from panelur import extend as ext
+from panelur.components.long_run import NeweyWestModel
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
-from panelur.kernels.pattern import Pattern
 from panelur.kernels.variance import (
-    KERNELS,
     long_run_variance,
-    newey_west_bandwidth,
     schwert_bandwidth,
 )
-from panelur.results.report import Report, Variant
 
 
-class Hadri(PanelModel):
+class Hadri(NeweyWestModel, without=ext.LAGS):
     r"""Hadri's average of KPSS statistics.
 
     The null is that every unit is stationary around its deterministic terms; the alternative,
@@ -65,27 +60,22 @@ class Hadri(PanelModel):
     0.005
     """
 
-    _title = "Hadri"
     null = "stationarity"
     evidence = "peer"
     trends = ("c", "ct")
-    variants = ("Z",)
-    _uses_lags = False
-    _unit_tail = "right"
-    _min_df = 1
+    statistics = {
+        "Z": ext.Statistic("standardised mean of the KPSS statistics", "right", ext.Normal())
+    }
 
-    heteroskedastic = Option(True)
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", "newey-west", Number(0))
-    df_correction: Option[Any] = Option(True, "white-noise")
+    heteroskedastic = ext.Option(True)
+    df_correction: ext.Option[Any] = ext.Option(True, "white-noise")
 
-    def _statistics(self, y: Array) -> Values:
-        residuals, counts = self.detrend(y), Pattern.of(y).counts
-        bandwidth = self.bandwidth
-        if bandwidth == "auto":
-            bandwidth = schwert_bandwidth(counts)
-        elif bandwidth == "newey-west":
-            bandwidth = newey_west_bandwidth(residuals, self.kernel)
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(df=1)
+
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        residuals, counts = self.detrend(batch.y), batch.pattern.counts
+        bandwidth = self._bandwidth(lambda: schwert_bandwidth(counts), residuals)
         variance = long_run_variance(residuals, self.kernel, bandwidth, truncate=True)
         if self.df_correction is True or (self.df_correction and self.bandwidth == 0):
             variance = variance * counts / (counts - TERMS[self.trend])
@@ -97,16 +87,17 @@ class Hadri(PanelModel):
         else:
             average = sums.mean(axis=1) / variance.mean(axis=1)
         mean, spread = KPSS_MOMENTS[self.trend]
-        return {
-            "Z": (average - mean) * np.sqrt(y.shape[2] / spread),
-            "unit_statistic": kpss,
-            "unit_bandwidth": np.broadcast_to(bandwidth, kpss.shape),
-        }
+        return ext.Computed(
+            {"Z": (average - mean) * np.sqrt(len(counts) / spread)},
+            units={"statistic": kpss, "bandwidth": np.broadcast_to(bandwidth, kpss.shape)},
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"Z": Variant("standardised mean of the KPSS statistics", "right", Normal())}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), unit_tail="right")
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        width = observed["unit_bandwidth"].mean()
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        width = observed.units["bandwidth"].mean()
         kind = f"{self.kernel} kernel, bandwidth {width:.3g}" if width else "no serial correlation"
         report.details["Variance"] = f"{'per unit' if self.heteroskedastic else 'pooled'}; {kind}"

@@ -14,10 +14,9 @@ from panelur._typing import Array
 from panelur.base.model import PanelModel
 from panelur.base.options import Number, Whole, require
 from panelur.base.registry import is_built_in
-from panelur.base.sample import warn
 from panelur.data.panel import Panel
 from panelur.data.simulate import simulate_panel
-from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
+from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing, warn
 from panelur.inference.runner import run_chunks
 from panelur.kernels.detrend import TERMS
 from panelur.workflow.lineup import Entry, Lineup, resolve
