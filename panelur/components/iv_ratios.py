@@ -2,28 +2,27 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.inference.combine import combine_probits
-from panelur.inference.laws import ChiSquared, Normal
-from panelur.results.report import Variant
 
 
-def combine_ratios(t: Array) -> Values:
+def combine_ratios(t: Array) -> ext.Computed:
     """Every variant of (R, N) t-ratios, and the ratios themselves."""
-    return {
+    statistics = {
         "mean": t.sum(axis=1) / np.sqrt(t.shape[1]),
         "P": combine_probits(t)["P"],
         "Wald": (t**2).sum(axis=1),
-        "unit_statistic": t,
     }
+    return ext.Computed(statistics, {"statistic": t})
 
 
-def ratio_variants(nentity: int) -> dict[str, Variant]:
+def ratio_variants(nentity: int) -> dict[str, ext.Statistic]:
     """The variants' descriptions and laws."""
     return {
-        "mean": Variant("standardised mean of the IV t-ratios", "left", Normal()),
-        "P": Variant("inverse chi-squared", "right", ChiSquared(2 * nentity)),
-        "Wald": Variant("sum of the squared IV t-ratios", "right", ChiSquared(nentity)),
+        "mean": ext.Statistic("standardised mean of the IV t-ratios", "left", ext.Normal()),
+        "P": ext.Statistic("inverse chi-squared", "right", ext.ChiSquared(2 * nentity)),
+        "Wald": ext.Statistic("sum of the squared IV t-ratios", "right", ext.ChiSquared(nentity)),
     }
 
 
