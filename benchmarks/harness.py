@@ -12,7 +12,8 @@ from typing import Any  # noqa: E402
 
 import numpy as np  # noqa: E402
 
-import panelur as pur  # noqa: E402
+import panelur as pur
+from panelur.base.model import job_of  # noqa: E402
 
 #: The five error processes, as arguments of ``simulate_panel``.
 ERRORS: dict[str, dict[str, Any]] = {
@@ -36,7 +37,11 @@ def rejection_rates(
     with warnings.catch_warnings(action="ignore", category=pur.PanelDataWarning):
         for seed in range(experiments):
             test = model(seed)
-            draws = {} if test._auto() == "asymptotic" and not fit else {"reps": reps}
+            draws = (
+                {}
+                if job_of(test).resampling.default == "asymptotic" and not fit
+                else {"reps": reps}
+            )
             results = test.fit(rng=[seed, 1], **draws, **fit)
             pvalues.append((results.pvalue, results.asymptotic_pvalue))
     table = np.array(pvalues)

@@ -11,6 +11,7 @@ import harness  # noqa: F401
 import numpy as np
 
 import panelur as pur
+from panelur.base.traits import accepts
 from panelur.workflow.simulation.local_power import SLOPES
 
 # The trend, the test, the power of c that moves it, and its slope.
@@ -24,7 +25,7 @@ ROWS = [
 def entry(name):
     cls, _, variant = name.partition(" ")
     cls = getattr(pur, cls)
-    white_noise = {"lags": 0} if cls._uses_lags else {"bandwidth": 0}
+    white_noise = {"lags": 0} if accepts(cls, "lags") else {"bandwidth": 0}
     return cls, {"variant": variant or None, **white_noise}
 
 

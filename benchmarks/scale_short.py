@@ -15,8 +15,9 @@ import numpy as np
 import pandas as pd
 
 import panelur as pur
+from panelur._catalogue import TESTS
 
-NAMES = [name for name, module in pur._TESTS.items() if module.startswith("short.")]
+NAMES = [name for name, module in TESTS.items() if module.startswith("short.")]
 CASES: list[tuple[str, dict[str, Any]]] = [
     *((name, {}) for name in NAMES),
     ("KaraviasTzavalis", {"n_breaks": 2}),

@@ -21,6 +21,7 @@ from atlas.measure import Block
 from joblib import Parallel, delayed
 
 import panelur as pur
+from panelur._catalogue import TESTS
 
 PANELS, POWER_PANELS = 200, 100
 #: Further blocks for a cell that is close enough to a target for chance to decide the matter.
@@ -81,7 +82,7 @@ def check() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("task", choices=("run", "check", "report"))
-    parser.add_argument("tests", nargs="*", default=list(pur._TESTS))
+    parser.add_argument("tests", nargs="*", default=list(TESTS))
     parser.add_argument("--blocks", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--again", action="store_true")

@@ -18,6 +18,7 @@ import harness  # noqa: F401  (sets the thread count before NumPy loads)
 import numpy as np
 
 import panelur as pur
+from panelur.base.traits import accepts
 
 ERRORS: dict[str, Any] = {"ar": (0.2, 0.6), "scale": (0.5, 2)}
 CRITERIA = ["auto", "ic1", "ic2", "bic3", "er"]
@@ -103,7 +104,7 @@ def rates(cls: Any, options: dict, trend: str, design: Design, experiments: int,
     rejected = defaultdict(list)
     for seed in range(experiments):
         y, x = simulate(design, trend, seed, equal=cls is pur.Choi2006)
-        more = {"covariates": x} if design.count == 2 and cls._accepts("covariates") else {}
+        more = {"covariates": x} if design.count == 2 and accepts(cls, "covariates") else {}
         results = cls(y, trend=trend, **options, **more).fit(reps=reps, rng=[seed, 1])
         for name in results.statistics.index:
             pvalues = np.array(

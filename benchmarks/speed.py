@@ -14,6 +14,7 @@ from typing import Any
 from harness import cpu_seconds, floor, np
 
 import panelur as pur
+from panelur._catalogue import TESTS
 
 MAIC = {"lags": "maic", "max_lags": 12}
 HOLES = {"ragged": 0.2, "missing": 0.02}
@@ -84,7 +85,7 @@ def classes() -> None:
     """The first fit in a process, so that tables read and laws simulated on demand count."""
     unit = floor()
     print(f"floor {unit:.3f} s\ntest | seconds | floors | with ragged ends and gaps, times as long")
-    for name in pur._TESTS:
+    for name in TESTS:
         cls = getattr(pur, name)
         options = SEASONS if cls.family == "seasonal" else {}
         try:

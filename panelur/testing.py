@@ -1,7 +1,6 @@
 """Checks that any test class, built in or your own, should pass."""
 
 import pickle
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -12,7 +11,7 @@ from panelur.base.batch import Batch
 from panelur.base.computed import Computed
 from panelur.base.model import PanelModel, job_of
 from panelur.base.traits import defaults_of, traits_of
-from panelur.errors import PanelDataWarning, SpecificationError
+from panelur.errors import SpecificationError, quietly
 from panelur.inference.schemes import GAUSSIAN, Scheme
 from panelur.kernels.detrend import TERMS
 
@@ -55,7 +54,7 @@ def check_model(cls: type[PanelModel], *, skip: Iterable[str] = (), **options: A
             if name in skipped or name in traits_of(cls).exempt:
                 continue
             try:
-                with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
+                with quietly():
                     problem = check(case)
             except Exception as error:
                 problem = f"raised {error!r}"

@@ -10,7 +10,8 @@ import pandas as pd
 import panelur as pur
 from panelur.base.conventions import conventions_of
 from panelur.base.options import Number, Whole
-from panelur.inference.schemes import BLOCKED
+from panelur.base.traits import traits_of
+from panelur.inference.schemes import BLOCKED, SCHEMES
 from panelur.kernels.lags import RULES
 from tests.odd_panels import HOLES, ROOTS, SCALES, UNITS, odd_panel
 
@@ -119,7 +120,7 @@ def option_values(cls):
     """Values to try for each option of a class: every choice, and both ends of every range."""
     own = {"trend": cls.trends, "variant": cls.variants, "convention": conventions_of(cls)}
     values = {}
-    for name, option in cls._options().items():
+    for name, option in traits_of(cls).options.items():
         declared = [value for rule in option.allowed for value in _values(rule)]
         values[name] = list(own[name] if name in own else declared or _UNDECLARED[name])
     return {name: each for name, each in values.items() if each}
@@ -138,10 +139,11 @@ def _values(rule):
 
 def _fits(cls):
     """Every method and scheme. Resamples are few: a fault shows in the first ones."""
-    schemes = [{"bootstrap": name, "reps": 19} for name in cls._schemes]
+    names = ("units", *SCHEMES) if cls.family == "short" else SCHEMES
+    schemes = [{"bootstrap": name, "reps": 19} for name in names]
     blocks = [
         {"bootstrap": name, "reps": 19, "block_length": length}
-        for name in cls._schemes
+        for name in names
         for length in (1, 11)
         if name in BLOCKED
     ]

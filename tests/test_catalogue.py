@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import panelur as pur
-from panelur.testing import check_model
+from panelur._catalogue import TESTS
+from panelur.base.traits import defaults_of, traits_of
+from panelur.testing import check_model, example_of
 
-NAMES = list(pur._TESTS)
+NAMES = list(TESTS)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -21,7 +23,7 @@ def test_traits_and_options_are_documented(name):
     assert cls.dependence in ("none", "factor", "any")
     assert cls.trends is not pur.PanelModel.trends
     assert ">>>" in cls.__doc__ and "References" in cls.__doc__
-    own = set(cls._options()) - set(pur.PanelModel._options())
+    own = set(traits_of(cls).options) - set(traits_of(pur.PanelModel).options)
     assert [option for option in own if option not in cls.__doc__] == []
 
 
@@ -29,7 +31,7 @@ def test_traits_and_options_are_documented(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_awkward_panels_give_a_result_or_our_own_error(name):
     cls = getattr(pur, name)
-    data, options = cls._example(cls._defaults()["trend"], True, 3)
+    data, options = example_of(cls, defaults_of(cls)["trend"], True, 3)
     twins, step = data.copy(), data.copy()
     twins.iloc[:, 1] = twins.iloc[:, 0]
     step.iloc[:, 0] = np.arange(len(data)) // (len(data) // 2) * 1.0

@@ -8,7 +8,9 @@ import pytest
 
 import panelur as pur
 from panelur.base.registry import built_in_tests
+from panelur.base.traits import accepts, defaults_of, traits_of
 from panelur.data.screening import predictable_units
+from panelur.testing import example_of
 from tests.odd_cases import OURS, Case, outcome
 from tests.odd_panels import UNITS, odd_panel
 
@@ -138,7 +140,7 @@ def test_extreme_magnitudes_are_refused_in_covariates_too(factor):
 
 def test_a_covariate_given_by_name_is_not_ignored():
     for cls in built_in_tests().values():
-        if cls._accepts("covariates"):
+        if accepts(cls, "covariates"):
             with pytest.raises(pur.SpecificationError, match="covariates"):
                 cls(odd_panel(6, 40), covariates="x")
 
@@ -149,10 +151,12 @@ JUNK += [[], [[1, 2], [3]], ["x"], [1.5, None], {}, {0: 1}, np.array([1, 2]), np
 
 def test_any_value_of_any_option_gives_a_result_or_our_error():
     options = {
-        option: cls for cls in built_in_tests().values() for option in cls._options().values()
+        option: cls
+        for cls in built_in_tests().values()
+        for option in traits_of(cls).options.values()
     }
     for option, cls in options.items():
-        data, own = cls._example(cls._defaults()["trend"], True, 1)
+        data, own = example_of(cls, defaults_of(cls)["trend"], True, 1)
         panel = pur.Panel(data.iloc[:60, :100])
         for value in JUNK:
             try:

@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 
 import panelur as pur
+from panelur._catalogue import OTHERS, TESTS
 
 
 def test_the_stub_declares_every_public_name():
     stub = Path(pur.__file__).with_suffix(".pyi").read_text()
     declared = re.findall(r"from panelur\.(\S+) import \(?\s*(\w+) as", stub)
-    assert {name: module for module, name in declared} == pur._OTHERS | pur._TESTS
+    assert {name: module for module, name in declared} == OTHERS | TESTS
 
 
 def test_a_fit_imports_no_heavy_module():

@@ -8,6 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 import panelur as pur
+from panelur.base.traits import defaults_of
+from panelur.testing import example_of
 
 PAGE = (Path(__file__).parents[1] / "docs" / "survey.rst").read_text("utf-8")
 EVIDENCE = pur.available_tests().query("evidence != 'user'")["evidence"]
@@ -24,7 +26,7 @@ def calls(cell):
 
 def build(cls, **options):
     """The model on data that suit it, with a quick ``fit``."""
-    data, needed = cls._example(options.get("trend", cls._defaults()["trend"]), True, 0)
+    data, needed = example_of(cls, options.get("trend", defaults_of(cls)["trend"]), True, 0)
     if "covariates" in options:
         options["covariates"] = data[::-1].set_axis(data.index)
     model = cls(data, **needed | options)

@@ -1,6 +1,5 @@
 """The base class of every test."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -27,7 +26,7 @@ from panelur.data.balance import BALANCE
 from panelur.data.formula import read_formula
 from panelur.data.panel import Panel, calendar_of, subpanel
 from panelur.data.simulate import simulate_panel
-from panelur.errors import PanelDataWarning, SpecificationError
+from panelur.errors import SpecificationError, quietly
 from panelur.inference.laws import Law
 from panelur.inference.nulls import Sampler, StationaryNull, UnitRootNull
 from panelur.inference.schemes import DEFAULT_SCHEME, Scheme
@@ -448,7 +447,7 @@ def _on_window(model: PanelModel, rows: slice) -> Procedure:
     arguments = (subpanel(sample.panel, rows), *state.args)
     part = cls.__new__(cls, *arguments, **state.kwargs)
     _state(part).window = state.options | changes
-    with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
+    with quietly():
         cls.__init__(part, *arguments, **state.kwargs)
     return _procedure(part)
 

@@ -7,6 +7,7 @@ from weakref import WeakValueDictionary
 
 import pandas as pd
 
+from panelur._catalogue import TESTS
 from panelur.errors import SpecificationError, listing
 
 _CUSTOM: WeakValueDictionary[str, Any] = WeakValueDictionary()
@@ -40,7 +41,7 @@ def unregister(test: type | str) -> None:
 def built_in_tests() -> dict[str, Any]:
     """The package's own tests by name, in the catalogue's order."""
     package = import_module("panelur")
-    return {name: getattr(package, name) for name in package._TESTS}
+    return {name: getattr(package, name) for name in TESTS}
 
 
 def all_tests() -> dict[str, Any]:

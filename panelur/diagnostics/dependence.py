@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.base.model import sample_of
 from panelur.errors import PanelDataError, SpecificationError, warn
 from panelur.inference.laws import ChiSquared, Normal, pvalue
 from panelur.kernels.arrays import difference
@@ -78,7 +78,8 @@ def cross_section_dependence(
     True
     """
     model = CD(data, on=on, trend=trend, lags=lags)
-    series, nentity = model.series(model._y[None]), model.panel.nentity
+    sample = sample_of(model)
+    series, nentity = model.series(ext.Batch(sample, sample.y[None])), model.panel.nentity
     pairs, plain, weighted, squared = (float(each[0]) for each in correlation_sums(series))
     reason = f"share fewer than {MIN_OVERLAP} periods of {on}, or one does not vary over them"
     if pairs == 0:
@@ -102,30 +103,27 @@ def cross_section_dependence(
     )
 
 
-class CD(PanelModel):
+class CD(ext.PanelModel):
     """The series to correlate, with the screening and lag rules that every test has."""
 
-    variants = ("CD",)
-    on = Option("differences", "differences", "levels", "residuals")
+    statistics = {"CD": ext.Statistic(tail="both")}
+    on = ext.Option("differences", "differences", "levels", "residuals")
 
-    def _configure(self) -> None:
-        if self.on != "residuals":
-            if "lags" in self._given:
-                raise SpecificationError(f'lags applies to on="residuals", not on="{self.on}".')
-            self.lags = 0
-
-    def _rows_needed(self, lags: Any) -> Any:
+    def needs(self, request: ext.Request) -> ext.Needs:
         if self.on == "residuals":
-            return super()._rows_needed(lags)
-        return max(TERMS[self.trend], 2) + (self.on == "differences")
+            return ext.Needs()
+        if "lags" in request.given:
+            raise SpecificationError(f'lags applies to on="residuals", not on="{self.on}".')
+        rows = max(TERMS[self.trend], 2) + (self.on == "differences")
+        return ext.Needs(rows=lambda lags: rows, lags=False)
 
-    def series(self, y: Array) -> Array:
+    def series(self, batch: ext.Batch) -> Array:
         """The levels, differences or residuals of a batch, free of deterministic terms."""
         if self.on == "residuals":
-            return self._adf(y).residuals()[:, 1:]
+            return batch.adf().residuals()[:, 1:]
         if self.on == "levels":
-            return self.detrend(y)
-        return detrend(difference(y)[:, 1:], DIFFERENCED[self.trend])
+            return self.detrend(batch.y)
+        return detrend(difference(batch.y)[:, 1:], DIFFERENCED[self.trend])
 
-    def _statistics(self, y: Array) -> Values:
-        return {"CD": cd_statistic(self.series(y))}
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        return ext.Computed({"CD": cd_statistic(self.series(batch))})

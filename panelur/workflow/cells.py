@@ -6,10 +6,11 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from panelur.base.fitting import METHODS
 from panelur.base.lagplan import fixed_orders
-from panelur.base.model import PanelModel
+from panelur.base.model import PanelModel, job_of, sample_of
 from panelur.base.options import Whole
+from panelur.base.plan import check_method
+from panelur.base.traits import accepts, defaults_of, traits_of
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.runner import seed_sequence
@@ -52,14 +53,12 @@ def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any
         warnings.simplefilter("always", PanelDataWarning)
         try:
             if form == DIFFERENCES:
-                panel, trend = panel.diff(), options.get("trend", test._defaults()["trend"])
+                panel, trend = panel.diff(), options.get("trend", defaults_of(test)["trend"])
                 if _TERMS_FOR_DIFFERENCES.get(trend) in test.trends:
                     options["trend"] = _TERMS_FOR_DIFFERENCES[trend]
             model = test(panel, **options)
-            method = fit.get("method", "auto")
-            drawn = (fit.get("bootstrap") or model._auto()) if method == "auto" else method
             # A count of resamples for the whole table must not change one test's method.
-            if drawn in ("asymptotic", "subsampling") and "reps" not in entry.options:
+            if "reps" not in entry.options and not draws(model, fit):
                 fit.pop("reps", None)
             results = model.fit(**fit)
         except (PanelDataError, SpecificationError) as error:
@@ -68,7 +67,12 @@ def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any
     for each in caught:
         if each.category is not PanelDataWarning:
             warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-    return Cell(*where, results, "", model._lag_plan.rule, tuple(dict.fromkeys(own)))
+    return Cell(*where, results, "", sample_of(model).lags.rule, tuple(dict.fromkeys(own)))
+
+
+def draws(model: PanelModel, fit: dict[str, Any]) -> bool:
+    """Whether a fit with these arguments draws random resamples without being given ``reps``."""
+    return job_of(model).resampling.draws(fit.get("method", "auto"), fit.get("bootstrap"))
 
 
 def check_options(options: dict[str, Any], lineup: Lineup, panel: Panel) -> None:
@@ -77,7 +81,7 @@ def check_options(options: dict[str, Any], lineup: Lineup, panel: Panel) -> None
     for name, value in options.items():
         takers = [test for test in tests if _takes(test, name)]
         if not takers:
-            known = dict.fromkeys(option for test in tests for option in test._options())
+            known = dict.fromkeys(option for test in tests for option in traits_of(test).options)
             hint = "Use variable=." if name == "variables" else f"They take {listing(known, 30)}."
             raise SpecificationError(
                 f"None of the tests ({listing(lineup)}) has the option {name}=. {hint}"
@@ -87,26 +91,20 @@ def check_options(options: dict[str, Any], lineup: Lineup, panel: Panel) -> None
             raise SpecificationError(refusals[0])
     if isinstance(options.get("lags"), str | int | float):
         fixed_orders(options["lags"], panel.entities)
-    method, reps = options.get("method", "auto"), options.get("reps", 1)
-    if method not in METHODS:
-        raise SpecificationError(f"method must be one of {METHODS}, not {method!r}.")
-    if not Whole(1).allows(reps):
-        raise SpecificationError(f"reps must be {Whole(1)}, not {reps!r}.")
-    if "reps" in options and method in ("asymptotic", "subsampling"):
-        raise SpecificationError(f'reps= does not apply to "{method}" p-values.')
+    check_method(options.get("method", "auto"), options.get("reps"))
     if not (Whole(1).allows(n_jobs := options.get("n_jobs", 1)) or n_jobs == -1):
         raise SpecificationError(f"n_jobs must be a positive integer or -1, not {n_jobs!r}.")
     seed_sequence(copy.deepcopy(options.get("rng")))
 
 
 def _takes(test: type[PanelModel], name: str) -> bool:
-    return name in FIT_OPTIONS or test._accepts(name)
+    return name in FIT_OPTIONS or accepts(test, name)
 
 
 def _refusal(test: type[PanelModel], name: str, value: Any) -> str:
-    if name not in FIT_OPTIONS:
+    if option := traits_of(test).options.get(name):
         try:
-            setattr(test.__new__(test), name, value)
+            option.check(value)
         except SpecificationError as error:
             return str(error)
     return ""

@@ -10,6 +10,7 @@ import pandas as pd
 
 from panelur.base.model import PanelModel
 from panelur.base.registry import all_tests, is_built_in
+from panelur.base.traits import accepts
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
 
@@ -54,7 +55,7 @@ def suits(test: type[PanelModel], panel: Panel, options: Mapping[str, Any]) -> b
     return (
         (test.unbalanced or panel.balanced or options.get("balance") is not None)
         and options.get("trend", "c") in test.trends
-        and (test._accepts("time_effects") or not options.get("time_effects"))
+        and (accepts(test, "time_effects") or not options.get("time_effects"))
     )
 
 

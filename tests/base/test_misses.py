@@ -5,6 +5,7 @@ import pytest
 
 import panelur as pur
 from panelur.base import misses
+from panelur.base.model import sample_of
 
 KINDS = {
     "AR": {"ar": (0.2, 0.6)},
@@ -20,7 +21,7 @@ KINDS = {
 def kinds(cls, trend, **design):
     root = 1 if cls.null == "unit root" else 0
     panels = (pur.simulate_panel(root=root, trend=trend, rng=seed, **design) for seed in range(10))
-    return [misses.error_kinds(cls(y, trend=trend)) for y in panels]
+    return [misses.error_kinds(sample_of(cls(y, trend=trend)), cls.null) for y in panels]
 
 
 @pytest.mark.parametrize(("cls", "trend"), [(pur.Fisher, "ct"), (pur.Hadri, "c")])

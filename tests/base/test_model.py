@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import panelur as pur
+from panelur._catalogue import TESTS
 from panelur.testing import check_model
 
 Y = pur.simulate_panel(8, 40, ar=0.4, rng=5)
@@ -213,4 +214,4 @@ def test_a_test_that_needs_a_rectangle_offers_balance():
 
 def test_every_public_name_exists():
     assert [name for name in pur.__all__ if not hasattr(pur, name)] == []
-    assert set(pur._TESTS) <= set(pur.available_tests().index)
+    assert set(TESTS) <= set(pur.available_tests().index)

@@ -17,7 +17,9 @@ from numpy.testing import assert_array_equal
 
 import panelur as pur
 from panelur.base.registry import built_in_tests
+from panelur.base.traits import defaults_of
 from panelur.inference.runner import run_chunks
+from panelur.testing import example_of
 
 SCRIPT = Path(__file__).with_name("user_script.py")
 POWER = {"nentity": 5, "nperiods": 20, "roots": [1, 0.5], "experiments": 12, "reps": 19}
@@ -76,7 +78,7 @@ class Shipping(joblib.parallel.ThreadingBackend):
 @pytest.mark.filterwarnings("ignore::panelur.PanelDataWarning")
 @pytest.mark.parametrize("cls", built_in_tests().values())
 def test_every_class_gives_the_same_bits_in_a_worker(cls):
-    data, options = cls._example(cls._defaults()["trend"], True, 1)
+    data, options = example_of(cls, defaults_of(cls)["trend"], True, 1)
     model, backend = cls(data, **options), Shipping(nesting_level=0)
     with joblib.parallel_config(backend):
         draws = model.fit(reps=5, n_jobs=2).null_distribution

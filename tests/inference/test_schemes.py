@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import panelur as pur
+from panelur.base.model import job_of
 from panelur.inference.schemes import SCHEMES, WILD, Scheme, default_block_length
 from panelur.kernels.volatility import rescale
 from tests import literal
@@ -102,7 +103,11 @@ def test_a_shuffle_treats_all_units_and_arrays_alike(name):
 @pytest.mark.parametrize("name", SCHEMES)
 def test_resamples_keep_the_correlation_between_units(name):
     y = pur.simulate_panel(2, 300, spatial=0.8, rng=1)
-    drawn = pur.ImPesaranShin(y)._sampler(Scheme(name)).draw(np.random.default_rng(0), 100)
+    drawn = (
+        job_of(pur.ImPesaranShin(y))
+        .resampling.null(Scheme(name))
+        .draw(np.random.default_rng(0), 100)
+    )
     steps = np.diff(drawn, axis=1).reshape(-1, 2)
     assert np.corrcoef(steps.T)[0, 1] == pytest.approx(y.diff().corr().iloc[0, 1], abs=0.02)
 
@@ -110,7 +115,11 @@ def test_resamples_keep_the_correlation_between_units(name):
 @pytest.mark.parametrize("name", SCHEMES)
 def test_serial_correlation_survives_all_but_the_plain_wild_scheme(name):
     y = pur.simulate_panel(4, 400, ar=0.6, rng=1)
-    drawn = pur.ImPesaranShin(y)._sampler(Scheme(name)).draw(np.random.default_rng(0), 50)
+    drawn = (
+        job_of(pur.ImPesaranShin(y))
+        .resampling.null(Scheme(name))
+        .draw(np.random.default_rng(0), 50)
+    )
     steps = np.diff(drawn, axis=1)
     correlation = (steps[:, 1:] * steps[:, :-1]).sum() / (steps**2).sum()
     assert abs(correlation) < 0.02 if name == "wild" else 0.35 < correlation < 0.7
@@ -119,7 +128,11 @@ def test_serial_correlation_survives_all_but_the_plain_wild_scheme(name):
 @pytest.mark.parametrize("name", SCHEMES)
 def test_only_wild_schemes_keep_a_volatility_shift(name):
     y = pur.simulate_panel(4, 200, volatility_shift=0.25, rng=1)
-    drawn = pur.ImPesaranShin(y)._sampler(Scheme(name)).draw(np.random.default_rng(0), 100)
+    drawn = (
+        job_of(pur.ImPesaranShin(y))
+        .resampling.null(Scheme(name))
+        .draw(np.random.default_rng(0), 100)
+    )
     steps = np.diff(drawn, axis=1)
     ratio = steps[:, 110:].std() / steps[:, :90].std()
     assert ratio == pytest.approx(0.25 if name in WILD else 1, rel=0.2)
@@ -137,7 +150,7 @@ UNBALANCED = pur.simulate_panel(5, 60, ragged=0.3, missing=0.03, rng=2)
 @pytest.mark.parametrize("name", WILD)
 def test_wild_schemes_keep_the_missing_pattern(name):
     model = pur.ImPesaranShin(UNBALANCED)
-    drawn = model._sampler(Scheme(name)).draw(np.random.default_rng(0), 3)
+    drawn = job_of(model).resampling.null(Scheme(name)).draw(np.random.default_rng(0), 3)
     assert (np.isnan(drawn) == np.isnan(model.panel.values)).all()
 
 

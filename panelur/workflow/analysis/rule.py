@@ -1,8 +1,9 @@
 """The rule of ``analyze``: which tests it runs on a panel, and what their outcomes mean."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from panelur import extend as ext
 from panelur.data.panel import Panel
 from panelur.independent.im_pesaran_shin import ImPesaranShin
 from panelur.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
@@ -20,8 +21,8 @@ _DRIFTING = 1 / 4
 class CommonComponent(ImPesaranShin):
     """An ADF test of one series, with the bootstrap and the lag rules of a panel."""
 
-    def _min_units(self) -> int:
-        return 1
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), units=1)
 
 
 @dataclass(frozen=True)

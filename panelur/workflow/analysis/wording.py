@@ -3,6 +3,7 @@
 from typing import Any
 
 from panelur.base.registry import all_tests
+from panelur.base.traits import accepts
 from panelur.data.panel import calendar_of
 from panelur.errors import listing
 from panelur.results.markup import format_number, pvalue_phrase
@@ -63,7 +64,7 @@ def description(finding: Finding) -> dict[str, str]:
     test = plan.primary.test.__name__
     if not plan.short:
         why = "whose bootstrap allows for serial correlation and common shocks"
-    elif plan.primary.test._accepts("ma_order"):
+    elif accepts(plan.primary.test, "ma_order"):
         why = f"made for short panels (T = {plan.length}); it allows MA(1) errors"
     else:
         why = f"made for very short panels (T = {plan.length})"
@@ -183,7 +184,7 @@ def caveats(finding: Finding) -> list[str]:
 
 
 def _noise(finding: Finding) -> str:
-    allowed = " beyond MA(1)" if finding.plan.primary.test._accepts("ma_order") else ""
+    allowed = " beyond MA(1)" if accepts(finding.plan.primary.test, "ma_order") else ""
     return (
         f"In so short a panel, negative serial correlation{allowed} in the errors, as from "
         "mismeasured data, can pass for stationarity."
@@ -240,7 +241,7 @@ def _tests_of(finding: Finding, kind: str) -> str:
     if kind == "breaks":
         family = "short" if finding.plan.short else "breaks"
         tests = {
-            n: t for n, t in all_tests().items() if t._accepts("breaks") and t.family == family
+            n: t for n, t in all_tests().items() if accepts(t, "breaks") and t.family == family
         }
     terms = {"trend": finding.plan.terms["trend"]}
     fitting = [name for name, test in tests.items() if suits(test, finding.panel, terms)]

@@ -1,7 +1,6 @@
 """Size and power by simulation."""
 
 import inspect
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -11,14 +10,22 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.base.model import PanelModel
+from panelur.base.model import PanelModel, job_of
 from panelur.base.options import Number, Whole, require
 from panelur.base.registry import is_built_in
+from panelur.base.traits import accepts, traits_of
 from panelur.data.panel import Panel
 from panelur.data.simulate import simulate_panel
-from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing, warn
+from panelur.errors import (
+    PanelDataError,
+    SpecificationError,
+    listing,
+    quietly,
+    warn,
+)
 from panelur.inference.runner import run_chunks
 from panelur.kernels.detrend import TERMS
+from panelur.workflow.cells import draws
 from panelur.workflow.lineup import Entry, Lineup, resolve
 from panelur.workflow.simulation.curves import PowerCurves
 from panelur.workflow.simulation.local_power import check_roots
@@ -157,8 +164,8 @@ def _lineup(tests: Any) -> Lineup:
     for label, entry in lineup.items():
         # A slip in an option's name should not cost a whole simulation.
         for name in set(entry.options) - _FIT_ARGUMENTS:
-            if is_built_in(entry.test) and not entry.test._accepts(name):
-                known = listing(entry.test._options(), 30)
+            if is_built_in(entry.test) and not accepts(entry.test, name):
+                known = listing(traits_of(entry.test).options, 30)
                 raise SpecificationError(f"{label} has no option {name!r}. Its options: {known}.")
     return lineup
 
@@ -210,16 +217,14 @@ class _Experiments:
     def _pvalues(self, entry: Entry, panel: Panel, seed: int) -> tuple[float, float]:
         fit = {k: v for k, v in entry.options.items() if k in _FIT_ARGUMENTS}
         options = {k: v for k, v in entry.options.items() if k not in fit}
-        with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
+        with quietly():
             model = entry.test(panel, **({"trend": self.trend} | options))
             if model.family == "seasonal" and model.variant != "0":
                 raise SpecificationError(
                     "The simulated panels have no seasonal roots, so its null never holds in them."
                 )
-            method = fit.get("method", "auto")
-            method = fit.get("bootstrap") or model._auto() if method == "auto" else method
-            if method not in ("asymptotic", "subsampling"):
-                fit.setdefault("reps", max(self.reps, model._least_reps()))
+            if draws(model, fit):
+                fit.setdefault("reps", max(self.reps, job_of(model).resampling.least_reps))
             fit = {"rng": seed, "progress": False} | fit
             results = model.fit(**fit)
         textbook_only = fit.get("method") == "asymptotic"

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 
 import panelur as pur
+from panelur.base.traits import accepts
 from panelur.workflow.simulation.local_power import SLOPES
 from panelur.workflow.simulation.lookalike import Lookalike
 
@@ -109,7 +110,7 @@ def test_statistics_move_by_their_local_power_slopes(trend, name):
     cls, _, variant = name.partition(" ")
     cls, c = getattr(pur, cls), 2.0 if trend == "ct" else 1.0
     root = 1 - c / (200 ** (0.25 if trend == "ct" else 0.5) * 60)
-    options = {"lags": 0} if cls._uses_lags else {"bandwidth": 0}
+    options = {"lags": 0} if accepts(cls, "lags") else {"bandwidth": 0}
     model = cls(same_shocks(1)[0], trend=trend, variant=variant or None, **options)
     shifts = model.statistic(same_shocks(1)) - model.statistic(same_shocks(root))
     test = (cls, {"variant": variant or None})
