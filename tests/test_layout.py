@@ -71,9 +71,9 @@ def foreign_private_names(tree):
             owner, name = node.args[0], str(getattr(node.args[1], "value", ""))
         else:
             continue
-        if is_private(name) and name not in own:
-            if ast.unparse(owner) not in ("self", "cls", "super()"):
-                yield f"{ast.unparse(owner)}.{name}"
+        foreign = ast.unparse(owner) not in ("self", "cls", "super()")
+        if foreign and is_private(name) and name not in own:
+            yield f"{ast.unparse(owner)}.{name}"
 
 
 def test_imports_point_to_earlier_layers():
