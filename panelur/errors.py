@@ -30,9 +30,7 @@ def warn(message: str) -> None:
         return
     frame, level = _getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        if _QUIET.get():
-        return
-    frame, level = frame.f_back, level + 1
+        frame, level = frame.f_back, level + 1
     warnings.warn(message, PanelDataWarning, stacklevel=level)
 
 
