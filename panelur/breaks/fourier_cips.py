@@ -1,15 +1,14 @@
 """Lee, Wu and Yang's CIPS test with smooth breaks."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.augmented import AugmentedModel
-from panelur.components.averaged import SimulatedMean
 from panelur.errors import SpecificationError
-from panelur.results.report import Report, Variant
 
 
 class FourierCIPS(AugmentedModel):
@@ -57,49 +56,50 @@ class FourierCIPS(AugmentedModel):
     True
     """
 
-    _title = "Fourier CIPS"
-    _alternative = "Some units are stationary around smooth breaks"
+    text = ext.Text(
+        title="Fourier CIPS", alternative="Some units are stationary around smooth breaks"
+    )
     evidence = "reconstruction"
-    variants = ("CIPS",)
+    statistics = {"CIPS": ext.Statistic("mean of the CADF t-ratios with Fourier terms")}
 
-    fourier: Option[Any] = Option(1)
+    fourier: ext.Option[Any] = ext.Option(1)
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
         several = isinstance(self.fourier, list | tuple | range | np.ndarray)
         given = list(self.fourier) if several else [self.fourier]
-        positive = all(map(Number(0, strict=True).allows, given))
+        positive = all(map(ext.Number(0, strict=True).allows, given))
         if not (given and positive and len(set(given)) == len(given)):
             raise SpecificationError(
                 f"fourier must be a positive number or several different ones, not "
                 f"{self.fourier!r}. For a test without Fourier terms use CIPS."
             )
         self._frequencies = tuple(map(float, given))
+        return super().needs(request)
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
         if 2 * max(self._frequencies) >= self.panel.nperiods:
             raise SpecificationError(
                 f"fourier must be below T / 2 = {self.panel.nperiods / 2:g}: a cycle needs more "
                 "than two periods. Smooth breaks call for 1, 2 or 3."
             )
-        super()._prepare()
+        super().prepare(sample)
 
-    def _statistics(self, y: Array, x: Array | None = None) -> Values:
-        data, lags = self._regressions(y, x)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        data, lags = self._regressions(batch.y, batch.x)
         tvalues = data.fit(lags).tvalue()
-        return {"CIPS": tvalues.mean(axis=1), "unit_statistic": tvalues, "unit_lags": lags}
+        return ext.Computed(
+            {"CIPS": tvalues.mean(axis=1)}, units={"statistic": tvalues, "lags": lags}
+        )
 
-    def _law(self, observed: Values) -> SimulatedMean:
-        lags = observed["unit_lags"]
-        return self._simulated_law("t", self._degrees_of_freedom(lags), lags)
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        declared = super().describe(observed)["CIPS"]
+        return {"CIPS": replace(declared, law=self._own_law("t", observed))}
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        text = "mean of the CADF t-ratios with Fourier terms"
-        return {"CIPS": Variant(text, "left", self._law(observed))}
+    def _unit_pvalues(self, observed: ext.Computed) -> Array:
+        return self._own_law("t", observed).unit_law().cdf(observed.units["statistic"])
 
-    def _unit_pvalues(self, observed: Values) -> Array:
-        return self._law(observed).unit_law().cdf(observed["unit_statistic"])
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         report.details["Fourier frequency"] = ", ".join(f"{k:g}" for k in self._frequencies)

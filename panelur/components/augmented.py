@@ -1,69 +1,57 @@
 """What the tests that add cross-section averages to each unit's regression have in common."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.averaged import SimulatedMean, WithAverages
 from panelur.errors import PanelDataError
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.nulls import Sampler
 from panelur.kernels.adf import ADF
 from panelur.kernels.cadf import CADF, NIL_AVERAGE, cross_section_average, fourier_terms
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, polynomial
 from panelur.kernels.volatility import rescale
-from panelur.results.report import Report
 
 _FEW_UNITS = 10
 
 
-class AugmentedModel(PanelModel):
+# Removing time effects would leave averages of zero.
+class AugmentedModel(ext.PanelModel, without=("time_effects",)):
     """A test on regressions that hold the cross-section averages of y and of any covariates."""
 
     dependence = "factor"
     trends: ClassVar[tuple[str, ...]] = ("c", "ct")
-    # Removing time effects would leave averages of zero.
-    _takes_time_effects = False
     _frequencies: tuple[float, ...] = ()
 
-    covariates: Option[Any] = Option(None)
+    covariates: ext.Option[Any] = ext.Option(None)
 
-    @classmethod
-    def _options(cls) -> dict[str, Option[Any]]:
-        return super()._options() | {"time_means": cls.time_means}
-
-    @property
-    def _ncovariates(self) -> int:
-        return 0 if self.covariates is None else len(self._covariate_names)
-
-    def _min_units(self) -> int:
-        return 3
+    def needs(self, request: ext.Request) -> ext.Needs:
+        self._ncovariates = len(request.covariates)
+        return ext.Needs(units=3, rows=lambda lags: self._regressors(lags) + 3)
 
     def _regressors(self, lags: Any) -> Any:
         """The size of a unit's CADF regression."""
         terms = TERMS[self.trend] + 2 * len(self._frequencies)
         return terms + 1 + lags + (1 + self._ncovariates) * (lags + 2)
 
-    def _rows_needed(self, lags: Any) -> Any:
-        return self._regressors(lags) + self._min_df
-
-    def _prepare(self) -> None:
-        self._check_averages()
+    def prepare(self, sample: ext.Sample) -> None:
+        self._sample = sample
+        self._check_averages(sample)
         if self.panel.nentity < _FEW_UNITS:
-            self._notes.append(
+            sample.notes.append(
                 f"An average of only {self.panel.nentity} units is a poor stand-in for a common "
                 "factor, so the textbook p-value is rough."
             )
 
-    def _check_averages(self) -> None:
+    def _check_averages(self, sample: ext.Sample) -> None:
         """Refuse an average that is deterministic, or that the earlier ones explain."""
-        name, rows = type(self).__name__, self._pattern.paired.any(axis=1)
-        variables = [(self.panel.name, self._y)]
-        if self._x is not None:
-            variables += zip(self._covariate_names, np.moveaxis(self._x, 2, 0), strict=True)
+        name, rows = type(self).__name__, sample.pattern.paired.any(axis=1)
+        variables = [(self.panel.name, sample.y)]
+        if sample.x is not None:
+            variables += zip(sample.covariates, np.moveaxis(sample.x, 2, 0), strict=True)
         known = self._drift_terms()[rows]
         for position, (label, values) in enumerate(variables):
             average = cross_section_average(values[None], self.trend, self.time_means)[0]
@@ -103,11 +91,12 @@ class AugmentedModel(PanelModel):
     def _regressions(self, y: Array, x: Array | None) -> tuple[CADF, Array]:
         """The regressions of a batch, and their (R, N) lag orders."""
         others = None if x is None else self._covariate_averages(x)
-        data, rule, lags = self._cadf(y, others), self._lag_plan.rule, self._lag_plan.orders
+        data, plan = self._cadf(y, others), self._sample.lags
+        rule, lags = plan.rule, plan.orders
         if rule == "pooled":
             # Pooling counts each unit as new evidence, so a factor's chance autocorrelations, which
             # all units repeat, would pass for significant and cost much of the power.
-            lags = self._choose_lags(ADF(data.idiosyncratic_walks(), self.trend))
+            lags = plan.choose(ADF(data.idiosyncratic_walks(), self.trend))
         elif rule is not None:
             search = self._cadf(rescale(y, self.trend), others) if self.rescale_lags else data
             lags = search.choose_lags(rule, lags)
@@ -117,38 +106,47 @@ class AugmentedModel(PanelModel):
         """Each unit's lag order by ``lags`` and ``max_lags``: (N,), or (R, N) for a batch."""
         if y.ndim == 2:
             return self.select_lags(y[None])[0]
-        x = None if self._x is None else np.broadcast_to(self._x, (len(y), *self._x.shape))
+        x = self._sample.x
+        x = None if x is None else np.broadcast_to(x, (len(y), *x.shape))
         return self._regressions(y, x)[1]
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        lags = self._sieve_lags(self._y)
-        terms = self._drift_terms() if self._frequencies else None
-        panel = UnitRootNull(self._y, scheme, lags, self.trend, terms)
-        if self._x is None:
-            return panel
-        averages = self._covariate_averages(self._x[None])[0]
-        order = round(float(lags.mean()))
-        return WithAverages(panel, UnitRootNull(averages, scheme, order, self.trend, terms))
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> Sampler:
+            lags = ext.sieve_lags(self, sample.y)
+            terms = self._drift_terms() if self._frequencies else None
+            panel = ext.UnitRootNull(sample.y, scheme, lags, self.trend, terms)
+            if sample.x is None:
+                return panel
+            averages = self._covariate_averages(sample.x[None])[0]
+            order = round(float(lags.mean()))
+            return WithAverages(panel, ext.UnitRootNull(averages, scheme, order, self.trend, terms))
 
-    def _degrees_of_freedom(self, lags: Array) -> Array:
-        """(N,) those of each unit's CADF regression."""
-        return self._pattern.rows(lags) - self._regressors(lags)
+        return replace(super().resampling(sample), null=null)
+
+    def _own_law(self, statistic: str, observed: ext.Computed) -> SimulatedMean:
+        """The simulated law at the observed lags and the degrees of freedom that they leave."""
+        lags = observed.units["lags"]
+        df = self._sample.pattern.rows(lags) - self._regressors(lags)
+        return self._simulated_law(statistic, df, lags)
 
     def _simulated_law(self, statistic: str, df: Array, lags: Array) -> SimulatedMean:
         """The law for a balanced panel with the units' mean lag order and harmonic mean df."""
         order = round(float(lags.mean()))
         nperiods = round(1 / np.mean(1 / df)) + self._regressors(order) + order + 1
         # A unit that spans part of the calendar sees that part of each cycle.
-        span = (self._pattern.last - self._pattern.first + 1).mean() / self.panel.nperiods
+        pattern = self._sample.pattern
+        span = (pattern.last - pattern.first + 1).mean() / pattern.nperiods
         frequencies = tuple(float(span * each) for each in self._frequencies)
         return SimulatedMean(
             statistic, self.trend, len(df), nperiods, order, self._ncovariates, frequencies
         )
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         if draws is None:
             report.units["pvalue"] = self._unit_pvalues(observed)
 
-    def _unit_pvalues(self, observed: Values) -> Array:
+    def _unit_pvalues(self, observed: ext.Computed) -> Array:
         """(N,) the units' textbook p-values."""
         raise NotImplementedError

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array
 from panelur.inference.laws import Empirical, Law
-from panelur.inference.nulls import UnitRootNull
 from panelur.inference.runner import run_chunks
 from panelur.inference.tables import random_walks
 from panelur.kernels.arrays import time_first
@@ -24,12 +24,12 @@ _CHUNK_CELLS = 150_000
 class WithAverages:
     """Resamples a panel together with the averages (T, K) of its covariates, as (R, T, 1, K)."""
 
-    panel: UnitRootNull
-    averages: UnitRootNull
+    panel: ext.UnitRootNull
+    averages: ext.UnitRootNull
 
-    def draw(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+    def draw(self, rng: np.random.Generator, size: int) -> ext.Draw:
         shuffle = self.panel.shuffle(rng, size)
-        return self.panel.apply(shuffle), self.averages.apply(shuffle)[:, :, None]
+        return ext.Draw(self.panel.apply(shuffle), self.averages.apply(shuffle)[:, :, None])
 
 
 @dataclass(frozen=True)

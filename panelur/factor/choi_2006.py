@@ -1,25 +1,22 @@
 """Choi's (2006) combination tests for a two-way error-component model."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur import extend as ext
 from panelur.data.screening import degenerate_units
 from panelur.errors import PanelDataError, listing
 from panelur.inference.combine import combine_probits
-from panelur.inference.laws import Normal
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.nulls import Sampler
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import gls_detrend, remove_time_effects
-from panelur.results.report import Variant
 
 
-class Choi2006(PanelModel):
+class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
     r"""Choi's (2006) combination of DF-GLS tests, after a common time effect is removed.
 
     The null is that every unit's deviation from the time effect has a unit root; the alternative,
@@ -63,65 +60,62 @@ class Choi2006(PanelModel):
     0.01
     """
 
-    _title = "Choi (2006)"
+    text = ext.Text(
+        title="Choi (2006)",
+        null="All deviations from the time effect have a unit root",
+        alternative="Some deviations from the time effect are stationary",
+        assumption=(
+            "The test assumes a time effect that hits all units equally, and says nothing of "
+            "whether that effect has a unit root."
+        ),
+    )
     evidence = "reconstruction"
     dependence = "factor"
     trends = ("c", "ct")
-    variants = ("Z", "Pm", "L*")
-    _takes_time_effects = False
-    _assumption = (
-        "The test assumes a time effect that hits all units equally, and says nothing of whether "
-        "that effect has a unit root."
-    )
+    statistics = {
+        "Z": ext.Statistic("inverse normal", "left", ext.Normal()),
+        "Pm": ext.Statistic("standardised inverse chi-squared", "right", ext.Normal()),
+        "L*": ext.Statistic("inverse logit", "left", ext.Normal()),
+    }
 
-    def _min_units(self) -> int:
-        return 3
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(units=3)
 
-    def _prepare(self) -> None:
-        self._deviations = remove_time_effects(self._y[None], self.trend)[0]
-        magnitude: Any = np.nanmax(np.abs(self._y))
+    def prepare(self, sample: ext.Sample) -> None:
+        self._deviations = remove_time_effects(sample.y[None], self.trend)[0]
+        magnitude: Any = np.nanmax(np.abs(sample.y))
         if (flat := degenerate_units(self._deviations, self.trend, magnitude) != "").any():
             raise PanelDataError(
                 f"The units {listing(self.panel.entities[flat])} move exactly with the "
                 "cross-section mean, which leaves nothing to test. Remove them."
             )
-        if alone := int((self._pattern.paired.sum(axis=1) == 1).sum()):
-            self._notes.append(
+        if alone := int((sample.pattern.paired.sum(axis=1) == 1).sum()):
+            sample.notes.append(
                 f"In {alone} period(s) only one unit has a difference; the time effect absorbs it."
             )
 
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
         # In a balanced panel the order of the two steps does not matter.
-        deviations = remove_time_effects(y, self.trend)
+        deviations = remove_time_effects(batch.y, self.trend)
         lags = self.select_lags(deviations)
         fit = ADF(gls_detrend(deviations, self.trend), "n").fit(lags)
         t = fit.tvalue()
         probits = table(f"dfgls_{self.trend}").probit(t, fit.df, lags)
         logits = special.log_ndtr(probits) - special.log_ndtr(-probits)
         combined = combine_probits(probits)
-        return {
-            "Z": combined["Z"],
-            "Pm": combined["Pm"],
-            "L*": logits.sum(axis=1) / np.sqrt(np.pi**2 * y.shape[2] / 3),
-            "unit_statistic": t,
-            "unit_asymptotic_pvalue": special.ndtr(probits),
-            "unit_lags": lags,
-        }
-
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        # The statistics do not depend on the time effect, whose dynamics would blur the sieve.
-        lags = self._sieve_lags(self._deviations)
-        return UnitRootNull(self._deviations, scheme, lags, self.trend)
-
-    def _hypotheses(self) -> tuple[str, str]:
-        return (
-            "All deviations from the time effect have a unit root",
-            "Some deviations from the time effect are stationary",
+        return ext.Computed(
+            {
+                "Z": combined["Z"],
+                "Pm": combined["Pm"],
+                "L*": logits.sum(axis=1) / np.sqrt(np.pi**2 * batch.y.shape[2] / 3),
+            },
+            units={"statistic": t, "asymptotic_pvalue": special.ndtr(probits), "lags": lags},
         )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "Z": Variant("inverse normal", "left", Normal()),
-            "Pm": Variant("standardised inverse chi-squared", "right", Normal()),
-            "L*": Variant("inverse logit", "left", Normal()),
-        }
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> Sampler:
+            # The statistics do not depend on the time effect, whose dynamics would blur the sieve.
+            lags = ext.sieve_lags(self, self._deviations)
+            return ext.UnitRootNull(self._deviations, scheme, lags, self.trend)
+
+        return replace(super().resampling(sample), null=null)

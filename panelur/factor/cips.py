@@ -1,27 +1,22 @@
 """Pesaran's cross-sectionally augmented Im-Pesaran-Shin test."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.augmented import AugmentedModel
 from panelur.errors import SpecificationError
 from panelur.factor._tables.cadf import MAX_LAGS, MIN_DF, cips_law
 from panelur.factor._tables.pesaran import published_moments
 from panelur.inference.combine import combine_probits
-from panelur.inference.laws import Law, Normal
+from panelur.inference.laws import Law
 from panelur.inference.tables import table
 from panelur.kernels.cadf import TRUNCATION
-from panelur.results.report import Report, Variant
 
-_COMBINED = {
-    "CP": Variant("inverse chi-squared combination of the CADF p-values", "right"),
-    "CZ": Variant("inverse normal combination of the CADF p-values"),
-}
+_COMBINED = ("CP", "CZ")
 
 
 class CIPS(AugmentedModel):
@@ -86,17 +81,20 @@ class CIPS(AugmentedModel):
     True
     """
 
-    _title = "Pesaran's CIPS"
+    text = ext.Text(title="Pesaran's CIPS", no_law="the units' p-values are correlated")
     evidence = "peer"
     trends = ("n", "c", "ct")
-    variants = ("CIPS", "Z", *_COMBINED)
-    _no_law = "the units' p-values are correlated"
+    statistics = {
+        "CIPS": ext.Statistic("mean of the CADF t-ratios"),
+        "Z": ext.Statistic("the same, standardised (Z[t-bar])", "left", ext.Normal()),
+        "CP": ext.Statistic("inverse chi-squared combination of the CADF p-values", "right"),
+        "CZ": ext.Statistic("inverse normal combination of the CADF p-values"),
+    }
 
-    truncated = Option(False)
-    table = Option("lags", "lags", "no-lags", "stata")
+    truncated = ext.Option(False)
+    table = ext.Option("lags", "lags", "no-lags", "stata")
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
         if self.truncated and self.covariates is not None:
             raise SpecificationError(
                 "No truncation bounds are published for covariates. Set truncated=False."
@@ -111,67 +109,63 @@ class CIPS(AugmentedModel):
             raise SpecificationError(
                 f'variant="{self.variant}" takes neither covariates nor table="stata".'
             )
-
-    def _rows_needed(self, lags: Any) -> Any:
+        needs = super().needs(request)
         # Truncation tames a t-ratio on one degree of freedom, and pescadf keeps it in any case.
-        lenient = self.truncated or self.table == "stata"
-        return self._regressors(lags) + (1 if lenient else self._min_df)
+        if self.truncated or self.table == "stata":
+            return replace(needs, rows=lambda lags: self._regressors(lags) + 1)
+        return needs
 
     @property
     def _bounds(self) -> tuple[float, float]:
         return TRUNCATION[self.trend] if self.truncated else (-np.inf, np.inf)
 
-    def _statistics(self, y: Array, x: Array | None = None) -> Values:
-        data, lags = self._regressions(y, x)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        data, lags = self._regressions(batch.y, batch.x)
         tvalues = data.fit(lags).tvalue()
         mean = np.clip(tvalues, *self._bounds).mean(axis=1)
-        values = {"CIPS": mean, "unit_statistic": tvalues, "unit_lags": lags}
+        values = {"CIPS": mean}
         if self.table == "stata":
             law = self._normal_approximation()
             values["Z"] = (mean - law.mean) / law.sd
         elif self.variant in _COMBINED:
-            df, orders, _ = self._table_entries(values)
+            df, orders, _ = self._table_entries(lags)
             combined = combine_probits(table(f"cadf_{self.trend}").probit(tvalues, df, orders))
             values |= {"CP": combined["P"], "CZ": combined["Z"]}
-        return values
+        return ext.Computed(values, units={"statistic": tvalues, "lags": lags})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         text = f"mean of the {'truncated ' if self.truncated else ''}CADF t-ratios"
-        if self.table != "stata":
-            combined = _COMBINED if self.variant in _COMBINED else {}
-            return {"CIPS": Variant(text, "left", self._law(observed))} | combined
-        return {
-            "CIPS": Variant(text, "left", self._normal_approximation()),
-            "Z": Variant("the same, standardised (Z[t-bar])", "left", Normal()),
-        }
+        law = self._normal_approximation() if self.table == "stata" else self._law(observed)
+        return super().describe(observed) | {"CIPS": ext.Statistic(text, "left", law)}
 
-    def _normal_approximation(self) -> Normal:
-        mean, variance = published_moments(self.trend, self._pattern.counts)
-        return Normal(mean.mean(), np.sqrt(variance.sum()) / len(mean))
+    def _normal_approximation(self) -> ext.Normal:
+        mean, variance = published_moments(self.trend, self._sample.pattern.counts)
+        return ext.Normal(mean.mean(), np.sqrt(variance.sum()) / len(mean))
 
-    def _table_entries(self, observed: Values) -> tuple[Array, Array, bool]:
+    def _table_entries(self, lags: Array) -> tuple[Array, Array, bool]:
         """Each unit's degrees of freedom and lags, and whether the stored tables cover them."""
-        lags = observed["unit_lags"]
-        rows = self._pattern.rows(lags)
+        rows = self._sample.pattern.rows(lags)
         lags = lags if self.table == "lags" else np.zeros_like(lags)
         df = rows - self._regressors(lags)
-        return df, lags, self._x is None and lags.mean() <= MAX_LAGS
+        return df, lags, not self._ncovariates and lags.mean() <= MAX_LAGS
 
-    def _law(self, observed: Values) -> Law:
-        df, lags, stored = self._table_entries(observed)
+    def _law(self, observed: ext.Computed) -> Law:
+        df, lags, stored = self._table_entries(observed.units["lags"])
         if stored and round(1 / np.mean(1 / df)) >= MIN_DF:
             return cips_law(self.trend, df, lags)
         return replace(self._simulated_law("t", df, lags), bounds=self._bounds)
 
-    def _unit_pvalues(self, observed: Values) -> Array:
-        df, lags, stored = self._table_entries(observed)
-        tvalues = observed["unit_statistic"]
+    def _unit_pvalues(self, observed: ext.Computed) -> Array:
+        df, lags, stored = self._table_entries(observed.units["lags"])
+        tvalues = observed.units["statistic"]
         if stored:
             return special.ndtr(table(f"cadf_{self.trend}").probit(tvalues, df, lags))
         return self._simulated_law("t", df, lags).unit_law().cdf(tvalues)
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         if self.table == "stata":
             report.notes.append(
                 "The textbook p-value is that of pescadf. It treats the units' t-ratios as "

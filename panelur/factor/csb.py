@@ -1,9 +1,10 @@
 """Pesaran, Smith and Yamagata's cross-sectionally augmented Sargan-Bhargava test."""
 
-from panelur._typing import Array, Values
+from dataclasses import replace
+
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.augmented import AugmentedModel
-from panelur.components.averaged import SimulatedMean
-from panelur.results.report import Variant
 
 
 class CSB(AugmentedModel):
@@ -45,21 +46,20 @@ class CSB(AugmentedModel):
     True
     """
 
-    _title = "Cross-sectionally augmented Sargan-Bhargava"
+    text = ext.Text(title="Cross-sectionally augmented Sargan-Bhargava")
     evidence = "formula"
-    variants = ("CSB",)
+    statistics = {"CSB": ext.Statistic("mean of the Sargan-Bhargava ratios")}
 
-    def _statistics(self, y: Array, x: Array | None = None) -> Values:
-        data, lags = self._regressions(y, x)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        data, lags = self._regressions(batch.y, batch.x)
         ratios = data.sargan_bhargava(lags)
-        return {"CSB": ratios.mean(axis=1), "unit_statistic": ratios, "unit_lags": lags}
+        return ext.Computed({"CSB": ratios.mean(axis=1)}, units={"statistic": ratios, "lags": lags})
 
-    def _law(self, observed: Values) -> SimulatedMean:
-        lags = observed["unit_lags"]
-        return self._simulated_law("sargan-bhargava", self._degrees_of_freedom(lags), lags)
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        declared = super().describe(observed)["CSB"]
+        return {"CSB": replace(declared, law=self._own_law("sargan-bhargava", observed))}
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"CSB": Variant("mean of the Sargan-Bhargava ratios", "left", self._law(observed))}
-
-    def _unit_pvalues(self, observed: Values) -> Array:
-        return self._law(observed).unit_law().cdf(observed["unit_statistic"])
+    def _unit_pvalues(self, observed: ext.Computed) -> Array:
+        return (
+            self._own_law("sargan-bhargava", observed).unit_law().cdf(observed.units["statistic"])
+        )

@@ -4,12 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.augmented import AugmentedModel
 from panelur.data.simulate import simulate_panel
-from panelur.inference.laws import ChiSquared, Normal
-from panelur.results.report import Variant
 
 
 class ModifiedCIPS(AugmentedModel):
@@ -57,31 +55,32 @@ class ModifiedCIPS(AugmentedModel):
     True
     """
 
-    _title = "Modified CIPS"
+    text = ext.Text(title="Modified CIPS")
     evidence = "reconstruction"
-    variants = ("Z",)
+    statistics = {
+        "Z": ext.Statistic(
+            "standardised mean of the modified CADF statistics", "left", ext.Normal()
+        )
+    }
 
-    df_correction = Option(True)
+    df_correction = ext.Option(True)
 
     @property
     def _restrictions(self) -> int:
         return self._ncovariates + 2
 
-    def _statistics(self, y: Array, x: Array | None = None) -> Values:
-        data, lags = self._regressions(y, x)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        data, lags = self._regressions(batch.y, batch.x)
         share, rows, df = data.common_level_share(lags)
         modified, q = share * (df if self.df_correction else rows), self._restrictions
-        z = (modified.mean(axis=1) - q) * np.sqrt(y.shape[2] / (2 * q))
-        return {"Z": z, "unit_statistic": modified, "unit_lags": lags}
+        z = (modified.mean(axis=1) - q) * np.sqrt(batch.y.shape[2] / (2 * q))
+        return ext.Computed({"Z": z}, units={"statistic": modified, "lags": lags})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"Z": Variant("standardised mean of the modified CADF statistics", "left", Normal())}
-
-    def _unit_pvalues(self, observed: Values) -> Array:
-        return ChiSquared(self._restrictions).cdf(observed["unit_statistic"])
+    def _unit_pvalues(self, observed: ext.Computed) -> Array:
+        return ext.ChiSquared(self._restrictions).cdf(observed.units["statistic"])
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         return simulate_panel(
             30, 60, root=1.0 if null else 0.6, factors=1, trend=trend, rng=rng
         ), {}

@@ -2,16 +2,12 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
-from panelur.independent._pooled import prewhitened
-from panelur.inference.laws import Normal
+from panelur import extend as ext
+from panelur.independent._pooled import UNIT_ROOTS, prewhitened
 from panelur.kernels.arrays import dot
-from panelur.results.report import Report, Variant
 
 
-class BecheriDrostAkker(PanelModel):
+class BecheriDrostAkker(ext.PanelModel):
     r"""Becheri, Drost and van den Akker's asymptotically most powerful test.
 
     The null is that every unit has a unit root. "UMP" is optimal against roots that lie below one
@@ -50,37 +46,35 @@ class BecheriDrostAkker(PanelModel):
     0.01
     """
 
-    _title = "Becheri-Drost-van den Akker"
+    text = ext.Text(title="Becheri-Drost-van den Akker")
     evidence = "formula"
     trends = ("c",)
-    variants = ("UMP", "dispersion")
+    statistics = {
+        "UMP": ext.Statistic("score for the mean of the roots", "left", ext.Normal()),
+        "dispersion": ext.Statistic("score for their variance", "right", ext.Normal()),
+    }
 
-    heteroskedastic = Option(True)
+    heteroskedastic = ext.Option(True)
 
-    def _statistics(self, y: Array) -> Values:
-        walk, lags = prewhitened(self, y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        walk, lags = prewhitened(batch.sample, batch.y)
         walk = walk.standardised(self.heteroskedastic)
         score = dot(walk.lagged, walk.shocks) / walk.count
         information = dot(walk.lagged, walk.lagged) / walk.count**2
-        n = y.shape[2]
-        return {
-            "UMP": score.sum(axis=1) * np.sqrt(2 / n),
-            "dispersion": (score**2 - information).sum(axis=1) / np.sqrt(2.5 * n),
-            "unit_statistic": score,
-            "unit_lags": lags,
-        }
+        n = batch.y.shape[2]
+        return ext.Computed(
+            {
+                "UMP": score.sum(axis=1) * np.sqrt(2 / n),
+                "dispersion": (score**2 - information).sum(axis=1) / np.sqrt(2.5 * n),
+            },
+            units={"statistic": score, "lags": lags},
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "UMP": Variant("score for the mean of the roots", "left", Normal()),
-            "dispersion": Variant("score for their variance", "right", Normal()),
-        }
-
-    def _hypotheses(self) -> tuple[str, str]:
-        null, alternative = super()._hypotheses()
-        return null, alternative if self.variant == "UMP" else "The roots are scattered around one"
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        if self.variant == "dispersion":
+            report.hypotheses = UNIT_ROOTS, "The roots are scattered around one"
         report.notes.append(
             "The dispersion statistic is rebuilt from a description in prose, and may differ from "
             "the published one."

@@ -2,14 +2,10 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur import extend as ext
 from panelur.independent._pooled import HOMOGENEOUS, prewhitened
-from panelur.inference.laws import Normal
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.regression import gram, last_slope
-from panelur.results.report import Variant
 
 _DESCRIPTIONS = {
     "t+": "pooled within slope, corrected for its bias",
@@ -18,7 +14,7 @@ _DESCRIPTIONS = {
 }
 
 
-class BiasCorrectedPooled(PanelModel):
+class BiasCorrectedPooled(ext.PanelModel):
     r"""Moon and Perron's bias-corrected pooled tests, and the panel Sargan-Bhargava test.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with one
@@ -64,16 +60,17 @@ class BiasCorrectedPooled(PanelModel):
     0.01
     """
 
-    _title = "Bias-corrected pooled"
-    _alternative = HOMOGENEOUS
+    text = ext.Text(title="Bias-corrected pooled", alternative=HOMOGENEOUS)
     evidence = "formula"
     trends = ("c", "ct")
-    variants = tuple(_DESCRIPTIONS)
+    statistics = {
+        name: ext.Statistic(about, "left", ext.Normal()) for name, about in _DESCRIPTIONS.items()
+    }
 
-    heteroskedastic = Option(True)
+    heteroskedastic = ext.Option(True)
 
-    def _statistics(self, y: Array) -> Values:
-        walk, lags = prewhitened(self, y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        walk, lags = prewhitened(batch.sample, batch.y)
         k = TERMS[self.trend]
         walk = (walk.demeaned() if k == 2 else walk).standardised(self.heteroskedastic, k - 1)
         terms = [walk.usable, walk.rank * walk.usable][:k]
@@ -94,13 +91,11 @@ class BiasCorrectedPooled(PanelModel):
         slope = u / d + df / 2 / mean_d
         residual_variance = (squares - 2 * slope * u + slope**2 * d) / df
         centred = (units.sxy + (n - k) / 2 / expected * units.sxx).sum(axis=1)
-        return {
-            "t+": centred / d * mean_d / np.sqrt((variance * expected**2).sum(axis=1)),
-            "t#": (u + df * residual_variance / 2) / np.sqrt(residual_variance * d / (2 * k)),
-            "SB": (d - mean_d) / np.sqrt(spread.sum(axis=1)),
-            "unit_root": 1 + units.coefficient,
-            "unit_lags": lags,
-        }
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {name: Variant(text, "left", Normal()) for name, text in _DESCRIPTIONS.items()}
+        return ext.Computed(
+            {
+                "t+": centred / d * mean_d / np.sqrt((variance * expected**2).sum(axis=1)),
+                "t#": (u + df * residual_variance / 2) / np.sqrt(residual_variance * d / (2 * k)),
+                "SB": (d - mean_d) / np.sqrt(spread.sum(axis=1)),
+            },
+            units={"root": 1 + units.coefficient, "lags": lags},
+        )

@@ -1,17 +1,15 @@
 """A test that counts boundary crossings."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
 from panelur.independent._pooled import prewhitened
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import cumulate, time_first
-from panelur.results.report import Variant
 
 
-class BoundaryCrossing(PanelModel):
+class BoundaryCrossing(ext.PanelModel):
     r"""A count of boundary crossings: an own construction on Farkas and Matyas' idea.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. A
@@ -47,16 +45,17 @@ class BoundaryCrossing(PanelModel):
     0.01
     """
 
-    _title = "Boundary-crossing"
+    text = ext.Text(title="Boundary-crossing")
     evidence = "reconstruction"
     trends = ("c",)
-    variants = ("Z",)
-    _unit_tail = "right"
+    statistics = {
+        "Z": ext.Statistic("standardised excess of inward crossings", "right", ext.Normal())
+    }
 
-    width = Option(2.0, Number(0, strict=True))
+    width = ext.Option(2.0, ext.Number(0, strict=True))
 
-    def _statistics(self, y: Array) -> Values:
-        walk, lags = prewhitened(self, y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        walk, lags = prewhitened(batch.sample, batch.y)
         # Just inside the nominal width, so that rounding does not decide ties in discrete data.
         width = self.width * (1 - 1e-10) * np.abs(walk.shocks).sum(axis=1) / walk.count
         reference, inward, crossings = np.zeros((3, *width.shape))
@@ -67,12 +66,14 @@ class BoundaryCrossing(PanelModel):
             inward -= direction
             crossings += direction**2
             np.copyto(reference, level, where=crossed)
-        return {
-            "Z": inward.sum(axis=1) / np.sqrt(np.maximum(crossings.sum(axis=1), 1)),
-            "unit_statistic": inward / np.sqrt(np.maximum(crossings, 1)),
-            "unit_crossings": crossings.astype(int),
-            "unit_lags": lags,
-        }
+        return ext.Computed(
+            {"Z": inward.sum(axis=1) / np.sqrt(np.maximum(crossings.sum(axis=1), 1))},
+            units={
+                "statistic": inward / np.sqrt(np.maximum(crossings, 1)),
+                "crossings": crossings.astype(int),
+                "lags": lags,
+            },
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"Z": Variant("standardised excess of inward crossings", "right", Normal())}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), unit_tail="right")

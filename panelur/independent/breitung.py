@@ -2,19 +2,16 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.errors import SpecificationError
 from panelur.independent._pooled import HOMOGENEOUS
-from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import dot, shift, time_first
 from panelur.kernels.breitung import breitung_transform
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import back_substitute
 from panelur.kernels.walks import Walk
-from panelur.results.report import Report, Variant
 
 _DESCRIPTIONS = {
     "lambda": "t-ratio of the pooled regression on the transformed data",
@@ -23,7 +20,7 @@ _DESCRIPTIONS = {
 }
 
 
-class Breitung(PanelModel):
+class Breitung(ext.PanelModel):
     r"""Breitung's pooled t-test, on data transformed so that it needs no bias correction.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with one
@@ -71,22 +68,26 @@ class Breitung(PanelModel):
     0.005
     """
 
-    _title = "Breitung"
-    _alternative = HOMOGENEOUS
+    text = ext.Text(title="Breitung", alternative=HOMOGENEOUS)
     evidence = "peer"
     trends = ("n", "c", "ct")
-    variants = tuple(_DESCRIPTIONS)
-    _min_df = 1
+    statistics = {
+        name: ext.Statistic(about, "left", ext.Normal()) for name, about in _DESCRIPTIONS.items()
+    }
 
-    lag_correction = Option("filter", "filter", "partial")
-    df_correction = Option(True)
+    lag_correction = ext.Option("filter", "filter", "partial")
+    df_correction = ext.Option(True)
 
-    def _prepare(self) -> None:
-        lagless = self._lag_plan.rule is None and not self._lag_plan.orders.any()
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(df=1)
+
+    def prepare(self, sample: ext.Sample) -> None:
+        lagless = sample.lags.rule is None and not sample.lags.orders.any()
         if self.variant == "GMM" and not (self.trend == "ct" and lagless):
             raise SpecificationError('variant="GMM" needs trend="ct" and lags=0.')
 
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
         lags = self.select_lags(y)
         if self.lag_correction == "partial" and self.trend != "ct":
             level, d = _partial_out(y, lags, self.trend)
@@ -94,11 +95,8 @@ class Breitung(PanelModel):
             level, d = breitung_transform(y, lags, self.trend)
         rows = Pattern.of(y).rows(lags) - self.df_correction
         sxx, sxy, variance = dot(level, level), dot(level, d), dot(d, d) / rows
-        values = {
-            "lambda": (sxy / variance).sum(axis=1) / np.sqrt((sxx / variance).sum(axis=1)),
-            "unit_statistic": np.where(sxx > 0, sxy / np.sqrt(sxx * variance), 0 / variance),
-            "unit_lags": lags,
-        }
+        values = {"lambda": (sxy / variance).sum(axis=1) / np.sqrt((sxx / variance).sum(axis=1))}
+        t = np.where(sxx > 0, sxy / np.sqrt(sxx * variance), 0 / variance)
         if self.variant == "robust":
             slope = (sxy / variance).sum(axis=1) / (sxx / variance).sum(axis=1)
             residuals = d - slope[:, None, None] * level
@@ -106,14 +104,11 @@ class Breitung(PanelModel):
             values["robust"] = sxy.sum(axis=1) / np.sqrt((products**2).sum(axis=(1, 2)))
         elif self.variant == "GMM":
             values["GMM"] = _second_difference_score(y)
-        return values
+        return ext.Computed(values, units={"statistic": t, "lags": lags})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            k: Variant(text, "left", Normal()) for k, text in _DESCRIPTIONS.items() if k in observed
-        }
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         if self.variant == "GMM":
             report.notes.append(
                 "GMM is an own construction that may differ from the published statistic. It needs "

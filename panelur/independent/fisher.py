@@ -1,25 +1,23 @@
 """Fisher-type tests: combinations of the units' p-values."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.components.combined import combined_statistics
+from panelur.components.long_run import KernelModel
 from panelur.errors import SpecificationError
-from panelur.inference.combine import combination_laws, combine_probits
+from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.detrend import gls_detrend
-from panelur.kernels.variance import KERNELS, schwert_bandwidth, variance_parts
-from panelur.results.report import Report, Variant
+from panelur.kernels.variance import schwert_bandwidth, variance_parts
 
 _UNIT_TESTS = {"adf": "ADF", "pp": "Phillips-Perron", "dfgls": "DF-GLS"}
 
 
-class Fisher(PanelModel):
+class Fisher(KernelModel):
     r"""Maddala and Wu's and Choi's combinations of the units' p-values.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. The
@@ -73,26 +71,21 @@ class Fisher(PanelModel):
     ['P', 'Z', 'L*', 'Pm']
     """
 
-    _title = "Fisher-type"
+    text = ext.Text(title="Fisher-type")
     evidence = "peer"
     trends = ("n", "c", "ct", "ctt")
-    variants = ("P", "Z", "L*", "Pm")
-    _min_df = 1
+    statistics = combined_statistics()
 
-    unit_test = Option("adf", *_UNIT_TESTS)
-    unit_pvalues = Option(
+    unit_test = ext.Option("adf", *_UNIT_TESTS)
+    unit_pvalues = ext.Option(
         "finite-sample", "finite-sample", "asymptotic", "mackinnon-1994", "gretl", "student"
     )
-    df_correction = Option(True)
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", Number(0))
+    df_correction = ext.Option(True)
 
-    def _configure(self) -> None:
-        self._uses_lags = self.unit_test != "pp"
-        unused = (
-            {"kernel", "bandwidth"} if self._uses_lags else {"lags", "max_lags", "rescale_lags"}
-        )
-        if given := sorted(unused & set(self._given)):
+    def needs(self, request: ext.Request) -> ext.Needs:
+        uses_lags = self.unit_test != "pp"
+        unused = {"kernel", "bandwidth"} if uses_lags else set(ext.LAGS)
+        if given := sorted(unused & request.given):
             raise SpecificationError(
                 f'{given[0]} does not apply to unit_test="{self.unit_test}": "pp" takes kernel and '
                 "bandwidth (Stata's lags), and the others take lags."
@@ -105,43 +98,46 @@ class Fisher(PanelModel):
             )
         if self.unit_pvalues == "student" and self.trend != "c":
             raise SpecificationError('unit_pvalues="student" needs trend="c".')
+        return ext.Needs(df=1, lags=uses_lags)
 
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
         if self.unit_test == "dfgls":
-            fit = ADF(gls_detrend(y, self.trend), "n").fit(self.select_lags(y))
+            fit = ADF(gls_detrend(batch.y, self.trend), "n").fit(self.select_lags(batch.y))
         else:
-            fit = self._adf(y)
+            fit = batch.adf()
         t = fit.tvalue(self.df_correction)
         if self.unit_test == "pp":
             t = self._phillips_perron(fit, t)
-        probits = self._probits(t, fit)
-        units = {"unit_statistic": t, "unit_asymptotic_pvalue": special.ndtr(probits)}
-        return combine_probits(probits) | units | {"unit_lags": fit.lags}
+        probits = self._probits(t, fit, batch.sample)
+        units = {"statistic": t, "asymptotic_pvalue": special.ndtr(probits), "lags": fit.lags}
+        return ext.Computed(combine_probits(probits), units)
 
     def _phillips_perron(self, fit: ADFFit, t: Array) -> Array:
-        bandwidth = schwert_bandwidth(fit.nobs[0]) if self.bandwidth == "auto" else self.bandwidth
+        bandwidth = self._bandwidth(lambda: schwert_bandwidth(fit.nobs[0]))
         variance, one_sided = variance_parts(fit.residuals(), self.kernel, bandwidth)
         long_run = variance + 2 * one_sided
         return t * np.sqrt(variance / long_run) - one_sided * fit.nobs / np.sqrt(long_run * fit.sxx)
 
-    def _probits(self, t: Array, fit: ADFFit) -> Array:
+    def _probits(self, t: Array, fit: ADFFit, sample: ext.Sample) -> Array:
         source, gls = self.unit_pvalues, self.unit_test == "dfgls"
         if source == "mackinnon-1994":
             return _mackinnon(t, self.trend)
         if source == "student":
             return -np.sign(t) * special.ndtri(special.stdtr(fit.df, -np.abs(t)))
         if source == "gretl":
-            lagless = self._lag_plan.rule is None and not self._lag_plan.orders.any()
+            lagless = sample.lags.rule is None and not sample.lags.orders.any()
             source = "finite-sample" if lagless else "asymptotic"
         if source == "asymptotic" and gls and self.trend == "c":
             return table("adf_n").probit(t)
         law = table(f"{'dfgls' if gls else 'adf'}_{self.trend}")
         return law.probit(t) if source == "asymptotic" else law.probit(t, fit.df, fit.lags)
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {k: Variant(*each) for k, each in combination_laws(self.panel.nentity).items()}
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        return combined_statistics(self.panel.nentity)
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         test = _UNIT_TESTS[self.unit_test]
         if self.unit_test == "pp":
             test += f" ({self.kernel} kernel, bandwidth {self.bandwidth})"

@@ -1,21 +1,21 @@
 """The Levin-Lin-Chu test."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.components.long_run import NeweyWestModel
 from panelur.independent._llc_moments import adjustments, paper_bandwidth
 from panelur.independent._pooled import HOMOGENEOUS
-from panelur.inference.laws import Normal
+from panelur.inference.nulls import Sampler
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend
-from panelur.kernels.variance import KERNELS, long_run_variance, newey_west_bandwidth
+from panelur.kernels.variance import long_run_variance
 from panelur.results.markup import format_number
-from panelur.results.report import Report, Variant
 
 _DESCRIPTIONS = {
     "t*": "adjusted t-ratio of the pooled regression",
@@ -26,7 +26,7 @@ _DESCRIPTIONS = {
 _LIMIT_SIGMA = {"n": 1.0, "c": np.sqrt(1 / 2), "ct": 1 / 2}
 
 
-class LevinLinChu(PanelModel):
+class LevinLinChu(NeweyWestModel):
     r"""Levin, Lin and Chu's pooled t-test.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with one
@@ -95,40 +95,53 @@ class LevinLinChu(PanelModel):
     0.005
     """
 
-    _title = "Levin-Lin-Chu"
-    _alternative = HOMOGENEOUS
+    text = ext.Text(title="Levin-Lin-Chu", alternative=HOMOGENEOUS)
     evidence = "peer"
     trends = ("n", "c", "ct")
-    variants = tuple(_DESCRIPTIONS)
+    statistics = {
+        name: ext.Statistic(about, "left", ext.Normal()) for name, about in _DESCRIPTIONS.items()
+    }
 
-    df_correction = Option(False)
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", "newey-west", Number(0))
-    bandwidth_rule = Option("paper", "paper", "stata", "plm")
-    variance_terms = Option("differenced", "differenced", "levels")
-    variance_sample = Option("all", "all", "regression")
-    table_size = Option("rows", "rows", "periods")
-    interpolate = Option(True)
-    extend_table = Option(True)
-    search_intercept = Option(False)
+    df_correction = ext.Option(False)
+    bandwidth_rule = ext.Option("paper", "paper", "stata", "plm")
+    variance_terms = ext.Option("differenced", "differenced", "levels")
+    variance_sample = ext.Option("all", "all", "regression")
+    table_size = ext.Option("rows", "rows", "periods")
+    interpolate = ext.Option(True)
+    extend_table = ext.Option(True)
+    search_intercept = ext.Option(False)
 
-    def _choose_lags(self, data: ADF) -> Array:
-        with_intercept = self.search_intercept and data.trend == "n" and self._lag_plan.rule
-        return super()._choose_lags(ADF(data.y, "c") if with_intercept else data)
+    def prepare(self, sample: ext.Sample) -> None:
+        self._lags = sample.lags
+        self._search_trend = "c" if self.search_intercept and self.trend == "n" else self.trend
 
-    def _sieve_lags(self, y: Array) -> Array:
-        # The kernel sees autocorrelations beyond the test's lags. Negative ones bias the statistic
-        # towards rejection, so the resamples must have them too.
-        lags, d = self.select_lags(y), np.diff(anchor(y[None], self.trend)[0], axis=0)
-        first = np.nansum(d[1:] * d[:-1], axis=0) / np.nansum(d**2, axis=0)
-        return np.minimum(lags + ((lags > 0) & (first.mean() < 0)), self._lag_plan.orders)
+    def select_lags(self, y: Array) -> Array:
+        """Each unit's lag order by ``lags`` and ``max_lags``: (N,), or (R, N) for a batch."""
+        if y.ndim == 2 or self._lags.rule is None:
+            return super().select_lags(y)
+        return self._lags.choose(ADF(y, self._search_trend))
 
-    def _statistics(self, y: Array) -> Values:
-        fit = self._adf(y)
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> Sampler:
+            # The kernel sees autocorrelations beyond the test's lags. Negative ones bias the
+            # statistic towards rejection, so the resamples must have them too.
+            y = sample.y
+            lags, d = self.select_lags(y), np.diff(anchor(y[None], self.trend)[0], axis=0)
+            first = np.nansum(d[1:] * d[:-1], axis=0) / np.nansum(d**2, axis=0)
+            lags = np.minimum(lags + ((lags > 0) & (first.mean() < 0)), sample.lags.orders)
+            return ext.UnitRootNull(y, scheme, lags, self.trend)
+
+        return replace(super().resampling(sample), null=null)
+
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        if self._search_trend == self.trend:
+            fit = batch.adf()
+        else:
+            fit = ADF(batch.y, self.trend).fit(self._lags.choose(ADF(batch.y, self._search_trend)))
         # The paper gives every unit the mean lag order; here each also keeps its own length.
         rows = fit.data.pattern.rows()
         rows = rows * fit.nobs.sum(axis=1, keepdims=True) / rows.sum()
-        long_run, bandwidth = self._long_run_variance(y, fit, rows)
+        long_run, bandwidth = self._long_run_variance(batch.y, fit, rows)
         size = rows if self.table_size == "rows" else fit.data.pattern.counts[None]
         mu, sigma = adjustments(self.trend, np.round(size, 9), self.interpolate, self.extend_table)
         sigma = np.sqrt((sigma**2 * rows**2).sum(axis=1) / (rows**2).sum(axis=1))
@@ -143,47 +156,45 @@ class LevinLinChu(PanelModel):
             return sxy / sxx, t, (t - bias) / sigma
 
         slope, t, adjusted = pooled(fit.variance(self.df_correction))
-        values = {"t*": adjusted, "slope": slope, "t": t}
+        values = {"t*": adjusted}
         if self.variant == "LM":
             values["LM"] = pooled(fit.syy / (fit.df + 1 if self.df_correction else fit.nobs))[2]
         elif self.variant == "parametric":
             values["parametric"] = _parametric(fit)
-        return values | {
-            "unit_statistic": fit.tvalue(self.df_correction),
-            "unit_lags": fit.lags,
-            "unit_bandwidth": np.broadcast_to(bandwidth, fit.lags.shape),
+        units = {
+            "statistic": fit.tvalue(self.df_correction),
+            "lags": fit.lags,
+            "bandwidth": np.broadcast_to(bandwidth, fit.lags.shape),
         }
+        return ext.Computed(values, units, extras={"slope": slope, "t": t})
 
     def _long_run_variance(self, y: Array, fit: ADFFit, rows: Array) -> tuple[Array, Array]:
         pattern, d = fit.data.pattern, difference(y)
         if self.variance_sample == "regression":
-            d = np.where(pattern.age > self._lag_plan.orders, d, np.nan)
+            d = np.where(pattern.age > self._lags.orders, d, np.nan)
         elif pattern.balanced:
             d = d[:, 1:]
         d = detrend(d, self.trend if self.variance_terms == "levels" else DIFFERENCED[self.trend])
-        bandwidth = self.bandwidth
-        if bandwidth == "newey-west":
-            bandwidth = newey_west_bandwidth(d, self.kernel) - (self.bandwidth_rule == "stata")
-        elif bandwidth == "auto":
-            whole = np.round if self.bandwidth_rule == "plm" else np.floor
-            size = np.floor(rows + 1e-9) if self.bandwidth_rule == "paper" else pattern.counts
-            bandwidth = whole(paper_bandwidth(size))
+        whole = np.round if self.bandwidth_rule == "plm" else np.floor
+        size = np.floor(rows + 1e-9) if self.bandwidth_rule == "paper" else pattern.counts
+        bandwidth = self._bandwidth(lambda: whole(paper_bandwidth(size)), d)
+        if self.bandwidth == "newey-west" and self.bandwidth_rule == "stata":
+            bandwidth = bandwidth - 1
         return np.maximum(long_run_variance(d, self.kernel, bandwidth), 0), bandwidth
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         # With a trend the pooled rule takes many lags far from the null, at a cost in power.
-        return super()._example(trend, null, rng)[0], {} if null else {"lags": "bic"}
+        return super().example(trend, null, rng)[0], {} if null else {"lags": "bic"}
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            k: Variant(text, "left", Normal()) for k, text in _DESCRIPTIONS.items() if k in observed
-        }
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        width = observed["unit_bandwidth"].mean()
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        width = observed.units["bandwidth"].mean()
         report.details["Variance"] = f"{self.kernel} kernel, bandwidth {width:.3g}"
-        root, t = (format_number(float(x)) for x in (1 + observed["slope"], observed["t"]))
+        root, t = (
+            format_number(float(x)) for x in (1 + observed.extras["slope"], observed.extras["t"])
+        )
         report.details["Pooled root"] = f"{root} (biased downwards; unadjusted t = {t})"
 
 

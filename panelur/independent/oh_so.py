@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur import extend as ext
 from panelur.independent._pooled import prewhitened
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import clean_signs, dot, zero_filled
 from panelur.kernels.detrend import recursive_adjust
-from panelur.results.report import Variant
 
 
-class OhSo(PanelModel):
+class OhSo(ext.PanelModel):
     r"""Oh and So's sign test.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. It uses
@@ -46,21 +43,19 @@ class OhSo(PanelModel):
     0.01
     """
 
-    _title = "Oh-So sign"
+    text = ext.Text(title="Oh-So sign")
     evidence = "formula"
     trends = ("c",)
-    variants = ("S",)
+    statistics = {
+        "S": ext.Statistic("standardised sum of the products of signs", "left", ext.Normal())
+    }
 
-    def _statistics(self, y: Array) -> Values:
-        walk, lags = prewhitened(self, y)
-        level = clean_signs(zero_filled(recursive_adjust(y, "c")[0]))
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        walk, lags = prewhitened(batch.sample, batch.y)
+        level = clean_signs(zero_filled(recursive_adjust(batch.y, "c")[0]))
         products = level * clean_signs(walk.shocks)
         sums, counts = products.sum(axis=1), dot(products, products)
-        return {
-            "S": sums.sum(axis=1) / np.sqrt(counts.sum(axis=1)),
-            "unit_statistic": sums / np.sqrt(np.maximum(counts, 1)),
-            "unit_lags": lags,
-        }
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"S": Variant("standardised sum of the products of signs", "left", Normal())}
+        return ext.Computed(
+            {"S": sums.sum(axis=1) / np.sqrt(counts.sum(axis=1))},
+            units={"statistic": sums / np.sqrt(np.maximum(counts, 1)), "lags": lags},
+        )

@@ -1,21 +1,17 @@
 """The point-optimal test of Moon, Perron and Phillips."""
 
-from typing import Any
-
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.components.long_run import KernelModel
 from panelur.independent._pooled import HOMOGENEOUS
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, polynomial
-from panelur.kernels.variance import KERNELS, schwert_bandwidth, variance_parts
-from panelur.results.report import Report, Variant
+from panelur.kernels.variance import schwert_bandwidth, variance_parts
 
 
-class PointOptimal(PanelModel):
+class PointOptimal(KernelModel, without=ext.LAGS):
     r"""Moon, Perron and Phillips' common point-optimal test.
 
     The null is that every unit has a unit root; the alternative, that the roots lie just below
@@ -61,24 +57,20 @@ class PointOptimal(PanelModel):
     0.01
     """
 
-    _title = "Moon-Perron-Phillips point-optimal"
-    _alternative = HOMOGENEOUS
+    text = ext.Text(title="Moon-Perron-Phillips point-optimal", alternative=HOMOGENEOUS)
     evidence = "reconstruction"
     trends = ("n", "c", "ct")
-    variants = ("V",)
+    statistics = {"V": ext.Statistic("standardised likelihood ratio", "left", ext.Normal())}
     unbalanced = False
-    _uses_lags = False
 
-    local_constant = Option(1.0, Number(0, 20, strict=True))
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", Number(0))
+    local_constant = ext.Option(1.0, ext.Number(0, 20, strict=True))
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
         steps, units = self.panel.nperiods - 1, self.panel.nentity
         self._shift = self.local_constant / units ** (0.25 if self.trend == "ct" else 0.5)
         self._root = 1 - self._shift / steps
         self._df = steps - TERMS[DIFFERENCED[self.trend]]
-        self._width = schwert_bandwidth(steps) if self.bandwidth == "auto" else self.bandwidth
+        self._width = self._bandwidth(lambda: schwert_bandwidth(steps))
         # Column s is the path after a unit shock at s, so these cross products are A itself.
         paths = np.tri(steps + 1, steps, -1)[None]
         local, null = (self._residuals(paths, root)[0] for root in (self._root, 1.0))
@@ -96,18 +88,17 @@ class PointOptimal(PanelModel):
         design[1:] -= root * design[:-1]
         return detrend(quasi, design)
 
-    def _statistics(self, y: Array) -> Values:
-        z = anchor(y, self.trend)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        z = anchor(batch.y, self.trend)
         d, local = z[:, 1:] - z[:, :-1], self._residuals(z, self._root)
         variance, one_sided = variance_parts(d, self.kernel, self._width)
         long_run = variance + 2 * one_sided
         gain = (dot(local, local) - dot(d, d)) * self._df / (long_run * d.shape[1])
         units = gain - self._trace - self._shift * (1 - variance / long_run)
-        return {"V": units.sum(axis=1) / self._sd, "unit_statistic": units}
+        return ext.Computed({"V": units.sum(axis=1) / self._sd}, units={"statistic": units})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"V": Variant("standardised likelihood ratio", "left", Normal())}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._width:g}"
         report.details["Optimal at"] = f"a root of {self._root:.4f}"

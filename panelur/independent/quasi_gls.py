@@ -1,21 +1,16 @@
 """Westerlund's pooled test on GLS-detrended data."""
 
-from typing import Any
-
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur.components.long_run import KernelModel
 from panelur.independent._pooled import HOMOGENEOUS
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import difference, dot, shift, zero_filled
 from panelur.kernels.detrend import gls_detrend
-from panelur.kernels.variance import KERNELS, schwert_bandwidth, variance_parts
-from panelur.results.report import Report, Variant
+from panelur.kernels.variance import schwert_bandwidth, variance_parts
 
 
-class QuasiGLS(PanelModel):
+class QuasiGLS(KernelModel, without=ext.LAGS):
     r"""Westerlund's pooled t-test on GLS-demeaned levels.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with one
@@ -59,34 +54,30 @@ class QuasiGLS(PanelModel):
     0.01
     """
 
-    _title = "Westerlund quasi-GLS"
-    _alternative = HOMOGENEOUS
+    text = ext.Text(title="Westerlund quasi-GLS", alternative=HOMOGENEOUS)
     evidence = "formula"
     trends = ("c",)
-    variants = ("t",)
-    _uses_lags = False
+    statistics = {
+        "t": ext.Statistic("pooled t-ratio, corrected for serial correlation", "left", ext.Normal())
+    }
 
-    local_constant = Option(1.0, Number(0, 20))
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", Number(0))
+    local_constant = ext.Option(1.0, ext.Number(0, 20))
 
-    def _prepare(self) -> None:
-        auto = schwert_bandwidth(self._pattern.rows())
-        self._width = auto if self.bandwidth == "auto" else self.bandwidth
+    def prepare(self, sample: ext.Sample) -> None:
+        self._width = self._bandwidth(lambda: schwert_bandwidth(sample.pattern.rows()))
 
-    def _statistics(self, y: Array) -> Values:
-        z = gls_detrend(y, "c", self.local_constant)
-        d, pattern = difference(z), self._pattern
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        z = gls_detrend(batch.y, "c", self.local_constant)
+        d, pattern = difference(z), batch.sample.pattern
         level = zero_filled(shift(z)) * pattern.paired
         sxx, sxy = dot(level, level).sum(axis=1), dot(level, zero_filled(d)).sum(axis=1)
         residuals = d - (sxy / sxx)[:, None, None] * level
         variance, one_sided = variance_parts(residuals, self.kernel, self._width)
         long_run, rows = variance + 2 * one_sided, pattern.rows()
         scale = long_run**2 @ rows**2 / (long_run @ rows**2)
-        return {"t": (sxy - one_sided @ rows) / np.sqrt(scale * sxx)}
+        return ext.Computed({"t": (sxy - one_sided @ rows) / np.sqrt(scale * sxx)})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"t": Variant("pooled t-ratio, corrected for serial correlation", "left", Normal())}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Variance"] = f"{self.kernel} kernel, bandwidth {np.mean(self._width):.3g}"

@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.independent._pooled import prewhitened
-from panelur.inference.laws import ChiSquared, Normal
+from panelur import extend as ext
+from panelur.independent._pooled import UNIT_ROOTS, prewhitened
 from panelur.kernels.arrays import dot
-from panelur.results.report import Variant
 
 _ALTERNATIVES = {
     "LM": "The roots' mean is not one, or they vary",
@@ -16,7 +13,7 @@ _ALTERNATIVES = {
 }
 
 
-class RandomCoefficient(PanelModel):
+class RandomCoefficient(ext.PanelModel):
     r"""An LM test that the roots have mean one and no variance, after Westerlund and Larsson.
 
     The null is that every unit has a unit root. The alternative lets the root be random, so that a
@@ -56,13 +53,17 @@ class RandomCoefficient(PanelModel):
     0.01
     """
 
-    _title = "Random-coefficient"
+    text = ext.Text(title="Random-coefficient", alternative=_ALTERNATIVES["LM"])
     evidence = "reconstruction"
     trends = ("c",)
-    variants = tuple(_ALTERNATIVES)
+    statistics = {
+        "LM": ext.Statistic("joint test", "right", ext.ChiSquared(2)),
+        "mean": ext.Statistic("score for the roots' mean", "left", ext.Normal()),
+        "variance": ext.Statistic("score for their variance", "right", ext.Normal()),
+    }
 
-    def _statistics(self, y: Array) -> Values:
-        walk, lags = prewhitened(self, y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        walk, lags = prewhitened(batch.sample, batch.y)
         walk = walk.standardised()
         levels, shocks, rows = walk.lagged**2, walk.shocks**2, walk.count.sum(axis=1)
         excess = dot(shocks, shocks).sum(axis=1) / rows - 1
@@ -70,14 +71,11 @@ class RandomCoefficient(PanelModel):
         mean = dot(walk.lagged, walk.shocks).sum(axis=1) / np.sqrt(total)
         score = dot(shocks, levels).sum(axis=1) - total + rows * excess / 2
         variance = score / np.sqrt(5 / 12 * excess * dot(levels, levels).sum(axis=1))
-        return {"LM": mean**2 + variance**2, "mean": mean, "variance": variance, "unit_lags": lags}
+        return ext.Computed(
+            {"LM": mean**2 + variance**2, "mean": mean, "variance": variance}, units={"lags": lags}
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "LM": Variant("joint test", "right", ChiSquared(2)),
-            "mean": Variant("score for the roots' mean", "left", Normal()),
-            "variance": Variant("score for their variance", "right", Normal()),
-        }
-
-    def _hypotheses(self) -> tuple[str, str]:
-        return super()._hypotheses()[0], _ALTERNATIVES[self.variant]
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        report.hypotheses = UNIT_ROOTS, _ALTERNATIVES[self.variant]

@@ -1,24 +1,26 @@
 """A likelihood ratio test with random unit and time effects."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.data.simulate import simulate_panel
-from panelur.inference.laws import ChiSquared
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.nulls import Sampler
 from panelur.kernels.detrend import anchor
 from panelur.results.markup import format_number
-from panelur.results.report import Report, Variant
 
 # Under the null the likelihood's peak is as narrow as T^(-3/2), so the grid thickens around zero.
 _GRID = np.r_[-np.geomspace(2, 1e-7, 120), 0, np.geomspace(1e-7, 1, 115)]
 
 
-class RandomEffectsLR(PanelModel):
+class RandomEffectsLR(
+    ext.PanelModel,
+    without=(*ext.LAGS, *ext.TIME_EFFECTS),
+    exempt={"deterministic terms": "the unit effects are random, and are not removed"},
+):
     r"""A likelihood ratio test with random effects, after Larsson, Lyhagen and Westerlund.
 
     The model is :math:`y_{it} = \rho y_{i,t-1} + \gamma + \mu_i + \lambda_t + \varepsilon_{it}`.
@@ -54,25 +56,24 @@ class RandomEffectsLR(PanelModel):
     True
     """
 
-    _title = "Random-effects likelihood ratio"
-    _alternative = "The units' common root is not one"
-    _assumption = (
-        "This test needs drifts that differ between units and are unrelated to the first "
-        "observations, and errors without serial correlation."
+    text = ext.Text(
+        title="Random-effects likelihood ratio",
+        alternative="The units' common root is not one",
+        assumption=(
+            "This test needs drifts that differ between units and are unrelated to the first "
+            "observations, and errors without serial correlation."
+        ),
     )
     evidence = "reconstruction"
     trends = ("c",)
-    variants = ("LR",)
+    statistics = {"LR": ext.Statistic("likelihood ratio", "right", ext.ChiSquared(1))}
     unbalanced = False
-    _uses_lags = False
-    _takes_time_effects = False
-    _exempt = {"deterministic terms": "the unit effects are random, and are not removed"}
 
-    def _min_units(self) -> int:
-        return 3
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(units=3)
 
-    def _statistics(self, y: Array) -> Values:
-        y = y - y[:, :1].mean(axis=2, keepdims=True)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y - batch.y[:, :1].mean(axis=2, keepdims=True)
         steps, units = y.shape[1] - 1, y.shape[2]
         df = np.array([(units - 1) * (steps - 1), units - 1, steps - 1])[:, None, None]
         level, d = _two_way(y[:, :-1]), _two_way(y[:, 1:] - y[:, :-1])
@@ -97,24 +98,26 @@ class RandomEffectsLR(PanelModel):
             grid = np.linspace(low, high, 21, axis=1)
         slope = grid[:, 10:11]
         ratio = np.maximum(deviance(0 * slope) - deviance(slope), 0)
-        return {"LR": ratio[:, 0], "root": 1 + slope[:, 0]}
+        return ext.Computed({"LR": ratio[:, 0]}, extras={"root": 1 + slope[:, 0]})
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        null = UnitRootNull(self._y, scheme, self._sieve_lags(self._y), "ct")
-        if scheme.gaussian:
-            walks = anchor(self._y[None], "ct")[0]
-            null.baseline = (self._y - walks) / np.diff(walks, axis=0).std()
-        return null
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> Sampler:
+            sampler = ext.UnitRootNull(sample.y, scheme, ext.sieve_lags(self, sample.y), "ct")
+            if scheme.gaussian:
+                walks = anchor(sample.y[None], "ct")[0]
+                sampler.baseline = (sample.y - walks) / np.diff(walks, axis=0).std()
+            return sampler
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"LR": Variant("likelihood ratio", "right", ChiSquared(1))}
+        return replace(super().resampling(sample), null=null)
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Terms"] = "random unit and time effects"
-        report.details["Estimated root"] = format_number(float(observed["root"]))
+        report.details["Estimated root"] = format_number(float(observed.extras["root"]))
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         root, terms = (1.0, "ct") if null else (0.3, "n")
         return simulate_panel(8, 60, root=root, trend=terms, rng=rng), {}
 

@@ -1,25 +1,22 @@
 """Westerlund's t-REC test."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option, Whole
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.errors import SpecificationError
 from panelur.independent._pooled import HOMOGENEOUS, prewhitened
-from panelur.inference.laws import Normal
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.nulls import Sampler
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS, detrend
 from panelur.kernels.regression import back_substitute, eliminate
 from panelur.kernels.walks import Walk
-from panelur.results.report import Report, Variant
 
 
-class RecursiveDetrending(PanelModel):
+class RecursiveDetrending(ext.PanelModel):
     r"""Westerlund's pooled t-test on recursively detrended differences.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with one
@@ -60,52 +57,50 @@ class RecursiveDetrending(PanelModel):
     0.01
     """
 
-    _title = "Westerlund recursive-detrending"
-    _alternative = HOMOGENEOUS
+    text = ext.Text(title="Westerlund recursive-detrending", alternative=HOMOGENEOUS)
     evidence = "formula"
     trends = ("c", "ct", "ctt")
-    variants = ("t-REC",)
+    statistics = {"t-REC": ext.Statistic("pooled t-ratio", "left", ext.Normal())}
 
-    degree: Option[int | None] = Option(None, Whole(0, 6))
+    degree: ext.Option[int | None] = ext.Option(None, ext.Whole(0, 6))
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         self._degree = TERMS[self.trend] - 1 if self.degree is None else self.degree
         implied = self.trends[min(self._degree, 2)]
-        if self._given.get("trend", implied) not in (implied, "c"):
+        if "trend" in request.given and self.trend not in (implied, "c"):
             raise SpecificationError(f'degree={self.degree} and trend="{self.trend}" disagree.')
         self.trend = implied
-
-    def _rows_needed(self, lags: Any) -> Any:
-        return self._degree + 2 + lags + self._min_df
+        return ext.Needs(rows=lambda lags: ext.adf_rows("c", lags) + self._degree)
 
     def _flattened(self, y: Array) -> Array:
         """Without the powers that the shared lag choice and prewhitening do not know of."""
         return detrend(y, _powers(y.shape[1], self._degree + 1)) if self._degree > 2 else y
 
-    def _statistics(self, y: Array) -> Values:
-        walk, lags = prewhitened(self, self._flattened(y))
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        walk, lags = prewhitened(batch.sample, self._flattened(batch.y))
         walk = _recursive_residuals(walk, self._degree).standardised()
         sxx, sxy = dot(walk.lagged, walk.lagged), dot(walk.lagged, walk.shocks)
-        return {
-            "t-REC": sxy.sum(axis=1) / np.sqrt(sxx.sum(axis=1)),
-            "unit_statistic": sxy / np.sqrt(np.where(sxx == 0, np.inf, sxx)),
-            "unit_lags": lags,
-        }
+        return ext.Computed(
+            {"t-REC": sxy.sum(axis=1) / np.sqrt(sxx.sum(axis=1))},
+            units={"statistic": sxy / np.sqrt(np.where(sxx == 0, np.inf, sxx)), "lags": lags},
+        )
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        lags = self._sieve_lags(self._flattened(self._y[None])[0])
-        drifts = _powers(len(self._y), self._degree) if self._degree > 2 else None
-        return UnitRootNull(self._y, scheme, lags, self.trend, drifts)
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> Sampler:
+            lags = ext.sieve_lags(self, self._flattened(sample.y[None])[0])
+            drifts = _powers(len(sample.y), self._degree) if self._degree > 2 else None
+            return ext.UnitRootNull(sample.y, scheme, lags, self.trend, drifts)
+
+        return replace(super().resampling(sample), null=null)
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         # With a trend the pooled rule takes many lags far from the null, at a cost in power.
-        return super()._example(trend, null, rng)[0], {} if null else {"lags": "bic"}
+        return super().example(trend, null, rng)[0], {} if null else {"lags": "bic"}
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"t-REC": Variant("pooled t-ratio", "left", Normal())}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         if self._degree > 2:
             terms = report.details["Terms"]
             report.details["Terms"] = terms.replace(

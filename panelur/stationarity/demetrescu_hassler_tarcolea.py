@@ -1,25 +1,25 @@
 """Demetrescu, Hassler and Tarcolea's stationarity test, and Choi and Ahn's."""
 
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.components.long_run import KernelModel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, warn
 from panelur.kernels.arrays import cumulate, zero_filled
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
-from panelur.kernels.variance import KERNELS, kernel_weights, long_run_variance, schwert_bandwidth
-from panelur.results.report import Report, Variant
+from panelur.kernels.variance import kernel_weights, long_run_variance, schwert_bandwidth
 from panelur.stationarity._kpss_sum import KPSSSum
 
 _WEAK_CORRELATION = 0.2
 
 
-class DemetrescuHasslerTarcolea(PanelModel):
+class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS)):
     r"""KPSS statistics pooled over units whose long-run correlation is strong.
 
     The null is that every unit is stationary around its deterministic terms; the alternative,
@@ -72,39 +72,37 @@ class DemetrescuHasslerTarcolea(PanelModel):
     True
     """
 
-    _title = "Demetrescu-Hassler-Tarcolea"
+    text = ext.Text(title="Demetrescu-Hassler-Tarcolea")
     null = "stationarity"
     evidence = "reconstruction"
     dependence = "factor"
     trends = ("c", "ct")
-    variants = ("K", "Choi-Ahn")
-    _uses_lags = False
-    _takes_time_effects = False
-    _unit_tail = "right"
+    statistics = {
+        "K": ext.Statistic("mean KPSS, rescaled by the mean long-run correlation", "right"),
+        "Choi-Ahn": ext.Statistic("sum of the KPSS statistics of the decorrelated units", "right"),
+    }
 
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", Number(0))
-
-    def _prepare(self) -> None:
-        automatic = self.bandwidth == "auto"
-        self._bandwidth = float(schwert_bandwidth(len(self._y)) if automatic else self.bandwidth)
-        residuals = self.detrend(self._y[None])
+    def prepare(self, sample: ext.Sample) -> None:
+        self._present = sample.pattern.observed.sum(axis=1)
+        self._width = float(self._bandwidth(lambda: schwert_bandwidth(len(sample.y))))
+        residuals = self.detrend(sample.y[None])
         if self.variant == "K":
-            self._check_correlation(residuals)
-        elif obstacle := self._choi_ahn_obstacle(residuals[0]):
+            self._check_correlation(sample, residuals)
+        elif obstacle := self._choi_ahn_obstacle(sample):
             raise PanelDataError(f'{obstacle} Or use variant="K", or HarrisLeybourneMcCabe.')
 
-    def _choi_ahn_obstacle(self, residuals: Array) -> str:
+    def _choi_ahn_obstacle(self, sample: ext.Sample) -> str:
         """Why the Choi-Ahn statistic cannot be computed, and the remedy; "" if it can."""
-        (nperiods, nentity), terms = residuals.shape, TERMS[self.trend]
+        (nperiods, nentity), terms = sample.y.shape, TERMS[self.trend]
         inverts = "The Choi-Ahn statistic inverts the units' covariance matrix"
-        if not self._pattern.balanced:
+        if not sample.pattern.balanced:
             return "The Choi-Ahn statistic needs a balanced panel: set balance=."
         if nperiods <= nentity + terms:
             return (
                 f"{inverts}, so it needs T above N + {terms}; here T = {nperiods} and N = "
                 f"{nentity}. Take fewer units."
             )
+        residuals = self.detrend(sample.y)
         if np.linalg.cond(residuals / residuals.std(axis=0)) > 1e6:
             return (
                 f"{inverts}, and the units are collinear (copies, a total, or period means "
@@ -112,8 +110,8 @@ class DemetrescuHasslerTarcolea(PanelModel):
             )
         return ""
 
-    def _check_correlation(self, residuals: Array) -> None:
-        if self._pattern.observed.sum(axis=1).max() < 2:
+    def _check_correlation(self, sample: ext.Sample, residuals: Array) -> None:
+        if self._present.max() < 2:
             raise PanelDataError(
                 "No two units share a period, so K has no correlation to divide by. Use Hadri."
             )
@@ -121,14 +119,14 @@ class DemetrescuHasslerTarcolea(PanelModel):
         if correlation >= _WEAK_CORRELATION:
             return
         found = f"The units' mean long-run correlation is {correlation:.3f}, and K divides by it"
-        possible = not self._choi_ahn_obstacle(residuals[0])
+        possible = not self._choi_ahn_obstacle(sample)
         advice = (
             "Use " + 'variant="Choi-Ahn", or ' * possible + "HarrisLeybourneMcCabe, which allows "
             "any dependence, or Hadri if the units are uncorrelated."
         )
         if correlation > 0:
             note = f"{found}, so its textbook p-value is unreliable. {advice}"
-        elif possible and "variant" not in self._given:
+        elif possible and "variant" not in sample.given:
             self.variant = "Choi-Ahn"
             note = (
                 f"{found}, so K is undefined. The Choi-Ahn statistic is shown in its place. Unless "
@@ -136,27 +134,23 @@ class DemetrescuHasslerTarcolea(PanelModel):
             )
         else:
             raise PanelDataError(f"{found}, so it must be positive. {advice}")
-        self._notes.append(note)
+        sample.notes.append(note)
         warn(note)
 
-    def _on(self, data: Any, **changes: Any) -> Self:
-        # Every window of a sample must give the sample's own statistic.
-        return super()._on(data, **{"variant": self.variant} | changes)
-
     def _standardise(self, residuals: Array) -> Array:
-        variance = long_run_variance(residuals, self.kernel, self._bandwidth)
+        variance = long_run_variance(residuals, self.kernel, self._width)
         return residuals / np.sqrt(variance)[:, None]
 
     def _correlation(self, standardised: Array) -> Array:
         """(R,) the mean over pairs, from the long-run variance of the units' sum."""
         total = zero_filled(standardised).sum(axis=2, keepdims=True)
-        products = total.shape[1] * long_run_variance(total, self.kernel, self._bandwidth)[:, 0]
-        present = self._pattern.observed.sum(axis=1)
+        products = total.shape[1] * long_run_variance(total, self.kernel, self._width)[:, 0]
+        present = self._present
         return (products - present.sum()) / (present * (present - 1)).sum()
 
     def _choi_ahn(self, standardised: Array) -> Array:
         nperiods = standardised.shape[1]
-        weights = kernel_weights(np.arange(1, nperiods) / (self._bandwidth + 1), self.kernel)
+        weights = kernel_weights(np.arange(1, nperiods) / (self._width + 1), self.kernel)
         smoothed = standardised / 2
         for lag in np.flatnonzero(weights) + 1:
             smoothed[:, lag:] += weights[lag - 1] * standardised[:, :-lag]
@@ -165,29 +159,36 @@ class DemetrescuHasslerTarcolea(PanelModel):
         ratio = np.linalg.solve(half + half.swapaxes(1, 2), sums.swapaxes(1, 2) @ sums)
         return np.einsum("rii->r", ratio) / nperiods**2
 
-    def _statistics(self, y: Array) -> Values:
-        standardised = self._standardise(self.detrend(y))
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        standardised = self._standardise(self.detrend(batch.y))
         kpss = partial_sum_squares(standardised)
         if self.variant == "Choi-Ahn":
-            return {"Choi-Ahn": self._choi_ahn(standardised), "unit_statistic": kpss}
+            return ext.Computed(
+                {"Choi-Ahn": self._choi_ahn(standardised)}, units={"statistic": kpss}
+            )
         correlation, mean = self._correlation(standardised), KPSS_MOMENTS[self.trend][0]
         k = mean + (kpss.mean(axis=1) - mean) / np.where(correlation > 0, correlation, np.nan)
-        return {"K": k, "correlation": correlation, "unit_statistic": kpss}
+        return ext.Computed(
+            {"K": k}, units={"statistic": kpss}, extras={"correlation": correlation}
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        if self.variant == "K":
-            text, count = "mean KPSS, rescaled by the mean long-run correlation", 1
-        else:
-            text, count = "sum of the KPSS statistics of the decorrelated units", self.panel.nentity
-        return {self.variant: Variant(text, "right", KPSSSum(self.trend, count))}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), unit_tail="right")
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._bandwidth:.3g}"
-        if "correlation" in observed:
-            report.details["Mean correlation"] = f"{observed['correlation']:.3f} (long-run)"
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        law = KPSSSum(self.trend, 1 if self.variant == "K" else self.panel.nentity)
+        return {self.variant: replace(super().describe(observed)[self.variant], law=law)}
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._width:.3g}"
+        if "correlation" in observed.extras:
+            correlation = observed.extras["correlation"]
+            report.details["Mean correlation"] = f"{correlation:.3f} (long-run)"
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         root, nperiods = (0.3, 60) if null else (1.0, 200)
         return simulate_panel(
             8, nperiods, root=root, factors=1, loadings=1, trend=trend, rng=rng

@@ -1,27 +1,25 @@
 """Hadri and Kurozumi's stationarity test for panels with a common factor."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, SpecificationError
-from panelur.inference.laws import Normal
-from panelur.inference.nulls import Sampler, StationaryNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.nulls import Sampler
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, dot, shift, zero_filled
 from panelur.kernels.cadf import CADF, NIL_AVERAGE
-from panelur.kernels.detrend import TERMS, polynomial
+from panelur.kernels.detrend import polynomial
 from panelur.kernels.kpss import KPSS_MOMENTS
 from panelur.kernels.lags import best_order
 from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, remainder
-from panelur.results.report import Report, Variant
 
 
-class HadriKurozumi(PanelModel):
+class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags")):
     r"""Hadri's mean of KPSS statistics, from regressions with the cross-section average.
 
     The null is that every unit is stationary around its deterministic terms; the alternative,
@@ -70,34 +68,30 @@ class HadriKurozumi(PanelModel):
     True
     """
 
-    _title = "Hadri-Kurozumi"
+    text = ext.Text(title="Hadri-Kurozumi")
     null = "stationarity"
     evidence = "formula"
     dependence = "factor"
     trends = ("c", "ct")
-    variants = ("SPC", "LA")
-    _takes_time_effects = False
-    _unit_tail = "right"
+    statistics = {
+        "SPC": ext.Statistic(
+            "standardised mean KPSS, bounded long-run variance", "right", ext.Normal()
+        ),
+        "LA": ext.Statistic("the same, lag-augmented long-run variance", "right", ext.Normal()),
+    }
 
-    @classmethod
-    def _options(cls) -> dict[str, Any]:
-        return {k: v for k, v in super()._options().items() if k != "rescale_lags"}
-
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         if isinstance(self.lags, str) and self.lags in ("maic", "mbic"):
             raise SpecificationError(f'lags="{self.lags}" assumes a unit root. Use "aic" or "bic".')
 
-    def _min_units(self) -> int:
-        return 3
+        def rows(lags: Any) -> Any:
+            return ext.adf_rows(self.trend, 2 * lags + 1)
 
-    def _rows_needed(self, lags: Any) -> Any:
-        return TERMS[self.trend] + 2 + 2 * lags + self._min_df
+        return ext.Needs(units=3, periods=rows(1) + 2, rows=rows)
 
-    def _min_periods(self) -> int:
-        return int(self._rows_needed(1)) + 2
-
-    def _prepare(self) -> None:
-        u = zero_filled(self.detrend(self._y[None]))
+    def prepare(self, sample: ext.Sample) -> None:
+        self._pattern, self._lags = sample.pattern, sample.lags
+        u = zero_filled(self.detrend(sample.y[None]))
         if self._average(u).std() <= NIL_AVERAGE * u.std() / np.sqrt(u.shape[2]):
             raise PanelDataError(
                 f"HadriKurozumi needs the cross-section average of {self.panel.name} to move, and "
@@ -109,7 +103,7 @@ class HadriKurozumi(PanelModel):
         """Each unit's autoregressive order in levels: (N,), or (R, N) for a batch."""
         if y.ndim == 2:
             return self.select_lags(y[None])[0]
-        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+        rule, orders = self._lags.rule, self._lags.orders
         if rule is not None and orders.max() > 1:
             # An autoregression of order p in levels has p - 1 lagged differences.
             caps = np.maximum(orders - 1, 0)
@@ -135,17 +129,17 @@ class HadriKurozumi(PanelModel):
         pooled = np.einsum("ijrn,rn->ijr", data.gram(cap), precision)
         return best_order(eliminate(pooled, cap), 0, self._pattern.rows(cap).sum(), "bic", cap)
 
-    def _statistics(self, y: Array) -> Values:
-        lags, u = self.select_lags(y), zero_filled(self.detrend(y))
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        lags, u = self.select_lags(batch.y), zero_filled(self.detrend(batch.y))
         # Resamples differ in their pooled order, and each order has its own rows and columns.
         tops, both = lags.max(axis=1), np.empty((2, *lags.shape))
         for top in np.unique(tops):
             chosen = slice(None) if np.ptp(tops) == 0 else tops == top
             both[:, chosen] = self._unit_statistics(u[chosen], lags[chosen])
         mean, variance = KPSS_MOMENTS[self.trend]
-        z = (both.mean(axis=2) - mean) * np.sqrt(y.shape[2] / variance)
+        z = (both.mean(axis=2) - mean) * np.sqrt(batch.y.shape[2] / variance)
         headline = both[self.variants.index(self.variant)]
-        return {"SPC": z[0], "LA": z[1], "unit_statistic": headline, "unit_lags": lags}
+        return ext.Computed({"SPC": z[0], "LA": z[1]}, units={"statistic": headline, "lags": lags})
 
     def _unit_statistics(self, u: Array, lags: Array) -> tuple[Array, Array]:
         """The (R, N) KPSS statistics with each long-run variance."""
@@ -182,24 +176,23 @@ class HadriKurozumi(PanelModel):
         augmented = (back_substitute(factor, factor[-1, :-1]) * active)[count:].sum(axis=0)
         return ratio * (1 - bounded) ** 2, ratio * (1 - augmented) ** 2
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        # The factor is held as it is. A persistent average absorbs much of a unit's own
-        # persistence, and resamples must lose as much for the test to keep its power.
-        average = self._average(zero_filled(self.detrend(self._y[None])))[0]
-        terms = np.hstack([polynomial(len(average), self.trend), average / average.std()])
-        return StationaryNull(self._y, scheme, terms)
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> Sampler:
+            # The factor is held as it is. A persistent average absorbs much of a unit's own
+            # persistence, and resamples must lose as much for the test to keep its power.
+            average = self._average(zero_filled(self.detrend(sample.y[None])))[0]
+            terms = np.hstack([polynomial(len(average), self.trend), average / average.std()])
+            return ext.StationaryNull(sample.y, scheme, terms)
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "SPC": Variant("standardised mean KPSS, bounded long-run variance", "right", Normal()),
-            "LA": Variant("the same, lag-augmented long-run variance", "right", Normal()),
-        }
+        return replace(super().resampling(sample), null=null, unit_tail="right")
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         orders = report.details["Lags"].replace("pooled AIC", "pooled BIC")
         report.details["Lags"] = f"{orders}, in levels"
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         root, nperiods = (0.3, 60) if null else (1.0, 300)
         return simulate_panel(10, nperiods, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}

@@ -1,20 +1,17 @@
 """Shin and Snell's mean-group test of stationarity."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option, Whole
+from panelur import extend as ext
 from panelur.data.simulate import simulate_panel
-from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
-from panelur.results.report import Report, Variant
 
 
-class ShinSnell(PanelModel):
+class ShinSnell(ext.PanelModel, without=ext.LAGS):
     r"""A mean-group test of stationarity with a parametric correction, after Shin and Snell.
 
     The null is that every unit is a stationary autoregression around its deterministic terms; the
@@ -52,39 +49,43 @@ class ShinSnell(PanelModel):
     0.01
     """
 
-    _title = "Shin-Snell"
-    _assumption = "This test has little power against random walks that are not hidden in noise."
+    text = ext.Text(
+        title="Shin-Snell",
+        assumption="This test has little power against random walks that are not hidden in noise.",
+    )
     null = "stationarity"
     evidence = "reconstruction"
     trends = ("c", "ct")
-    variants = ("Z",)
-    _uses_lags = False
-    _unit_tail = "right"
+    statistics = {
+        "Z": ext.Statistic(
+            "studentised mean of the residuals' KPSS statistics", "right", ext.Normal()
+        )
+    }
 
-    ar_order = Option(1, Whole(1, 24))
+    ar_order = ext.Option(1, ext.Whole(1, 24))
 
-    def _min_units(self) -> int:
-        return 4
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(units=4, periods=ext.adf_rows(self.trend, 0) + 2 * self.ar_order - 1)
 
-    def _min_periods(self) -> int:
-        return super()._min_periods() + 2 * (self.ar_order - 1)
-
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
         # An ADF regression with p - 1 lags is the autoregression of order p in levels.
-        fit = ADF(y, self.trend).fit(self.ar_order - 1)
+        fit = ADF(batch.y, self.trend).fit(self.ar_order - 1)
         eta = partial_sum_squares(fit.residuals()) / fit.variance(False)
         centred = eta.mean(axis=1) - KPSS_MOMENTS[self.trend][0]
-        return {"Z": centred * np.sqrt(y.shape[2]) / eta.std(axis=1, ddof=1), "unit_statistic": eta}
+        return ext.Computed(
+            {"Z": centred * np.sqrt(batch.y.shape[2]) / eta.std(axis=1, ddof=1)},
+            units={"statistic": eta},
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "Z": Variant("studentised mean of the residuals' KPSS statistics", "right", Normal())
-        }
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), unit_tail="right")
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Lagged levels"] = str(self.ar_order)
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         noise = simulate_panel(16, 60, root=0.1, trend=trend, rng=rng)
         return noise if null else noise + 0.5 * simulate_panel(16, 60, rng=rng + 100), {}

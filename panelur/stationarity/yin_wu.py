@@ -1,28 +1,26 @@
 """Yin and Wu's combinations of unit stationarity tests."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option, Whole
+from panelur import extend as ext
+from panelur.components.combined import combined_statistics
+from panelur.components.long_run import KernelModel
 from panelur.errors import PanelDataError, SpecificationError
-from panelur.inference.combine import combination_laws, combine_probits
-from panelur.inference.laws import Normal
+from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import time_first
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import partial_sum_squares
 from panelur.kernels.pattern import Pattern
-from panelur.kernels.variance import KERNELS, long_run_variance, schwert_bandwidth
-from panelur.results.report import Report, Variant
+from panelur.kernels.variance import long_run_variance, schwert_bandwidth
 from panelur.stationarity._arima import arima_coefficients
 
 
-class YinWu(PanelModel):
+class YinWu(KernelModel, without=ext.LAGS):
     r"""Yin and Wu's Fisher-type and group-mean tests of stationarity.
 
     The null is that every unit is stationary around its deterministic terms; the alternative, that
@@ -66,58 +64,57 @@ class YinWu(PanelModel):
     0.01
     """
 
-    _title = "Yin-Wu"
+    text = ext.Text(title="Yin-Wu")
     null = "stationarity"
     evidence = "reconstruction"
     trends = ("c", "ct")
-    variants = ("P", "Z", "L*", "Pm", "mean")
-    _uses_lags = False
-    _unit_tail = "right"
+    statistics = combined_statistics() | {
+        "mean": ext.Statistic("standardised mean statistic", "right", ext.Normal())
+    }
 
-    unit_test = Option("kpss", "kpss", "leybourne-mccabe")
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", Number(0))
-    ar_order = Option(1, Whole(1, 12))
+    unit_test = ext.Option("kpss", "kpss", "leybourne-mccabe")
+    ar_order = ext.Option(1, ext.Whole(1, 12))
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         self._filtered = self.unit_test != "kpss"
         unused = {"kernel", "bandwidth"} if self._filtered else {"ar_order"}
-        if given := sorted(unused & set(self._given)):
+        if given := sorted(unused & request.given):
             raise SpecificationError(f'{given[0]} does not apply to unit_test="{self.unit_test}".')
+        lost = 2 * self.ar_order * self._filtered
+        return ext.Needs(periods=ext.adf_rows(self.trend, 0) + 1 + lost)
 
-    def _min_periods(self) -> int:
-        return super()._min_periods() + 2 * self.ar_order * self._filtered
-
-    def _prepare(self) -> None:
-        if self._filtered and not self._pattern.balanced:
+    def prepare(self, sample: ext.Sample) -> None:
+        if self._filtered and not sample.pattern.balanced:
             raise PanelDataError(
                 'unit_test="leybourne-mccabe" needs a balanced panel. Set balance="units", '
                 '"periods" or "largest", or use unit_test="kpss".'
             )
 
-    def _statistics(self, y: Array) -> Values:
-        residuals, bandwidth = self.detrend(y), self.bandwidth
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        residuals = self.detrend(batch.y)
         if self._filtered:
             coefficients = arima_coefficients(residuals, self.ar_order, self.trend == "ct")
             filtered = lag_filter(time_first(residuals), coefficients)[self.ar_order :]
-            residuals, bandwidth = self.detrend(time_first(filtered)), 0
+            residuals = self.detrend(time_first(filtered))
         counts = Pattern.of(residuals).counts
-        bandwidth = schwert_bandwidth(counts) if bandwidth == "auto" else bandwidth
+        bandwidth = 0 if self._filtered else self._bandwidth(lambda: schwert_bandwidth(counts))
         variance = long_run_variance(residuals, self.kernel, bandwidth)
         kpss = partial_sum_squares(residuals) / variance * (1 - TERMS[self.trend] / counts)
         law = table(f"kpss_{self.trend}")
         probits, (mean, spread) = -law.probit(kpss, counts), law.moments(counts)
-        return combine_probits(probits) | {
-            "mean": (kpss - mean).sum(axis=1) / np.sqrt(spread.sum()),
-            "unit_statistic": kpss,
-            "unit_asymptotic_pvalue": special.ndtr(probits),
-        }
+        z = (kpss - mean).sum(axis=1) / np.sqrt(spread.sum())
+        units = {"statistic": kpss, "asymptotic_pvalue": special.ndtr(probits)}
+        return ext.Computed(combine_probits(probits) | {"mean": z}, units)
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        combined = {k: Variant(*each) for k, each in combination_laws(self.panel.nentity).items()}
-        return combined | {"mean": Variant("standardised mean statistic", "right", Normal())}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), unit_tail="right")
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        return super().describe(observed) | combined_statistics(self.panel.nentity)
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Unit tests"] = (
             f"Leybourne-McCabe, AR({self.ar_order}) filter"
             if self._filtered

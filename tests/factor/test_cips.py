@@ -8,6 +8,9 @@ import pytest
 from scipy import stats
 
 import panelur as pur
+from panelur import extend as ext
+from panelur.base.computed import mapped
+from panelur.base.model import sample_of
 from panelur.factor._tables.cadf import cips_law
 from tests import literal
 from tests.laws import assert_law, assert_textbook_laws
@@ -187,10 +190,12 @@ def test_laws_hold_with_a_factor_and_unequal_variances(cls, trend):
     model, rng = cls(y, trend=trend, lags=0), np.random.default_rng(1)
     shocks = rng.standard_normal((300, 60, 30)) * rng.uniform(0.7, 1.4, 30)
     shocks += rng.standard_normal((300, 60, 1)) * rng.uniform(0.5, 1.5, 30)
-    values = model._statistics(shocks.cumsum(axis=1))
-    observed = {name: value[0] for name, value in values.items()}
-    assert_law(values[model.variant], model._variants(observed)[model.variant].law, 0.03)
-    first = model._unit_pvalues(observed | {"unit_statistic": values["unit_statistic"][:10]})
+    values = model.compute(ext.Batch(sample_of(model), shocks.cumsum(axis=1)))
+    observed = mapped(lambda value: value[0], values)
+    assert_law(values.statistics[model.variant], model.describe(observed)[model.variant].law, 0.03)
+    first = model._unit_pvalues(
+        observed | ext.Computed({}, {"statistic": values.units["statistic"][:10]})
+    )
     assert_law(first.ravel(), stats.uniform(), 0.03)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import panelur as pur
+from panelur.base.traits import accepts
 from tests.laws import assert_textbook_laws
 
 CASES = [
@@ -31,7 +32,7 @@ def every_case():
         if options.get("variant") in ("max", "min-LM", "WS") or "dfgls" in options.values():
             trends = ("c", "ct")
         for trend in ("ct",) if "GMM" in options.values() else trends:
-            lags = {"lags": 0} if cls._uses_lags and "pp" not in options.values() else {}
+            lags = {"lags": 0} if accepts(cls, "lags") and "pp" not in options.values() else {}
             label = "-".join([cls.__name__, *map(str, options.values()), trend])
             yield pytest.param(cls, options | lags | {"trend": trend}, id=label)
 

@@ -7,6 +7,8 @@ import pytest
 from scipy import stats
 
 import panelur as pur
+from panelur import extend as ext
+from panelur.base.model import sample_of
 from panelur.results.results import outcome_of
 from panelur.stationarity._kpss_sum import KPSSSum
 from tests import literal
@@ -82,7 +84,8 @@ def test_hadri_kurozumi_finds_the_order_in_levels(ar, order, rule):
 @trends
 def test_hadri_kurozumi_law(trend):
     y = correlated_noise(300, 300, 20, (0, 2))
-    values = pur.HadriKurozumi(y[0], trend=trend, lags=1)._statistics(y)
+    model = pur.HadriKurozumi(y[0], trend=trend, lags=1)
+    values = model.compute(ext.Batch(sample_of(model), y)).statistics
     for name in ("SPC", "LA"):
         assert_law(values[name], stats.norm(), 0.05)
 
