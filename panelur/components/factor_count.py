@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array
-from panelur.base.model import PanelModel
-from panelur.base.options import Option, Whole
 from panelur.data.panel import calendar_of
 from panelur.errors import PanelDataError, SpecificationError, listing, warn
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
@@ -23,53 +22,49 @@ from panelur.kernels.pattern import Pattern
 _MOST_FACTORS = 6
 
 
-def factors_option(default: int | str) -> Option[Any]:
+def factors_option(default: int | str) -> ext.Option[Any]:
     """The option ``factors``: a number or a criterion."""
-    return Option(default, Whole(), "auto", *CRITERIA)
+    # The literature writes the criteria in capitals.
+    return ext.Option(default, ext.Whole(), "auto", *CRITERIA, any_case=True)
 
 
-class CountsFactors(PanelModel):
+class CountsFactors(ext.PanelModel):
     """Adds ``factors`` and ``max_factors``. Call ``_check_room`` before anything is counted."""
 
     factors = factors_option(0)
-    max_factors: Option[int | None] = Option(None, Whole(1))
+    max_factors: ext.Option[int | None] = ext.Option(None, ext.Whole(1))
 
     def _standardises(self) -> bool | str:
         """Whether units are scaled to unit variance: True, False, or for the "criterion" alone."""
         return "criterion"
 
-    def _set_options(self, options: dict[str, Any]) -> None:
-        # The literature writes the criteria in capitals.
-        if isinstance(options.get("factors"), str):
-            options = options | {"factors": options["factors"].lower()}
-        super()._set_options(options)
-
-    def _configure(self) -> None:
-        if "max_factors" in self._given and not isinstance(self.factors, str):
+    def needs(self, request: ext.Request) -> ext.Needs:
+        if "max_factors" in request.given and not isinstance(self.factors, str):
             raise SpecificationError("max_factors applies to a criterion, and factors is fixed.")
+        return super().needs(request)
 
-    def _check_room(self) -> None:
+    def _check_room(self, sample: ext.Sample) -> None:
         searching = isinstance(self.factors, str)
         asked = (self.max_factors or 1) if searching else self.factors
-        room, cause = self._room()
+        room, cause = self._room(sample)
         if asked > max(room, 0):
             what = f"factors={asked}"
             if searching:
                 what = f"max_factors={asked}" if self.max_factors else "Even one factor"
             raise SpecificationError(f"{what} is more than the data allow: {cause}")
         if asked:
-            require_overlap(self)
-        least = round(min(effective_shape(self._pattern.paired)))
+            require_overlap(sample)
+        least = round(min(effective_shape(sample.pattern.paired)))
         default = min(_MOST_FACTORS, max(least // 3, 1), room)
         self._most = (self.max_factors or default) if searching else self.factors
 
-    def _room(self) -> tuple[int, str]:
+    def _room(self, sample: ext.Sample) -> tuple[int, str]:
         """The most factors that the sample allows, and what sets that limit."""
-        panel, terms = self.panel, TERMS[DIFFERENCED[self.trend]]
-        rows, present = self._pattern.rows(), int(np.median(self._pattern.paired[1:].sum(axis=1)))
+        panel, terms = sample.panel, TERMS[DIFFERENCED[self.trend]]
+        rows, present = sample.pattern.rows(), int(np.median(sample.pattern.paired[1:].sum(axis=1)))
         units, periods = f"there are {present} units", f"there are {rows.min()} differences"
         advice = "Use fewer factors."
-        if not self._pattern.balanced:
+        if not sample.pattern.balanced:
             units += " in a typical period"
             periods += f" for {listing(panel.entities[rows == rows.min()], 3)}"
             advice = "Use fewer factors, or set balance=."
@@ -78,7 +73,7 @@ class CountsFactors(PanelModel):
         room, cause = min((present - 2, units), (rows.min() - terms - 2, periods))
         return int(room), f"{cause}, enough for {max(room, 0)} factor(s). {advice}"
 
-    def _check_count(self, count: int) -> None:
+    def _check_count(self, sample: ext.Sample, count: int) -> None:
         if isinstance(self.factors, str) and count == self._most:
             message = (
                 f'The criterion "{self.factors}" chose {count} factor(s), the most that it was '
@@ -86,9 +81,9 @@ class CountsFactors(PanelModel):
                 "fix the number of factors or change max_factors."
             )
             warn(message)
-            self._notes.append(message)
-        if count and not self._pattern.balanced:
-            self._notes += thin_periods(self, self._most + 2)
+            sample.notes.append(message)
+        if count and not sample.pattern.balanced:
+            sample.notes += thin_periods(sample, self._most + 2)
 
     def _scale(self, d: Array) -> Array | float:
         """What the units are divided by before components are taken: (R, 1, N), or 1."""
@@ -113,7 +108,7 @@ class CountsFactors(PanelModel):
             return np.full(len(d), self.factors)
         return best_count(self._residual_variances(d), *self._shape(d), self.factors)
 
-    def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
+    def _fit_factors(self, d: Array, x: Array | None = None) -> tuple[Array, Array, Array]:
         """Factors (R, T - 1, K), loadings (R, N, K) and counts (R,) of the differences."""
         counts, crowded = self._count(d), self._crowded(d)
         scale = root_mean_squares(d) if self._standardises() is True else np.ones((1, 1, 1))
@@ -134,26 +129,26 @@ def differences(y: Array, trend: str) -> Array:
     return detrend(np.diff(y, axis=1), DIFFERENCED[trend])
 
 
-def require_overlap(model: PanelModel) -> None:
+def require_overlap(sample: ext.Sample) -> None:
     """Refuse groups of units that share no difference, since no component can span them."""
-    paired = model._pattern.paired
+    paired = sample.pattern.paired
     linked = np.arange(paired.shape[1]) == 0
     while (wider := paired[paired[:, linked].any(axis=1)].any(axis=0)).sum() > linked.sum():
         linked = wider
     if not linked.all():
-        apart = model.panel.entities[linked if linked.mean() < 0.5 else ~linked]
+        apart = sample.panel.entities[linked if linked.mean() < 0.5 else ~linked]
         raise PanelDataError(
             f"The units {listing(apart)} never have a difference in the same period as the others, "
             "so their common factors cannot be estimated. Test the groups separately."
         )
 
 
-def thin_periods(model: PanelModel, needed: int) -> list[str]:
+def thin_periods(sample: ext.Sample, needed: int) -> list[str]:
     """A note on the periods with too few units to estimate the factors, if there are any."""
-    thin = np.flatnonzero(model._pattern.paired[1:].sum(axis=1) < needed) + 1
+    thin = np.flatnonzero(sample.pattern.paired[1:].sum(axis=1) < needed) + 1
     if not thin.size:
         return []
-    periods = listing(map(calendar_of(model.panel).text, thin.tolist()))
+    periods = listing(map(calendar_of(sample.panel).text, thin.tolist()))
     return [
         f"Fewer than {needed} units have a difference in the period(s) {periods}, too few to "
         "estimate the factors. Any change in those periods counts as idiosyncratic."
