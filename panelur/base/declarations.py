@@ -29,6 +29,8 @@ class Text:
         Advice for a panel with too few periods.
     trends : mapping
         Why the test refuses a deterministic case, by case.
+    subject : str
+        What the standard hypotheses speak of, in place of "units".
     """
 
     title: str | None = None
@@ -38,6 +40,7 @@ class Text:
     no_law: str | None = None
     too_short: str | None = None
     trends: Mapping[str, str] | None = None
+    subject: str | None = None
 
     def __or__(self, other: "Text") -> "Text":
         given = {each.name: getattr(other, each.name) for each in fields(other)}

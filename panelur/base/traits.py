@@ -24,10 +24,8 @@ _GENERAL = Text(
     ),
 )
 _HYPOTHESES = {
-    "unit root": Text(null="All units have a unit root", alternative="Some units are stationary"),
-    "stationarity": Text(
-        null="All units are stationary", alternative="Some units have a unit root"
-    ),
+    "unit root": ("All {} have a unit root", "Some {} are stationary"),
+    "stationarity": ("All {} are stationary", "Some {} have a unit root"),
 }
 _TERMS_IN_WORDS = {
     "covariates": "covariates",
@@ -67,7 +65,7 @@ def read_class(cls: Any, **keywords: Any) -> Traits:
         raise SpecificationError(f'{cls.__name__}.null must be "unit root" or "stationarity".')
     lineage = [base for base in cls.__mro__ if _uses_interface(base)]
     owners = {name: next(base for base in lineage if name in vars(base)) for name in HOOKS}
-    text = _GENERAL | _HYPOTHESES[cls.null]
+    text = _GENERAL
     statistics: dict[str, Statistic] = {}
     options: dict[str, Option[Any]] = {}
     inherited: dict[str, Any] = {}
@@ -78,6 +76,8 @@ def read_class(cls: Any, **keywords: Any) -> Traits:
         options |= {name: each for name, each in own.items() if isinstance(each, Option)}
         options = {k: v for k, v in options.items() if k not in stated.get("without", ())}
         inherited |= stated
+    null, alternative = (each.format(text.subject or "units") for each in _HYPOTHESES[cls.null])
+    text = Text(null=null, alternative=alternative) | text
     if not (is_built_in(cls) and text.title):
         own_text = vars(cls).get("text")
         text |= Text(title=isinstance(own_text, Text) and own_text.title or cls.__name__)
