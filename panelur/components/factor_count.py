@@ -83,7 +83,7 @@ class CountsFactors(ext.PanelModel):
             warn(message)
             sample.notes.append(message)
         if count and not sample.pattern.balanced:
-            sample.notes += thin_periods(sample, self._most + 2)
+            sample.notes.extend(thin_periods(sample, self._most + 2))
 
     def _scale(self, d: Array) -> Array | float:
         """What the units are divided by before components are taken: (R, 1, N), or 1."""

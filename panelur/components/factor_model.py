@@ -1,29 +1,27 @@
 """What the tests share that split a panel into common factors and idiosyncratic parts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.base.traits import accepts
 from panelur.components.factor_count import CountsFactors, differences, factors_option
 from panelur.components.factor_null import FactorNull
 from panelur.components.factor_results import FactorResults
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
-from panelur.inference.nulls import Sampler, StationaryNull, UnitRootNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.combine import combination_laws
+from panelur.inference.laws import Law
 from panelur.kernels.arrays import time_first
 from panelur.kernels.detrend import anchor, detrend
 from panelur.kernels.factors import (
     common_part,
     root_mean_squares,
 )
-from panelur.results.report import Report
-from panelur.results.results import PanelUnitRootResults
 
 # A unit with more leverage than this is, in effect, a factor of its own.
 _DOMINANT = 0.8
@@ -39,22 +37,23 @@ class Decomposition:
     counts: Array  # (R,)
 
 
-class FactorModel(PanelModel):
+class FactorModel(ext.PanelModel, without=ext.TIME_EFFECTS, results=FactorResults):
     """A test of the idiosyncratic parts. A subclass says, in ``_fit_factors``, what is common."""
 
     dependence = "factor"
     trends: ClassVar[tuple[str, ...]] = ("c", "ct")
-    _takes_time_effects = False
-    _results: ClassVar[type[PanelUnitRootResults]] = FactorResults
-    _assumption = (
-        "The test concerns what is left once the common factors are removed. If a factor has a "
-        "unit root, so has every series that loads on it; PANIC tests both parts."
+    text = ext.Text(
+        subject="idiosyncratic parts",
+        assumption=(
+            "The test concerns what is left once the common factors are removed. If a factor has a "
+            "unit root, so has every series that loads on it; PANIC tests both parts."
+        ),
     )
 
-    def _min_units(self) -> int:
-        return 3
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), units=3)
 
-    def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
+    def _fit_factors(self, d: Array, x: Array | None = None) -> tuple[Array, Array, Array]:
         """Factors (R, T - 1, K), loadings (R, N, K) and counts (R,) of the differences."""
         raise NotImplementedError
 
@@ -65,33 +64,34 @@ class FactorModel(PanelModel):
     def _factor_names(self) -> list[str]:
         return [f"F{k + 1}" for k in range(self._parts.counts[0])]
 
-    def _check_room(self) -> None:
+    def _check_room(self, sample: ext.Sample) -> None:
         """Refuse a sample that is too small for the factors."""
 
     def _differences(self, y: Array) -> Array:
         return differences(y, self.trend)
 
-    def _decompose(self, y: Array, *covariates: Array) -> Decomposition:
-        steps, loadings, counts = self._fit_factors(self._differences(y), *covariates)
+    def _decompose(self, y: Array, x: Array | None = None) -> Decomposition:
+        steps, loadings, counts = self._fit_factors(self._differences(y), x)
         factors = np.zeros((len(y), y.shape[1], steps.shape[2]))
         np.cumsum(steps, axis=1, out=factors[:, 1:])
         rest = time_first(np.empty((y.shape[1], len(y), y.shape[2])))
         np.subtract(anchor(y, self.trend), common_part(factors, loadings), out=rest)
-        if not self._pattern.balanced:
+        if not self._sample.pattern.balanced:
             rest = anchor(rest, self.trend)
         return Decomposition(factors, loadings, rest, counts)
 
-    def _prepare(self) -> None:
-        self._check_room()
-        y = self._y[None]
+    def prepare(self, sample: ext.Sample) -> None:
+        self._sample = sample
+        self._check_room(sample)
+        y = sample.y[None]
         with np.errstate(divide="ignore", invalid="ignore"):
-            self._parts = self._decompose(y, *([] if self._x is None else [self._x[None]]))
+            self._parts = self._decompose(y, None if sample.x is None else sample.x[None])
             rest, whole = (self._differences(x)[0] for x in (self._parts.idiosyncratic, y))
             left = np.nansum(rest**2, axis=0) / np.nansum(whole**2, axis=0)
         self._common_share = np.clip(1 - left, 0, 1)
         if not (left > 1e-10).all():
             advice = "Remove them"
-            if self._accepts("standardize"):
+            if accepts(type(self), "standardize"):
                 advice += ", use fewer factors, or, if scales differ widely, standardize=True"
             raise PanelDataError(
                 f"The factors explain the units {listing(self.panel.entities[~(left > 1e-10)])} "
@@ -99,27 +99,21 @@ class FactorModel(PanelModel):
                 f"{advice}."
             )
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        rest = self._parts.idiosyncratic
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), null=self._factor_null)
+
+    def _factor_null(self, scheme: ext.Scheme) -> FactorNull:
+        rest, x = self._parts.idiosyncratic, self._sample.x
         common = common_part(self._parts.factors, self._parts.loadings)[0]
         if self.null == "stationarity":
             scale = root_mean_squares(detrend(rest, self.trend))[0, 0]
-            return FactorNull(common, StationaryNull(rest[0], scheme, self.trend), scale, self._x)
-        walks = UnitRootNull(rest[0], scheme, self._sieve_lags(rest[0]), self.trend)
-        return FactorNull(common, walks, root_mean_squares(self._differences(rest))[0, 0], self._x)
+            return FactorNull(common, ext.StationaryNull(rest[0], scheme, self.trend), scale, x)
+        walks = ext.UnitRootNull(rest[0], scheme, ext.sieve_lags(self, rest[0]), self.trend)
+        return FactorNull(common, walks, root_mean_squares(self._differences(rest))[0, 0], x)
 
-    def _hypotheses(self) -> tuple[str, str]:
-        if self.null == "stationarity":
-            return (
-                "All idiosyncratic parts are stationary",
-                "Some idiosyncratic parts have a unit root",
-            )
-        return (
-            "All idiosyncratic parts have a unit root",
-            "Some idiosyncratic parts are stationary",
-        )
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         parts, panel = self._parts, self.panel
         names = pd.Index(self._factor_names(), name="factor")
         report.units["common_share"] = self._common_share
@@ -136,7 +130,7 @@ class FactorModel(PanelModel):
         }
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         root = 1.0 if null == (cls.null == "unit root") else 0.3
         common: dict[str, Any] = {"factors": 1, "factor_root": 0.5, "loadings": (1, 3)}
         return simulate_panel(12, 60, root=root, scale=(1, 2), trend=trend, rng=rng, **common), {}
@@ -146,23 +140,36 @@ class ComponentModel(CountsFactors, FactorModel):
     """A test whose factors are principal components of the differences."""
 
     factors = factors_option("auto")
-    standardize: Option[Any] = Option("criterion", "criterion", True, False)
+    standardize: ext.Option[Any] = ext.Option("criterion", "criterion", True, False)
 
     def _standardises(self) -> bool | str:
         return self.standardize
 
-    def _prepare(self) -> None:
-        super()._prepare()
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
         loadings, count = self._parts.loadings[0], int(self._parts.counts[0])
-        self._check_count(count)
+        self._check_count(sample, count)
         if count and self.standardize is not True and self.panel.nentity > 3 * count:
             dominant = (np.linalg.qr(loadings)[0] ** 2).sum(axis=1) > _DOMINANT
             if dominant.any():
                 names = listing(self.panel.entities[dominant])
-                self._notes.append(
+                sample.notes.append(
                     f"A factor is little more than one unit ({names}), which varies far more than "
                     "the rest. Consider standardize=True."
                 )
+
+
+def combinations(*names: str) -> dict[str, ext.Statistic]:
+    """Declare combinations of p-values: normal ones, and "P", whose law depends on N."""
+    declared = {name: ext.Statistic(*combination_laws(1)[name]) for name in names}
+    return with_law(declared, "P", None)
+
+
+def with_law(
+    described: dict[str, ext.Statistic], name: str, law: Law | None
+) -> dict[str, ext.Statistic]:
+    """The statistics, with this law for one of them."""
+    return {k: replace(each, law=law) if k == name else each for k, each in described.items()}
 
 
 def describe_variance(kernel: str, bandwidth: Any, automatic: str, prewhiten: bool) -> str:

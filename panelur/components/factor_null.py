@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array
 from panelur.inference.laws import Empirical
-from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.runner import run_chunks
 
 _DRAWS = 1999
@@ -26,18 +26,18 @@ class FactorNull:
     """
 
     common: Array
-    idiosyncratic: UnitRootNull | StationaryNull
+    idiosyncratic: ext.UnitRootNull | ext.StationaryNull
     scale: Array
     covariates: Array | None = None
 
-    def draw(self, rng: np.random.Generator, size: int) -> Array | tuple[Array, ...]:
+    def draw(self, rng: np.random.Generator, size: int) -> Array | ext.Draw:
         y = self.idiosyncratic.draw(rng, size)
         if self.idiosyncratic.scheme.gaussian:
             y *= self.scale
         y += self.common
         if self.covariates is None:
             return y
-        return y, np.broadcast_to(self.covariates, (size, *self.covariates.shape))
+        return ext.Draw(y, np.broadcast_to(self.covariates, (size, *self.covariates.shape)))
 
 
 @lru_cache(maxsize=256)

@@ -1,12 +1,12 @@
 """Choose the number of common factors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from panelur.base.options import Option
+from panelur import extend as ext
 from panelur.components.factor_count import CountsFactors, differences
 from panelur.errors import SpecificationError
 from panelur.kernels.detrend import DIFFERENCED, TERMS
@@ -118,41 +118,37 @@ def select_factors(
     return model.selection
 
 
-class FactorCount(CountsFactors):
+class FactorCount(CountsFactors, without=ext.LAGS, register=False):
     """The count alone, with the screening and the limits that every factor test has."""
 
     trends = tuple(TERMS)
-    _uses_lags = False
 
-    on = Option("differences", "differences", "levels")
-    standardize = Option(True)
-
-    @classmethod
-    def _defines_statistic(cls) -> bool:
-        return True
+    on = ext.Option("differences", "differences", "levels")
+    standardize = ext.Option(True)
 
     def _standardises(self) -> bool:
         return self.standardize
 
-    def _min_units(self) -> int:
-        return 3
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), units=3, periods=TERMS[DIFFERENCED[self.trend]] + 4)
 
-    def _min_periods(self) -> int:
-        return TERMS[DIFFERENCED[self.trend]] + 4
-
-    def _prepare(self) -> None:
-        self._check_room()
-        y = self._y[None]
-        x = self.detrend(y) if self.on == "levels" else differences(y, self.trend)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        x = self.detrend(batch.y) if self.on == "levels" else differences(batch.y, self.trend)
         variances, shape = self._residual_variances(x), self._shape(x)
-        counts = {name: int(best_count(variances, *shape, name)[0]) for name in ("auto", *CRITERIA)}
-        values = {name: criterion_values(variances, *shape, name)[0] for name in CRITERIA}
-        index = pd.Index(np.arange(self._most + 1), name="factors")
-        self._check_count(counts[self.factors])
+        counts = {name: best_count(variances, *shape, name) for name in ("auto", *CRITERIA)}
+        values = {name: criterion_values(variances, *shape, name) for name in CRITERIA}
+        explained = 1 - variances[:, :-1] / variances[:, :1]
+        return ext.Computed(counts, extras=values | {"explained": explained})
+
+    def prepare(self, sample: ext.Sample) -> None:
+        self._check_room(sample)
+        found, index = ext.observe(self), pd.Index(np.arange(self._most + 1), name="factors")
+        counts = {name: int(count) for name, count in found.statistics.items()}
+        self._check_count(sample, counts[self.factors])
         self.selection = FactorSelection(
             counts[self.factors],
             self.factors,
             pd.Series(counts, name="factors").rename_axis("criterion"),
-            pd.DataFrame(values, index),
-            pd.Series(1 - variances[0, :-1] / variances[0, 0], index, name="explained"),
+            pd.DataFrame({name: found.extras[name] for name in CRITERIA}, index),
+            pd.Series(found.extras["explained"], index, name="explained"),
         )

@@ -1,31 +1,28 @@
 """The long-run variances of the pooled factor tests, and their options."""
 
-from typing import Any
-
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
 from panelur.components.factor_model import describe_variance
+from panelur.components.long_run import NeweyWestModel
 from panelur.errors import SpecificationError
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.prewhitened import andrews_bandwidth, whiten
-from panelur.kernels.variance import KERNELS, newey_west_bandwidth, variance_parts
+from panelur.kernels.variance import variance_parts
 
 
-class LongRunOptions(PanelModel):
+class LongRunOptions(NeweyWestModel):
     """Adds ``kernel``, ``bandwidth`` and ``prewhiten`` to a test."""
 
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", "newey-west", Number(0))
-    prewhiten = Option(True)
+    prewhiten = ext.Option(True)
 
-    def _configure(self) -> None:
-        super()._configure()
-        if self.bandwidth == 0 and "kernel" in self._given:
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
+        if self.bandwidth == 0 and "kernel" in request.given:
             raise SpecificationError("kernel has no effect with bandwidth=0. Leave it out.")
+        return needs
 
     def _variances(self, e: Array, last: bool = True) -> tuple[Array, Array]:
         """(R, N) variances and long-run variances of residuals e.
@@ -35,11 +32,9 @@ class LongRunOptions(PanelModel):
         filled = zero_filled(e)
         variance = dot(filled, filled) / Pattern.of(e).counts
         white, colour = whiten(e) if self.prewhiten else (e, 1.0)
-        bandwidth = self.bandwidth
-        if bandwidth == "auto":
-            bandwidth = andrews_bandwidth(white, self.kernel)
-        elif bandwidth == "newey-west":
-            bandwidth = np.maximum(newey_west_bandwidth(white, self.kernel), 0)
+        bandwidth = self._bandwidth(lambda: andrews_bandwidth(white, self.kernel), white)
+        if self.bandwidth == "newey-west":
+            bandwidth = np.maximum(bandwidth, 0)
         truncate = self.bandwidth == 0
         own, one_sided = variance_parts(white, self.kernel, bandwidth, truncate=truncate)
         if not last:

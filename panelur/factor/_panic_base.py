@@ -1,12 +1,12 @@
 """What PANIC and PANICCA do once the factors are estimated."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_model import Decomposition, FactorModel
 from panelur.components.factor_null import walk_law
 from panelur.components.factor_results import (
@@ -17,24 +17,24 @@ from panelur.components.factor_results import (
 from panelur.factor._common_trends import mq_corrected, mq_filtered
 from panelur.factor._long_run import LongRunOptions
 from panelur.inference.combine import combine_probits
-from panelur.inference.laws import Empirical, Normal, pvalue
+from panelur.inference.laws import Empirical, pvalue
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.factors import principal_components
 from panelur.kernels.lags import choose_lags
 from panelur.results.markup import pvalue_phrase
-from panelur.results.report import Report, Variant
-from panelur.results.results import PanelUnitRootResults
 
 _LEVEL = 0.05
-_DESCRIPTIONS = {
-    "Pe": "standardised Fisher sum of the idiosyncratic ADF p-values",
-    "Ze": "standardised mean of those t-ratios",
-    "Ze+": "Ze, bias-corrected",
-    "Pa": "bias-corrected pooled root",
-    "Pb": "its t-ratio",
-    "PMSB": "pooled modified Sargan-Bhargava",
+STATISTICS = {
+    "Pe": ext.Statistic(
+        "standardised Fisher sum of the idiosyncratic ADF p-values", "right", ext.Normal()
+    ),
+    "Ze": ext.Statistic("standardised mean of those t-ratios", "left", ext.Normal()),
+    "Ze+": ext.Statistic("Ze, bias-corrected", "left", ext.Normal()),
+    "Pa": ext.Statistic("bias-corrected pooled root", "left", ext.Normal()),
+    "Pb": ext.Statistic("its t-ratio", "left", ext.Normal()),
+    "PMSB": ext.Statistic("pooled modified Sargan-Bhargava", "left", ext.Normal()),
 }
 _PLACES = {
     (True, True): "both",
@@ -66,42 +66,41 @@ class PANICResults(TestedFactorResults):
         return str(self._outcome.report.extras["nonstationarity"])
 
 
-class PANICAnalysis(LongRunOptions, FactorModel):
+class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
     """Pooled tests on the idiosyncratic parts, and tests on the factors."""
 
-    _results: ClassVar[type[PanelUnitRootResults]] = PANICResults
-    _assumption = ""
+    text = ext.Text(assumption="")
 
-    df_correction = Option(True)
+    df_correction = ext.Option(True)
 
     def _without_origin(self, parts: Decomposition) -> Array:
         """(R, T - 1, N) the idiosyncratic parts without their first value, which is zero."""
         e = parts.idiosyncratic
-        if not self._pattern.balanced:
-            e = np.where(np.arange(e.shape[1])[:, None] > self._pattern.first, e, np.nan)
+        if not self._sample.pattern.balanced:
+            e = np.where(np.arange(e.shape[1])[:, None] > self._sample.pattern.first, e, np.nan)
         return e[:, 1:]
 
-    def _unit_tests(self, e: Array) -> Values:
+    def _unit_tests(self, e: Array) -> ext.Computed:
         """The ADF tests of the idiosyncratic parts, and their combinations Pe and Ze."""
-        fit = self._adf(e, "n")
+        fit = self._sample.lags.adf(e, "n")
         t = fit.tvalue(self.df_correction)
         # With a trend the parts are tied to zero at both ends, and Dickey-Fuller's law fails.
         law = table("adf_n" if self.trend == "c" else "adf_bridge")
         where = (fit.df, fit.lags) if self.df_correction else (np.inf, 0)
         probits = law.probit(t, *where)
         mean, variance = (np.broadcast_to(m, t.shape).sum(axis=1) for m in law.moments(*where))
-        return {
-            "Pe": combine_probits(probits)["Pm"],
-            "Ze": (t.sum(axis=1) - mean) / np.sqrt(variance),
-            "unit_statistic": t,
-            "unit_asymptotic_pvalue": special.ndtr(probits),
-            "unit_lags": fit.lags,
-        }
+        return ext.Computed(
+            {
+                "Pe": combine_probits(probits)["Pm"],
+                "Ze": (t.sum(axis=1) - mean) / np.sqrt(variance),
+            },
+            units={"statistic": t, "asymptotic_pvalue": special.ndtr(probits), "lags": fit.lags},
+        )
 
-    def _pooled_tests(self, e: Array, end_points: bool = True) -> Values:
+    def _pooled_tests(self, e: Array, end_points: bool = True) -> ext.Computed:
         """Pa, Pb and PMSB. Each unit's sums are scaled by its own number of differences."""
-        steps, periods = np.diff(e, axis=1), self._pattern.counts - 1
-        lagged = zero_filled(e[:, :-1] if self._pattern.balanced else e[:, :-1] + 0 * steps)
+        steps, periods = np.diff(e, axis=1), self._sample.pattern.counts - 1
+        lagged = zero_filled(e[:, :-1] if self._sample.pattern.balanced else e[:, :-1] + 0 * steps)
         squares, products = dot(lagged, lagged), dot(lagged, zero_filled(steps))
         slope = products.sum(axis=1) / squares.sum(axis=1)
         variances, long_runs = self._variances(steps - slope[:, None, None] * lagged, end_points)
@@ -120,18 +119,13 @@ class PANICAnalysis(LongRunOptions, FactorModel):
             root = score / information + 3 * variance / long_run
             spread_b = 6 / 5 * fourth * variance**2 / long_run**3
             spread_a, mean, spread = 6 * spread_b / long_run, 1 / 6, 1 / 45
-        return {
-            "Pa": root_n * root / np.sqrt(spread_a),
-            "Pb": root_n * root * np.sqrt(information / spread_b),
-            "PMSB": root_n * (second_moment - mean * long_run) / np.sqrt(spread * fourth),
-        }
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            name: Variant(text, "right" if name == "Pe" else "left", Normal())
-            for name, text in _DESCRIPTIONS.items()
-            if name in observed
-        }
+        return ext.Computed(
+            {
+                "Pa": root_n * root / np.sqrt(spread_a),
+                "Pb": root_n * root * np.sqrt(information / spread_b),
+                "PMSB": root_n * (second_moment - mean * long_run) / np.sqrt(spread * fourth),
+            }
+        )
 
     def _test_factors(self) -> tuple[list[dict[str, Any]], dict[str, int]]:
         """The tests on the factors, and the number of common trends by each; the first decides."""
@@ -140,7 +134,7 @@ class PANICAnalysis(LongRunOptions, FactorModel):
             return [], {}
         # Orthonormal differences make the tests free of each factor's scale.
         factors = principal_components(np.diff(self._parts.factors, axis=1), count)[0].cumsum(1)
-        nperiods, data, plan = factors.shape[1], ADF(factors, self.trend), self._lag_plan
+        nperiods, data, plan = factors.shape[1], ADF(factors, self.trend), self._sample.lags
         orders = np.full(count, plan.orders.max())
         lags = int((choose_lags(data, plan.rule, orders) if plan.rule else orders).max())
         rows, trends = [], {}
@@ -166,14 +160,16 @@ class PANICAnalysis(LongRunOptions, FactorModel):
                     break
         return rows, trends
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         report.details["Variance"] = self._describe_variances()
         rows, trends = self._test_factors()
         report.extras["factor_tests"], tables = tabulate_factor_tests(rows)
         report.tables += tables
-        law = Normal() if draws is None else Empirical(draws[self.variant])
-        p = pvalue(law, observed[self.variant], self._variants(observed)[self.variant].tail)
+        law = ext.Normal() if draws is None else Empirical(draws.statistics[self.variant])
+        p = pvalue(law, observed.statistics[self.variant], self.tail)
         test, count = next(iter(trends.items()), ("", 0))
         place = _PLACES[count > 0, bool(p > _LEVEL)]
         report.extras |= {"common_trends": count, "nonstationarity": place}

@@ -5,16 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_model import ComponentModel
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.factor._own_lags import net_of_lags
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.factors import regress, root_mean_squares
-from panelur.results.report import Variant
 
 
 class FactorIV(ComponentModel):
@@ -67,21 +65,26 @@ class FactorIV(ComponentModel):
     0.01
     """
 
-    _title = "Instrumented factor"
+    text = ext.Text(title="Instrumented factor")
     evidence = "reconstruction"
     unbalanced = False
-    variants = ("t", "t-recursive")
+    statistics = {
+        "t": ext.Statistic("pooled t-ratio on the cumulated residuals", "left", ext.Normal()),
+        "t-recursive": ext.Statistic(
+            "that on the recursively adjusted levels", "left", ext.Normal()
+        ),
+    }
 
-    instruments: Option[Any] = Option("components")
-    _weights: pd.DataFrame | None = None
+    instruments: ext.Option[Any] = ext.Option("components")
+    _weights: pd.DataFrame | None
 
-    def _configure(self) -> None:
-        super()._configure()
-        if self.trend == "ct" and "variant" not in self._given:
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
+        if self.trend == "ct" and "variant" not in request.given:
             self.variant = "t-recursive"
         given = self.instruments
         if isinstance(given, str) and given == "components":
-            return
+            return needs
         named = isinstance(given, str) and given == "constant"
         if not (named or isinstance(given, pd.Series | pd.DataFrame)):
             raise SpecificationError(
@@ -89,18 +92,20 @@ class FactorIV(ComponentModel):
                 f"by unit; not {given if isinstance(given, str) else type(given).__name__!r}."
             )
         for name in ("factors", "max_factors", "standardize"):
-            if name in self._given:
+            if name in request.given:
                 raise SpecificationError(f'{name} applies only to instruments="components".')
         self.factors = 1 if named or given.ndim == 1 else given.shape[1]
+        return needs
 
-    def _check_room(self) -> None:
+    def _check_room(self, sample: ext.Sample) -> None:
         if isinstance(self.instruments, str) and self.instruments == "components":
-            return super()._check_room()
-        room, cause = self._room()
+            self._weights = None
+            return super()._check_room(sample)
+        room, cause = self._room(sample)
         if not 0 < self.factors <= room:
             raise SpecificationError(f"Cannot use {self.factors} instrument(s): {cause}")
         self._weights = _aligned(self.instruments, self.panel.entities)
-        d, weights = self._differences(self._y[None]), self._weights.to_numpy()
+        d, weights = self._differences(sample.y[None]), self._weights.to_numpy()
         averages = (d[0] @ weights) / (root_mean_squares(d)[0] @ np.abs(weights) + 1e-300)
         if np.linalg.svd(averages, compute_uv=False).min() < 1e-6:
             raise PanelDataError(
@@ -108,7 +113,7 @@ class FactorIV(ComponentModel):
                 "redundant instrument, and do not remove period means beforehand."
             )
 
-    def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
+    def _fit_factors(self, d: Array, x: Array | None = None) -> tuple[Array, Array, Array]:
         if self._weights is None:
             return super()._fit_factors(d)
         factors = d @ self._weights.to_numpy() / d.shape[2]
@@ -122,25 +127,19 @@ class FactorIV(ComponentModel):
             return super()._describe_factors()
         return "averages weighted by the instruments"
 
-    def _statistics(self, y: Array) -> Values:
-        e = self._decompose(y).idiosyncratic
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        e = self._decompose(batch.y).idiosyncratic
         steps, lags = np.diff(e, axis=1), self.select_lags(e)
         detrended = recursive_adjust(e, self.trend)[0][:, 1:]
         if self.trend == "ct":
             steps, detrended = _recursively_demeaned(steps), detrended[:, 1:]
-        values = {"unit_lags": lags}
+        values = {}
         for name, regressor in (("t", cumulate(steps) - steps), ("t-recursive", detrended)):
             level, shocks = net_of_lags(regressor, steps, lags, constant=False)
             variance = dot(shocks, shocks) / (steps.shape[1] - lags)
             products, squares = (dot(level, x) / variance for x in (shocks, level))
             values[name] = products.sum(axis=1) / np.sqrt(squares.sum(axis=1))
-        return values
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "t": Variant("pooled t-ratio on the cumulated residuals", "left", Normal()),
-            "t-recursive": Variant("that on the recursively adjusted levels", "left", Normal()),
-        }
+        return ext.Computed(values, units={"lags": lags})
 
 
 def _recursively_demeaned(d: Array) -> Array:

@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.components.factor_model import ComponentModel
+from panelur import extend as ext
+from panelur.components.factor_model import ComponentModel, with_law
 from panelur.factor._long_run import LongRunOptions
-from panelur.inference.laws import ChiSquared, Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.factors import factor_precision
-from panelur.results.report import Report, Variant
 
 
-class FactorUMP(LongRunOptions, ComponentModel):
+class FactorUMP(LongRunOptions, ComponentModel, without=ext.LAGS):
     r"""The asymptotically most powerful test on a panel with common factors.
 
     The null is that every idiosyncratic part has a unit root; the alternative, that their roots
@@ -60,14 +58,18 @@ class FactorUMP(LongRunOptions, ComponentModel):
     0.01
     """
 
-    _title = "Optimal (UMP) factor"
+    text = ext.Text(title="Optimal (UMP) factor")
     evidence = "reconstruction"
     trends = ("c",)
     unbalanced = False
-    variants = ("t-emp", "t", "Q")
-    _uses_lags = False
+    statistics = {
+        "t-emp": ext.Statistic("the score over its observed standard error", "left", ext.Normal()),
+        "t": ext.Statistic("the score over its limiting standard error", "left", ext.Normal()),
+        "Q": ext.Statistic("weighted square of the whole sample's change", "left"),
+    }
 
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
         parts, (nperiods, nentity) = self._decompose(y), (y.shape[1] - 1, y.shape[2])
         # The projection removes the common part anyway, and without it fewer digits cancel.
         z = parts.idiosyncratic
@@ -77,20 +79,20 @@ class FactorUMP(LongRunOptions, ComponentModel):
         bias = ((1 - variances / long_runs) / 2).sum(axis=1)
         score = (dot(weighted[:, :-1], steps).sum(axis=1) / nperiods - bias) / np.sqrt(nentity)
         information = dot(weighted[:, :-1], z[:, :-1]).mean(axis=1) / nperiods**2
-        return {
-            "t-emp": score / np.sqrt(information),
-            "t": np.sqrt(2) * score,
-            "Q": (weighted[:, -1] * z[:, -1]).sum(axis=1) / nperiods,
-        }
+        return ext.Computed(
+            {
+                "t-emp": score / np.sqrt(information),
+                "t": np.sqrt(2) * score,
+                "Q": (weighted[:, -1] * z[:, -1]).sum(axis=1) / nperiods,
+            }
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        law = ChiSquared(self.panel.nentity - int(self._parts.counts[0]))
-        return {
-            "t-emp": Variant("the score over its observed standard error", "left", Normal()),
-            "t": Variant("the score over its limiting standard error", "left", Normal()),
-            "Q": Variant("weighted square of the whole sample's change", "left", law),
-        }
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        law = ext.ChiSquared(self.panel.nentity - int(self._parts.counts[0]))
+        return with_law(super().describe(observed), "Q", law)
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         report.details["Variance"] = self._describe_variances()

@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
+from panelur import extend as ext
 from panelur.components.factor_model import ComponentModel
 from panelur.factor._long_run import LongRunOptions
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor, detrend
 from panelur.kernels.factors import estimate_factors, factor_precision
-from panelur.results.report import Report, Variant
 
 
-class MoonPerron(LongRunOptions, ComponentModel):
+class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
     r"""Moon and Perron's bias-corrected pooled root, with the factors projected out.
 
     The null is that every unit has a unit root, the shocks having common factors; the alternative,
@@ -61,15 +59,17 @@ class MoonPerron(LongRunOptions, ComponentModel):
     0.01
     """
 
-    _title = "Moon-Perron"
+    text = ext.Text(title="Moon-Perron")
     evidence = "formula"
     trends = ("c", "ct", "n")
     unbalanced = False
-    variants = ("tb", "ta")
-    _uses_lags = False
+    statistics = {
+        "tb": ext.Statistic("t-ratio of the bias-corrected pooled root", "left", ext.Normal()),
+        "ta": ext.Statistic("that root, standardised", "left", ext.Normal()),
+    }
 
-    def _statistics(self, y: Array) -> Values:
-        d = self._differences(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, d = batch.y, self._differences(batch.y)
         z = anchor(y, self.trend) / self._scale(d)
         lagged, steps = z[:, :-1], np.diff(z, axis=1)
         if self.trend == "ct":
@@ -87,24 +87,20 @@ class MoonPerron(LongRunOptions, ComponentModel):
         projected, (nperiods, nentity) = factor_precision(lagged, loadings, ones), d.shape[1:]
         squares = dot(projected, lagged).sum(axis=1)
         root = (dot(projected, steps).sum(axis=1) - nentity * nperiods * bias) / squares
-        return {
+        statistics = {
             "tb": root * np.sqrt(spread_b * squares * long_run / fourth),
             "ta": np.sqrt(nentity) * nperiods * root * long_run / np.sqrt(spread_a * fourth),
-            "root": 1 + root,
         }
+        return ext.Computed(statistics, extras={"root": 1 + root})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "tb": Variant("t-ratio of the bias-corrected pooled root", "left", Normal()),
-            "ta": Variant("that root, standardised", "left", Normal()),
-        }
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         report.details["Variance"] = self._describe_variances()
         if self.trend == "ct":
             report.notes.append(
                 "With a trend this test has very little power, so failing to reject says little. "
                 "Prefer PANIC or CIPS."
             )
-        report.details["Pooled root"] = f"{observed['root']:.4f} (bias-corrected)"
+        report.details["Pooled root"] = f"{observed.extras['root']:.4f} (bias-corrected)"

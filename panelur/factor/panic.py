@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_model import ComponentModel
 from panelur.errors import SpecificationError
-from panelur.factor._panic_base import PANICAnalysis
+from panelur.factor._panic_base import STATISTICS, PANICAnalysis
 from panelur.kernels.arrays import dot, zero_filled
 
 # Westerlund and Larsson's (2009) bias of Ze per factor: a constant, and the polynomial in j / T
@@ -109,9 +109,9 @@ class PANIC(PANICAnalysis, ComponentModel):
     """
 
     evidence = "peer"
-    variants = ("Pe", "Ze", "Ze+", "Pa", "Pb", "PMSB")
+    statistics = STATISTICS
 
-    end_points = Option(True)
+    end_points = ext.Option(True)
 
     def defactor(self, y: Array) -> Array:
         """The idiosyncratic parts of a panel (T, N) or a batch, with the factors estimated anew.
@@ -121,19 +121,20 @@ class PANIC(PANICAnalysis, ComponentModel):
         y = np.asarray(y, float)
         return self.defactor(y[None])[0] if y.ndim == 2 else self._decompose(y).idiosyncratic
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
         if self.variant == "Ze+" and self.trend != "c":
             raise SpecificationError('The correction in Ze+ is known only for trend="c". Use "Ze".')
+        return needs
 
-    def _statistics(self, y: Array) -> Values:
-        parts = self._decompose(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        parts = self._decompose(batch.y)
         e = self._without_origin(parts)
         if self.standardize is True:
-            e = e / self._scale(self._differences(y))
+            e = e / self._scale(self._differences(batch.y))
         values = self._unit_tests(e) | self._pooled_tests(e, self.end_points)
         if self.trend == "c":
-            values["Ze+"] = values["Ze"] - _bias(parts.counts, e)
+            values.statistics["Ze+"] = values.statistics["Ze"] - _bias(parts.counts, e)
         return values
 
 

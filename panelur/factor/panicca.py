@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_count import thin_periods
 from panelur.errors import PanelDataError, listing
-from panelur.factor._panic_base import PANICAnalysis
+from panelur.factor._panic_base import STATISTICS, PANICAnalysis
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.factors import regress, root_mean_squares
 
@@ -56,18 +56,18 @@ class PANICCA(PANICAnalysis):
     """
 
     evidence = "formula"
-    variants = ("Pb", "Pa", "PMSB", "Pe", "Ze")
+    statistics = {name: STATISTICS[name] for name in ("Pb", "Pa", "PMSB", "Pe", "Ze")}
 
-    covariates: Option[Any] = Option(None)
+    covariates: ext.Option[Any] = ext.Option(None)
 
     def _factor_names(self) -> list[str]:
-        return [self.panel.name, *([] if self._x is None else self._covariate_names)]
+        return [self.panel.name, *self._sample.covariates]
 
     def _describe_factors(self) -> str:
         return "cross-section averages"
 
-    def _check_room(self) -> None:
-        names, panel, paired = self._factor_names(), self.panel, self._pattern.paired[1:]
+    def _check_room(self, sample: ext.Sample) -> None:
+        names, panel, paired = self._factor_names(), self.panel, sample.pattern.paired[1:]
         rows, present = paired.sum(axis=0), paired.sum(axis=1)
         if (typical := int(np.median(present))) < len(names) + 2:
             raise PanelDataError(
@@ -75,13 +75,13 @@ class PANICCA(PANICAnalysis):
                 f"{len(names) + 2}, and a typical period has {typical}. Use fewer covariates, or a "
                 "test for a small N, such as PalmSmeekesUrbain."
             )
-        self._notes += thin_periods(self, len(names) + 2)
+        sample.notes.extend(thin_periods(sample, len(names) + 2))
         if (short := rows < len(names) + 3).any():
             raise PanelDataError(
                 f"{len(names)} averages need {len(names) + 3} differences of every unit, and these "
                 f"have fewer: {listing(panel.entities[short])}. Remove them, or some covariates."
             )
-        values = self._y[..., None] if self._x is None else np.dstack([self._y, self._x])
+        values = sample.y[..., None] if sample.x is None else np.dstack([sample.y, sample.x])
         earlier = np.empty((len(present), 0))
         for name, variable in zip(names, np.moveaxis(values, 2, 0), strict=True):
             d = self._differences(variable[None])
@@ -101,15 +101,20 @@ class PANICCA(PANICAnalysis):
 
     def _average(self, d: Array) -> Array:
         """(R, T - 1) cross-section means; zero in the periods that have too few units."""
-        present = self._pattern.paired[1:].sum(axis=1)
+        present = self._sample.pattern.paired[1:].sum(axis=1)
         enough = present >= len(self._factor_names()) + 2
         return zero_filled(d).sum(axis=2) / np.where(enough, present, np.inf)
 
-    def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
-        others = [self._differences(x) for batch in covariates for x in np.moveaxis(batch, 3, 0)]
+    def _fit_factors(self, d: Array, x: Array | None = None) -> tuple[Array, Array, Array]:
+        others = [] if x is None else [self._differences(each) for each in np.moveaxis(x, 3, 0)]
         averages = np.stack([self._average(each) for each in (d, *others)], axis=2)
         return averages, regress(d, averages), np.full(len(d), averages.shape[2])
 
-    def _statistics(self, y: Array, *covariates: Array) -> Values:
-        e = self._without_origin(self._decompose(y, *covariates))
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        e = self._without_origin(self._decompose(batch.y, batch.x))
         return self._unit_tests(e) | self._pooled_tests(e)
+
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        described = super().describe(observed)
+        # The descriptions refer to each other, in PANIC's order.
+        return {name: described[name] for name in STATISTICS | described if name in described}

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.components.factor_model import FactorModel
-from panelur.inference.combine import combination_laws, combine_probits
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.components.factor_model import FactorModel, combinations, with_law
+from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor
 from panelur.kernels.factors import common_part, principal_components
-from panelur.results.report import Variant
 
 _ITERATIONS = 60
 # The least share of a unit's variance that is left to its own part.
@@ -58,19 +58,19 @@ class PhillipsSul(FactorModel):
     0.01
     """
 
-    _title = "Phillips-Sul"
+    text = ext.Text(title="Phillips-Sul")
     evidence = "reconstruction"
     unbalanced = False
-    variants = ("Z", "P")
+    statistics = combinations("Z", "P")
 
     def _moments(self, y: Array) -> tuple[Array, Array]:
         """(R, N) the loadings and the idiosyncratic variances."""
         data = ADF(y, self.trend)
-        fit = data.fit(self._choose_lags(data), terms=1)
+        fit = data.fit(self._sample.lags.choose(data), terms=1)
         residuals = np.nan_to_num(fit.residuals(level=False), copy=False)
         return _one_factor(residuals / np.sqrt(fit.nobs)[:, None])
 
-    def _fit_factors(self, d: Array, *covariates: Array) -> tuple[Array, Array, Array]:
+    def _fit_factors(self, d: Array, x: Array | None = None) -> tuple[Array, Array, Array]:
         loadings, variances = self._moments(np.pad(d, ((0, 0), (1, 0), (0, 0))).cumsum(axis=1))
         weights = loadings / variances
         factor = d @ (weights / (weights * loadings).sum(axis=1, keepdims=True))[..., None]
@@ -79,7 +79,8 @@ class PhillipsSul(FactorModel):
     def _describe_factors(self) -> str:
         return "by the method of moments"
 
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
         loadings, variances = self._moments(y)
         scaled = anchor(y, self.trend) / np.sqrt(variances)[:, None]
         direction = loadings / np.sqrt(variances)
@@ -88,14 +89,15 @@ class PhillipsSul(FactorModel):
         mirror = direction + np.sign(direction) * pivot
         mirror /= np.linalg.norm(mirror, axis=1, keepdims=True)
         scaled -= 2 * common_part(scaled @ mirror[..., None], mirror[..., None])
-        fit = self._adf(scaled)
+        fit = batch.sample.lags.adf(scaled, self.trend)
         probits = table(f"adf_{self.trend}").probit(fit.tvalue(), fit.df, fit.lags)
         combined = combine_probits(probits[~pivot].reshape(len(y), -1))
-        return {"Z": combined["Z"], "P": combined["P"], "unit_lags": fit.lags}
+        return ext.Computed({"Z": combined["Z"], "P": combined["P"]}, units={"lags": fit.lags})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        laws = combination_laws(self.panel.nentity - 1)
-        return {name: Variant(*laws[name]) for name in self.variants}
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        return with_law(
+            super().describe(observed), "P", ext.ChiSquared(2 * (self.panel.nentity - 1))
+        )
 
 
 def _loads_most(y: Array, direction: Array) -> Array:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_model import ComponentModel
 from panelur.components.factor_null import walk_law
 from panelur.components.factor_results import (
@@ -11,16 +12,14 @@ from panelur.components.factor_results import (
     tabulate_factor_tests,
 )
 from panelur.factor._own_lags import net_of_lags
-from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS, anchor
 from panelur.kernels.factors import common_part, estimate_factors, factor_precision
 from panelur.kernels.lags import choose_lags
-from panelur.results.report import Report, Variant
 
 
-class Sul(ComponentModel):
+class Sul(ComponentModel, results=TestedFactorResults):
     r"""Sul's pooled GLS t-test with recursive mean adjustment.
 
     The null is that every idiosyncratic part has a unit root; the alternative, that they share a
@@ -65,10 +64,10 @@ class Sul(ComponentModel):
 
     evidence = "reconstruction"
     unbalanced = False
-    variants = ("t",)
-    _results = TestedFactorResults
+    statistics = {"t": ext.Statistic("pooled GLS t-ratio", "left", ext.Normal())}
 
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
         d, lags = self._differences(y), self.select_lags(y)
         level, steps = _adjusted(y / self._scale(d), self.trend, lags)
         factors, loadings = estimate_factors(steps, self._count(d))
@@ -79,16 +78,15 @@ class Sul(ComponentModel):
         variances = dot(rest, rest) / steps.shape[1] * scale
         weighted = factor_precision(level, loadings, variances, finite=True)
         t = dot(weighted, steps).sum(axis=1) / np.sqrt(dot(weighted, level).sum(axis=1))
-        return {"t": t, "unit_lags": lags}
+        return ext.Computed({"t": t}, units={"lags": lags})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"t": Variant("pooled GLS t-ratio", "left", Normal())}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
-        mean, plan = anchor(self._y[None], self.trend).mean(axis=2, keepdims=True), self._lag_plan
-        rows = []
-        if np.ptp(mean) > 1e-9 * np.ptp(anchor(self._y[None], self.trend)):
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
+        levels, plan = anchor(self._sample.y[None], self.trend), self._sample.lags
+        mean, rows = levels.mean(axis=2, keepdims=True), []
+        if np.ptp(mean) > 1e-9 * np.ptp(levels):
             orders = plan.orders.max(keepdims=True)
             chosen = choose_lags(ADF(mean, self.trend), plan.rule, orders) if plan.rule else orders
             arguments = (self.trend, int(chosen.max()))

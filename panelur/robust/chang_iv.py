@@ -4,17 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Number, Option, Whole
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_count import CountsFactors, differences
 from panelur.errors import SpecificationError
-from panelur.inference.laws import Normal
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, difference, dot, shift, zero_filled
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.factors import common_part, root_mean_squares
 from panelur.kernels.walks import Walk
-from panelur.results.report import Report, Variant
 from panelur.robust._contour import contour_t, default_contour, horizon
 from panelur.robust._instruments import iv_tvalue
 from panelur.robust._prewhitening import demean_recursively, usable_rows
@@ -96,62 +94,62 @@ class ChangIV(CountsFactors):
     True
     """
 
-    _title = "Chang nonlinear IV"
+    text = ext.Text(title="Chang nonlinear IV")
     evidence = "peer"
     trends = ("n", "c", "ct")
-    variants = ("S",)
+    statistics = {"S": ext.Statistic("standardised mean of the IV t-ratios", "left", ext.Normal())}
 
-    decay = Option(3.0, Number(0, strict=True))
-    df_correction = Option(False)
-    window = Option("series", "series", "regression")
-    contour: Option[Any] = Option(False, Number(0, strict=True))
-    contour_seed = Option(0, Whole())
+    decay = ext.Option(3.0, ext.Number(0, strict=True))
+    df_correction = ext.Option(False)
+    window = ext.Option("series", "series", "regression")
+    contour: ext.Option[Any] = ext.Option(False, ext.Number(0, strict=True))
+    contour_seed = ext.Option(0, ext.Whole())
 
     def _standardises(self) -> bool:
         return True
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
         if self.contour:
             ignored, reason = ["decay", "df_correction", "window", "convention"], "with contour"
         else:
             ignored, reason = ["contour_seed"], "without contour"
         for name in ignored:
-            if name in self._given:
+            if name in request.given:
                 raise SpecificationError(f"{name} does not apply {reason}. Leave it out.")
         if self.window == "regression" and self.trend != "c":
             raise SpecificationError(
                 'window="regression", which convention="pdr" sets, needs trend="c". pdR always '
                 "demeans recursively, and its cases with further terms are miscentred."
             )
-        if self.factors:
-            self.dependence = "factor"  # type: ignore[misc]
+        self.dependence = "factor" if self.factors else type(self).dependence  # type: ignore[misc]
+        return needs
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
         if self.factors:
-            self._check_room()
-            self._check_count(int(self._count(differences(self._y[None], self.trend))[0]))
+            self._check_room(sample)
+            self._check_count(sample, int(self._count(differences(sample.y[None], self.trend))[0]))
         if self.contour:
-            rows = self._pattern.rows()
+            rows = sample.pattern.rows()
             constants = default_contour(rows) if self.contour is True else self.contour
             self._bounds = constants * rows**2.0
             shape = (horizon(constants, rows) + 1, len(rows))
             self._uniforms = np.random.default_rng(self.contour_seed).random(shape)
 
-    def _statistics(self, y: Array) -> Values:
-        values: Values = {}
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, shares, extras = batch.y, {}, {}
         if self.factors:
-            y, values["factors"] = self._defactor(y)
+            y, extras["factors"] = self._defactor(y, batch.sample.pattern.observed)
         lags = self.select_lags(y)
         if self.contour:
             walk = Walk.of(ADF(y, self.trend), lags)
-            t, values["unit_artificial_share"] = contour_t(
+            t, shares["artificial_share"] = contour_t(
                 walk, self.trend, self._bounds, self._uniforms
             )
         else:
             t = self._unit_t(y, lags)
         mean = t.sum(axis=1) / np.sqrt(y.shape[2])
-        return {"S": mean, "unit_statistic": t, "unit_lags": lags, **values}
+        return ext.Computed({"S": mean}, {"statistic": t, "lags": lags, **shares}, extras)
 
     def _unit_t(self, y: Array, lags: Array) -> Array:
         usable = usable_rows(y, lags)
@@ -166,7 +164,7 @@ class ChangIV(CountsFactors):
         instrument = level * np.exp(distance * (-self.decay / spread)[:, None])
         return iv_tvalue(instrument, level, d, lags, usable, df_correction=self.df_correction)
 
-    def _defactor(self, y: Array) -> tuple[Array, Array]:
+    def _defactor(self, y: Array, observed: Array) -> tuple[Array, Array]:
         """The cumulated idiosyncratic differences, and each panel's number of factors."""
         d = differences(y, self.trend)
         factors, loadings, counts = self._fit_factors(d)
@@ -174,22 +172,19 @@ class ChangIV(CountsFactors):
         # A unit that the factors explain entirely is left with rounding noise, not a series.
         own = np.where(dot(own, own)[:, None] > 1e-12 * len(own[0]), own, 0.0)
         levels = cumulate(np.pad(own, ((0, 0), (1, 0), (0, 0))))
-        return np.where(self._pattern.observed, levels, np.nan), counts
+        return np.where(observed, levels, np.nan), counts
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"S": Variant("standardised mean of the IV t-ratios", "left", Normal())}
-
-    def _hypotheses(self) -> tuple[str, str]:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         if self.factors:
-            return "All idiosyncratic parts have a unit root", "Some of them are stationary"
-        return super()._hypotheses()
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        if self.factors:
-            report.details["Factors"] = f"{observed['factors']} ({self._describe_factors()})"
+            null = "All idiosyncratic parts have a unit root"
+            report.hypotheses = (null, "Some of them are stationary")
+            count = observed.extras["factors"]
+            report.details["Factors"] = f"{count} ({self._describe_factors()})"
             report.notes.append("The factors are removed, not tested: they may have unit roots.")
         if self.contour:
-            share = observed["unit_artificial_share"].mean()
+            share = observed.units["artificial_share"].mean()
             report.details["Contour"] = (
                 f"{share:.0%} of periods artificial, seed {self.contour_seed}"
             )

@@ -1,21 +1,28 @@
 """Bai and Ng's stationarity tests on common and idiosyncratic parts."""
 
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.options import Number, Option
-from panelur.components.factor_model import ComponentModel, describe_variance
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.components.factor_model import (
+    ComponentModel,
+    combinations,
+    describe_variance,
+    with_law,
+)
 from panelur.components.factor_results import (
     TestedFactorResults,
     factor_test,
     tabulate_factor_tests,
 )
+from panelur.components.long_run import NeweyWestModel
 from panelur.errors import listing, warn
-from panelur.inference.combine import combination_laws, combine_probits
+from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
@@ -23,15 +30,14 @@ from panelur.kernels.kpss import partial_sum_squares
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.prewhitened import andrews_bandwidth, whiten
 from panelur.kernels.variance import (
-    KERNELS,
     long_run_variance,
-    newey_west_bandwidth,
     schwert_bandwidth,
 )
-from panelur.results.report import Report, Variant
 
 
-class BaiNgStationarity(ComponentModel):
+class BaiNgStationarity(
+    NeweyWestModel, ComponentModel, without=ext.LAGS, results=TestedFactorResults
+):
     r"""Bai and Ng's KPSS tests on the idiosyncratic parts and on the common factors.
 
     The null is that every idiosyncratic part is stationary; the alternative, that some have a unit
@@ -79,49 +85,44 @@ class BaiNgStationarity(ComponentModel):
     True
     """
 
-    _title = "Bai-Ng"
+    text = ext.Text(title="Bai-Ng", assumption="")
     null = "stationarity"
     evidence = "reconstruction"
-    variants = ("Pm", "P")
-    _uses_lags = False
-    _unit_tail = "right"
-    _results = TestedFactorResults
-    _assumption = ""
+    statistics = combinations("Pm", "P")
 
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", "newey-west", Number(0))
-    prewhiten = Option(True)
+    prewhiten = ext.Option(True)
 
     def _kpss(self, x: Array) -> Array:
-        residuals, counts, bandwidth = self.detrend(x), Pattern.of(x).counts, self.bandwidth
+        residuals, counts = self.detrend(x), Pattern.of(x).counts
         white, colour = residuals, np.ones(1)
         if self.prewhiten:
             # Without the cap, the variance of a random walk would grow with the numerator.
             white, colour = whiten(residuals, 1 - 1 / np.sqrt(counts))
-        if bandwidth == "auto" and self.prewhiten:
-            bandwidth = np.maximum(andrews_bandwidth(whiten(residuals)[0], self.kernel), 0)
-        elif bandwidth == "auto":
-            bandwidth = schwert_bandwidth(counts)
-        elif bandwidth == "newey-west":
-            bandwidth = newey_west_bandwidth(white, self.kernel)
+
+        def automatic() -> Any:
+            if self.prewhiten:
+                return np.maximum(andrews_bandwidth(whiten(residuals)[0], self.kernel), 0)
+            return schwert_bandwidth(counts)
+
+        bandwidth = self._bandwidth(automatic, white)
         variance = long_run_variance(white, self.kernel, bandwidth, truncate=True) * colour
         variance = np.where(variance > 0, variance, np.nan) * counts / (counts - TERMS[self.trend])
         return partial_sum_squares(residuals) / variance
 
-    def _statistics(self, y: Array) -> Values:
-        kpss = self._kpss(self._decompose(y).idiosyncratic)
-        probits = -table(f"kpss_{self.trend}").probit(kpss, self._pattern.counts)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        kpss = self._kpss(self._decompose(batch.y).idiosyncratic)
+        probits = -table(f"kpss_{self.trend}").probit(kpss, batch.sample.pattern.counts)
         combined = combine_probits(probits)
-        return {
-            "Pm": combined["Pm"],
-            "P": combined["P"],
-            "unit_statistic": kpss,
-            "unit_asymptotic_pvalue": special.ndtr(probits),
-        }
+        return ext.Computed(
+            {"Pm": combined["Pm"], "P": combined["P"]},
+            units={"statistic": kpss, "asymptotic_pvalue": special.ndtr(probits)},
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        laws = combination_laws(self.panel.nentity)
-        return {name: Variant(*laws[name]) for name in self.variants}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), unit_tail="right")
+
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        return with_law(super().describe(observed), "P", ext.ChiSquared(2 * self.panel.nentity))
 
     def _test_factors(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
         """Each factor's KPSS test and ADF test."""
@@ -129,7 +130,7 @@ class BaiNgStationarity(ComponentModel):
         if not names:
             return []
         law = table(f"kpss_{self.trend}").law(self.panel.nperiods)
-        fit = ADF(factors, self.trend).fit(self._sieve_lags(factors[0]))
+        fit = ADF(factors, self.trend).fit(ext.sieve_lags(self, factors[0]))
         kpss, t, adf = self._kpss(factors)[0], fit.tvalue()[0], table(f"adf_{self.trend}")
         return [
             (
@@ -145,8 +146,10 @@ class BaiNgStationarity(ComponentModel):
             for k, name in enumerate(names)
         ]
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         automatic = "Andrews' bandwidth" if self.prewhiten else "Schwert's bandwidth"
         report.details["Variance"] = describe_variance(
             self.kernel, self.bandwidth, automatic, self.prewhiten

@@ -1,28 +1,29 @@
 """Harris, Leybourne and McCabe's stationarity test."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Number, Option, Whole
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_count import CountsFactors, differences
+from panelur.components.long_run import KernelModel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import cumulate, zero_filled
 from panelur.kernels.detrend import polynomial, unit_bases
 from panelur.kernels.factors import (
     common_part,
     root_mean_squares,
 )
-from panelur.kernels.variance import KERNELS, long_run_variance, schwert_bandwidth
-from panelur.results.report import Report, Variant
+from panelur.kernels.variance import long_run_variance, schwert_bandwidth
 
-_MIN_PRODUCTS = 3
+_MIN_PERIODS, _MIN_PRODUCTS = 8, 3
+_SUM = "standardised sum of the autocovariances at {}, bias-corrected"
 
 
-class HarrisLeybourneMcCabe(CountsFactors):
+class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
     r"""The sum of the units' autocovariances at a long lag, which vanish if they are stationary.
 
     The null is that every unit is stationary around its deterministic terms; the alternative,
@@ -79,55 +80,52 @@ class HarrisLeybourneMcCabe(CountsFactors):
     True
     """
 
-    _title = "Harris-Leybourne-McCabe"
+    text = ext.Text(title="Harris-Leybourne-McCabe")
     null = "stationarity"
     evidence = "formula"
     dependence = "any"
     trends = ("c", "ct")
-    variants = ("S",)
-    _uses_lags = False
-    _unit_tail = "right"
+    statistics = {"S": ext.Statistic(_SUM.format("a long lag"), "right", ext.Normal())}
 
-    autocovariance_lag: Option[int | None] = Option(None, Whole(1))
-    kernel = Option("bartlett", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", Number(0))
+    autocovariance_lag: ext.Option[int | None] = ext.Option(None, ext.Whole(1))
 
-    def _min_periods(self) -> int:
-        return 8
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=_MIN_PERIODS, screen=self._screen)
 
-    def _unusable(self, y: Array, orders: Array | None) -> Array:
+    def _screen(self, y: Array, orders: Array | None) -> Array:
         observed = ~np.isnan(y)
         counts = observed.sum(axis=0)
-        length = np.median(counts[counts >= self._min_periods()])
+        length = np.median(counts[counts >= _MIN_PERIODS])
         self._lag = lag = self.autocovariance_lag or int(np.sqrt(3 * length))
-        automatic = self.bandwidth == "auto"
-        self._bandwidth = float(schwert_bandwidth(length, 12) if automatic else self.bandwidth)
+        self._width = float(self._bandwidth(lambda: schwert_bandwidth(length, 12)))
         few = (observed[lag:] & observed[:-lag]).sum(axis=0) < _MIN_PRODUCTS
         return np.where(few, f"too short for autocovariance_lag={lag}", "").astype(object)
 
-    def _prepare(self) -> None:
-        pattern = self._pattern
+    def prepare(self, sample: ext.Sample) -> None:
+        pattern = sample.pattern
         self._bases = unit_bases(polynomial(pattern.nperiods, self.trend), pattern.observed)
         if self.factors:
-            self._prepare_factors()
+            self._prepare_factors(sample)
 
-    def _prepare_factors(self) -> None:
+    def _prepare_factors(self, sample: ext.Sample) -> None:
         nentity = self.panel.nentity
-        if not self._pattern.balanced:
+        if not sample.pattern.balanced:
             raise PanelDataError(
                 "The factor version of HarrisLeybourneMcCabe needs a balanced panel. Set balance=, "
                 "or leave factors out."
             )
-        self._check_room()
+        self._check_room(sample)
         self._bases = self._bases[:, :, :1]
-        parts, counts = self._split(self._y[None])
-        exact = np.ptp(parts[0, :, :nentity], axis=0) < 1e-8 * np.ptp(self.detrend(self._y), axis=0)
+        parts, counts = self._split(sample.y[None])
+        exact = np.ptp(parts[0, :, :nentity], axis=0) < 1e-8 * np.ptp(
+            self.detrend(sample.y), axis=0
+        )
         if exact.any():
             raise PanelDataError(
                 f"The factors explain the units {listing(self.panel.entities[exact])} exactly. Are "
                 "they copies or sums of other units? Remove them, or use fewer factors."
             )
-        self._check_count(int(counts[0]))
+        self._check_count(sample, int(counts[0]))
 
     def _split(self, y: Array) -> tuple[Array, Array]:
         """The idiosyncratic parts, then the factors (zero past a panel's count), and the counts."""
@@ -136,32 +134,41 @@ class HarrisLeybourneMcCabe(CountsFactors):
         steps = np.concatenate([d - common_part(factors, loadings), factors], axis=2)
         return cumulate(np.pad(steps, ((0, 0), (1, 0), (0, 0)))), counts
 
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
         series, counts = self._split(y) if self.factors else (y, np.zeros(len(y), np.int64))
         residuals = self.detrend(series)
         z = zero_filled(residuals / root_mean_squares(residuals))
-        variances = (long_run_variance(z * b, self.kernel, self._bandwidth) for b in self._bases)
+        variances = (long_run_variance(z * b, self.kernel, self._width) for b in self._bases)
         corrections = y.shape[1] * sum(variances, np.zeros(1))
         products = z[:, self._lag :] * z[:, : -self._lag]
         # The panel's own sum goes in front, so that one pass serves it and the units.
         a = np.concatenate([products.sum(axis=2, keepdims=True), products[..., : y.shape[2]]], 2)
         c = np.column_stack([corrections.sum(axis=1), corrections[:, : y.shape[2]]])
-        scale = np.sqrt(a.shape[1] * long_run_variance(a, self.kernel, self._bandwidth))
+        scale = np.sqrt(a.shape[1] * long_run_variance(a, self.kernel, self._width))
         s = (a.sum(axis=1) + c) / scale
-        return {"S": s[:, 0], "unit_statistic": s[:, 1:], "factors": counts}
+        return ext.Computed({"S": s[:, 0]}, {"statistic": s[:, 1:]}, {"factors": counts})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        text = f"standardised sum of the autocovariances at lag {self._lag}, bias-corrected"
-        return {"S": Variant(text, "right", Normal())}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), unit_tail="right")
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._bandwidth:.3g}"
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        described = super().describe(observed)
+        if "S" in described:
+            described["S"] = replace(described["S"], description=_SUM.format(f"lag {self._lag}"))
+        return described
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._width:.3g}"
         if self.factors:
-            report.details["Factors"] = f"{observed['factors']} ({self._describe_factors()})"
+            count = observed.extras["factors"]
+            report.details["Factors"] = f"{count} ({self._describe_factors()})"
         if draws is None:
-            report.units["pvalue"] = Normal().sf(observed["unit_statistic"])
+            report.units["pvalue"] = ext.Normal().sf(observed.units["statistic"])
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         root, nperiods = (0.3, 60) if null else (1.0, 300)
         return simulate_panel(8, nperiods, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}

@@ -8,6 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import panelur as pur
+from panelur.base.traits import accepts
 from panelur.components.factor_null import walk_law
 from panelur.factor.sul import _single_t
 from panelur.inference.tables import table
@@ -225,7 +226,7 @@ def test_choi_follows_its_formula(trend):
 @pytest.mark.parametrize(("name", "trend"), CASES)
 def test_limit_laws(name, trend):
     cls = getattr(pur, name)
-    options = {k: v for k, v in {"factors": 1, "lags": 0}.items() if cls._accepts(k)}
+    options = {k: v for k, v in {"factors": 1, "lags": 0}.items() if accepts(cls, k)}
     # The detrended Moon-Perron root is biased unless T is far above N.
     shape = (25, 600) if (name, trend) == ("MoonPerron", "ct") else (40, 200)
     loadings = 1 if name == "Choi2006" else (1, 3)

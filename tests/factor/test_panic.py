@@ -7,6 +7,8 @@ from scipy import stats
 from statsmodels.tsa.adfvalues import mackinnonp
 
 import panelur as pur
+from panelur import extend as ext
+from panelur.base.model import sample_of
 from panelur.components.factor_null import walk_law
 from panelur.factor._common_trends import mq_corrected, mq_filtered
 from panelur.inference.schemes import SCHEMES, Scheme
@@ -54,9 +56,9 @@ def literal_combined(e, trend, lags):
 def test_pooled_statistics_match_panicr(case):
     trend = "ct" if case["options"]["demean"] else "c"
     model = pur.PANIC(load(case), trend=trend, factors=case["n_factors"], convention="panicr")
-    found = model._statistics(model._y[None])
+    found = ext.observe(model).statistics
     for name in ("Pa", "Pb", "PMSB"):
-        assert found[name][0] == pytest.approx(case[name], rel=1e-6)
+        assert found[name] == pytest.approx(case[name], rel=1e-6)
 
 
 @pytest.mark.filterwarnings("ignore::panelur.PanelDataWarning")
@@ -237,7 +239,8 @@ def test_without_factors_only_the_idiosyncratic_parts_are_tested():
 
 def test_resamples_keep_a_stationary_factor_and_integrate_the_rest():
     model = pur.PANIC(factor_panel(30, 200, root=0.3, factor_root=0), lags=0)
-    drawn = model._sampler(Scheme("sieve-wild")).draw(np.random.default_rng(0), 5)
+    null = model.resampling(sample_of(model)).null(Scheme("sieve-wild"))
+    drawn = null.draw(np.random.default_rng(0), 5)
     parts = model._decompose(drawn)
     assert np.median([adf_t(e, 0, "n") for e in parts.idiosyncratic[0].T]) > -1.5
     assert all(adf_t(factor[:, 0], 0, "c") < -6 for factor in parts.factors)
@@ -268,12 +271,13 @@ def test_missing_cells(cls, trend):
 @TRENDS
 def test_limit_laws_hold_with_ragged_ends(trend):
     model = pur.PANICCA(factor_panel(30, 150, trend, ragged=0.5), trend=trend, lags=0)
-    rng, shape = np.random.default_rng(0), (200, *model._y.shape)
+    sample = sample_of(model)
+    rng, shape = np.random.default_rng(0), (200, *sample.y.shape)
     # The factor is drawn afresh too: given one path of it, the laws are shifted by O(1 / T).
     shocks = rng.standard_normal(shape) + rng.standard_normal((*shape[:2], 1)) * np.linspace(
         1, 3, 30
     )
-    drawn = model._statistics(shocks.cumsum(axis=1) + 0 * model._y)
+    drawn = model.compute(ext.Batch(sample, shocks.cumsum(axis=1) + 0 * sample.y)).statistics
     for name in model.variants:
         assert_law(drawn[name], stats.norm(), 0.04)
 
@@ -339,3 +343,14 @@ def test_no_consecutive_differences_give_an_error_of_our_own():
     y = factor_panel(30, 30).mask(np.add.outer(np.arange(30), np.arange(30)) % 3 == 0)
     with pytest.raises(pur.PanelDataError, match="too incomplete"):
         pur.PANICCA(y, bandwidth="newey-west").fit("asymptotic")
+
+
+def test_a_subclass_that_turns_the_null_round_still_speaks_of_idiosyncratic_parts():
+    class Reversed(pur.PANIC, register=False):
+        null, tail = "stationarity", "right"
+
+        def statistic(self, y):
+            return self.defactor(y).var()
+
+    results = Reversed(factor_panel(10, 40), factors=1).fit(reps=19)
+    assert results.null_hypothesis.startswith("All idiosyncratic parts are stationary")

@@ -5,6 +5,8 @@ import pytest
 from scipy import special
 
 import panelur as pur
+from panelur import extend as ext
+from panelur.base.model import sample_of
 from panelur.robust.chang_song import odd_hermite
 from tests import reference
 from tests.laws import assert_textbook_laws
@@ -88,9 +90,10 @@ def test_a_criterion_that_chooses_its_maximum_is_pointed_out():
 
 def test_removing_the_factor_restores_the_normal_law():
     y = np.array([pur.simulate_panel(20, 60, factors=1, rng=seed) for seed in range(100)])
-    raw, clean = (pur.ChangIV(y[0], lags=0, factors=f)._statistics(y) for f in (0, "IC2"))
-    assert (clean["factors"] == 1).mean() > 0.9
-    assert raw["S"].std() > 1.5 and abs(clean["S"].std() - 1) < 0.25
+    models = (pur.ChangIV(y[0], lags=0, factors=f) for f in (0, "IC2"))
+    raw, clean = (model.compute(ext.Batch(sample_of(model), y)) for model in models)
+    assert (clean.extras["factors"] == 1).mean() > 0.9
+    assert raw.statistics["S"].std() > 1.5 and abs(clean.statistics["S"].std() - 1) < 0.25
 
 
 @pytest.mark.parametrize("constant", [0.02, 1.5])
