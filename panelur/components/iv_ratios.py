@@ -1,10 +1,19 @@
 """The panel statistics that Shin and Kang build from independent IV t-ratios."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.inference.combine import combine_probits
+
+#: The statistics, without the laws that depend on the number of units.
+RATIO_STATISTICS = {
+    "mean": ext.Statistic("standardised mean of the IV t-ratios", "left", ext.Normal()),
+    "P": ext.Statistic("inverse chi-squared", "right"),
+    "Wald": ext.Statistic("sum of the squared IV t-ratios", "right"),
+}
 
 
 def combine_ratios(t: Array) -> ext.Computed:
@@ -19,10 +28,9 @@ def combine_ratios(t: Array) -> ext.Computed:
 
 def ratio_variants(nentity: int) -> dict[str, ext.Statistic]:
     """The variants' descriptions and laws."""
-    return {
-        "mean": ext.Statistic("standardised mean of the IV t-ratios", "left", ext.Normal()),
-        "P": ext.Statistic("inverse chi-squared", "right", ext.ChiSquared(2 * nentity)),
-        "Wald": ext.Statistic("sum of the squared IV t-ratios", "right", ext.ChiSquared(nentity)),
+    return RATIO_STATISTICS | {
+        name: replace(RATIO_STATISTICS[name], law=ext.ChiSquared(df))
+        for name, df in (("P", 2 * nentity), ("Wald", nentity))
     }
 
 

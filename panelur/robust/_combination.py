@@ -5,22 +5,20 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.inference.tables import table
 
 
-def adf_probits(model: PanelModel, y: Array) -> tuple[Array, Values]:
+def unit_adf(batch: ext.Batch) -> tuple[Array, Values]:
     """The normal quantiles (R, N) of the units' ADF p-values, and the units' columns."""
-    fit = model._adf(y)
-    t = fit.tvalue()
-    probits = table(f"adf_{model.trend}").probit(t, fit.df, fit.lags)
-    return probits, unit_columns(t, probits, fit.lags)
+    fit = batch.adf()
+    probits = ext.adf_probits(fit, batch.sample.trend)
+    return probits, unit_columns(fit.tvalue(), probits, fit.lags)
 
 
 def unit_columns(t: Array, probits: Array, lags: Array) -> Values:
-    """The entries of ``_statistics`` that describe each unit's own test."""
-    return {"unit_statistic": t, "unit_asymptotic_pvalue": special.ndtr(probits), "unit_lags": lags}
+    """The columns that describe each unit's own test."""
+    return {"statistic": t, "asymptotic_pvalue": special.ndtr(probits), "lags": lags}
 
 
 def hartung(probits: Array, kappa: Any = 0.2) -> tuple[Array, Array]:

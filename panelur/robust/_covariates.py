@@ -1,17 +1,16 @@
 """What the tests with stationary covariates share: their options, columns and null."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option, Whole
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_count import require_overlap
 from panelur.data.screening import degenerate_units
 from panelur.errors import PanelDataError, SpecificationError, listing, warn
-from panelur.inference.nulls import Sampler, StationaryNull, UnitRootNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.nulls import Sampler
 from panelur.inference.sieve import recolour, shrink_roots
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
@@ -20,7 +19,6 @@ from panelur.kernels.detrend import DIFFERENCED, detrend
 from panelur.kernels.factors import principal_components
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import back_substitute, eliminate, gram
-from panelur.results.report import Report
 from panelur.robust._instruments import lagged_differences
 from panelur.robust._prewhitening import usable_rows
 
@@ -30,37 +28,37 @@ BUILT_IN = {
 }
 
 
-class CovariateModel(PanelModel):
+class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
     """The base of the tests that add covariates to each unit's ADF regression."""
 
     trends = ("c", "ct")
-    _takes_time_effects = False
 
-    covariates: Option[Any] = Option("mean")
-    covariate_lags = Option(0, Whole())
-    covariate_leads = Option(0, Whole())
+    covariates: ext.Option[Any] = ext.Option("mean")
+    covariate_lags = ext.Option(0, ext.Whole())
+    covariate_leads = ext.Option(0, ext.Whole())
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         if isinstance(self.covariates, str) and self.covariates not in BUILT_IN:
             raise SpecificationError(
                 f'covariates must be data, "mean" or "component", not {self.covariates!r}. To use '
                 'a column, put it in a formula, as in from_formula("y ~ 1 + x", data).'
             )
-
-    def _rows_needed(self, lags: Any) -> Any:
-        count = 1 if isinstance(self.covariates, str) else len(self._covariate_names)
+        count = 1 if isinstance(self.covariates, str) else len(request.covariates)
         reach = self.covariate_lags + self.covariate_leads
-        return super()._rows_needed(lags) + count * (reach + 1) + reach
+        extra = count * (reach + 1) + reach
+        return ext.Needs(rows=lambda lags: ext.adf_rows(self.trend, lags) + extra)
 
-    def _prepare(self) -> None:
-        if self._x is not None:
-            self._x = np.stack([self._checked(k, self._x) for k in range(self._x.shape[2])], axis=2)
-        elif self.covariates == "component":
-            require_overlap(self)
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        if sample.x is None:
+            if self.covariates == "component":
+                require_overlap(sample)
+            return sample
+        named = zip(sample.covariates, np.moveaxis(sample.x, 2, 0), strict=True)
+        checked = [self._checked(name, x, sample.notes) for name, x in named]
+        return replace(sample, x=np.stack(checked, axis=2))
 
-    def _checked(self, k: int, covariates: Array) -> Array:
-        """Covariate k (T, N), zero in the units where it is only a deterministic term."""
-        name, x = self._covariate_names[k], covariates[:, :, k]
+    def _checked(self, name: str, x: Array, notes: list[str]) -> Array:
+        """A covariate (T, N), zero in the units where it is only a deterministic term."""
         fixed = degenerate_units(x, self.trend) != ""
         if fixed.all():
             raise PanelDataError(
@@ -72,9 +70,9 @@ class CovariateModel(PanelModel):
                 f"The covariate {name} is constant or exactly linear in the units "
                 f"{listing(self.panel.entities[fixed])}, whose regressions leave it out."
             )
-            self._notes.append(f"The covariate {name} does not vary in {fixed.sum()} unit(s).")
+            notes.append(f"The covariate {name} does not vary in {fixed.sum()} unit(s).")
         if _looks_integrated(x[:, ~fixed], self._covariate_terms()):
-            self._notes.append(
+            notes.append(
                 f"The covariate {name} may have a unit root, and the test needs it to be "
                 "stationary. Consider its difference, diff(...) in a formula."
             )
@@ -84,22 +82,26 @@ class CovariateModel(PanelModel):
         """The deterministic case around which the covariates are stationary."""
         return self.trend
 
+    def _offsets(self) -> range:
+        return range(-self.covariate_leads, self.covariate_lags + 1)
+
     def _columns(self, y: Array, x: Array | None) -> list[Array]:
         """Each covariate at each lead and lag: (R, T, N), detrended, NaN where unobserved."""
         if x is None:
-            series = [built_in_covariate(y, self.covariates, self.trend)]
-        else:
-            series = list(np.moveaxis(x, 3, 0))
-        series = [detrend(each, self._covariate_terms()) for each in series]
-        offsets = range(-self.covariate_leads, self.covariate_lags + 1)
-        return [shift(each, j) if j else each for each in series for j in offsets]
+            x = built_in_covariate(y, self.covariates, self.trend)[..., None]
+        return _shifted(x, self._covariate_terms(), self._offsets())
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        if self._x is None:
-            return super()._sampler(scheme)
-        return CovariateNull(self, self._x, scheme)
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> Sampler:
+            lags = self.select_lags(sample.y)
+            return CovariateNull(sample, scheme, lags, self._covariate_terms(), self._offsets())
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        usual = super().resampling(sample)
+        return usual if sample.x is None else replace(usual, null=null)
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         names = report.details.get("Covariates") or BUILT_IN[self.covariates]
         if self.covariate_lags or self.covariate_leads:
             names += f"; {self.covariate_lags} lag(s), {self.covariate_leads} lead(s)"
@@ -129,6 +131,11 @@ def with_covariates(active: Array, before: int, after: int) -> Array:
     return np.pad(active, ((before, after), (0, 0), (0, 0)), constant_values=True)
 
 
+def _shifted(x: Array, terms: str, offsets: range) -> list[Array]:
+    series = [detrend(each, terms) for each in np.moveaxis(x, 3, 0)]
+    return [shift(each, j) if j else each for each in series for j in offsets]
+
+
 def _looks_integrated(x: Array, trend: str) -> bool:
     """Whether the median unit's Dickey-Fuller test is far from rejecting."""
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -147,13 +154,15 @@ class CovariateNull:
     so that effects at every lead and lag survive. Simulation keeps only their strength.
     """
 
-    def __init__(self, model: CovariateModel, x: Array, scheme: Scheme) -> None:
-        y, lags = model._y, model.select_lags(model._y)
-        self.shape, self.unobserved = x.shape, np.isnan(x)
-        self.offsets = range(-model.covariate_leads, model.covariate_lags + 1)
-        self.covariates = StationaryNull(x.reshape(len(x), -1), scheme, model._covariate_terms())
-        columns = model._columns(y[None], x[None])
-        dynamics, slopes, sd = _fit_null(y[None], lags[None], columns, model.trend)
+    def __init__(
+        self, sample: ext.Sample, scheme: ext.Scheme, lags: Array, terms: str, offsets: range
+    ) -> None:
+        y, x = sample.y, sample.x
+        assert x is not None
+        self.shape, self.unobserved, self.offsets = x.shape, np.isnan(x), offsets
+        self.covariates = ext.StationaryNull(x.reshape(len(x), -1), scheme, terms)
+        columns = _shifted(x[None], terms, offsets)
+        dynamics, slopes, sd = _fit_null(y[None], lags[None], columns, sample.trend)
         self.dynamics = dynamics[:0] if scheme.gaussian else shrink_roots(dynamics)
         self.slopes = slopes.reshape(x.shape[2], len(self.offsets), -1)
         if scheme.gaussian:
@@ -161,7 +170,7 @@ class CovariateNull:
             self.slopes = self.slopes * spread.reshape(self.slopes.shape) / sd
         else:
             y = y - self._driven(self._deviations(x[None]))[0]
-        self.remainder = UnitRootNull(y, scheme, lags, model.trend)
+        self.remainder = ext.UnitRootNull(y, scheme, lags, sample.trend)
 
     def _deviations(self, x: Array) -> Array:
         """Covariates (R, T, N, K) less their deterministic terms, zero where unobserved."""
@@ -175,11 +184,11 @@ class CovariateNull:
         steps[:, 0] = 0.0
         return cumulate(time_first(recolour(time_first(steps).copy(), self.dynamics)))
 
-    def draw(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+    def draw(self, rng: np.random.Generator, size: int) -> ext.Draw:
         shuffle = self.remainder.shuffle(rng, size)
         x = self.covariates.apply(shuffle, self.covariates.shuffle(rng, size))
         x = x.reshape(size, *self.shape)
-        return self.remainder.apply(shuffle) + self._driven(self._deviations(x)), x
+        return ext.Draw(self.remainder.apply(shuffle) + self._driven(self._deviations(x)), x)
 
 
 def _fit_null(y: Array, lags: Array, columns: list[Array], trend: str) -> tuple[Array, ...]:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from panelur._typing import Array
-from panelur.base.model import PanelModel
+from panelur import extend as ext
 from panelur.data.screening import identical_units
 from panelur.errors import PanelDataError, listing
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
@@ -12,52 +11,48 @@ from panelur.kernels.orthogonal import whitener
 _WITHOUT_LIMIT = "HerwartzSiedenburg, PalmSmeekesUrbain or BootstrapUnion"
 
 
-def require_more_periods(model: PanelModel, instead: str = "") -> None:
-    """Refuse a sample whose residuals cannot give an invertible N x N covariance matrix.
+def require_invertible(sample: ext.Sample, name: str, instead: str = "") -> None:
+    """Refuse a balanced sample whose residuals cannot give an invertible N x N covariance matrix.
 
-    Call it from ``_prepare``. The periods that count are those in which every unit has a residual
-    at the highest lag order in play. ``instead`` names an option of the same test that would work.
+    The periods that count are those in which every unit has a residual at the highest lag order in
+    play. ``instead`` names an option of the test ``name``, or another test, that would work.
     """
-    count, lags = model.panel.nentity, int(model._lag_plan.orders.max())
-    periods = common_periods(model)
+    option = f"{instead}, or " if instead else ""
+    advice = f"Use {option}a test without this limit, such as {_WITHOUT_LIMIT}."
+    count, periods = sample.panel.nentity, common_periods(sample)
     if periods <= count:
         raise PanelDataError(
-            f"{type(model).__name__} needs more periods than units (T > N), because it inverts "
-            f"their covariance matrix. There are N = {count} units, and {max(periods, 0)} periods "
-            f"are left after differencing, up to {lags} lag(s) and the deterministic terms. "
-            + _advice(instead)
+            f"{name} needs more periods than units (T > N), because it inverts their covariance "
+            f"matrix. There are N = {count} units, and {max(periods, 0)} periods are left after "
+            f"differencing, up to {sample.lags.orders.max()} lag(s) and the deterministic terms. "
+            + advice
         )
-
-
-def common_periods(model: PanelModel) -> int:
-    """The degrees of freedom of the units' covariance matrix at the highest lag order in play."""
-    complete = (model._pattern.age > model._lag_plan.orders.max()).all(axis=1)
-    return int(complete.sum()) - TERMS[DIFFERENCED[model.trend]]
-
-
-def require_distinct_units(model: PanelModel, instead: str = "") -> None:
-    """Refuse a balanced panel in which one unit is a linear combination of the others."""
-    if not collinear_units(model._y, model.trend):
+    if not _collinear(sample):
         return
-    if model.time_effects:
+    if sample.time_effects:
         cause = "removing time effects makes them sum to zero"
-    elif twins := identical_units(model.panel):
+    elif twins := identical_units(sample.panel):
         cause = f"some are identical ({listing(twins)})"
     else:
         cause = "one is a linear combination of others (a total, or shares that sum to one?)"
     raise PanelDataError(
-        f"{type(model).__name__} cannot invert the covariance matrix of the units: {cause}. "
-        + _advice(instead)
+        f"{name} cannot invert the covariance matrix of the units: {cause}. {advice}"
     )
 
 
-def collinear_units(y: Array, trend: str) -> bool:
-    """Whether the differences of a balanced panel (T, N) have a singular covariance matrix."""
-    d = detrend(np.diff(y, axis=0)[None], DIFFERENCED[trend])
+def safely_invertible(sample: ext.Sample) -> bool:
+    """Whether a balanced sample has at least 2 N usable periods, and no collinear units."""
+    return common_periods(sample) >= 2 * sample.panel.nentity and not _collinear(sample)
+
+
+def common_periods(sample: ext.Sample) -> int:
+    """The degrees of freedom of the units' covariance matrix at the highest lag order in play."""
+    complete = (sample.pattern.age > sample.lags.orders.max()).all(axis=1)
+    return int(complete.sum()) - TERMS[DIFFERENCED[sample.trend]]
+
+
+def _collinear(sample: ext.Sample) -> bool:
+    """Whether the differences of a balanced sample have a singular covariance matrix."""
+    d = detrend(np.diff(sample.y, axis=0)[None], DIFFERENCED[sample.trend])
     d = d / np.linalg.norm(d, axis=1)
     return bool(np.isnan(whitener(d.swapaxes(1, 2) @ d)).any())
-
-
-def _advice(instead: str) -> str:
-    option = f"{instead}, or " if instead else ""
-    return f"Use {option}a test without this limit, such as {_WITHOUT_LIMIT}."

@@ -1,30 +1,21 @@
 """Breitung and Das' pooled tests for dependent units."""
 
-from typing import Any, Self
-
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.errors import PanelDataError
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.breitung import breitung_transform
 from panelur.kernels.orthogonal import whitener
-from panelur.results.report import Variant
 from panelur.robust._prewhitening import usable_rows
-from panelur.robust._shape import (
-    collinear_units,
-    common_periods,
-    require_distinct_units,
-    require_more_periods,
-)
+from panelur.robust._shape import require_invertible, safely_invertible
 
 _DESCRIPTIONS = {"robust": "pooled OLS t-ratio, panel-corrected", "GLS": "pooled GLS t-ratio"}
 _BLOCK = 256
 
 
-class BreitungDas(PanelModel):
+class BreitungDas(ext.PanelModel):
     r"""Breitung and Das' pooled t-ratios, with a panel-corrected variance or by GLS.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with a
@@ -74,59 +65,45 @@ class BreitungDas(PanelModel):
     Name: pvalue, dtype: bool
     """
 
-    _title = "Breitung-Das"
-    _alternative = "All units are stationary"
+    text = ext.Text(title="Breitung-Das", alternative="All units are stationary")
     evidence = "formula"
     dependence = "any"
     trends = ("n", "c", "ct")
-    variants = tuple(_DESCRIPTIONS)
+    statistics = {
+        name: ext.Statistic(words, "left", ext.Normal()) for name, words in _DESCRIPTIONS.items()
+    }
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
         if self.variant == "GLS":
-            if not self._pattern.balanced:
+            if not sample.pattern.balanced:
                 raise PanelDataError(
                     'The GLS statistic of BreitungDas needs a balanced panel. Set balance="units", '
                     '"periods" or "largest", or use variant="robust".'
                 )
-            require_more_periods(self, 'variant="robust"')
-            require_distinct_units(self, 'variant="robust"')
+            require_invertible(sample, type(self).__name__, 'variant="robust"')
         # With few spare periods, resamples that repeat some of them would make GLS singular.
+        # Some windows of a sample may allow it and others not, so they keep it only as headline.
         self._with_gls = self.variant == "GLS" or (
-            self._pattern.balanced
-            and common_periods(self) >= 2 * self.panel.nentity
-            and not collinear_units(self._y, self.trend)
+            not sample.window and sample.pattern.balanced and safely_invertible(sample)
         )
         if not self._with_gls:
-            self._notes.append(
+            sample.notes.append(
                 "The GLS statistic is not shown: it needs a balanced panel with at least 2 N "
                 "usable periods, no time effects and no collinear units."
             )
 
-    def _on(self, data: Any, **changes: Any) -> Self:
-        # Some windows of a sample may allow GLS and others not, so it is kept only as the headline.
-        part = super()._on(data, **changes)
-        part._with_gls = part.variant == "GLS"
-        return part
-
-    def _calibrate(self, observed: Values, draws: Values) -> None:
-        if "GLS" not in draws:
-            observed.pop("GLS", None)
-
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, lags = batch.y, self.select_lags(batch.y)
         x, d = breitung_transform(y, lags, self.trend)
         usable = usable_rows(y, lags)
         if self.trend == "ct":
             usable &= usable[:, ::-1].cumsum(axis=1)[:, ::-1] > 1  # the last row is lost
         score = dot(x, d).sum(axis=1)
         residuals = d - (score / dot(x, x).sum(axis=1))[:, None, None] * x
-        values = {"robust": score / np.sqrt(_sandwich(x, residuals, usable)), "unit_lags": lags}
+        values = {"robust": score / np.sqrt(_sandwich(x, residuals, usable))}
         if self._with_gls:
             values["GLS"] = _gls_t(x, d, residuals, np.atleast_3d(usable.all(axis=2)))
-        return values
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {k: Variant(v, "left", Normal()) for k, v in _DESCRIPTIONS.items() if k in observed}
+        return ext.Computed(values, {"lags": lags})
 
 
 def _sandwich(x: Array, residuals: Array, usable: Array) -> Array:

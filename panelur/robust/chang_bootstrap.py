@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.results.report import Variant
+from panelur import extend as ext
 from panelur.robust._sur import Levels, fit_system
 from panelur.robust._system_test import SystemTest
 
@@ -53,13 +52,17 @@ class ChangBootstrap(SystemTest):
     0.005
     """
 
-    _title = "Chang bootstrap"
+    text = ext.Text(title="Chang bootstrap")
     evidence = "reconstruction"
     trends = ("c", "ct", "n")
-    variants = tuple(f"{kind}-{estimator}" for estimator in ("GLS", "OLS") for kind in _KINDS)
+    statistics = {
+        f"{kind}-{estimator}": ext.Statistic(f"{words}, by {estimator}", tail)
+        for estimator in ("GLS", "OLS")
+        for kind, (words, tail) in _KINDS.items()
+    }
 
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, lags = batch.y, self.select_lags(batch.y)
         system = fit_system(self.detrend(y), lags, null_residuals=True)
         gls, ols = system.gls, system.ols
         estimate, negative = gls.estimate(), np.minimum(ols.score, 0)
@@ -68,20 +71,13 @@ class ChangBootstrap(SystemTest):
         pooled = Levels(
             ols.information * weights[:, None] * weights[..., None], ols.score * weights
         )
-        return {
+        statistics = {
             "t-GLS": gls.pooled_tvalue(),
             "K-GLS": np.einsum("ri,rij,rj->r", below, gls.information, below),
             "F-GLS": (estimate * gls.score).sum(axis=1),
             "t-OLS": pooled.pooled_tvalue(),
             "K-OLS": (Levels(ols.information, negative).estimate() * negative).sum(axis=1),
             "F-OLS": (ols.estimate() * ols.score).sum(axis=1),
-            "unit_root_gls": 1 + estimate,
-            "unit_root_ols": 1 + ols.score / system.ols_weights,
-            "unit_lags": lags,
         }
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            name: Variant(f"{_KINDS[name[0]][0]}, by {name[2:]}", _KINDS[name[0]][1])
-            for name in self.variants
-        }
+        roots = {"root_gls": 1 + estimate, "root_ols": 1 + ols.score / system.ols_weights}
+        return ext.Computed(statistics, roots | {"lags": lags})

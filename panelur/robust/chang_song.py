@@ -1,24 +1,27 @@
 """Chang and Song's tests with orthogonal Hermite instruments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.data.simulate import simulate_panel
-from panelur.inference.laws import Normal
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.variance import schwert_bandwidth, variance_parts
-from panelur.results.report import Variant
 from panelur.robust._instruments import iv_tvalue
 from panelur.robust._prewhitening import usable_rows
 
+_STATISTICS = {
+    "mean": ext.Statistic("standardised mean of the IV t-ratios", "left", ext.Normal()),
+    "min": ext.Statistic("smallest IV t-ratio"),
+    "max": ext.Statistic("largest IV t-ratio"),
+}
 
-class ChangSong(PanelModel):
+
+class ChangSong(ext.PanelModel):
     r"""Chang and Song's IV tests, with a different Hermite function as each unit's instrument.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. The
@@ -69,44 +72,39 @@ class ChangSong(PanelModel):
     True
     """
 
-    _title = "Chang-Song"
+    text = ext.Text(title="Chang-Song")
     evidence = "reconstruction"
     dependence = "any"
     trends = ("c", "ct")
-    variants = ("mean", "min", "max")
+    statistics = _STATISTICS
 
-    decay = Option(3.0, Number(0, strict=True))
+    decay = ext.Option(3.0, ext.Number(0, strict=True))
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         """The test is meant for few units and many periods."""
         root = 1.0 if null else 0.3
         return simulate_panel(5, 150, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
 
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, lags = batch.y, self.select_lags(batch.y)
         level, d = recursive_adjust(y, self.trend)
-        usable = usable_rows(y, lags)
-        variance, one_sided = variance_parts(d, "bartlett", schwert_bandwidth(self._pattern.rows()))
+        usable, rows = usable_rows(y, lags), batch.sample.pattern.rows()
+        variance, one_sided = variance_parts(d, "bartlett", schwert_bandwidth(rows))
         ranking = np.argsort(one_sided / variance, axis=1, kind="stable")
-        scale = self.decay / np.sqrt(variance * self._pattern.rows())
+        scale = self.decay / np.sqrt(variance * rows)
         scaled = np.where(usable, level, 0.0) * scale[:, None]
         t = iv_tvalue(odd_hermite(scaled, ranking), level, d, lags, usable, null_variance=True)
-        return {
-            "mean": t.sum(axis=1) / np.sqrt(y.shape[2]),
-            "min": t.min(axis=1),
-            "max": t.max(axis=1),
-            "unit_statistic": t,
-            "unit_lags": lags,
-            "unit_hermite_order": 2 * np.argsort(ranking, axis=1) + 1,
-        }
+        mean, orders = t.sum(axis=1) / np.sqrt(y.shape[2]), 2 * np.argsort(ranking, axis=1) + 1
+        return ext.Computed(
+            {"mean": mean, "min": t.min(axis=1), "max": t.max(axis=1)},
+            {"statistic": t, "lags": lags, "hermite_order": orders},
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        count = self.panel.nentity
-        return {
-            "mean": Variant("standardised mean of the IV t-ratios", "left", Normal()),
-            "min": Variant("smallest IV t-ratio", "left", _NormalMinimum(count)),
-            "max": Variant("largest IV t-ratio", "left", _NormalMaximum(count)),
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        return super().describe(observed) | {
+            name: replace(_STATISTICS[name], law=law(self.panel.nentity))
+            for name, law in (("min", _NormalMinimum), ("max", _NormalMaximum))
         }
 
 

@@ -1,13 +1,11 @@
 """Costantini and Lupi's panel version of Hansen's covariate-augmented ADF test."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.options import Number, Option
-from panelur.inference.laws import Normal
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.components.long_run import NeweyWestModel
 from panelur.inference.tables import table
 from panelur.kernels.arrays import difference, shift
 from panelur.kernels.correlation import cd_statistic
@@ -16,10 +14,8 @@ from panelur.kernels.regression import Slope, back_substitute, eliminate, gram, 
 from panelur.kernels.variance import (
     KERNELS,
     long_run_variance,
-    newey_west_bandwidth,
     schwert_bandwidth,
 )
-from panelur.results.report import Report, Variant
 from panelur.robust._combination import hartung, unit_columns
 from panelur.robust._covariates import CovariateModel, regression_rows, with_covariates
 from panelur.robust._instruments import lagged_differences
@@ -32,7 +28,7 @@ _DESCRIPTIONS = {
 _CD_BOUND = special.ndtri(0.95)
 
 
-class CovariateADF(CovariateModel):
+class CovariateADF(CovariateModel, NeweyWestModel):
     r"""Hansen's ADF test with stationary covariates for each unit, combined over the panel.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. A
@@ -91,51 +87,51 @@ class CovariateADF(CovariateModel):
     (True, True)
     """
 
-    _title = "Costantini-Lupi covariate ADF"
+    text = ext.Text(title="Costantini-Lupi covariate ADF")
     evidence = "formula"
     dependence = "any"
-    variants = tuple(_DESCRIPTIONS)
+    statistics = {
+        name: ext.Statistic(words, "left", ext.Normal()) for name, words in _DESCRIPTIONS.items()
+    }
 
-    kernel = Option("parzen", *KERNELS)
-    bandwidth: Option[Any] = Option("auto", "auto", "newey-west", Number(0))
+    kernel = ext.Option("parzen", *KERNELS)
 
-    def _statistics(self, y: Array, x: Array | None = None) -> Values:
-        lags, columns = self.select_lags(y), self._columns(y, x)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
+        lags, columns = self.select_lags(y), self._columns(y, batch.x)
         usable = regression_rows(y, lags, columns)
         fit, residuals, effect = _regress(y, lags, columns, usable, self.trend)
-        t, rho2 = fit.tvalue(), self._squared_correlation(residuals, residuals + effect)
+        t, rho2 = (
+            fit.tvalue(),
+            self._squared_correlation(residuals, residuals + effect, batch.sample),
+        )
         law = table(f"hansen_{self.trend}")
         probits = law.probit(t, np.maximum(fit.df, 1), np.sqrt(np.nan_to_num(rho2)))
         # The CD test needs one missing pattern, so it takes the rows of the highest order in play.
-        shared = regression_rows(y[:1], self._lag_plan.orders[None], columns)
+        shared = regression_rows(y[:1], batch.sample.lags.orders[None], columns)
         cd = cd_statistic(np.where(shared, residuals, np.nan))
         z, corrected = probits.sum(axis=1) / np.sqrt(y.shape[2]), hartung(probits)[0]
-        return {
-            "switching": np.where(np.abs(cd) > _CD_BOUND, corrected, z),
-            "Z": z,
-            "Hartung": corrected,
-            "cd": cd,
-            **unit_columns(t, probits, lags),
-            "unit_rho2": rho2,
-        }
+        switching = np.where(np.abs(cd) > _CD_BOUND, corrected, z)
+        return ext.Computed(
+            {"switching": switching, "Z": z, "Hartung": corrected},
+            unit_columns(t, probits, lags) | {"rho2": rho2},
+            {"cd": cd},
+        )
 
-    def _squared_correlation(self, e: Array, v: Array) -> Array:
+    def _squared_correlation(self, e: Array, v: Array, sample: ext.Sample) -> Array:
         """(R, N) the squared long-run correlation of two batches."""
-        bandwidth = self.bandwidth
-        if bandwidth == "auto":
-            bandwidth = schwert_bandwidth(self._pattern.counts, 8)
-        elif bandwidth == "newey-west":
-            bandwidth = newey_west_bandwidth(np.where(self._pattern.paired, v, np.nan), self.kernel)
+        pattern = sample.pattern
+        series = np.where(pattern.paired, v, np.nan) if self.bandwidth == "newey-west" else None
+        bandwidth = self._bandwidth(lambda: schwert_bandwidth(pattern.counts, 8), series)
         ee, vv, gap = (long_run_variance(a, self.kernel, bandwidth) for a in (e, v, v - e))
         return np.minimum(((ee + vv - gap) / 2) ** 2 / (ee * vv), 1)
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {name: Variant(text, "left", Normal()) for name, text in _DESCRIPTIONS.items()}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
-        report.details["Mean rho^2"] = f"{observed['unit_rho2'].mean():.3f}"
-        cd = observed["cd"]
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
+        report.details["Mean rho^2"] = f"{observed.units['rho2'].mean():.3f}"
+        cd = observed.extras["cd"]
         if np.isfinite(cd):
             report.details["Residual CD"] = f"{cd:.2f}, p = {2 * special.ndtr(-abs(cd)):.3f}"
         else:

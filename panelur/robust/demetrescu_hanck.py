@@ -1,25 +1,17 @@
 """Demetrescu and Hanck's tests, which instrument the lagged level by its sign."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur import extend as ext
 from panelur.errors import PanelDataError
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot
 from panelur.kernels.orthogonal import orthogonal_iv, sign
-from panelur.results.report import Report, Variant
 from panelur.robust._combination import hartung
 from panelur.robust._prewhitening import recursive_pair, usable_rows, white_t
-from panelur.robust._shape import (
-    collinear_units,
-    common_periods,
-    require_distinct_units,
-    require_more_periods,
-)
+from panelur.robust._shape import require_invertible, safely_invertible
 
 _DESCRIPTIONS = {
     "orthogonal": "mean of the orthogonalised sign t-ratios",
@@ -28,7 +20,7 @@ _DESCRIPTIONS = {
 }
 
 
-class DemetrescuHanck(PanelModel):
+class DemetrescuHanck(ext.PanelModel, exempt={"unit order": "the Cholesky factor depends on it"}):
     r"""Demetrescu and Hanck's tests, with the sign of the lagged level as the instrument.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. The sign
@@ -81,71 +73,65 @@ class DemetrescuHanck(PanelModel):
     True
     """
 
-    _title = "Demetrescu-Hanck"
-    _exempt = {"unit order": "the Cholesky factor depends on it"}
-    _kept_draws = ("weight",)
+    text = ext.Text(title="Demetrescu-Hanck")
     evidence = "formula"
     dependence = "any"
     trends = ("n", "c", "ct")
-    variants = tuple(_DESCRIPTIONS)
+    statistics = {
+        name: ext.Statistic(words, "left", ext.Normal()) for name, words in _DESCRIPTIONS.items()
+    }
 
-    shrinkage: Option[Any] = Option("auto", "auto", True, False)
+    shrinkage: ext.Option[Any] = ext.Option("auto", "auto", True, False)
 
-    def _prepare(self) -> None:
-        if not self._pattern.balanced:
-            self._do_without_orthogonalising()
+    def prepare(self, sample: ext.Sample) -> None:
+        if not sample.pattern.balanced:
+            self._do_without_orthogonalising(sample)
         elif self.shrinkage is False:
-            require_more_periods(self, "shrinkage=True")
-            require_distinct_units(self, "shrinkage=True")
+            require_invertible(sample, type(self).__name__, "shrinkage=True")
             self._shrink = False
         else:
-            self._shrink = (
-                self.shrinkage is True
-                or common_periods(self) < 2 * self.panel.nentity
-                or collinear_units(self._y, self.trend)
-            )
+            self._shrink = self.shrinkage is True or not safely_invertible(sample)
 
-    def _do_without_orthogonalising(self) -> None:
-        if self._given.get("variant") == "orthogonal" or self.shrinkage != "auto":
+    def _do_without_orthogonalising(self, sample: ext.Sample) -> None:
+        if "variant" not in sample.given:
+            self.variant = "White"
+        if self.variant == "orthogonal" or self.shrinkage != "auto":
             raise PanelDataError(
                 'The "orthogonal" statistic of DemetrescuHanck, with or without shrinkage, needs a '
                 'balanced panel. Set balance="units", "periods" or "largest", or use '
                 'variant="White" and leave shrinkage out.'
             )
-        self.variant = self._given.get("variant", "White")
-        self._notes.append('There is no "orthogonal" statistic: it needs a balanced panel.')
+        sample.notes.append('There is no "orthogonal" statistic: it needs a balanced panel.')
 
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, lags = batch.y, self.select_lags(batch.y)
         levels, shocks = recursive_pair(y, lags, self.trend)
         usable = usable_rows(y, lags)
         variance = dot(shocks, shocks) / usable.sum(axis=1)
         signs = sign(levels / np.sqrt(variance)[:, None])
         t = dot(signs, shocks) / np.sqrt(variance * dot(signs, signs))
-        values = {
-            "White": white_t(signs, shocks),
-            "Hartung": hartung(t)[0],
-            "unit_statistic": t,
-            "unit_lags": lags,
-        }
-        if self._pattern.balanced:
+        values = ext.Computed(
+            {"White": white_t(signs, shocks), "Hartung": hartung(t)[0]},
+            {"statistic": t, "lags": lags},
+        )
+        if batch.sample.pattern.balanced:
             residuals = np.where(usable, shocks, np.nan)
-            t, values["weight"] = orthogonal_iv(levels, residuals, shrinkage=self._shrink)
-            values["orthogonal"] = t.sum(axis=1) / np.sqrt(y.shape[2])
+            t, values.extras["weight"] = orthogonal_iv(levels, residuals, shrinkage=self._shrink)
+            values.statistics["orthogonal"] = t.sum(axis=1) / np.sqrt(y.shape[2])
         return values
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        described = _DESCRIPTIONS.items()
-        return {
-            name: Variant(text, "left", Normal()) for name, text in described if name in observed
-        }
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), keep=("weight",))
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        if "orthogonal" in observed:
-            weight = f"weight {observed['weight']:.3f} on the identity"
-            report.details["Shrinkage"] = weight if self._shrink else "none"
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        if "orthogonal" in observed.statistics:
+            weight = observed.extras["weight"]
+            shrunk = f"weight {weight:.3f} on the identity"
+            report.details["Shrinkage"] = shrunk if self._shrink else "none"
             report.notes.append('The "orthogonal" statistic depends on the order of the units.')
-            if draws is not None and draws["weight"].mean() > observed["weight"] + 0.15:
+            if draws is not None and draws.extras["weight"].mean() > weight + 0.15:
                 report.notes.append(
                     "The resamples needed much more shrinkage than the data, so the p-value of "
                     '"orthogonal" may be too small. Use the default bootstrap, or variant="White".'

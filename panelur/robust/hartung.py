@@ -2,15 +2,11 @@
 
 from typing import Any
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
-from panelur.inference.laws import Normal
-from panelur.results.report import Report, Variant
-from panelur.robust._combination import adf_probits, hartung
+from panelur import extend as ext
+from panelur.robust._combination import hartung, unit_adf
 
 
-class Hartung(PanelModel):
+class Hartung(ext.PanelModel):
     r"""The inverse normal combination of ADF p-values, corrected for their correlation.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. Use it
@@ -58,21 +54,23 @@ class Hartung(PanelModel):
     True
     """
 
-    _title = "Hartung"
+    text = ext.Text(title="Hartung")
     evidence = "formula"
     dependence = "any"
     trends = ("n", "c", "ct", "ctt")
-    variants = ("Z",)
+    statistics = {
+        "Z": ext.Statistic("inverse normal, corrected for correlation", "left", ext.Normal())
+    }
 
-    kappa: Option[Any] = Option(0.2, "adaptive", Number(0, strict=True))
+    kappa: ext.Option[Any] = ext.Option(0.2, "adaptive", ext.Number(0, strict=True))
 
-    def _statistics(self, y: Array) -> Values:
-        probits, units = adf_probits(self, y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        probits, units = unit_adf(batch)
         z, correlation = hartung(probits, self.kappa)
-        return {"Z": z, "correlation": correlation, **units}
+        return ext.Computed({"Z": z}, units, {"correlation": correlation})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"Z": Variant("inverse normal, corrected for correlation", "left", Normal())}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report.details["Correlation"] = f"{observed['correlation']:.3f} between the units' probits"
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        correlation = observed.extras["correlation"]
+        report.details["Correlation"] = f"{correlation:.3f} between the units' probits"

@@ -1,14 +1,11 @@
 """Herwartz and Siedenburg's pooled test with a White variance."""
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.inference.laws import Normal
+from panelur import extend as ext
 from panelur.kernels.breitung import breitung_transform
-from panelur.results.report import Variant
 from panelur.robust._prewhitening import recursive_pair, white_t
 
 
-class HerwartzSiedenburg(PanelModel):
+class HerwartzSiedenburg(ext.PanelModel):
     r"""Herwartz and Siedenburg's pooled t-ratio, with a variance clustered by period.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with a
@@ -49,17 +46,13 @@ class HerwartzSiedenburg(PanelModel):
     True
     """
 
-    _title = "Herwartz-Siedenburg"
-    _alternative = "All units are stationary"
+    text = ext.Text(title="Herwartz-Siedenburg", alternative="All units are stationary")
     evidence = "formula"
     dependence = "any"
     trends = ("n", "c", "ct")
-    variants = ("t",)
+    statistics = {"t": ext.Statistic("pooled t-ratio, clustered by period", "left", ext.Normal())}
 
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, lags = batch.y, self.select_lags(batch.y)
         transform = recursive_pair if self.trend == "ct" else breitung_transform
-        return {"t": white_t(*transform(y, lags, self.trend)), "unit_lags": lags}
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"t": Variant("pooled t-ratio, clustered by period", "left", Normal())}
+        return ext.Computed({"t": white_t(*transform(y, lags, self.trend))}, {"lags": lags})

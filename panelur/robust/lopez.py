@@ -1,8 +1,7 @@
 """Lopez's test of a common root in GLS-detrended, seemingly unrelated regressions."""
 
-from panelur._typing import Array, Values
+from panelur import extend as ext
 from panelur.kernels.detrend import GLS_CONSTANTS, gls_detrend
-from panelur.results.report import Variant
 from panelur.robust._sur import fit_system
 from panelur.robust._system_test import SystemTest
 
@@ -46,17 +45,13 @@ class Lopez(SystemTest):
     0.005
     """
 
-    _title = "Lopez"
-    _alternative = "All units are stationary"
+    text = ext.Text(title="Lopez", alternative="All units are stationary")
     evidence = "formula"
     trends = ("c", "ct")
-    variants = ("t",)
+    statistics = {"t": ext.Statistic("feasible GLS t-ratio of the common root")}
 
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, lags = batch.y, self.select_lags(batch.y)
         constant = GLS_CONSTANTS[self.trend] / y.shape[2] ** _RATES[self.trend]
         system = fit_system(gls_detrend(y, self.trend, constant), lags)
-        return {"t": system.gls.pooled_tvalue(), "unit_lags": lags}
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"t": Variant("feasible GLS t-ratio of the common root")}
+        return ext.Computed({"t": system.gls.pooled_tvalue()}, {"lags": lags})

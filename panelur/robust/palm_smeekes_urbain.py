@@ -1,16 +1,16 @@
 """Palm, Smeekes and Urbain's bootstrap tests of Dickey-Fuller coefficients."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.schemes import Scheme
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.inference.nulls import Sampler
 from panelur.kernels.adf import ADF, ADFFit
-from panelur.results.report import Variant
 
 
-class PalmSmeekesUrbain(PanelModel):
+class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
     r"""The group-mean and pooled Dickey-Fuller coefficients, left to the bootstrap to correct.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. The
@@ -48,38 +48,40 @@ class PalmSmeekesUrbain(PanelModel):
     0.005
     """
 
-    _title = "Palm-Smeekes-Urbain"
+    text = ext.Text(
+        title="Palm-Smeekes-Urbain",
+        no_law="its law depends on the serial correlation and on how the units are correlated",
+    )
     evidence = "reconstruction"
     dependence = "any"
     trends = ("c", "ct", "n")
-    variants = ("group-mean", "pooled")
-    _uses_lags = False
-    _no_law = "its law depends on the serial correlation and on how the units are correlated"
+    statistics = {
+        "group-mean": ext.Statistic("mean of T (root - 1)"),
+        "pooled": ext.Statistic("T (pooled root - 1)"),
+    }
 
     def _fit(self, y: Array) -> ADFFit:
         return ADF(self.detrend(y), "n").fit(0)
 
-    def _statistics(self, y: Array) -> Values:
-        fit, counts = self._fit(y), self._pattern.counts
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        fit, counts = self._fit(batch.y), batch.sample.pattern.counts
         units = counts * fit.coefficient
-        return {
-            "group-mean": units.mean(axis=1),
-            "pooled": counts.mean() * fit.sxy.sum(axis=1) / fit.sxx.sum(axis=1),
-            "unit_statistic": units,
-        }
+        pooled = counts.mean() * fit.sxy.sum(axis=1) / fit.sxx.sum(axis=1)
+        return ext.Computed(
+            {"group-mean": units.mean(axis=1), "pooled": pooled}, {"statistic": units}
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "group-mean": Variant("mean of T (root - 1)"),
-            "pooled": Variant("T (pooled root - 1)"),
-        }
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        usual, y, pattern = super().resampling(sample), sample.y[None], sample.pattern
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        if scheme.sieve or scheme.gaussian:
-            return super()._sampler(scheme)
-        residuals = self._fit(self._y[None]).residuals()[0]
-        steps = np.nan_to_num(residuals - np.nanmean(residuals, axis=0))
-        walks = np.where(self._pattern.observed, steps.cumsum(axis=0), np.nan)
-        # Without a constant the level a series starts from is part of the statistic.
-        start = self._pattern.at(self._y[None], self._pattern.first) * (self.trend == "n")
-        return UnitRootNull(walks + start, scheme, 0, "c")
+        def null(scheme: ext.Scheme) -> Sampler:
+            if scheme.sieve or scheme.gaussian:
+                return usual.null(scheme)
+            residuals = self._fit(y).residuals()[0]
+            steps = np.nan_to_num(residuals - np.nanmean(residuals, axis=0))
+            walks = np.where(pattern.observed, steps.cumsum(axis=0), np.nan)
+            # Without a constant the level a series starts from is part of the statistic.
+            start = pattern.at(y, pattern.first) * (self.trend == "n")
+            return ext.UnitRootNull(walks + start, scheme, 0, "c")
+
+        return replace(usual, null=null)

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.inference.laws import Normal
+from panelur import extend as ext
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import anchor
 from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, partial_moments
 from panelur.kernels.walks import Walk
-from panelur.results.report import Variant
 from panelur.robust._covariates import CovariateModel, regression_rows, with_covariates
 from panelur.robust._instruments import lagged_differences
 from panelur.robust._prewhitening import demean_recursively, detrend_recursively
@@ -67,17 +65,17 @@ class PooledCovariate(CovariateModel):
     True
     """
 
-    _title = "Pooled covariate"
-    _alternative = "All units are stationary"
+    text = ext.Text(title="Pooled covariate", alternative="All units are stationary")
     evidence = "reconstruction"
-    variants = ("t",)
+    statistics = {"t": ext.Statistic("pooled t-ratio given the covariates", "left", ext.Normal())}
 
     def _covariate_terms(self) -> str:
         # Recursive demeaning undoes a full-sample mean, but not a slope fitted on the future.
         return "c"
 
-    def _statistics(self, y: Array, x: Array | None = None) -> Values:
-        lags, covariates = self.select_lags(y), self._columns(y, x)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
+        lags, covariates = self.select_lags(y), self._columns(y, batch.x)
         usable = regression_rows(y, lags, covariates)
         d = difference(anchor(y, self.trend))
         noise = COLLINEAR * np.nansum(d**2, axis=1)
@@ -94,11 +92,7 @@ class PooledCovariate(CovariateModel):
         df = usable.sum(axis=1) - 1 - sum(factor[j, j] > 0 for j in range(count))
         syy = np.where(syy > noise, syy, np.nan)
         score, information = sxy * df / syy, sxx * df / syy
-        return {
-            "t": score.sum(axis=1) / np.sqrt(information.sum(axis=1)),
-            "unit_statistic": score / np.sqrt(information),
-            "unit_lags": lags,
-        }
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"t": Variant("pooled t-ratio given the covariates", "left", Normal())}
+        return ext.Computed(
+            {"t": score.sum(axis=1) / np.sqrt(information.sum(axis=1))},
+            {"statistic": score / np.sqrt(information), "lags": lags},
+        )

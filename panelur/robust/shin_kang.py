@@ -2,17 +2,23 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
-from panelur.components.iv_ratios import combine_ratios, describe_clipping, ratio_variants
+from panelur import extend as ext
+from panelur.components.iv_ratios import (
+    RATIO_STATISTICS,
+    combine_ratios,
+    describe_clipping,
+    ratio_variants,
+)
 from panelur.kernels.orthogonal import orthogonal_iv
-from panelur.results.report import Report, Variant
 from panelur.robust._prewhitening import recursive_pair, usable_rows
-from panelur.robust._shape import require_distinct_units, require_more_periods
+from panelur.robust._shape import require_invertible
 
 
-class ShinKang(PanelModel):
+class ShinKang(
+    ext.PanelModel,
+    without=ext.TIME_EFFECTS,
+    exempt={"unit order": "the Cholesky factor depends on it"},
+):
     r"""Shin and Kang's tests, which orthogonalise the units and instrument their levels.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. Use it
@@ -66,25 +72,24 @@ class ShinKang(PanelModel):
     True
     """
 
-    _title = "Shin-Kang"
-    _assumption = "Orthogonalising makes the statistics depend on the order of the units."
-    _exempt = {"unit order": "the Cholesky factor depends on it"}
-    _takes_time_effects = False
+    text = ext.Text(
+        title="Shin-Kang",
+        assumption="Orthogonalising makes the statistics depend on the order of the units.",
+    )
     evidence = "formula"
     dependence = "any"
     unbalanced = False
     trends = ("n", "c", "ct")
-    variants = ("mean", "P", "Wald")
+    statistics = RATIO_STATISTICS
 
-    instrument_clip = Option(2.0, Number(0))
-    residual_clip: Option[float | None] = Option(None, Number(0))
+    instrument_clip = ext.Option(2.0, ext.Number(0))
+    residual_clip: ext.Option[float | None] = ext.Option(None, ext.Number(0))
 
-    def _prepare(self) -> None:
-        require_more_periods(self, "DemetrescuHanck")
-        require_distinct_units(self, "DemetrescuHanck")
+    def prepare(self, sample: ext.Sample) -> None:
+        require_invertible(sample, type(self).__name__, "DemetrescuHanck")
 
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, lags = batch.y, self.select_lags(batch.y)
         levels, shocks = recursive_pair(y, lags, self.trend)
         t, _ = orthogonal_iv(
             levels,
@@ -92,12 +97,14 @@ class ShinKang(PanelModel):
             instrument_clip=self.instrument_clip,
             residual_clip=self.residual_clip,
         )
-        return combine_ratios(t) | {"unit_lags": lags}
+        return combine_ratios(t) | ext.Computed({}, {"lags": lags})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return ratio_variants(self.panel.nentity)
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        return super().describe(observed) | ratio_variants(self.panel.nentity)
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Instrument"] = describe_clipping(self.instrument_clip)
         if self.residual_clip is not None:
             report.details["Residuals"] = describe_clipping(self.residual_clip)

@@ -4,14 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur import extend as ext
 from panelur.data.simulate import simulate_panel
-from panelur.results.report import Variant
-from panelur.robust._combination import adf_probits
+from panelur.robust._combination import unit_adf
 
 
-class Simes(PanelModel):
+class _Uniform:
+    """The uniform law on [0, 1]."""
+
+    def cdf(self, x: Any) -> Any:
+        return np.clip(x, 0, 1)
+
+    def sf(self, x: Any) -> Any:
+        return 1 - self.cdf(x)
+
+    def ppf(self, q: Any) -> Any:
+        return q
+
+
+class Simes(ext.PanelModel):
     r"""Simes' test that all of the units' ADF null hypotheses hold.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. One
@@ -47,35 +58,19 @@ class Simes(PanelModel):
     True
     """
 
-    _title = "Simes"
+    text = ext.Text(title="Simes")
     evidence = "formula"
     dependence = "any"
     trends = ("n", "c", "ct", "ctt")
-    variants = ("p",)
+    statistics = {"p": ext.Statistic("smallest rank-adjusted unit p-value", "left", _Uniform())}
 
-    def _statistics(self, y: Array) -> Values:
-        _, units = adf_probits(self, y)
-        ordered, n = np.sort(units["unit_asymptotic_pvalue"], axis=1), y.shape[2]
-        return {"p": (ordered * n / np.arange(1, n + 1)).min(axis=1), **units}
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"p": Variant("smallest rank-adjusted unit p-value", "left", _Uniform())}
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        _, units = unit_adf(batch)
+        ordered, n = np.sort(units["asymptotic_pvalue"], axis=1), batch.y.shape[2]
+        return ext.Computed({"p": (ordered * n / np.arange(1, n + 1)).min(axis=1)}, units)
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         # It pools no evidence, so each unit needs more periods.
         root = 1.0 if null else 0.3
         return simulate_panel(8, 150, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
-
-
-class _Uniform:
-    """The uniform law on [0, 1]."""
-
-    def cdf(self, x: Any) -> Any:
-        return np.clip(x, 0, 1)
-
-    def sf(self, x: Any) -> Any:
-        return 1 - self.cdf(x)
-
-    def ppf(self, q: Any) -> Any:
-        return q

@@ -1,15 +1,15 @@
 """Breuer, McNown and Wallace's unit tests in seemingly unrelated ADF regressions."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
+from panelur import extend as ext
 from panelur.components.unitwise import left_pvalues, unit_table
 from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import LEVELS
 from panelur.results.markup import format_number, format_pvalue
-from panelur.results.report import Report, Variant
 from panelur.robust._sur import fit_system
 from panelur.robust._system_test import SystemTest
 
@@ -49,32 +49,29 @@ class SURADF(SystemTest):
     [True, True, False, False]
     """
 
-    _title = "SURADF"
+    text = ext.Text(title="SURADF")
     evidence = "reconstruction"
     trends = ("c", "ct", "n")
-    variants = ("min",)
-    _kept_draws = ("unit_statistic",)
+    statistics = {"min": ext.Statistic("the least of the units' t-ratios")}
 
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, lags = batch.y, self.select_lags(batch.y)
         levels = fit_system(y, lags, self.trend).gls
         covariance = np.linalg.inv(levels.information)
         estimate = np.einsum("rij,rj->ri", covariance, levels.score)
         t = estimate / np.sqrt(np.einsum("rii->ri", covariance))
-        return {
-            "min": t.min(axis=1),
-            "unit_statistic": t,
-            "unit_root": 1 + estimate,
-            "unit_lags": lags,
-        }
+        units = {"statistic": t, "root": 1 + estimate, "lags": lags}
+        return ext.Computed({"min": t.min(axis=1)}, units)
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"min": Variant("the least of the units' t-ratios")}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), keep=("statistic",))
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         assert draws is not None
-        t, units = observed["unit_statistic"], report.units
-        ordered = np.sort(draws["unit_statistic"], axis=0)
+        t, units = observed.units["statistic"], report.units
+        ordered = np.sort(draws.units["statistic"], axis=0)
         units.setdefault("pvalue", left_pvalues(t, ordered))
         for name, level in LEVELS.items():
             rank = int(level * (len(ordered) + 1) + 1e-9)
@@ -85,7 +82,7 @@ class SURADF(SystemTest):
         report.notes.append("The units' p-values are not corrected for their number.")
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         # Each unit is tested on its own periods, so it needs more of them.
         root = 1.0 if null else 0.3
         return simulate_panel(6, 120, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}

@@ -1,19 +1,16 @@
 """The truncated product of the units' ADF p-values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
-from panelur.results.report import Report, Variant
-from panelur.robust._combination import adf_probits
+from panelur import extend as ext
+from panelur.robust._combination import unit_adf
 
 
-class TruncatedProduct(PanelModel):
+class TruncatedProduct(ext.PanelModel):
     r"""Sheng and Yang's product of the ADF p-values that fall below a threshold.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. Use it
@@ -58,26 +55,29 @@ class TruncatedProduct(PanelModel):
     True
     """
 
-    _title = "Truncated product"
+    text = ext.Text(title="Truncated product")
     evidence = "formula"
     trends = ("n", "c", "ct", "ctt")
-    variants = ("log W",)
+    statistics = {"log W": ext.Statistic("log of the product of the small p-values")}
 
-    threshold = Option(0.1, Number(0, 1, strict=True))
+    threshold = ext.Option(0.1, ext.Number(0, 1, strict=True))
 
-    def _statistics(self, y: Array) -> Values:
-        probits, units = adf_probits(self, y)
-        small = units["unit_asymptotic_pvalue"] <= self.threshold
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        probits, units = unit_adf(batch)
+        small = units["asymptotic_pvalue"] <= self.threshold
         # Multiplying, not selecting, lets an undefined unit make the sum undefined.
         product = (special.log_ndtr(probits) * small).sum(axis=1) + 0.0
-        return {"log W": product, "count": small.sum(axis=1), **units}
+        return ext.Computed({"log W": product}, units, {"count": small.sum(axis=1)})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         law = TruncatedProductLaw(self.panel.nentity, self.threshold)
-        return {"log W": Variant("log of the product of the small p-values", "left", law)}
+        return {"log W": replace(super().describe(observed)["log W"], law=law)}
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report.details["Threshold"] = f"{self.threshold:g}, met by {observed['count']} unit(s)"
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        count = observed.extras["count"]
+        report.details["Threshold"] = f"{self.threshold:g}, met by {count} unit(s)"
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 import numpy as np
 
 import panelur as pur
+from panelur.base.model import sample_of
+from panelur.extend import Batch, Scheme
 from tests.literal import TERMS
 
 LAGS = [0, 2, 1, 1, 3]
@@ -83,3 +85,13 @@ def white(x, d):
 
 def statistics(model):
     return model.fit("asymptotic").statistics["statistic"]
+
+
+def computed(model, y, x=None):
+    """What a model computes from a batch of other panels."""
+    return model.compute(Batch(sample_of(model), y, x))
+
+
+def resamples(model, scheme, size):
+    null = model.resampling(sample_of(model)).null
+    return null(Scheme(scheme)).draw(np.random.default_rng(0), size)

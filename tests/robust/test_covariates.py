@@ -5,7 +5,7 @@ from scipy import stats
 from scipy.signal import lfilter
 
 import panelur as pur
-from panelur.inference.schemes import GAUSSIAN, SCHEMES, Scheme
+from panelur.inference.schemes import GAUSSIAN, SCHEMES
 from panelur.inference.tables import table
 from panelur.testing import check_model
 from tests import literal
@@ -114,7 +114,7 @@ def test_built_in_covariates(cls, kind):
 def test_limit_laws_with_a_strong_covariate(cls, name, trend):
     y, x = driven((200, 200, 8))
     model = cls(y[0], covariates=x[0], trend=trend, lags=0)
-    assert_law(model._statistics(y, x[..., None])[name], stats.norm(), slack=0.03)
+    assert_law(loops.computed(model, y, x[..., None]).statistics[name], stats.norm(), slack=0.03)
 
 
 @pytest.mark.parametrize("cls", CLASSES)
@@ -131,9 +131,10 @@ def test_resamples_keep_a_lagged_effect(scheme):
     # A white covariate, as "wild" and simulation do not reproduce serial correlation.
     y, x = driven((150, 4), delay=1, ar=0)
     model = pur.CovariateADF(y, covariates=x, covariate_lags=1, lags=1)
-    drawn = model._sampler(Scheme(scheme)).draw(np.random.default_rng(0), 40)
-    values, observed = model._statistics(*drawn), model.fit("asymptotic").units["rho2"].mean()
-    assert observed < 0.4 and values["unit_rho2"].mean() == pytest.approx(observed, abs=0.08)
+    drawn = loops.resamples(model, scheme, 40)
+    values = loops.computed(model, drawn.y, drawn.x)
+    observed = model.fit("asymptotic").units["rho2"].mean()
+    assert observed < 0.4 and values.units["rho2"].mean() == pytest.approx(observed, abs=0.08)
 
 
 @pytest.mark.parametrize("cls", CLASSES)

@@ -114,7 +114,7 @@ def test_sign_tests_are_normal_under_a_common_factor(trend):
     if trend != "ct":
         shocks[:, 100:] *= 3
     y = (shocks[:, :, 1:] + 1.5 * shocks[:, :, :1]).cumsum(axis=1)
-    draws = pur.DemetrescuHanck(y[0], trend=trend, lags=0)._statistics(y)
+    draws = loops.computed(pur.DemetrescuHanck(y[0], trend=trend, lags=0), y).statistics
     for name in ("orthogonal", "White", "Hartung"):
         assert_law(draws[name], stats.norm(), slack=0.03)
 
@@ -128,7 +128,7 @@ def test_power_under_a_common_factor(cls):
 def test_clipping_the_residuals_gains_power_under_heavy_tails():
     y = np.array([pur.simulate_panel(4, 100, root=0.9, df=2.1, rng=seed) for seed in range(40)])
     plain, clipped = (
-        pur.ShinKang(y[0], lags=0, residual_clip=clip)._statistics(y)["mean"]
+        loops.computed(pur.ShinKang(y[0], lags=0, residual_clip=clip), y).statistics["mean"]
         for clip in (None, 0.5)
     )
     assert clipped.mean() < plain.mean() - 0.3

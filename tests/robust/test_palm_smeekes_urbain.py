@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import panelur as pur
-from panelur.inference.schemes import Scheme
+from panelur.extend import observe
 from tests import literal
+from tests.robust import loops
 
 
 @pytest.mark.parametrize("trend", pur.PalmSmeekesUrbain.trends)
@@ -31,7 +32,7 @@ def test_the_pooled_coefficient_tends_to_its_known_bias(trend, limit):
 @pytest.mark.parametrize(("trend", "limit"), [("n", -1.781), ("c", -5.379), ("ct", -10.246)])
 def test_the_group_mean_tends_to_the_dickey_fuller_mean(trend, limit):
     y = np.random.default_rng(0).standard_normal((400, 1000)).cumsum(axis=0)
-    units = pur.PalmSmeekesUrbain(y, trend=trend)._statistics(y[None])["unit_statistic"]
+    units = observe(pur.PalmSmeekesUrbain(y, trend=trend)).units["statistic"]
     assert units.mean() == pytest.approx(limit, abs=3 * units.std() / np.sqrt(1000))
 
 
@@ -40,7 +41,7 @@ def test_blocks_are_cut_from_the_centred_residuals():
     residuals = literal.ols(
         *literal.adf_design(literal.detrended(y.to_numpy()[:, 0], "c"), 0, "n")
     )[2]
-    drawn = pur.PalmSmeekesUrbain(y)._sampler(Scheme("block")).draw(np.random.default_rng(0), 5)
+    drawn = loops.resamples(pur.PalmSmeekesUrbain(y), "block", 5)
     steps = np.diff(drawn[..., 0]).reshape(-1, 1)
     assert np.abs(steps - (residuals - residuals.mean())).min(axis=1).max() < 1e-10
 

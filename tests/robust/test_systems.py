@@ -8,6 +8,7 @@ import panelur as pur
 from panelur.inference.tables import table
 from tests import literal
 from tests.laws import assert_law
+from tests.robust import loops
 
 LAGS = [0, 2, 1, 2]
 DATA = pur.simulate_panel(4, 40, root=0.9, ar=0.3, factors=1, scale=(0.3, 3), trend="ct", rng=1)
@@ -86,25 +87,25 @@ def test_suradf_matches_the_stacked_regression(trend):
 
 def null_statistics(cls, trend, count=3, **options):
     walks = np.random.default_rng(0).standard_normal((500, 300, count)).cumsum(axis=1)
-    return cls(walks[0], trend=trend, lags=0, **options)._statistics(walks)
+    return loops.computed(cls(walks[0], trend=trend, lags=0, **options), walks)
 
 
 @pytest.mark.parametrize("trend", pur.SURADF.trends)
 def test_suradf_of_independent_units_has_the_dickey_fuller_law(trend):
-    t = null_statistics(pur.SURADF, trend)["unit_statistic"]
+    t = null_statistics(pur.SURADF, trend).units["statistic"]
     assert_law(t.ravel(), table(f"adf_{trend}").law(), 0.01)
 
 
 @pytest.mark.parametrize("trend", pur.ChangBootstrap.trends)
 def test_changs_f_of_independent_units_is_a_sum_of_squared_dickey_fuller_ratios(trend):
-    values = null_statistics(pur.ChangBootstrap, trend)
+    values = null_statistics(pur.ChangBootstrap, trend).statistics
     mean, variance = table(f"adf_{trend}").moments()
     for name in ("F-GLS", "F-OLS"):
         assert values[name].mean() == pytest.approx(3 * (mean**2 + variance), rel=0.1)
 
 
 def test_lopez_with_a_constant_tends_to_the_standard_normal():
-    t = null_statistics(pur.Lopez, "c", count=16)["t"]
+    t = null_statistics(pur.Lopez, "c", count=16).statistics["t"]
     assert abs(t.mean()) < 0.4
     assert t.std() == pytest.approx(1, abs=0.12)
 
