@@ -1,20 +1,17 @@
 """What the seasonal tests share: the period, the lag choice and the null that is resampled."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from panelur import extend as ext
 from panelur._typing import Array
-from panelur.base.lagplan import LagPlan
-from panelur.base.model import PanelModel
-from panelur.base.options import Option, Whole
-from panelur.data.panel import Panel, calendar_of
+from panelur.data.panel import calendar_of
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError
-from panelur.inference.nulls import Sampler
-from panelur.inference.schemes import Scheme
 from panelur.kernels.detrend import TERMS, detrend, polynomial
 from panelur.kernels.pattern import Pattern
 from panelur.seasonal._hegy import (
@@ -32,22 +29,16 @@ _SINGLE_T = {"n": -2.9, "c": -2.9, "ct": -3.4, "ctt": -3.8}
 _SINGLE_F = 6.6
 
 
-class SeasonalModel(PanelModel):
+class SeasonalModel(ext.PanelModel, without=("rescale_lags",)):
     """A test on the seasonal differences y(t) - y(t-S)."""
 
-    seasons: Option[int | None] = Option(None, Whole(2))
+    #: The residual degrees of freedom that a unit needs.
+    _df: ClassVar[int] = 3
 
-    def __init__(self, data: Any, **options: Any) -> None:
-        panel = Panel(data)
-        # The sample that a unit needs depends on the period, so that is settled first.
-        self._calendar_seasons = calendar_of(panel).seasons
-        super().__init__(panel, **options)
+    seasons: ext.Option[int | None] = ext.Option(None, ext.Whole(2))
 
-    @classmethod
-    def _options(cls) -> dict[str, Option[Any]]:
-        return {name: each for name, each in super()._options().items() if name != "rescale_lags"}
-
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
+        self._calendar_seasons = calendar_of(request.panel).seasons
         name, seasons = type(self).__name__, self.seasons or self._calendar_seasons
         if seasons is None:
             raise SpecificationError(
@@ -62,10 +53,11 @@ class SeasonalModel(PanelModel):
             )
         self._period = seasons
         if self._calendar_seasons not in (None, seasons):
-            self._notes.append(
+            request.notes.append(
                 f"seasons={seasons} was used, but the calendar has {self._calendar_seasons} "
                 "periods in a year."
             )
+        return ext.Needs(rows=self._rows, screen=self._screen)
 
     def _dummies(self) -> bool:
         """Whether each season has its own intercept."""
@@ -75,11 +67,11 @@ class SeasonalModel(PanelModel):
         """The number of regressors of a unit at a lag order."""
         return TERMS[self.trend] + self._dummies() * (self._period - 1) + self._period + lags
 
-    def _rows_needed(self, lags: Any) -> Any:
+    def _rows(self, lags: Any) -> Any:
         # The base counts rows after a first difference; a seasonal one costs S - 1 more.
-        return self._regressors(lags) + self._min_df + self._period - 1
+        return self._regressors(lags) + self._df + self._period - 1
 
-    def _unusable(self, y: Array, orders: Array | None) -> Array:
+    def _screen(self, y: Array, orders: Array | None) -> Array:
         reasons = np.full(y.shape[1], "", object)
         drift = polynomial(len(y), self.trend)[:, : max(TERMS[self.trend] - 1, 0)]
         steps = detrend(seasonal_difference(y[None], self._period), drift)[0]
@@ -91,28 +83,29 @@ class SeasonalModel(PanelModel):
         reasons[self._spare_rows(Pattern.of(y), lags) < 0] = "too few unbroken years"
         return reasons
 
-    def _prepare(self) -> None:
-        self._design = seasonal_design(len(self._y), self._period, self.trend, self._dummies())
-        rule, orders = self._lag_plan.rule, self._lag_plan.orders
-        if rule is not None:
-            self._lag_plan = LagPlan(rule, self._caps(rule, int(orders.max())))
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        self._design = seasonal_design(len(sample.y), self._period, self.trend, self._dummies())
+        if sample.lags.rule is not None:
+            sample = replace(sample, lags=replace(sample.lags, orders=self._caps(sample)))
+        self._sample = sample
+        return sample
 
     def _spare_rows(self, pattern: Pattern, lags: Array) -> Array:
         """(..., N) rows beyond those that a unit's regression needs. Each gap costs a year."""
         rows = pattern.rows(lags + self._period - 1)
-        return np.asarray(rows - self._regressors(lags) - self._min_df)
+        return np.asarray(rows - self._regressors(lags) - self._df)
 
-    def _caps(self, rule: str, limit: int) -> Array:
+    def _caps(self, sample: ext.Sample) -> Array:
         """(N,) the highest orders. Left to itself, a search reaches a whole year if it can."""
-        automatic = self.max_lags is None
+        automatic, rule, limit = self.max_lags is None, sample.lags.rule, sample.lags.orders.max()
         orders = np.arange(1, (max(limit, self._period) if automatic else limit) + 1)[:, None]
-        caps = (self._spare_rows(self._pattern, orders) >= automatic * (orders + 1)).sum(axis=0)
+        caps = (self._spare_rows(sample.pattern, orders) >= automatic * (orders + 1)).sum(axis=0)
         return np.minimum(caps, int(np.median(caps))) if automatic and rule == "pooled" else caps
 
     def _regressions(self, y: Array) -> tuple[HEGY, Array]:
         """A batch's HEGY regressions, and their (R, N) lag orders."""
         data = HEGY.of(y, self._period, self._design)
-        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+        rule, orders = self._sample.lags.rule, self._sample.lags.orders
         if rule is None:
             return data, np.broadcast_to(orders, y.shape[::2])
         return data, data.choose_lags(rule, orders)
@@ -127,7 +120,7 @@ class SeasonalModel(PanelModel):
 
         That is far stricter than the panel test, so a true root is seldom taken for absent.
         """
-        data, lags = self._regressions(self._y[None])
+        data, lags = self._regressions(self._sample.y[None])
         with np.errstate(divide="ignore", invalid="ignore"):
             units = data.statistics(lags)
         absent = []
@@ -137,9 +130,16 @@ class SeasonalModel(PanelModel):
                 absent.append(name)
         return absent
 
-    def _sampler(self, scheme: Scheme, both: bool = False) -> Sampler:
-        lags = self.select_lags(self._y)
-        return SeasonalNull(self._y, scheme, self._period, self._design, lags, self._absent, both)
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> SeasonalNull:
+            y, lags, both = sample.y, self.select_lags(sample.y), self._draws_pairs()
+            return SeasonalNull(y, scheme, self._period, self._design, lags, self._absent, both)
+
+        return replace(super().resampling(sample), null=null, chunk_cells=40_000)
+
+    def _draws_pairs(self) -> bool:
+        """Whether each resample comes with one that lacks the absent roots."""
+        return False
 
     def _describe_seasons(self) -> str:
         kind = _FREQUENCIES.get(self._period) if self._period == self._calendar_seasons else None
@@ -147,7 +147,7 @@ class SeasonalModel(PanelModel):
         return f"{self._period}{f' ({kind})' if kind else ''}; {intercepts}"
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         noise = simulate_panel(8, 60, root=0.0, scale=(0.5, 2), trend="n", rng=rng)
         values = seasonal_sum(noise.to_numpy(copy=True), 4) if null else noise.to_numpy()
         return pd.DataFrame(values, pd.period_range("2000Q1", periods=60, freq="Q")), {}

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array
-from panelur.inference.laws import Normal
 from panelur.inference.runner import run_chunks
 from panelur.kernels.arrays import time_first
 from panelur.seasonal._hegy import HEGY, seasonal_design, seasonal_sum
@@ -22,7 +22,7 @@ _CHUNK_CELLS = 40_000
 
 def average_laws(
     observed: Array, lags: Array, seasons: int, trend: str, dummies: bool
-) -> dict[str, Normal]:
+) -> dict[str, ext.Normal]:
     """The normal law of each average, for independent units with this (T, N) pattern."""
     # Sorting makes the draws, and so the result, the same for any order of the units.
     order = np.lexsort((*np.packbits(observed, axis=0), lags))
@@ -33,7 +33,7 @@ def average_laws(
 @lru_cache(maxsize=32)
 def _simulate(
     pattern: bytes, lags: tuple[int, ...], seasons: int, trend: str, dummies: bool
-) -> dict[str, Normal]:
+) -> dict[str, ext.Normal]:
     observed = np.frombuffer(pattern, bool).reshape(-1, len(lags))
     design = seasonal_design(len(observed), seasons, trend, dummies)
     started = np.arange(len(observed))[:, None] >= observed.argmax(axis=0) + seasons
@@ -49,5 +49,5 @@ def _simulate(
     for name in parts[0]:
         draws = np.concatenate([part[name] for part in parts])
         variance = np.nanvar(draws, axis=0, ddof=1).mean() / len(lags)
-        laws[name] = Normal(float(np.nanmean(draws)), float(np.sqrt(variance)))
+        laws[name] = ext.Normal(float(np.nanmean(draws)), float(np.sqrt(variance)))
     return laws

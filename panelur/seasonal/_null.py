@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array
 from panelur.inference.nulls import fill_cyclically
-from panelur.inference.schemes import Scheme
 from panelur.inference.sieve import recolour, shrink_roots
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import time_first
@@ -20,14 +20,14 @@ class SeasonalNull:
     seasonal differences alone are overdifferenced there.
 
     A statistic's law in a finite sample depends on the roots at the other frequencies. So with
-    ``both``, a draw is a pair: that panel, and one from the same shocks that is stationary at the
-    absent frequencies, as fitted.
+    ``both``, a draw carries a second panel in the place of a covariate: one from the same shocks
+    that is stationary at the absent frequencies, as fitted.
     """
 
     def __init__(
         self,
         y: Array,
-        scheme: Scheme,
+        scheme: ext.Scheme,
         seasons: int,
         design: Array,
         lags: Array,
@@ -58,7 +58,7 @@ class SeasonalNull:
         self.baseline = self.baseline + year[season]
         self.partial = shrink_roots(_stationary_part(dynamics, filters.T @ levels, self.roots))
 
-    def draw(self, rng: np.random.Generator, size: int) -> Array | tuple[Array, ...]:
+    def draw(self, rng: np.random.Generator, size: int) -> Array | ext.Draw:
         shocks = self.scheme.shuffle(rng, len(self.shocks), size)(self.shocks)
         steps = recolour(shocks.copy(), self.coefficients) * (self.age >= self.seasons)
         every = time_first(seasonal_sum(steps, self.seasons) + self.baseline[:, None])
@@ -66,7 +66,7 @@ class SeasonalNull:
             return every
         steps = recolour(shocks, self.partial) * (self.age >= len(self.roots))
         levels = recolour(steps, np.repeat(self.roots[:, None], steps.shape[2], axis=1))
-        return every, time_first(levels + self.partial_baseline[:, None])
+        return ext.Draw(every, time_first(levels + self.partial_baseline[:, None])[..., None])
 
 
 def _unit_roots(seasons: int, absent: list[str]) -> Array:

@@ -1,20 +1,26 @@
 """Otero, Smith and Giulietti's averages of HEGY statistics."""
 
+from dataclasses import replace
 from typing import Any
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur.base.short_way import in_short_way
 from panelur.errors import SpecificationError
-from panelur.inference.laws import Empirical, Normal, pvalue
-from panelur.inference.nulls import Sampler
-from panelur.inference.schemes import Scheme
+from panelur.inference.laws import Empirical, pvalue
 from panelur.results.markup import TextTable, format_number
-from panelur.results.report import Report, Variant
 from panelur.seasonal._hegy import cross_section_mean, frequencies
 from panelur.seasonal._model import SeasonalModel
 from panelur.seasonal._moments import average_laws
 
 _JOINT = {"seasonal": "every seasonal frequency", "all": "the zero and every seasonal frequency"}
+
+
+def _tails(seasons: int) -> dict[str, str]:
+    """Each statistic's tail: right for an F, left for a t-ratio."""
+    return dict.fromkeys(_JOINT, "right") | {
+        name: "right" if pair else "left" for name, (_, *pair) in frequencies(seasons).items()
+    }
 
 
 class PanelHEGY(SeasonalModel):
@@ -83,41 +89,40 @@ class PanelHEGY(SeasonalModel):
     {'seasonal': True, 'all': True, '0': False, 'pi/2': True, 'pi': True}
     """
 
-    _title = "HEGY seasonal"
-    _no_law = "the cross-section means make the units' statistics dependent"
-    _chunk_cells = 40_000
+    text = ext.Text(
+        title="HEGY seasonal", no_law="the cross-section means make the units' statistics dependent"
+    )
     # An F statistic has a variance only from 5 degrees of freedom.
-    _min_df = 5
+    _df = 5
     evidence = "peer"
     trends = ("n", "c", "ct", "ctt")
-    variants = (*_JOINT, *frequencies(12))
+    statistics = {name: ext.Statistic(tail=tail) for name, tail in _tails(12).items()}
 
-    seasonal_dummies = Option(True)
-    augmented = Option(False)
+    seasonal_dummies = ext.Option(True)
+    augmented = ext.Option(False)
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
         if 12 % self._period:
             raise SpecificationError(
                 f"PanelHEGY takes 2, 3, 4, 6 or 12 seasons, not {self._period}. SeasonalIV takes "
                 "any number."
             )
-        if self.trend == "n" and self._given.get("seasonal_dummies"):
+        if self.trend == "n" and self.seasonal_dummies and "seasonal_dummies" in request.given:
             raise SpecificationError('Seasonal dummies include a constant: use trend="c" or "ct".')
         if self.augmented and self.time_effects:
             raise SpecificationError(
                 "Time effects leave cross-section means of zero. Use them or augmented=True."
             )
-        self._tails = dict.fromkeys(_JOINT, "right") | {
-            name: "right" if pair else "left"
-            for name, (_, *pair) in frequencies(self._period).items()
-        }
+        self._tails = _tails(self._period)
         if self.variant not in self._tails:
             raise SpecificationError(
                 f"With {self._period} seasons, variant must be one of {tuple(self._tails)}, not "
                 f"{self.variant!r}."
             )
-        self._unit_tail = self._tails[self.variant]
+        if self.time_means == "differences" and self.trend != "n":
+            return replace(needs, time_effects=self._demean)
+        return needs
 
     def _dummies(self) -> bool:
         return self.seasonal_dummies and self.trend != "n"
@@ -125,47 +130,47 @@ class PanelHEGY(SeasonalModel):
     def _regressors(self, lags: Any) -> Any:
         return super()._regressors(lags) + self.augmented * (self._period + lags + 1)
 
-    def _transform(self, y: Array) -> Array:
-        if self.time_effects and self.time_means == "differences" and self.trend != "n":
-            return y - cross_section_mean(y, self._period, self.trend)
-        return super()._transform(y)
+    def _demean(self, y: Array) -> Array:
+        return y - cross_section_mean(y, self._period, self.trend)
 
-    def _sampler(self, scheme: Scheme, both: bool = False) -> Sampler:
-        return super()._sampler(scheme, bool(self._absent and self._in_doubt()))
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), unit_tail=self._tails[self.variant])
+
+    def _draws_pairs(self) -> bool:
+        return bool(self._absent and self._in_doubt())
 
     def _in_doubt(self) -> list[str]:
         """The statistics whose null is compatible with the absent roots."""
         names = [name for name in frequencies(self._period) if name not in self._absent]
         return [*names, "seasonal"] if self._absent == ["0"] else names
 
-    def _statistics(self, y: Array, partial: Array | None = None) -> Values:
-        """``partial`` holds resamples that lack the absent roots, as the data do."""
-        units, lags = self._unit_statistics(y)
-        if partial is not None:
-            closer, _ = self._unit_statistics(self._transform(partial))
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        units, lags = self._unit_statistics(batch.y)
+        # x holds resamples that lack the absent roots, as the data do. They cannot stand in for a
+        # y that a subclass's ``statistic`` may have changed.
+        if batch.x is not None and not in_short_way(batch.sample):
+            closer, _ = self._unit_statistics(batch.sample.transform(batch.x[..., 0]))
             units |= {name: closer[name] for name in self._in_doubt()}
-        return {
-            **{name: values.mean(axis=1) for name, values in units.items()},
-            "unit_statistic": units[self.variant],
-            **{f"unit_{name}": values for name, values in units.items()},
-            "unit_lags": lags,
-        }
+        return ext.Computed(
+            {name: values.mean(axis=1) for name, values in units.items()},
+            units={"statistic": units[self.variant], **units, "lags": lags},
+        )
 
     def _unit_statistics(self, y: Array) -> tuple[Values, Array]:
         data, lags = self._regressions(y)
         mean = cross_section_mean(data.y, self._period, self.trend) if self.augmented else None
         return data.statistics(lags, mean), lags
 
-    def _laws(self, observed: Values) -> dict[str, Normal]:
+    def _laws(self, observed: ext.Computed) -> dict[str, ext.Normal]:
         if self.augmented:
             return {}
-        lags = observed["unit_lags"]
-        return average_laws(self._pattern.observed, lags, self._period, self.trend, self._dummies())
+        cells, lags = self._sample.pattern.observed, observed.units["lags"]
+        return average_laws(cells, lags, self._period, self.trend, self._dummies())
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         laws = self._laws(observed)
         return {
-            name: Variant(
+            name: ext.Statistic(
                 f"mean {'t' if tail == 'left' else 'F'} at {self._where(name)}",
                 tail,
                 laws.get(name),
@@ -179,12 +184,12 @@ class PanelHEGY(SeasonalModel):
         cycles = (frequencies(self._period)[name][0] + 1) // 2
         return f"{cycles} cycle{'s' * (cycles > 1)} a year"
 
-    def _hypotheses(self) -> tuple[str, str]:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         where = self._where(self.variant)
         lack = "lack at least one of these roots" if self.variant in _JOINT else "lack that root"
-        return f"All units have a unit root at {where}", f"Some units {lack}"
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+        report.hypotheses = f"All units have a unit root at {where}", f"Some units {lack}"
         report.details["Seasons"] = self._describe_seasons()
         if self.augmented:
             report.details["Augmented"] = "with the cross-section means of all variables"
@@ -192,14 +197,15 @@ class PanelHEGY(SeasonalModel):
         if laws:
             rows = []
             for name, normal in laws.items():
-                score = float(observed[name] - normal.mean) / normal.sd
+                score = float(observed.statistics[name] - normal.mean) / normal.sd
                 rows.append([name, *map(format_number, (normal.mean, normal.sd, score))])
             header = ["", "null mean", "null sd", "standardised"]
             report.tables.append(TextTable(rows, header, "Behind the textbook p-values"))
         verdicts: dict[bool, list[str]] = {True: [], False: []}
         for name in frequencies(self._period):
-            law = laws[name] if draws is None else Empirical(draws[name])
-            verdicts[bool(pvalue(law, observed[name], self._tails[name]) <= 0.05)].append(name)
+            law = laws[name] if draws is None else Empirical(draws.statistics[name])
+            found = pvalue(law, observed.statistics[name], self._tails[name])
+            verdicts[bool(found <= 0.05)].append(name)
         rejected, kept = (", ".join(verdicts[key]) or "none" for key in (True, False))
         report.notes.insert(
             0, f"Frequencies whose unit root is rejected at 5%: {rejected}. Not rejected: {kept}."

@@ -1,10 +1,11 @@
 """An instrumental-variable test of the seasonal random walk, after Lee and Shin."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.lagplan import LagPlan
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.iv_ratios import combine_ratios, describe_clipping, ratio_variants
 from panelur.data.screening import identical_units
 from panelur.errors import PanelDataError, listing
@@ -12,11 +13,14 @@ from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.orthogonal import orthogonal_iv, whitener
-from panelur.results.report import Report, Variant
 from panelur.seasonal._model import SeasonalModel
 
 
-class SeasonalIV(SeasonalModel):
+class SeasonalIV(
+    SeasonalModel,
+    without=ext.TIME_EFFECTS,
+    exempt={"unit order": "the Cholesky factor depends on it"},
+):
     r"""An instrumental-variable test of unit roots at all frequencies at once.
 
     The null is that every unit is a seasonal random walk, :math:`y_t = y_{t-S} + u_t`; the
@@ -70,37 +74,42 @@ class SeasonalIV(SeasonalModel):
     0.01
     """
 
-    _title = "Seasonal IV"
-    _assumption = (
-        "A rejection does not say at which frequencies the roots are absent; PanelHEGY does. "
-        "Orthogonalising makes the statistics depend on the order of the units."
+    text = ext.Text(
+        title="Seasonal IV",
+        assumption=(
+            "A rejection does not say at which frequencies the roots are absent; PanelHEGY does. "
+            "Orthogonalising makes the statistics depend on the order of the units."
+        ),
+        null="All units have a unit root at the zero and every seasonal frequency",
+        alternative="Some units lack at least one of these roots",
     )
-    _exempt = {"unit order": "the Cholesky factor depends on it"}
-    _takes_time_effects = False
-    _chunk_cells = 40_000
     evidence = "reconstruction"
     dependence = "any"
     unbalanced = False
     trends = ("n", "c", "ct")
-    variants = ("mean", "P", "Wald")
+    # The chi-squared laws depend on N.
+    statistics = {
+        name: each if name == "mean" else replace(each, law=None)
+        for name, each in ratio_variants(1).items()
+    }
 
-    instrument_clip = Option(2.0, Number(0))
+    instrument_clip = ext.Option(2.0, ext.Number(0))
 
-    def _prepare(self) -> None:
-        super()._prepare()
-        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        sample = super().prepare(sample)
+        rule, orders = sample.lags.rule, sample.lags.orders
         count = self.panel.nentity
         periods = self.panel.nperiods - self._period * (2 if self.trend == "ct" else 1)
         if rule is not None and self.max_lags is None:
             orders = np.minimum(orders, max(periods - count - 1, 0) // 2)
-            self._lag_plan = LagPlan(rule, orders)
+            self._sample = sample = replace(sample, lags=replace(sample.lags, orders=orders))
         if periods - orders.max() <= count:
             raise PanelDataError(
                 "SeasonalIV needs more periods than units (T > N), because it inverts their "
                 f"covariance matrix. There are N = {count} units, and {periods - orders.max()} "
                 "periods are left after seasonal differencing and lags. Use PanelHEGY."
             )
-        d = self._recursively_adjusted(self._y[None])[1][:, self._period :]
+        d = self._recursively_adjusted(sample.y[None])[1][:, self._period :]
         d = d / np.linalg.norm(d, axis=1).clip(1e-300)
         if np.isnan(whitener(d.swapaxes(1, 2) @ d)).any():
             twins = identical_units(self.panel)
@@ -109,6 +118,7 @@ class SeasonalIV(SeasonalModel):
                 f"SeasonalIV cannot invert the covariance matrix of the units: {cause}. Remove "
                 "such units, or use PanelHEGY."
             )
+        return sample
 
     def _recursively_adjusted(self, y: Array) -> tuple[Array, Array]:
         """The level a year ago and the seasonal difference. Each season is an annual series."""
@@ -117,24 +127,20 @@ class SeasonalIV(SeasonalModel):
         level, d = recursive_adjust(padded.reshape(size, -1, self._period * count), self.trend)
         return level.reshape(padded.shape)[:, :nperiods], d.reshape(padded.shape)[:, :nperiods]
 
-    def _statistics(self, y: Array) -> Values:
-        lags, start = self.select_lags(y), self._period - 1
-        level, d = self._recursively_adjusted(y)
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        lags, start = self.select_lags(batch.y), self._period - 1
+        level, d = self._recursively_adjusted(batch.y)
         # The sum of the seasonal differences is a series whose first differences they are.
         d[:, start] = 0.0
         residuals = ADF(cumulate(d[:, start:]), "c").fit(lags, 0).residuals(level=False)
         t, _ = orthogonal_iv(level[:, start:], residuals, instrument_clip=self.instrument_clip)
-        return combine_ratios(t) | {"unit_lags": lags}
+        return combine_ratios(t) | ext.Computed({}, units={"lags": lags})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         return ratio_variants(self.panel.nentity)
 
-    def _hypotheses(self) -> tuple[str, str]:
-        return (
-            "All units have a unit root at the zero and every seasonal frequency",
-            "Some units lack at least one of these roots",
-        )
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Seasons"] = self._describe_seasons()
         report.details["Instrument"] = describe_clipping(self.instrument_clip)

@@ -1,22 +1,19 @@
 """Break dates that all units share: given, or searched for."""
 
+from dataclasses import replace
 from itertools import combinations
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.break_dates import SHIFTS, locate_breaks
 from panelur.components.break_results import BreakResults, report_breaks
 from panelur.data.panel import calendar_of
 from panelur.errors import PanelDataError, SpecificationError
-from panelur.inference.laws import Law, Normal
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.laws import Law
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, polynomial, unit_bases
-from panelur.results.report import Report, Variant
-from panelur.results.results import PanelUnitRootResults
 from panelur.short._fixed_t import Designs, FixedTModel, blocks
 from panelur.short._minimum import MinimumOfNormals
 
@@ -24,21 +21,19 @@ _MOST_CANDIDATES = 20_000
 _MOST_CORRELATED = 500
 
 
-class KnownBreaks(FixedTModel):
+class KnownBreaks(FixedTModel, results=BreakResults):
     """Takes ``breaks`` and ``shift``. ``_dates`` is (K, m): K sets of positions of m breaks."""
 
-    _results: ClassVar[type[PanelUnitRootResults]] = BreakResults
-
-    breaks: Option[Any] = Option(None)
-    shift: Option[str | None] = Option(None, None, *SHIFTS)
+    breaks: ext.Option[Any] = ext.Option(None)
+    shift: ext.Option[str | None] = ext.Option(None, None, *SHIFTS)
 
     _dates: Array
 
     def _has_breaks(self) -> bool:
         return self.breaks is not None
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
         if not self._has_breaks():
             if self.shift is not None:
                 raise SpecificationError("shift= says what a break moves, and there is no break.")
@@ -48,6 +43,7 @@ class KnownBreaks(FixedTModel):
             raise SpecificationError(
                 'A shift in the trend needs a trend: set trend="ct", or add trend to the formula.'
             )
+        return needs
 
     def _margins(self) -> tuple[int, int, int]:
         """The fewest periods in the first regime, in one between breaks, and in the last."""
@@ -86,7 +82,7 @@ class KnownBreaks(FixedTModel):
         columns += [np.maximum(since, 0)] if self.shift != "level" else []
         return np.hstack(columns)
 
-    def _report_dates(self, report: Report, dates: Array) -> None:
+    def _report_dates(self, report: ext.Report, dates: Array) -> None:
         if dates.size:
             positions = np.broadcast_to(dates[:, None], (dates.size, self.panel.nentity))
             report_breaks(report, self.panel, positions, self.breaks is None)
@@ -97,17 +93,19 @@ class KnownBreaks(FixedTModel):
 class SearchedBreaks(KnownBreaks):
     """A unit root test that has a score for each set of dates, and takes the least statistic."""
 
-    _no_law = f"it is the least of more than {_MOST_CORRELATED} correlated normal variables"
+    text = ext.Text(
+        no_law=f"it is the least of more than {_MOST_CORRELATED} correlated normal variables"
+    )
 
-    n_breaks: Option[int]
+    n_breaks: ext.Option[int]
 
     def _has_breaks(self) -> bool:
         return self.breaks is not None or self.n_breaks > 0
 
-    def _configure(self) -> None:
-        if self.breaks is not None and "n_breaks" in self._given:
+    def needs(self, request: ext.Request) -> ext.Needs:
+        if self.breaks is not None and "n_breaks" in request.given:
             raise SpecificationError("Give the dates in breaks, or their number in n_breaks.")
-        super()._configure()
+        return super().needs(request)
 
     def _margins(self) -> tuple[int, int, int]:
         return 3, 2, 1 if self.shift == "level" else 2
@@ -136,24 +134,24 @@ class SearchedBreaks(KnownBreaks):
         plain = polynomial(self.panel.nperiods, DIFFERENCED[self.trend])
         return plain if self.shift == "level" else np.hstack([plain, steps])
 
-    def _period_sampler(self, scheme: Scheme) -> Sampler:
+    def _drift_terms(self) -> Array | None:
         if self.breaks is None or TERMS[self.trend] < 2 or self.shift == "level":
-            return super()._period_sampler(scheme)
-        drifts = self._drifts(self._dates[0])
-        return UnitRootNull(self._y, scheme, self._sieve_lags(self._y), self.trend, drifts)
+            return None
+        return self._drifts(self._dates[0])
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        single = super().describe(observed)["Z"]
         if len(self._dates) == 1:
-            return {"Z": Variant(self._description, "left", Normal())}
-        description = f"{self._description}; the least over {len(self._dates):,} choices of dates"
-        return {"Z": Variant(description, "left", self._law_of_the_least())}
+            return {"Z": replace(single, law=ext.Normal())}
+        words = f"{single.description}; the least over {len(self._dates):,} choices of dates"
+        return {"Z": replace(single, description=words, law=self._law_of_the_least())}
 
     def _law_of_the_least(self) -> Law | None:
         if len(self._dates) > _MOST_CORRELATED:
             return None
         products = np.zeros((len(self._dates),) * 2)
         for units in self._blocks():
-            scores = self._scores(self._y[None, :, units], units)[0]
+            scores = self._scores(self._sample.y[None, :, units], units)[0]
             products += scores @ scores.T
         size = np.sqrt(np.maximum(np.diag(products), np.finfo(float).tiny))
         return MinimumOfNormals(products / size / size[:, None])
@@ -169,8 +167,8 @@ class SearchedBreaks(KnownBreaks):
         products = np.zeros((len(self._dates), 2, 2))
         for units in blocks(self.panel.nentity, 4 * self.panel.nperiods):
             z, used = (
-                anchor(self._y[None, :, units], self.trend)[0],
-                self._pattern.paired[1:, units],
+                anchor(self._sample.y[None, :, units], self.trend)[0],
+                self._sample.pattern.paired[1:, units],
             )
             columns, designs = np.where(used, [z[:-1], z[1:] - z[:-1]], 0.0), Designs(used)
             products += np.einsum("atn,btn->ab", columns, columns)
@@ -181,11 +179,13 @@ class SearchedBreaks(KnownBreaks):
         (xx, xd), (_, dd) = products.transpose(1, 2, 0)
         return self._dates[(dd - xd**2 / np.where(xx > 0, xx, np.inf)).argmin()]
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         self._report_dates(report, self._least_squares_dates())
         if self.breaks is None and self.n_breaks:
-            least = self._dates[observed["each"].argmin()]
+            least = self._dates[observed.extras["each"].argmin()]
             report.details["Least Z at"] = ", ".join(map(calendar_of(self.panel).text, least))
             report.notes.append(
                 "The null has no break, so the date means something only if the null is rejected."

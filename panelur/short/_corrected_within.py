@@ -1,16 +1,15 @@
 """The within estimator with its numerator and denominator corrected, for white-noise errors."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Option
 from panelur.errors import PanelDataError
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import TERMS, anchor, polynomial, unit_bases
-from panelur.results.report import Report
-from panelur.results.results import PanelUnitRootResults
 from panelur.short._fixed_t import Designs, FixedTModel, Tally, self_normalised
 from panelur.short._results import RootResults, report_root
 from panelur.short._within import within_sums, within_traces
@@ -22,16 +21,19 @@ WHITE_NOISE = (
 )
 
 
-class PooledSlope(FixedTModel):
+class PooledSlope(FixedTModel, results=RootResults):
     """The pooled slope of differences on lagged levels, less its bias under the null."""
 
-    _alternative = "The units are stationary"
-    _description = "the pooled root minus its value under the null, standardised"
-    _results: ClassVar[type[PanelUnitRootResults]] = RootResults
+    text = ext.Text(alternative="The units are stationary")
+    statistics = {
+        "Z": ext.Statistic(
+            "the pooled root minus its value under the null, standardised", "left", ext.Normal()
+        )
+    }
     #: What ``heteroskedastic=False`` assumes beside equal variances.
     _textbook_errors: ClassVar[str] = "normal errors"
 
-    heteroskedastic = Option(True)
+    heteroskedastic = ext.Option(True)
 
     def _terms(self, y: Array, units: slice) -> tuple[Array, Array, Array]:
         """(R, K, n) the scores, and the slope's numerator and denominator."""
@@ -51,15 +53,17 @@ class PooledSlope(FixedTModel):
     def _standardise(self, sums: Values) -> Array:
         return self_normalised(sums) if self.heteroskedastic else self._textbook_form(sums)
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
-        return super()._pool(sums, origin) | {
-            "root": 1 + sums["cross"] / sums["square"],
-            "excess": sums["score"] / sums["square"],
-        }
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
+        root, excess = 1 + sums["cross"] / sums["square"], sums["score"] / sums["square"]
+        return super()._pool(sums, origin) | ext.Computed(
+            {}, extras={"root": root, "excess": excess}
+        )
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        best = observed["each"].argmin()
-        report_root(report, observed["root"][best], observed["excess"][best])
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        best = observed.extras["each"].argmin()
+        report_root(report, observed.extras["root"][best], observed.extras["excess"][best])
         report.details["Variance"] = describe_variance(self.heteroskedastic, self._textbook_errors)
 
 
@@ -74,16 +78,17 @@ class CorrectedWithin(PooledSlope):
         """(K, m) positions of the first periods of new regimes."""
         return np.empty((1, 0), np.int64)
 
-    def _min_periods(self) -> int:
-        return TERMS[self.trend] + 2
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=TERMS[self.trend] + 2)
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
         cuts, rows = self._cuts(), self.panel.nperiods - 1
         edges = np.pad(cuts - 1, ((0, 0), (1, 1)), constant_values=(0, rows))
         keys, regimes = np.unique(edges[:, :-1] * (rows + 1) + edges[:, 1:], return_inverse=True)
         self._spans = np.stack(np.divmod(keys, rows + 1))
         self._regimes = regimes.reshape(len(cuts), -1).T
-        self._designs = Designs(self._pattern.paired[1:])
+        self._designs = Designs(sample.pattern.paired[1:])
         moments = self._designs.map(self._moments, rows * len(keys))
         usable = moments[2].any(axis=1)
         if not usable.any():

@@ -7,16 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, listing, warn
-from panelur.inference.laws import Normal
 from panelur.inference.nulls import Sampler
-from panelur.inference.schemes import SCHEMES, Scheme
+from panelur.inference.schemes import DEFAULT_SCHEME, SCHEMES
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import anchor
-from panelur.results.report import Variant
 
 UNITS = "units"
 #: Units are taken in blocks of about this many cells, so that memory does not grow with N.
@@ -79,14 +77,14 @@ class UnitResampler:
 
     y: Array
 
-    def draw(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+    def draw(self, rng: np.random.Generator, size: int) -> ext.Draw:
         nentity = self.y.shape[1]
         drawn = rng.integers(0, nentity, (size, nentity)) + nentity * np.arange(size)[:, None]
         counts = np.bincount(drawn.ravel(), minlength=drawn.size)
-        return self.y[None], counts.reshape(drawn.shape).astype(float)
+        return ext.Draw(self.y[None], weights=counts.reshape(drawn.shape).astype(float))
 
 
-class FixedTModel(PanelModel):
+class FixedTModel(ext.PanelModel, without=ext.LAGS):
     """A test whose statistic is a function of sums over independent units.
 
     Most subclasses define only ``_scores``. Others define ``_sums`` for a block of units, and
@@ -95,12 +93,16 @@ class FixedTModel(PanelModel):
     data's own, which imposes the null.
     """
 
-    variants: ClassVar[tuple[str, ...]] = ("Z",)
-    _uses_lags = False
-    _schemes = (UNITS, *SCHEMES)
-    _description: ClassVar[str] = ""
     _allows_serial_correlation: ClassVar[bool] = False
-    _if_too_short: ClassVar[str] = "Use fewer deterministic terms; or is the panel transposed?"
+    text = ext.Text(too_short="Use fewer deterministic terms; or is the panel transposed?")
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        # Counts often rise by equal steps for a few periods. Leaving those units out would select
+        # on the very products of differences whose mean is tested.
+        return ext.Needs(keep=("exactly linear",) if self.trend in ("n", "c") else ())
+
+    def prepare(self, sample: ext.Sample) -> None:
+        self._sample = sample
 
     def _scores(self, y: Array, units: slice) -> Array:
         """(R, K, n) terms that have mean zero under the null, for a block of units."""
@@ -112,15 +114,19 @@ class FixedTModel(PanelModel):
     def _standardise(self, sums: Values) -> Array:
         return self_normalised(sums)
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
         each = self._standardise(sums)
-        return {"Z": each.min(axis=1), "each": each, "departure": sums["score"] / self._y.shape[1]}
+        extras = {"each": each, "departure": sums["score"] / self.panel.nentity}
+        return ext.Computed({"Z": each.min(axis=1)}, extras=extras)
 
     def _width(self, size: int) -> int:
         """The cells that one unit takes in the largest temporary of a batch of ``size``."""
         return size * self.panel.nperiods
 
-    def _statistics(self, y: Array, counts: Array | None = None) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        return self._evaluate(batch.y, batch.weights)
+
+    def _evaluate(self, y: Array, counts: Array | None = None) -> ext.Computed:
         origin = 0.0 if counts is None else self._departure
         sums: Values = {}
         for units in self._blocks(len(y)):
@@ -144,13 +150,9 @@ class FixedTModel(PanelModel):
         return blocks(self.panel.nentity, self._width(size))
 
     @cached_property
-    def _observed(self) -> Values:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return {name: value[0] for name, value in self._statistics(self._y[None]).items()}
-
-    @property
     def _departure(self) -> Array:
-        return self._observed["departure"]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self._evaluate(self._sample.y[None]).extras["departure"][0]
 
     def _require_short(self) -> None:
         """Refuse a panel for which T x T matrices would be too large."""
@@ -165,26 +167,23 @@ class FixedTModel(PanelModel):
         """Warn of the units, marked in (N,) ``idle``, whose score is zero for any data."""
         if idle.any():
             units = self.panel.entities[idle]
-            self._notes.append(
+            self._sample.notes.append(
                 f"{len(units):,} unit(s) have {reason} to add to the statistic: {listing(units)}."
             )
-            warn(self._notes[-1])
+            warn(self._sample.notes[-1])
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"Z": Variant(self._description, self.tail, Normal())}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> Sampler:
+            return UnitResampler(sample.y) if scheme.name == UNITS else self._period_sampler(scheme)
 
-    def _kept_reasons(self) -> tuple[str, ...]:
-        # Counts often rise by equal steps for a few periods. Leaving those units out would select
-        # on the very products of differences whose mean is tested.
-        return ("exactly linear",) if self.trend in ("n", "c") else ()
-
-    def _auto(self) -> str:
-        nentity = self.panel.nentity
-        if self._is_long(nentity, self.panel.nperiods):
-            return "sieve-wild"
-        if nentity < _FEW_UNITS:
-            return "simulation"
-        return UNITS if nentity < _MANY_UNITS else "asymptotic"
+        nperiods, nentity = sample.y.shape
+        if self._is_long(nentity, nperiods):
+            default = DEFAULT_SCHEME
+        elif nentity < _FEW_UNITS:
+            default = "simulation"
+        else:
+            default = UNITS if nentity < _MANY_UNITS else "asymptotic"
+        return ext.Resampling(null, default, schemes=(UNITS, *SCHEMES))
 
     def _is_long(self, nentity: int, nperiods: int) -> bool:
         """Whether there are enough periods to resample them."""
@@ -193,14 +192,16 @@ class FixedTModel(PanelModel):
             return nperiods >= 25 and nentity <= nperiods
         return nperiods >= 10 and nentity < (10 if nperiods <= 20 else 100) * nperiods
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        return UnitResampler(self._y) if scheme.name == UNITS else self._period_sampler(scheme)
+    def _period_sampler(self, scheme: ext.Scheme) -> Sampler:
+        y = self._sample.y
+        return ext.UnitRootNull(y, scheme, ext.sieve_lags(self, y), self.trend, self._drift_terms())
 
-    def _period_sampler(self, scheme: Scheme) -> Sampler:
-        return super()._sampler(scheme)
+    def _drift_terms(self) -> Array | None:
+        """(T, m) the terms that resampled differences keep, if not those that ``trend`` implies."""
+        return None
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         root = 1.0 if null == (cls.null == "unit root") else 0.0 if null else 0.5
         return simulate_panel(600, 13, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
 

@@ -1,15 +1,14 @@
 """Tests that allow MA(p) errors by giving no weight to products of nearby differences."""
 
-from typing import ClassVar
+from dataclasses import replace
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option, Whole
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import DIFFERENCED, TERMS, polynomial
-from panelur.results.report import Report
 from panelur.short._fixed_t import Designs, FixedTModel
 from panelur.short._quadratic import corrected_form, quadratic_forms, within_numerator
 
@@ -20,13 +19,17 @@ _MOST_CELLS_KEPT = 30_000_000
 class MovingAverageModel(FixedTModel):
     """Takes ``ma_order``, the order of the serial correlation that the null allows."""
 
-    _alternative = "The units are stationary"
+    text = ext.Text(
+        alternative="The units are stationary",
+        too_short="Lower ma_order, or use fewer deterministic terms; or is the panel transposed?",
+    )
     _allows_serial_correlation = True
-    _if_too_short = "Lower ma_order, or use fewer deterministic terms; or is the panel transposed?"
 
-    ma_order = Option(1, Whole())
+    ma_order = ext.Option(1, ext.Whole())
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         kind = f"a moving average of order {self.ma_order}" if self.ma_order else "uncorrelated"
         report.details["Errors"] = f"{kind}; any variances"
 
@@ -35,9 +38,13 @@ class CorrectedNumerator(MovingAverageModel):
     """The score d'Ad, where A is an estimator's numerator with its bias under the null removed."""
 
     evidence = "reconstruction"
-    _description: ClassVar[str] = "the bias-corrected numerator of the pooled slope, standardised"
+    statistics = {
+        "Z": ext.Statistic(
+            "the bias-corrected numerator of the pooled slope, standardised", "left", ext.Normal()
+        )
+    }
 
-    invariant = Option(True)
+    invariant = ext.Option(True)
 
     def _cuts(self) -> Array:
         return np.empty((1, 0), np.int64)
@@ -51,19 +58,19 @@ class CorrectedNumerator(MovingAverageModel):
     def _numerator(self, used: Array, dates: Array) -> Array:
         return within_numerator(used, self._design(dates)[1:])
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         if self.trend == "c" and not self.invariant:
             raise SpecificationError("invariant=False concerns the trends, and there are none.")
-
-    def _min_periods(self) -> int:
         drifts = TERMS[self.trend] - 1
+        periods = self.ma_order + drifts + 3
         if drifts and self.invariant:
-            return (drifts + 1) * self.ma_order + 2 * drifts + 3
-        return self.ma_order + drifts + 3
+            periods = (drifts + 1) * self.ma_order + 2 * drifts + 3
+        return replace(super().needs(request), periods=periods)
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
         self._require_short()
-        self._dates, self._designs = self._cuts(), Designs(self._pattern.paired[1:])
+        self._dates, self._designs = self._cuts(), Designs(sample.pattern.paired[1:])
         if self._cells > _MOST_CELLS_PER_UNIT:
             raise SpecificationError(
                 f"{type(self).__name__} is made for short panels, and T = {self.panel.nperiods} "
@@ -116,7 +123,7 @@ class CorrectedNumerator(MovingAverageModel):
     def _scores(self, y: Array, units: slice) -> Array:
         index = self._designs.index
         if self._kept is None:
-            forms = np.moveaxis(self._forms(self._pattern.paired[1:, units]), -1, 0)
+            forms = np.moveaxis(self._forms(self._sample.pattern.paired[1:, units]), -1, 0)
         else:
             forms = self._kept if index is None else self._kept[index[units]]
         d = y[:, 1:] - y[:, :-1]

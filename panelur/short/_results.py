@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.break_results import BreakResults
-from panelur.results.report import Report
 from panelur.results.results import PanelUnitRootResults
 
 
@@ -28,7 +28,7 @@ class RootBreakResults(RootResults, BreakResults):
     __slots__ = ()
 
 
-def report_root(report: Report, root: Array | float, excess: Array | float) -> None:
+def report_root(report: ext.Report, root: Array | float, excess: Array | float) -> None:
     """Add an estimate of the root, which lies ``excess`` above its limit under the null."""
     if np.isfinite(root):
         text = f"{root:.4f} ({root - excess:.4f} expected under the null)"

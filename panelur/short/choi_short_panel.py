@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Option
 from panelur.errors import PanelDataError
-from panelur.inference.laws import Normal
 from panelur.kernels.detrend import orthonormal
-from panelur.results.report import Report, Variant
 from panelur.short._corrected_within import describe_variance
 from panelur.short._fixed_t import FixedTModel, Tally, residual_squares
 
 
-class ChoiShortPanel(FixedTModel):
+class ChoiShortPanel(
+    FixedTModel,
+    exempt={"deterministic terms": "the spread of the first observations identifies the slope"},
+):
     r"""Choi's test: regress the units' last observations on their first.
 
     The null is that every unit has a unit root, so that the slope is one; the alternative, that
@@ -52,38 +53,35 @@ class ChoiShortPanel(FixedTModel):
     0.0005
     """
 
-    _title = "Choi cross-sectional"
+    text = ext.Text(
+        title="Choi cross-sectional",
+        alternative="The units are stationary",
+        assumption=(
+            "The test assumes that the first observations do not predict later changes under the "
+            "null. Measurement error or negative serial correlation can make it reject."
+        ),
+        too_short="Is the panel transposed?",
+    )
     evidence = "reconstruction"
     trends = ("c",)
-    _alternative = "The units are stationary"
-    _assumption = (
-        "The test assumes that the first observations do not predict later changes under the "
-        "null. Measurement error or negative serial correlation can make it reject."
-    )
-    _if_too_short = "Is the panel transposed?"
-    _exempt = {"deterministic terms": "the spread of the first observations identifies the slope"}
+    statistics = {"Z": ext.Statistic("t-ratio for a slope of one", "left", ext.Normal())}
 
-    heteroskedastic = Option(True)
+    heteroskedastic = ext.Option(True)
 
-    def _min_periods(self) -> int:
-        return 2
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(units=5, periods=2, keep=("constant", "exactly linear"))
 
-    def _min_units(self) -> int:
-        return 5
-
-    def _kept_reasons(self) -> tuple[str, ...]:
-        return "constant", "exactly linear"
-
-    def _prepare(self) -> None:
-        span = self._pattern.last - self._pattern.first
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
+        span = sample.pattern.last - sample.pattern.first
         self._controls = orthonormal(np.stack([np.ones(span.size), span], axis=1))
-        first = self._pattern.at(self._y[None], self._pattern.first)
+        first = sample.pattern.at(sample.y[None], sample.pattern.first)
         if np.abs(self._partial_out(first)).max() <= 1e-12 * np.abs(first).max():
             raise PanelDataError(
                 "ChoiShortPanel needs first observations that differ between units, and these are "
                 "all alike (an index with a base period?). Drop that period, or use HarrisTzavalis."
             )
-        last = self._pattern.at(self._y[None], self._pattern.last)
+        last = sample.pattern.at(sample.y[None], sample.pattern.last)
         if np.abs(self._partial_out(last - first)).max() <= 1e-14 * np.abs([first, last]).max():
             raise PanelDataError(
                 "ChoiShortPanel has nothing to test: every unit changes by the same amount from "
@@ -94,17 +92,18 @@ class ChoiShortPanel(FixedTModel):
         values = values - values[:, :1]
         return values - values @ self._controls @ self._controls.T
 
-    def _statistics(self, y: Array, counts: Array | None = None) -> Values:
-        first, last = (self._pattern.at(y, at) for at in (self._pattern.first, self._pattern.last))
+    def _evaluate(self, y: Array, counts: Array | None = None) -> ext.Computed:
+        pattern = self._sample.pattern
+        first, last = pattern.at(y, pattern.first), pattern.at(y, pattern.last)
         ends = np.stack([self._partial_out(first), self._partial_out(last - first)], axis=1)
-        return super()._statistics(ends, counts)
+        return super()._evaluate(ends, counts)
 
     def _sums(self, y: Array, tally: Tally) -> Values:
         first, change = y[:, 0], y[:, 1]
         products = np.stack([first**2, first * change, change**2], axis=1)
         return {"products": tally.sum(products), "spread": tally.products(products, products)}
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
         (xx, xy, _), spread = sums["products"].T, sums["spread"]
         slope, df = xy / xx, self.panel.nentity - self._controls.shape[1] - 1
         weights = np.stack([-slope, np.ones_like(slope)], axis=1)
@@ -112,12 +111,14 @@ class ChoiShortPanel(FixedTModel):
             variance = residual_squares(weights, spread[:, :2, :2]) / xx**2
         else:
             variance = residual_squares(weights, sums["products"][:, [[0, 1], [1, 2]]]) / (df * xx)
-        return {"Z": (slope - origin) / np.sqrt(variance), "departure": slope}
+        return ext.Computed(
+            {"Z": (slope - origin) / np.sqrt(variance)}, extras={"departure": slope}
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"Z": Variant("t-ratio for a slope of one", "left", Normal())}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Terms"] = report.details["Terms"].replace("unit intercepts", "an intercept")
-        report.details["Slope"] = f"{1 + observed['departure']:.4f} (last on first observation)"
+        slope = 1 + observed.extras["departure"]
+        report.details["Slope"] = f"{slope:.4f} (last on first observation)"
         report.details["Variance"] = describe_variance(self.heteroskedastic, "identical errors")

@@ -1,14 +1,15 @@
 """De Blander and Dhaene's test for short panels with AR(1) errors."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.errors import PanelDataError, warn
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor, detrend
-from panelur.results.report import Report
 from panelur.short._fixed_t import FixedTModel, Tally, residual_squares
 from panelur.short._results import RootResults, report_root
 
@@ -18,7 +19,7 @@ _GRID = np.linspace(-0.99, 0.99, 1981)
 _FLATTEST = 0.05
 
 
-class DeBlanderDhaene(FixedTModel):
+class DeBlanderDhaene(FixedTModel, results=RootResults):
     r"""De Blander and Dhaene's test: Harris-Tzavalis with one lagged difference.
 
     The null is that every unit has a unit root; the alternative, that they share a stationary
@@ -58,23 +59,29 @@ class DeBlanderDhaene(FixedTModel):
     0.0005
     """
 
-    _title = "De Blander-Dhaene"
+    text = ext.Text(
+        title="De Blander-Dhaene",
+        alternative="The units are stationary",
+        assumption=(
+            "The test assumes AR(1) errors with one coefficient for all units, and variances that "
+            "are constant over time."
+        ),
+    )
     evidence = "reconstruction"
     trends = ("c", "ct")
     unbalanced = False
-    _alternative = "The units are stationary"
-    _assumption = (
-        "The test assumes AR(1) errors with one coefficient for all units, and variances that are "
-        "constant over time."
-    )
-    _description = "the pooled root minus its value under the null, standardised"
+    statistics = {
+        "Z": ext.Statistic(
+            "the pooled root minus its value under the null, standardised", "left", ext.Normal()
+        )
+    }
     _allows_serial_correlation = True
-    _results = RootResults
 
-    def _min_periods(self) -> int:
-        return 5
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=5)
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
         self._require_short()
         level, lag = limits(self.panel.nperiods, self.trend, _GRID)
         rise = np.gradient(lag, _GRID)
@@ -97,7 +104,7 @@ class DeBlanderDhaene(FixedTModel):
         products = np.stack([dot(columns[j], columns[k]) for j, k in _PAIRS], axis=1)
         return {"products": tally.sum(products), "spread": tally.products(products, products)}
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
         xx, xw, ww = sums["products"].T[:3]
         slope, lag = _coefficients(sums["products"].T)
         error, bias, ratio = (np.interp(lag, self._lag_limits, row) for row in self._table)
@@ -108,20 +115,18 @@ class DeBlanderDhaene(FixedTModel):
         )
         variance = residual_squares(influence, sums["spread"])
         variance[ww < 1e-20 * xx] = np.nan  # straight lines, whose differences never vary
-        return {
-            "Z": (slope - bias - origin) / np.sqrt(variance),
-            "departure": slope - bias,
-            "root": 1 + slope,
-            "lag": lag,
-            "error": error,
-        }
+        extras = {"departure": slope - bias, "root": 1 + slope, "lag": lag, "error": error}
+        return ext.Computed({"Z": (slope - bias - origin) / np.sqrt(variance)}, extras=extras)
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report_root(report, observed["root"], observed["departure"])
-        report.details["Errors"] = f"AR(1), coefficient {observed['error']:.3f} under the null"
-        if not self._lag_limits[0] <= observed["lag"] <= self._unique_below:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        found = observed.extras
+        report_root(report, found["root"], found["departure"])
+        report.details["Errors"] = f"AR(1), coefficient {found['error']:.3f} under the null"
+        if not self._lag_limits[0] <= found["lag"] <= self._unique_below:
             report.notes.append(
-                f"The coefficient of the lagged difference, {observed['lag']:.3f}, lies where the "
+                f"The coefficient of the lagged difference, {found['lag']:.3f}, lies where the "
                 "bias function cannot be inverted: no AR(1) coefficient explains it under the "
                 "null, or two do. The correction is unreliable; compare a test with ma_order."
             )

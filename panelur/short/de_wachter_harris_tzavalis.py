@@ -1,15 +1,14 @@
 """De Wachter, Harris and Tzavalis's IV and GMM tests for short panels with serial correlation."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.errors import SpecificationError
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import anchor
-from panelur.results.report import Report, Variant
 from panelur.short._fixed_t import Tally, self_normalised
 from panelur.short._gmm import gmm_sums, require_units, t_ratio
 from panelur.short._moving_average import MovingAverageModel
@@ -18,7 +17,7 @@ from panelur.short._results import RootResults, report_root
 _MOST_UNASKED_MOMENTS = 36
 
 
-class DeWachterHarrisTzavalis(MovingAverageModel):
+class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
     r"""De Wachter, Harris and Tzavalis's tests, with earlier levels as instruments.
 
     The null is that every unit has a unit root and no drift; the alternative, that they are
@@ -65,24 +64,25 @@ class DeWachterHarrisTzavalis(MovingAverageModel):
     {'IV': 0.0005, 'GMM': 0.0005}
     """
 
-    _title = "De Wachter-Harris-Tzavalis"
+    text = ext.Text(
+        title="De Wachter-Harris-Tzavalis",
+        trends={
+            "ct": "its version for trends has no power against stationarity. Use FixedTBreitung "
+            "or KruinigerTzavalis."
+        },
+    )
     evidence = "formula"
     trends = ("c",)
-    variants = ("IV", "GMM")
-    _results = RootResults
+    statistics = {
+        "IV": ext.Statistic("t-ratio from one summed moment", "left", ext.Normal()),
+        "GMM": ext.Statistic("t-ratio from separate moments", "left", ext.Normal()),
+    }
 
-    def _set_options(self, options: dict[str, Any]) -> None:
-        if options.get("trend") == "ct":
-            raise SpecificationError(
-                'DeWachterHarrisTzavalis cannot use trend="ct": its version for trends has no '
-                "power against stationarity. Use FixedTBreitung or KruinigerTzavalis."
-            )
-        super()._set_options(options)
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=self.ma_order + 3)
 
-    def _min_periods(self) -> int:
-        return self.ma_order + 3
-
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
         rows, nentity = self.panel.nperiods - self.ma_order - 2, self.panel.nentity
         self._count = rows * (rows + 1) // 2
         if self.variant == "GMM":
@@ -113,24 +113,25 @@ class DeWachterHarrisTzavalis(MovingAverageModel):
             sums |= gmm_sums(tally.centre(scores)[:, 1:], instruments[:, s] * lagged[:, t], tally)
         return sums
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
-        values = {
-            "IV": self_normalised(sums)[:, 0],
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
+        values = {"IV": self_normalised(sums)[:, 0]}
+        extras = {
             "IV_root": 1 + sums["score"][:, 0] / sums["slope"][:, 0],
             "departure": sums["score"] / self.panel.nentity,
         }
         if self._count:
-            values["GMM"], values["GMM_root"] = t_ratio(sums, sums["slopes"])
-        return values
+            values["GMM"], extras["GMM_root"] = t_ratio(sums, sums["slopes"])
+        return ext.Computed(values, extras=extras)
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        words = {
-            "IV": "t-ratio from one summed moment",
-            "GMM": f"t-ratio from {self._count} moments",
-        }
-        return {name: Variant(words[name], "left", Normal()) for name in words if name in observed}
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        found = super().describe(observed)
+        if "GMM" in found:
+            found["GMM"] = replace(found["GMM"], description=f"t-ratio from {self._count} moments")
+        return found
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
-        root = observed[f"{self.variant}_root"]
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
+        root = observed.extras[f"{self.variant}_root"]
         report_root(report, root, root - 1)

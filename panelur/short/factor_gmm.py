@@ -1,19 +1,16 @@
 """Robertson, Sarafidis and Westerlund's GMM test for short panels with known common factors."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Option
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, SpecificationError, warn
-from panelur.inference.laws import Normal
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.schemes import Scheme
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import TERMS, orthonormal, polynomial
-from panelur.results.report import Report, Variant
 from panelur.short._fixed_t import Tally
 from panelur.short._gmm import gmm_sums, require_units, solve, t_ratio
 from panelur.short._moving_average import MovingAverageModel
@@ -22,7 +19,11 @@ from panelur.short._results import RootResults, report_root
 _WEAK = 10
 
 
-class FactorGMM(MovingAverageModel):
+class FactorGMM(
+    MovingAverageModel,
+    exempt={"deterministic terms": "the levels are instruments, and their spread identifies"},
+    results=RootResults,
+):
     r"""A GMM test in a model with known common factors, after Robertson, Sarafidis and Westerlund.
 
     The model is :math:`y_{it} = \rho y_{i,t-1} + \lambda_i' F_t + e_{it}`, where F holds the
@@ -75,21 +76,25 @@ class FactorGMM(MovingAverageModel):
     True
     """
 
-    _title = "Factor GMM"
+    text = ext.Text(title="Factor GMM")
     evidence = "reconstruction"
     trends = ("c", "ct")
-    variants = ("score", "t")
-    _results = RootResults
-    _exempt = {"deterministic terms": "the levels are instruments, and their spread identifies"}
+    statistics = {
+        "score": ext.Statistic(
+            "score statistic, valid under weak identification", "left", ext.Normal()
+        ),
+        "t": ext.Statistic("t-ratio of the GMM estimate", "left", ext.Normal()),
+    }
 
-    covariates: Option[Any] = Option(None)
+    covariates: ext.Option[Any] = ext.Option(None)
 
-    def _min_periods(self) -> int:
-        return self.ma_order + TERMS[self.trend] + 2
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=self.ma_order + TERMS[self.trend] + 2)
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
         self._require_short()
-        self._factors = orthonormal(self._known_factors()[1:])
+        self._factors = orthonormal(self._known_factors(sample)[1:])
         nperiods, width = self.panel.nperiods, self._factors.shape[1] + 1
         runs = nperiods - width - self.ma_order
         if runs < 1:
@@ -104,15 +109,13 @@ class FactorGMM(MovingAverageModel):
         self._rows = self.ma_order + np.arange(runs)[:, None] + np.arange(width)
         self._contrasts = np.linalg.svd(self._factors[self._rows])[0][..., -1]
 
-    def _known_factors(self) -> Array:
+    def _known_factors(self, sample: ext.Sample) -> Array:
         terms = polynomial(self.panel.nperiods, self.trend)
-        if self._x is None:
+        if sample.x is None:
             return terms
-        high, low = np.fmax.reduce(self._x, axis=1), np.fmin.reduce(self._x, axis=1)
+        high, low = np.fmax.reduce(sample.x, axis=1), np.fmin.reduce(sample.x, axis=1)
         spread = np.nanmax(high, axis=0) - np.nanmin(low, axis=0)
-        for name, within, overall in zip(
-            self._covariate_names, (high - low).T, spread, strict=True
-        ):
+        for name, within, overall in zip(sample.covariates, (high - low).T, spread, strict=True):
             if overall == 0 or np.nanmax(within) > 1e-9 * overall:
                 raise SpecificationError(
                     f"FactorGMM takes covariates as common factors, so {name} must vary over time "
@@ -122,10 +125,6 @@ class FactorGMM(MovingAverageModel):
 
     def _width(self, size: int) -> int:
         return size * max(self._rows.size, self._run.size)
-
-    def _statistics(self, y: Array, *more: Array) -> Values:  # type: ignore[override]
-        # The factors are fixed, so of the further arguments only the units' counts matter.
-        return super()._statistics(y, *(counts for counts in more if counts.ndim == 2))
 
     def _terms(self, y: Array) -> tuple[Array, Array]:
         """(R, M, n) the moments at a root of one, and minus their derivatives."""
@@ -145,38 +144,31 @@ class FactorGMM(MovingAverageModel):
         moments = tally.centre(moments)
         return gmm_sums(moments, slopes, tally) | {"joint": tally.products(slopes, moments)}
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
         ratio, root = t_ratio(sums, sums["slopes"])
         explained = np.einsum("rmk,rk->rm", sums["joint"], solve(sums["weights"], sums["moments"]))
-        return {
-            "score": t_ratio(sums, sums["slopes"] - explained)[0],
-            "t": ratio,
-            "root": root,
-            "departure": sums["moments"] / self.panel.nentity,
-        }
+        return ext.Computed(
+            {"score": t_ratio(sums, sums["slopes"] - explained)[0], "t": ratio},
+            extras={"root": root, "departure": sums["moments"] / self.panel.nentity},
+        )
 
     def _strength(self) -> float:
         total, products = np.zeros(self._run.size), np.zeros((self._run.size,) * 2)
         for units in self._blocks():
-            slopes = self._terms(self._y[None, :, units])[1][0]
+            slopes = self._terms(self._sample.y[None, :, units])[1][0]
             total += slopes.sum(axis=1)
             products += slopes @ slopes.T
         products -= np.outer(total, total) / self.panel.nentity
         return float(total @ solve(products[None], total[None])[0] / np.count_nonzero(total))
 
-    def _period_sampler(self, scheme: Scheme) -> Sampler:
-        drifts = np.vstack([np.zeros_like(self._factors[:1]), self._factors])
-        return UnitRootNull(self._y, scheme, self._sieve_lags(self._y), self.trend, drifts)
+    def _drift_terms(self) -> Array:
+        return np.vstack([np.zeros_like(self._factors[:1]), self._factors])
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "score": Variant("score statistic, valid under weak identification", "left", Normal()),
-            "t": Variant("t-ratio of the GMM estimate", "left", Normal()),
-        }
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
-        report_root(report, observed["root"], observed["root"] - 1)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
+        report_root(report, observed.extras["root"], observed.extras["root"] - 1)
         strength = self._strength()
         report.details["Identification"] = f"F = {strength:.1f} on {self._run.size} moments"
         if strength < _WEAK:
@@ -188,7 +180,7 @@ class FactorGMM(MovingAverageModel):
             warn(report.notes[-1])
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         terms = trend + "t" if null else trend
         data = simulate_panel(600, 8, root=1.0 if null else 0.3, trend=terms, rng=rng)
         return data, {"ma_order": 0}

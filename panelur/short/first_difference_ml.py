@@ -1,13 +1,13 @@
 """The maximum likelihood test on first differences, for short panels."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Option
 from panelur.kernels.arrays import cumulate, dot, zero_filled
-from panelur.results.report import Report
 from panelur.short._corrected_within import WHITE_NOISE, describe_variance
 from panelur.short._fixed_t import FixedTModel, Tally
 from panelur.short._results import RootResults, report_root
@@ -16,7 +16,7 @@ _GRID_POINTS = 61
 _NEWTON_STEPS = 8
 
 
-class FirstDifferenceML(FixedTModel):
+class FirstDifferenceML(FixedTModel, results=RootResults):
     r"""The t-test of the root, estimated by maximum likelihood from first differences.
 
     The null is that every unit has a unit root and no drift; the alternative, that they share a
@@ -59,35 +59,43 @@ class FirstDifferenceML(FixedTModel):
     0.6
     """
 
-    _title = "First-difference ML"
+    text = ext.Text(
+        title="First-difference ML",
+        alternative="The units are stationary",
+        assumption=WHITE_NOISE.format("DeWachterHarrisTzavalis"),
+        too_short="ChoiShortPanel needs only two; or is the panel transposed?",
+    )
     evidence = "reconstruction"
     trends = ("c",)
-    _alternative = "The units are stationary"
-    _assumption = WHITE_NOISE.format("DeWachterHarrisTzavalis")
-    _description = "t-ratio of the maximum likelihood estimate of the root"
-    _if_too_short = "ChoiShortPanel needs only two; or is the panel transposed?"
-    _results = RootResults
+    statistics = {
+        "Z": ext.Statistic(
+            "t-ratio of the maximum likelihood estimate of the root", "left", ext.Normal()
+        )
+    }
 
-    heteroskedastic = Option(True)
+    heteroskedastic = ext.Option(True)
 
-    def _min_periods(self) -> int:
-        return 3
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=3)
 
-    def _prepare(self) -> None:
-        first, last = self._pattern.runs
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
+        first, last = sample.pattern.runs
         runs = np.bincount((last - first).ravel())
         self._lengths = np.flatnonzero(runs[1:]) + 1
 
     def _width(self, size: int) -> int:
-        return size * max(self.panel.nperiods, self._lengths.size * len(self._pattern.runs[0]))
+        runs = len(self._sample.pattern.runs[0])
+        return size * max(self.panel.nperiods, self._lengths.size * runs)
 
     def _sums(self, y: Array, tally: Tally) -> Values:
-        first, last = (ends[None, :, tally.units] for ends in self._pattern.runs)
+        pattern = self._sample.pattern
+        first, last = (ends[None, :, tally.units] for ends in pattern.runs)
         d = zero_filled(y[:, 1:] - y[:, :-1])
         walk = cumulate(np.concatenate([np.zeros_like(y[:, :1]), d], axis=1))
-        start = np.arange(y.shape[1])[:, None] - self._pattern.age[:, tally.units]
+        start = np.arange(y.shape[1])[:, None] - pattern.age[:, tally.units]
         z = walk - np.take_along_axis(walk, start[None], axis=1)
-        lagged = z[:, :-1] * self._pattern.paired[1:, tally.units]
+        lagged = z[:, :-1] * pattern.paired[1:, tally.units]
         running = cumulate(np.concatenate([np.zeros_like(y[:, :1]), lagged], axis=1))
         end = np.take_along_axis(z, last, axis=1)
         area = np.take_along_axis(running, last, 1) - np.take_along_axis(running, first, 1)
@@ -123,15 +131,17 @@ class FirstDifferenceML(FixedTModel):
             gap = np.clip(gap - slope / np.abs(curvature), low, high)
         return gap, curvature
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
         gap, curvature = self._maximise(sums)
         if self.heteroskedastic:
             variance = sums["dd"][:, 0] / (sums["runs"] @ self._lengths)
             error = np.sqrt(sums["score_square"][:, 0]) / (2 * variance * np.abs(curvature))
         else:
             error = np.sqrt(8 / (sums["runs"] @ (self._lengths * (self._lengths - 1))))
-        return {"Z": (-gap - origin) / error, "departure": -gap}
+        return ext.Computed({"Z": (-gap - origin) / error}, extras={"departure": -gap})
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report_root(report, 1 + observed["departure"], observed["departure"])
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        report_root(report, 1 + observed.extras["departure"], observed.extras["departure"])
         report.details["Variance"] = describe_variance(self.heteroskedastic, "identical errors")

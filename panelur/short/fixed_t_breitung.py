@@ -1,5 +1,6 @@
 """Breitung's test with trends, for a fixed number of periods."""
 
+from panelur import extend as ext
 from panelur._typing import Array
 from panelur.short._moving_average import CorrectedNumerator
 from panelur.short._quadratic import breitung_numerator
@@ -48,7 +49,7 @@ class FixedTBreitung(CorrectedNumerator):
     0.0005
     """
 
-    _title = "Fixed-T Breitung"
+    text = ext.Text(title="Fixed-T Breitung")
     trends = ("ct",)
 
     def _numerator(self, used: Array, dates: Array) -> Array:

@@ -1,6 +1,8 @@
 """Karavias and Tzavalis's generalized test: breaks, curved trends and serial correlation."""
 
-from panelur.base.options import Option, Whole
+from dataclasses import replace
+
+from panelur import extend as ext
 from panelur.short._common_breaks import SearchedBreaks
 from panelur.short._moving_average import CorrectedNumerator
 
@@ -56,7 +58,8 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
     0.0005
     """
 
-    _title = "Generalized fixed-T"
+    text = ext.Text(title="Generalized fixed-T")
     trends = ("c", "ct", "ctt")
+    statistics = {"Z": replace(CorrectedNumerator.statistics["Z"], law=None)}
 
-    n_breaks = Option(0, Whole(0, 2))
+    n_breaks = ext.Option(0, ext.Whole(0, 2))

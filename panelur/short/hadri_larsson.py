@@ -1,17 +1,16 @@
 """Hadri and Larsson's test of stationarity for a fixed number of periods."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.errors import PanelDataError
-from panelur.inference.laws import Normal
-from panelur.inference.nulls import Sampler, StationaryNull
-from panelur.inference.schemes import Scheme
+from panelur.inference.nulls import Sampler
 from panelur.kernels.arrays import cumulate, dot, zero_filled
 from panelur.kernels.detrend import TERMS, anchor, detrend, unit_bases
-from panelur.results.report import Report, Variant
 from panelur.short._common_breaks import KnownBreaks
 from panelur.short._fixed_t import Designs, self_normalised
 from panelur.short._within import within_traces
@@ -67,20 +66,30 @@ class HadriLarsson(KnownBreaks):
     0.0005
     """
 
-    _title = "Hadri-Larsson"
+    text = ext.Text(
+        title="Hadri-Larsson",
+        assumption=(
+            "The test assumes serially uncorrelated errors of constant variance over time; only a "
+            "bootstrap over periods (sieve-wild) relaxes that. Otherwise stationary but persistent "
+            "series are rejected too."
+        ),
+    )
     null = "stationarity"
-    tail = "right"
     evidence = "formula"
     trends = ("c", "ct")
-    variants = ("robust", "Z")
-    _assumption = (
-        "The test assumes serially uncorrelated errors of constant variance over time; only a "
-        "bootstrap over periods (sieve-wild) relaxes that. Otherwise stationary but persistent "
-        "series are rejected too."
-    )
+    statistics = {
+        "robust": ext.Statistic(
+            "the KPSS numerators minus their fixed-T mean, for any error distribution",
+            "right",
+            ext.Normal(),
+        ),
+        "Z": ext.Statistic(
+            "mean of the KPSS statistics, standardised for normal errors", "right", ext.Normal()
+        ),
+    }
 
-    def _min_periods(self) -> int:
-        return TERMS[self.trend] + 2
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=TERMS[self.trend] + 2)
 
     def _margins(self) -> tuple[int, int, int]:
         least = 1 if self.shift == "level" else 2
@@ -91,10 +100,11 @@ class HadriLarsson(KnownBreaks):
         few = self.trend == "c" or nentity <= 2 * nperiods
         return few and super()._is_long(nentity, nperiods)
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
         self._dates = self._given_dates()
         self._terms = self._design(self._dates[0])
-        self._designs = Designs(self._pattern.observed)
+        self._designs = Designs(sample.pattern.observed)
         self._mean, self._variance = self._designs.map(self._moments, self._terms.size)
         void = self._variance == 0
         if void.all():
@@ -121,27 +131,23 @@ class HadriLarsson(KnownBreaks):
         residuals = zero_filled(detrend(z, self._terms))
         sums, squares = cumulate(residuals), dot(residuals, residuals)
         mean, variance = (self._designs.spread(m, units) for m in (self._mean, self._variance))
-        scores = dot(sums, sums) / self._pattern.counts[units] - mean * squares
+        scores = dot(sums, sums) / self._sample.pattern.counts[units] - mean * squares
         exact = squares <= 1e-20 * np.nansum(z * z, axis=1)
         both = np.stack([scores, scores / np.where(exact, np.inf, squares)], axis=1)
         return np.where(variance > 0, both, 0.0)
 
-    def _pool(self, sums: Values, origin: Any) -> Values:
-        return {
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
+        values = {
             "robust": self_normalised(sums)[:, 0],
             "Z": sums["score"][:, 1] / np.sqrt(self._variance @ self._designs.sizes),
-            "departure": sums["score"] / self.panel.nentity,
         }
+        return ext.Computed(values, extras={"departure": sums["score"] / self.panel.nentity})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        words = {
-            "robust": "the KPSS numerators minus their fixed-T mean, for any error distribution",
-            "Z": "mean of the KPSS statistics, standardised for normal errors",
-        }
-        return {name: Variant(text, "right", Normal()) for name, text in words.items()}
+    def _period_sampler(self, scheme: ext.Scheme) -> Sampler:
+        terms = self.trend if self.breaks is None else self._terms
+        return ext.StationaryNull(self._sample.y, scheme, terms)
 
-    def _period_sampler(self, scheme: Scheme) -> Sampler:
-        return StationaryNull(self._y, scheme, self.trend if self.breaks is None else self._terms)
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         self._report_dates(report, self._dates[0])

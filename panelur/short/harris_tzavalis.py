@@ -1,11 +1,12 @@
 """Harris and Tzavalis's test for panels with a fixed number of periods."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Option
 from panelur.errors import PanelDataError, SpecificationError
-from panelur.results.report import Report
 from panelur.short._corrected_within import WHITE_NOISE, CorrectedWithin
 from panelur.short._fixed_t import UNITS
 
@@ -66,30 +67,30 @@ class HarrisTzavalis(CorrectedWithin):
     0.0005
     """
 
-    _title = "Harris-Tzavalis"
+    text = ext.Text(
+        title="Harris-Tzavalis",
+        assumption=WHITE_NOISE.format("DeWachterHarrisTzavalis or KruinigerTzavalis"),
+    )
     evidence = "peer"
     trends = ("c", "n", "ct")
-    _assumption = WHITE_NOISE.format("DeWachterHarrisTzavalis or KruinigerTzavalis")
 
-    altt = Option(True)
+    altt = ext.Option(True)
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         if self.heteroskedastic and not self.altt:
             raise SpecificationError(
                 "altt=False reproduces Stata's constants, and has no robust variance. Set "
                 "altt=True or heteroskedastic=False."
             )
+        return replace(super().needs(request), periods=4 if self.trend == "ct" else 3)
 
-    def _min_periods(self) -> int:
-        return 4 if self.trend == "ct" else 3
-
-    def _prepare(self) -> None:
-        if not (self.altt or self._pattern.balanced):
+    def prepare(self, sample: ext.Sample) -> None:
+        if not (self.altt or sample.pattern.balanced):
             raise PanelDataError(
                 "Stata's constants (altt=False) exist only for a balanced panel. Set altt=True, "
                 'or balance="units", "periods" or "largest".'
             )
-        super()._prepare()
+        super().prepare(sample)
 
     def _textbook_form(self, sums: Values) -> Array:
         if self.altt:
@@ -98,12 +99,16 @@ class HarrisTzavalis(CorrectedWithin):
         slope = self._bias[0, 0] + sums["score"] / sums["square"]
         return (slope - bias) * np.sqrt(self.panel.nentity / variance)
 
-    def _auto(self) -> str:
-        auto = super()._auto()
-        return UNITS if auto == "asymptotic" and not self.altt else auto
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        usual = super().resampling(sample)
+        if usual.default == "asymptotic" and not self.altt:
+            return replace(usual, default=UNITS)
+        return usual
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         if not self.altt and self.trend != "n":
             report.notes.append(
                 "With altt=False the constants count periods, not differences, so the textbook "

@@ -1,7 +1,10 @@
 """Harris and Tzavalis's LM test for short panels with trends."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.errors import PanelDataError
 from panelur.kernels.arrays import dot, zero_filled
@@ -54,18 +57,21 @@ class HarrisTzavalisLM(PooledSlope):
     0.0005
     """
 
-    _title = "Harris-Tzavalis LM"
+    text = ext.Text(
+        title="Harris-Tzavalis LM",
+        assumption=WHITE_NOISE.format("FixedTBreitung"),
+        too_short="Without trends, HarrisTzavalis needs three; or is the panel transposed?",
+    )
     evidence = "formula"
     trends = ("ct",)
-    _assumption = WHITE_NOISE.format("FixedTBreitung")
-    _if_too_short = "Without trends, HarrisTzavalis needs three; or is the panel transposed?"
     _textbook_errors = "identical errors"
 
-    def _min_periods(self) -> int:
-        return 4
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=4)
 
-    def _prepare(self) -> None:
-        pattern = self._pattern
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
+        pattern = sample.pattern
         if not (self.heteroskedastic or pattern.balanced):
             raise PanelDataError(
                 "The paper's variance (heteroskedastic=False) needs a balanced panel. Set "

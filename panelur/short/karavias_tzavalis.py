@@ -1,13 +1,15 @@
 """Karavias and Tzavalis's test for short panels with common breaks."""
 
-from panelur.base.options import Option, Whole
+from dataclasses import replace
+
+from panelur import extend as ext
 from panelur.errors import SpecificationError
 from panelur.short._common_breaks import SearchedBreaks
 from panelur.short._corrected_within import WHITE_NOISE, CorrectedWithin
 from panelur.short._results import RootBreakResults
 
 
-class KaraviasTzavalis(SearchedBreaks, CorrectedWithin):
+class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults):
     r"""Karavias and Tzavalis's test: Harris-Tzavalis with breaks at dates that all units share.
 
     The null is that every unit has a unit root; the alternative, that they are stationary around
@@ -59,19 +61,22 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin):
     (0.005, 6)
     """
 
-    _title = "Karavias-Tzavalis"
+    text = ext.Text(
+        title="Karavias-Tzavalis",
+        alternative="The units are stationary, with breaks",
+        assumption=WHITE_NOISE.format("GeneralizedFixedT") + " The null allows no jump in level.",
+    )
     evidence = "reconstruction"
     trends = ("c", "ct")
-    _alternative = "The units are stationary, with breaks"
-    _assumption = WHITE_NOISE.format("GeneralizedFixedT") + " The null allows no jump in level."
-    _results = RootBreakResults
+    statistics = {"Z": replace(CorrectedWithin.statistics["Z"], law=None)}
 
-    n_breaks = Option(1, Whole(1, 2))
+    n_breaks = ext.Option(1, ext.Whole(1, 2))
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
         if self.trend == "ct" and self.shift != "both":
             raise SpecificationError(
                 "With a trend, KaraviasTzavalis shifts both level and trend: write level_shift "
                 'and trend_shift, or shift="both". GeneralizedFixedT can shift one alone.'
             )
+        return needs

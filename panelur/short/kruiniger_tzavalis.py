@@ -1,5 +1,6 @@
 """Kruiniger and Tzavalis's within-group test for short panels with serial correlation."""
 
+from panelur import extend as ext
 from panelur.short._moving_average import CorrectedNumerator
 
 
@@ -49,5 +50,5 @@ class KruinigerTzavalis(CorrectedNumerator):
     True
     """
 
-    _title = "Kruiniger-Tzavalis"
+    text = ext.Text(title="Kruiniger-Tzavalis")
     trends = ("c", "ct")

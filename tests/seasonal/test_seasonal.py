@@ -5,6 +5,8 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 
 import panelur as pur
+from panelur import extend as ext
+from panelur.base.model import job_of
 from panelur.inference.schemes import SCHEMES, Scheme
 from panelur.seasonal._hegy import HEGY, seasonal_design, seasonal_sum
 from panelur.seasonal._moments import average_laws
@@ -19,10 +21,6 @@ QUARTERLY_WALK = [1, 0, 0, 0, -1]
 def series(polynomial, nperiods=60, count=6, rng=0):
     shocks = np.random.default_rng(rng).standard_normal((nperiods, count))
     return lfilter([1], polynomial, shocks, axis=0)
-
-
-def observed(model):
-    return {name: values[0] for name, values in model._statistics(model._y[None]).items()}
 
 
 def hegy_columns(y, seasons, lags):
@@ -77,7 +75,7 @@ def test_hegy_matches_a_literal_regression(seasons, trend, dummies, augmented):
     model = pur.PanelHEGY(y, seasons=seasons, lags=lags, **options)
     mean = y.mean(axis=1) if augmented else None
     units = [literal_hegy(y[:, i], seasons, trend, dummies, lags[i], mean)[0] for i in range(3)]
-    found = observed(model)
+    found = ext.observe(model).statistics
     np.testing.assert_allclose([found[name] for name in model._tails], np.mean(units, axis=0), 1e-7)
 
 
@@ -114,7 +112,7 @@ def test_hegy_matches_pdr(case):
     sets = case["unit_lag_sets"] if chosen == "bic" else [chosen or []] * y.shape[1]
     same = np.array([own == list(range(1, len(own) + 1)) for own in sets])
     options = {"trend": "ct" if trend else "c", "seasonal_dummies": any(dummies)}
-    found = observed(pur.PanelHEGY(y, lags=[len(own) for own in sets], **options))
+    found = ext.observe(pur.PanelHEGY(y, lags=[len(own) for own in sets], **options))
     names = {
         "0": "tpi_1",
         "pi": "tpi_2",
@@ -125,9 +123,9 @@ def test_hegy_matches_pdr(case):
     assert same.any()
     for ours, theirs in names.items():
         expected = np.array(case["unit"][theirs])
-        np.testing.assert_allclose(found[f"unit_{ours}"][same], expected[same], rtol=1e-6)
+        np.testing.assert_allclose(found.units[ours][same], expected[same], rtol=1e-6)
         if chosen != "bic":
-            assert found[ours] == pytest.approx(case["panel"][theirs], rel=1e-9)
+            assert found.statistics[ours] == pytest.approx(case["panel"][theirs], rel=1e-9)
 
 
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
@@ -203,7 +201,8 @@ def test_resamples_keep_only_the_roots_in_doubt():
     y = series(np.convolve([1, -1], [1, -0.5]), 400)
     y[:7, 0] = y[100, 1] = np.nan
     model = pur.PanelHEGY(y, seasons=4, lags=0)
-    every, partial = model._sampler(Scheme("sieve-wild")).draw(np.random.default_rng(0), 10)
+    pair = job_of(model).resampling.null(Scheme("sieve-wild")).draw(np.random.default_rng(0), 10)
+    every, partial = pair.y, pair.x[..., 0]
     design, lags = seasonal_design(400, 4, "c", True), np.zeros(6, int)
     for drawn, has_seasonal_roots in ((every, True), (partial, False)):
         assert (np.isnan(drawn) == np.isnan(y)).all()
@@ -237,8 +236,10 @@ def test_seasonal_means_change_nothing_in_an_unbalanced_panel(option):
     y = series(QUARTERLY_WALK)
     y[:9, 0] = y[30, 1] = np.nan
     shifted = y + 100 * np.tile(series([1], 4, rng=1), (15, 1))
-    plain, moved = (observed(pur.PanelHEGY(x, seasons=4, **{option: True})) for x in (y, shifted))
-    np.testing.assert_allclose(moved["unit_all"], plain["unit_all"], rtol=1e-7)
+    plain, moved = (
+        ext.observe(pur.PanelHEGY(x, seasons=4, **{option: True})) for x in (y, shifted)
+    )
+    np.testing.assert_allclose(moved.units["all"], plain.units["all"], rtol=1e-7)
 
 
 def test_the_period_comes_from_the_calendar():

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import panelur as pur
-from panelur.base.evaluation import evaluate
+from panelur import extend as ext
+from panelur.base.model import job_of, sample_of
 from panelur.inference.laws import Normal
 from panelur.results.results import outcome_of
 from tests.laws import assert_law
@@ -40,6 +41,10 @@ CASES = [
     ("HadriLarsson", {"variant": "Z"}, "gaps normal"),
 ]
 every_case = pytest.mark.parametrize("name, options, allowed", CASES)
+
+
+def evaluate(model, y, weights=None):
+    return job_of(model).procedure(ext.Batch(sample_of(model), y, weights=weights)).statistics
 
 
 def panels(size, nentity, root, options, allowed):
@@ -94,7 +99,8 @@ def test_resampled_counts_equal_a_resampled_panel():
     model, drawn = pur.KaraviasTzavalis(y, breaks=4), np.random.default_rng(0).integers(0, 40, 40)
     scores = model._scores(y[None], slice(None))[0, 0]
     centred = scores[drawn] - scores.mean()
-    found = model._statistics(y[None], np.bincount(drawn, minlength=40)[None] * 1.0)["Z"]
+    weights = np.bincount(drawn, minlength=40)[None] * 1.0
+    found = evaluate(model, y[None], weights)["Z"]
     assert found == pytest.approx(centred.sum() / np.linalg.norm(centred))
 
 

@@ -5,10 +5,13 @@ import pandas as pd
 import pytest
 
 import panelur as pur
+from panelur._catalogue import TESTS
+from panelur.base.model import job_of, sample_of
+from panelur.base.traits import accepts
 from panelur.short import _fixed_t as fixed_t
 from panelur.short import _moving_average as moving_average
 
-NAMES = [name for name, module in pur._TESTS.items() if module.startswith("short.")]
+NAMES = [name for name, module in TESTS.items() if module.startswith("short.")]
 
 
 def walks(nentity=100, nperiods=10, **design):
@@ -50,8 +53,8 @@ def test_refusals(name, nperiods, options, message):
 def test_the_stated_minimum_of_periods_is_enough(name):
     cls = getattr(pur, name)
     for trend in cls.trends[:1] if name == "DeBlanderDhaene" else cls.trends:
-        for options in [{"ma_order": p} for p in (0, 1)] if cls._accepts("ma_order") else [{}]:
-            least = cls(walks(nperiods=14), trend=trend, **options)._min_periods()
+        for options in [{"ma_order": p} for p in (0, 1)] if accepts(cls, "ma_order") else [{}]:
+            least = sample_of(cls(walks(nperiods=14), trend=trend, **options)).shortest
             results = cls(walks(nperiods=least), trend=trend, **options).fit("asymptotic")
             assert np.isfinite(results.statistic)
 
@@ -162,4 +165,4 @@ def test_units_need_not_be_seen_on_both_sides_of_a_break():
     [(20, 50, "sieve-wild"), (20, 6, "simulation"), (500, 8, "units"), (5000, 10, "asymptotic")],
 )
 def test_the_default_method_follows_the_shape(nentity, nperiods, method):
-    assert pur.HarrisTzavalis(walks(nentity, nperiods))._auto() == method
+    assert job_of(pur.HarrisTzavalis(walks(nentity, nperiods))).resampling.default == method
