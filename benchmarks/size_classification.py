@@ -12,7 +12,9 @@ import harness  # noqa: F401
 import numpy as np
 
 import panelur as pur
-from panelur.base.evaluation import observe, resample
+from panelur.base.evaluation import resample
+from panelur.base.model import job_of
+from panelur.extend import observe
 from panelur.inference.schemes import Scheme
 from panelur.results.report import Report
 
@@ -26,13 +28,13 @@ def classify(panel: pur.Panel, seed: int) -> dict[str, np.ndarray]:
     models = {name: pur.MultipleTesting(panel, procedure=name) for name in PROCEDURES}
     models |= {c.__name__: c(panel) for c in (pur.SequentialQuantile, pur.SequentialPanelSelection)}
     first = models[PROCEDURES[0]]
-    observed = observe(first)
-    sampler = first._sampler(Scheme(first._auto()))
-    draws, pvalues = resample(first, sampler, observed, REPS, rng=[seed, 1])
+    job, observed = job_of(first), observe(first)
+    sampler = job.resampling.null(Scheme(job.resampling.default))
+    draws, _ = resample(job.procedure, job.resampling, sampler, observed, REPS, rng=[seed, 1])
     found = {}
     for name, model in models.items():
-        report = Report({"pvalue": pvalues, "lags": observed["unit_lags"]})
-        model._classify(report, observed["unit_statistic"], draws["members"][:, 0])
+        report = Report(dict(observed.units), {"Lags": ""})
+        model.report(report, observed, draws)
         found[name] = report.units["stationary"]
     return found
 

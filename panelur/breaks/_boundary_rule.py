@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from panelur._typing import Array
+from panelur.base.lagplan import highest_orders
 from panelur.kernels.adf import ADF
 from panelur.kernels.lags import choose_lags
 
@@ -22,8 +23,7 @@ def bounded_variance(e: Array, kernel_variance: Callable[[Array], Array]) -> Arr
     pattern = data.pattern
     # An ADF regression with p lags is an autoregression of order p + 1.
     limits = np.ceil(4 * (pattern.counts / 100) ** 0.25).astype(int) - 1
-    orders = np.arange(1, limits.max() + 1)[:, None]
-    room = (pattern.rows(orders) >= _ROWS_PER_COEFFICIENT * (orders + 1)).sum(axis=0)
+    room = highest_orders(pattern, lambda lags: _ROWS_PER_COEFFICIENT * (lags + 1), limits.max())
     fit = data.fit(choose_lags(data, "bic", np.minimum(limits, room)))
     # Series with different orders lose different rows, which zeros stand in for.
     errors = fit.residuals()

@@ -1,44 +1,44 @@
 """What the tests with known or estimated break dates share."""
 
-from typing import Any, ClassVar, Self
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel, observe
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.base.registry import tests_that
 from panelur.breaks._level_shifts import regime_sizes
+from panelur.breaks._nulls import ShiftedUnitRootNull
 from panelur.components.break_dates import SHIFTS, locate_breaks
 from panelur.components.break_results import BreakResults, report_breaks
-from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
-from panelur.results.report import Report
 
 #: The trimmings that the tables cover.
-TRIM = Number(0.05, 0.45)
+TRIM = ext.Number(0.05, 0.45)
 _CHANGES = {"level": "level", "trend": "slope", "both": "level and slope"}
 
 
-class BreakModel(PanelModel):
+class BreakModel(ext.PanelModel, results=BreakResults):
     """A test whose deterministic terms change at dates that are given, or estimated per unit.
 
-    ``_statistics`` returns the dates under "breaks", as (R, m, N) positions padded with T.
+    ``compute`` gives the dates as the extra "breaks", as (R, m, N) positions padded with T.
     """
 
-    _results = BreakResults
     #: The pairs of ``trend`` and ``shift`` that the test takes; a trend's first is its default.
     _cases: ClassVar[tuple[tuple[str, str], ...]] = ()
     _one_break: ClassVar[bool] = False
+    #: The residual degrees of freedom that a unit needs in a plain ADF regression.
+    _min_df: ClassVar[int]
 
-    breaks: Option[Any] = Option(None)
-    n_breaks: Option[Any] = Option(1, 1)
-    shift: Option[Any] = Option(None, *SHIFTS)
-    trim = Option(0.15, TRIM)
+    breaks: ext.Option[Any] = ext.Option(None)
+    n_breaks: ext.Option[Any] = ext.Option(1, 1)
+    shift: ext.Option[Any] = ext.Option(None, *SHIFTS)
+    trim = ext.Option(0.15, TRIM)
 
     _known: Array | None
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         shifts = [shift for trend, shift in self._cases if trend == self.trend]
         self.shift = self.shift or shifts[0]
         if self.shift not in shifts:
@@ -55,21 +55,17 @@ class BreakModel(PanelModel):
                 f'{" or ".join(map(repr, shifts))}, not "{self.shift}". {advice}'
             )
         if self.breaks is not None:
-            self._refuse(("n_breaks", "max_breaks", "trim"), "the dates are given")
+            _refuse(request, ("n_breaks", "max_breaks", "trim"), "the dates are given")
         elif self.n_breaks == 0:
-            self._refuse(("trim", "shift"), "n_breaks is 0")
+            _refuse(request, ("trim", "shift"), "n_breaks is 0")
         if (self._breaks_sought() + 1) * self.trim > 1:
             raise SpecificationError(
                 f"{self._breaks_sought()} breaks leave no room for regimes of at least "
                 f"trim={self.trim:g} of the sample each. Lower trim, or seek fewer breaks."
             )
-
-    def _refuse(self, options: tuple[str, ...], reason: str) -> None:
-        for name in options:
-            if name in self._given:
-                raise SpecificationError(
-                    f"{name} applies to a search for dates, and {reason}. Leave one of them out."
-                )
+        regimes = (max(self._breaks_sought(), 1) + 1) * self._min_regime()
+        periods = max(ext.adf_rows(self.trend, 0, self._min_df) + 1, regimes)
+        return ext.Needs(periods=periods, df=self._min_df, screen=_single_steps)
 
     def _breaks_sought(self) -> int:
         """The number of estimated breaks that every unit must have room for."""
@@ -78,23 +74,16 @@ class BreakModel(PanelModel):
     def _min_regime(self) -> int:
         return 3 if self.shift == "level" else 4
 
-    def _min_periods(self) -> int:
-        return max(super()._min_periods(), (max(self._breaks_sought(), 1) + 1) * self._min_regime())
-
-    def _unusable(self, y: Array, orders: Array | None) -> Array | None:
-        steps = np.ma.masked_invalid(np.diff(y, axis=0))
-        surprises = np.abs(steps - np.ma.median(steps, axis=0))
-        jumps = (surprises > 1e-9 * surprises.max(axis=0)).sum(axis=0).filled(0)
-        return np.where(jumps == 1, "nothing but one step", "")
-
-    def _prepare(self) -> None:
-        pattern = self._pattern
+    def prepare(self, sample: ext.Sample) -> None:
+        self._sample, pattern = sample, sample.pattern
         self._shortest = np.maximum(
             (self.trim * pattern.counts + 1e-9).astype(int), self._min_regime()
         )
         self._known = None
         if self.breaks is None:
             return
+        if sample.window:
+            raise SpecificationError("Most windows do not hold the break dates that are given.")
         self._known = np.array(locate_breaks(self.breaks, self.panel, self._min_regime()))
         if self._one_break and len(self._known) > 1:
             several = self.panel.entities[self._known[1] < pattern.nperiods]
@@ -106,22 +95,11 @@ class BreakModel(PanelModel):
                 )
             )
 
-    def _on(self, data: Any, **changes: Any) -> Self:
-        if (
-            self._known is not None
-            and isinstance(data, Panel)
-            and data.nperiods < self.panel.nperiods
-        ):
-            raise SpecificationError("Most windows do not hold the break dates that are given.")
-        return super()._on(data, **changes)
-
-    def _dates(self) -> Array:
-        """(m, N) the dates in the data, given or estimated."""
-        return observe(self)["breaks"]
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         given = self._known is not None
-        dates = observed["breaks"] if self._known is None else self._known
+        dates = observed.extras["breaks"] if self._known is None else self._known
         report_breaks(report, self.panel, dates, not given)
         if not given and self.n_breaks == 0:
             report.details["Breaks"] = "none"
@@ -130,7 +108,7 @@ class BreakModel(PanelModel):
         report.details["Shift"] = f"in the {_CHANGES[self.shift]}{search}"
         if given:
             return
-        sizes = regime_sizes(self._pattern, dates[None])[0]
+        sizes = regime_sizes(self._sample.pattern, dates[None])[0]
         crowded = int((sizes == self._shortest).any(axis=0).sum())
         if crowded > self.panel.nentity / 4:
             report.notes.append(
@@ -148,7 +126,34 @@ class BreakModel(PanelModel):
         )
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
-        data, options = super()._example(trend, null, rng)
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        data, options = super().example(trend, null, rng)
         data.iloc[25:] += 6.0
         return data, options
+
+
+class LevelShiftModel(BreakModel):
+    """A unit root test whose resamples keep the data's level shifts."""
+
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        def null(scheme: ext.Scheme) -> ShiftedUnitRootNull:
+            lags, dates = self.select_lags(sample.y), ext.observe(self).extras["breaks"]
+            return ShiftedUnitRootNull(sample.y, scheme, lags, self.trend, dates)
+
+        return replace(super().resampling(sample), null=null)
+
+
+def _refuse(request: ext.Request, options: tuple[str, ...], reason: str) -> None:
+    for name in options:
+        if name in request.given:
+            raise SpecificationError(
+                f"{name} applies to a search for dates, and {reason}. Leave one of them out."
+            )
+
+
+def _single_steps(y: Array, orders: Array | None) -> Array:
+    """(N,) a reason to leave out each unit in which a break would leave nothing to test."""
+    steps = np.ma.masked_invalid(np.diff(y, axis=0))
+    surprises = np.abs(steps - np.ma.median(steps, axis=0))
+    jumps = (surprises > 1e-9 * surprises.max(axis=0)).sum(axis=0).filled(0)
+    return np.where(jumps == 1, "nothing but one step", "")

@@ -1,17 +1,17 @@
 """Carrion-i-Silvestre, del Barrio-Castro and Lopez-Bazo's test of stationarity with breaks."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option, Whole
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.breaks._broken_kpss import BrokenKPSS
 from panelur.breaks._segments import Partitions, Segments
 from panelur.errors import SpecificationError
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import TERMS
-from panelur.results.report import Report
 
 _CRITERIA = ("lwz", "bic")
 _MAX_BREAKS = 5
@@ -80,23 +80,21 @@ class CarrionBarrioLopez(BrokenKPSS):
     [20, 40]
     """
 
-    _title = "Carrion-Barrio-Lopez"
+    text = ext.Text(title="Carrion-Barrio-Lopez")
     evidence = "formula"
-    variants = ("Z",)
     _cases = (("c", "level"), ("ct", "both"))
-    _chunk_cells = 60_000
 
-    n_breaks: Option[Any] = Option("lwz", *_CRITERIA, Whole(1))
-    max_breaks: Option[int | None] = Option(None, Whole(1))
+    n_breaks: ext.Option[Any] = ext.Option("lwz", *_CRITERIA, ext.Whole(1))
+    max_breaks: ext.Option[int | None] = ext.Option(None, ext.Whole(1))
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         if self.breaks is None and self.max_breaks and self.n_breaks not in _CRITERIA:
             raise SpecificationError("max_breaks applies to a criterion, and n_breaks is fixed.")
-        super()._configure()
+        return super().needs(request)
 
-    def _prepare(self) -> None:
-        super()._prepare()
-        room = int((self._pattern.counts // self._shortest).max()) - 1
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
+        room = int((sample.pattern.counts // self._shortest).max()) - 1
         if self.max_breaks and self.max_breaks > room:
             raise SpecificationError(
                 f"max_breaks={self.max_breaks} is more than fit: with trim={self.trim:g} and "
@@ -109,7 +107,7 @@ class CarrionBarrioLopez(BrokenKPSS):
         if self.n_breaks not in _CRITERIA:
             return super()._search(detrended)
         partitions = Partitions(Segments(detrended, self.trend), self._most, self._shortest)
-        filled, counts = zero_filled(detrended), self._pattern.counts
+        filled, counts = zero_filled(detrended), self._sample.pattern.counts
         total = dot(filled, filled)
         # The floor keeps rounding from choosing among exact fits.
         rss = np.maximum(total - partitions.explained, 1e-14 * total)
@@ -127,9 +125,14 @@ class CarrionBarrioLopez(BrokenKPSS):
         # A break too small for the criterion still raises the statistic, so the null needs it.
         return self._search(detrended, fewest=1)[0]
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        report.units["n_breaks"] = (observed["breaks"] < self.panel.nperiods).sum(axis=0)
-        super()._report(report, observed, draws)
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), chunk_cells=60_000)
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        report.units["n_breaks"] = (observed.extras["breaks"] < self.panel.nperiods).sum(axis=0)
+        super().report(report, observed, draws)
         if self.breaks is None and self.n_breaks in _CRITERIA:
             rule = f"{self.n_breaks.upper()}, at most {self._most}"
             report.details["Breaks"] = f"{report.details['Breaks'][:-1]}; number by {rule})"

@@ -2,15 +2,14 @@
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.breaks._broken_kpss import BrokenKPSS
 from panelur.breaks._level_shifts import regime_sizes
 from panelur.breaks._segments import is_pure
 from panelur.errors import SpecificationError
-from panelur.inference.laws import Normal
 from panelur.kernels.arrays import cumulate, dot, zero_filled
 from panelur.kernels.kpss import KPSS_MOMENTS
-from panelur.results.report import Variant
 
 # Polynomials in the break fraction, highest power first.
 _LEVEL_MEAN = (15, -30, 25, -10, 2)
@@ -81,19 +80,22 @@ class HadriRao(BrokenKPSS):
     True
     """
 
-    _title = "Hadri-Rao"
+    text = ext.Text(title="Hadri-Rao")
     evidence = "formula"
-    variants = ("Z", "modified")
+    statistics = BrokenKPSS.statistics | {
+        "modified": ext.Statistic("the same, regime by regime", "right", ext.Normal())
+    }
     _cases = (("c", "level"), ("ct", "level"), ("ct", "trend"), ("ct", "both"))
     _one_break = True
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
         if self.variant == "modified" and not is_pure(self.trend, self.shift):
             raise SpecificationError(
                 'variant="modified" needs every coefficient to break. Use trend="c", or '
                 'trend="ct" with shift="both".'
             )
+        return needs
 
     def _moments(self, shares: Array) -> tuple[Array, Array]:
         if is_pure(self.trend, self.shift):
@@ -110,17 +112,11 @@ class HadriRao(BrokenKPSS):
     def _further(self, residuals: Array, dates: Array, variance: Array) -> Values:
         if not is_pure(self.trend, self.shift):
             return {}
-        sizes = regime_sizes(self._pattern, dates)
+        sizes = regime_sizes(self._sample.pattern, dates)
         early = np.arange(residuals.shape[1])[:, None] < dates
         # Each regime's residuals add up to zero, so the partial sums restart by themselves.
-        sums = cumulate(zero_filled(residuals)) * self._pattern.observed
+        sums = cumulate(zero_filled(residuals)) * self._sample.pattern.observed
         sums /= np.where(early, sizes[:, :1], sizes[:, 1:])
         regimes, (mean, spread) = (sizes > 0).sum(axis=1), KPSS_MOMENTS[self.trend]
         z = self._standardise(dot(sums, sums), variance, regimes * mean, regimes * spread)
         return {"modified": z}
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        variants = super()._variants(observed)
-        if "modified" in observed:
-            variants["modified"] = Variant("the same, regime by regime", "right", Normal())
-        return variants

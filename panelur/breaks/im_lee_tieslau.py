@@ -4,21 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Option, Whole
-from panelur.breaks._dating import TRIM, BreakModel
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.breaks._dating import TRIM, LevelShiftModel
 from panelur.breaks._level_shifts import find_level_shifts, lm_t, without_level_shifts
-from panelur.breaks._nulls import ShiftedUnitRootNull
-from panelur.errors import SpecificationError
-from panelur.inference.laws import Normal
-from panelur.inference.nulls import Sampler
-from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
-from panelur.results.report import Variant
+
+_NEEDS_TREND = (
+    'its model has a linear trend. Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.'
+)
 
 
-class ImLeeTieslau(BreakModel):
+class ImLeeTieslau(LevelShiftModel):
     r"""Im, Lee and Tieslau's average of LM t-ratios, with sudden shifts in level.
 
     The null is that every unit has a unit root; the alternative, that some are stationary around
@@ -71,70 +69,59 @@ class ImLeeTieslau(BreakModel):
     (0.005, [25])
     """
 
-    _title = "Im-Lee-Tieslau"
-    _alternative = "Some units are stationary around a trend with level shifts"
-    _no_law = "its law depends on N and T"
+    text = ext.Text(
+        title="Im-Lee-Tieslau",
+        null="All units have a unit root, with or without level shifts",
+        alternative="Some units are stationary around a trend with level shifts",
+        no_law="its law depends on N and T",
+        trends=dict.fromkeys(("n", "c"), _NEEDS_TREND),
+    )
     evidence = "formula"
     trends = ("ct",)
-    variants = ("Z", "t-bar")
+    statistics = {
+        "Z": ext.Statistic("standardised mean of the LM t-ratios", "left", ext.Normal()),
+        "t-bar": ext.Statistic("their mean"),
+    }
     _cases = (("ct", "level"),)
+    _min_df = 4
 
-    n_breaks: Option[Any] = Option(1, Whole(0, 2))
-    trim = Option(0.1, TRIM)
+    n_breaks: ext.Option[Any] = ext.Option(1, ext.Whole(0, 2))
+    trim = ext.Option(0.1, TRIM)
 
-    def _set_options(self, options: dict[str, Any]) -> None:
-        if isinstance(options.get("trend"), str) and options["trend"] in ("n", "c"):
-            raise SpecificationError(
-                f'ImLeeTieslau cannot use trend="{options["trend"]}": its model has a linear '
-                'trend. Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.'
-            )
-        super()._set_options(options)
-
-    def _rows_needed(self, lags: Any) -> Any:
-        return super()._rows_needed(lags) + 1
-
-    def _statistics(self, y: Array) -> Values:
-        dates, data = self._adjust(y)
-        lags = np.broadcast_to(self._choose_lags(data), (len(y), y.shape[2]))
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        dates, data, lags = self._adjust(batch.y)
         t, df = lm_t(data, dates, lags)
         mean, variance = table("lm_t").moments(np.nan_to_num(df, nan=1.0), lags)
-        return {
-            "Z": (t - mean).sum(axis=1) / np.sqrt(variance.sum(axis=1)),
-            "t-bar": t.mean(axis=1),
-            "unit_statistic": t,
-            "unit_lags": lags,
-            "breaks": dates,
-        }
+        return ext.Computed(
+            {"Z": (t - mean).sum(axis=1) / np.sqrt(variance.sum(axis=1)), "t-bar": t.mean(axis=1)},
+            units={"statistic": t, "lags": lags},
+            extras={"breaks": dates},
+        )
 
-    def _adjust(self, y: Array) -> tuple[Array, ADF]:
-        """The dates, and the regressions of the series without their trends and shifts."""
+    def _adjust(self, y: Array) -> tuple[Array, ADF, Array]:
+        """The dates, the regressions of the series without their trends and shifts, the lags."""
         if self._known is not None:
             # A shift inside a gap first shows in the observation after it.
-            t = np.arange(y.shape[1])[:, None]
-            unseen = ((t >= self._known[:, None]) & self._pattern.observed).cumsum(axis=1) == 0
+            t, observed = np.arange(y.shape[1])[:, None], self._sample.pattern.observed
+            unseen = ((t >= self._known[:, None]) & observed).cumsum(axis=1) == 0
             dates = np.broadcast_to(unseen.sum(axis=1), (len(y), *self._known.shape))
         elif self.n_breaks:
             dates = find_level_shifts(y, self.n_breaks, self._shortest)
         else:
             dates = np.empty((len(y), 0, y.shape[2]), np.int64)
-        return dates, ADF(without_level_shifts(y, dates, "ct"), "c")
+        data = ADF(without_level_shifts(y, dates, "ct"), "c")
+        return dates, data, np.broadcast_to(self._sample.lags.choose(data), (len(y), y.shape[2]))
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order, chosen without its shifts: (N,), or (R, N) for a batch."""
-        if y.ndim == 2:
-            return self.select_lags(y[None])[0]
-        return np.broadcast_to(self._choose_lags(self._adjust(y)[1]), (len(y), y.shape[2]))
+        return self.select_lags(y[None])[0] if y.ndim == 2 else self._adjust(y)[2]
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        return ShiftedUnitRootNull(self._y, scheme, self.select_lags(self._y), "ct", self._dates())
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "Z": Variant("standardised mean of the LM t-ratios", "left", Normal()),
-            "t-bar": Variant("their mean"),
-        }
-
-    def _hypotheses(self) -> tuple[str, str]:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         if self.n_breaks == 0:
-            return "All units have a unit root", "Some units are stationary around a trend"
-        return "All units have a unit root, with or without level shifts", self._alternative
+            report.hypotheses = (
+                "All units have a unit root",
+                "Some units are stationary around a trend",
+            )

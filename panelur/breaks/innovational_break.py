@@ -2,20 +2,17 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.breaks._dating import BreakModel
+from panelur import extend as ext
+from panelur.breaks._combined import CombinedModel
+from panelur.breaks._dating import LevelShiftModel
 from panelur.breaks._innovational import innovational_t
 from panelur.breaks._level_shifts import admissible_dates, regime_sizes
-from panelur.breaks._nulls import ShiftedUnitRootNull
-from panelur.inference.combine import combination_laws, combine_probits
-from panelur.inference.nulls import Sampler
-from panelur.inference.schemes import Scheme
+from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
-from panelur.results.report import Variant
 
 
-class InnovationalBreak(BreakModel):
+class InnovationalBreak(LevelShiftModel, CombinedModel):
     r"""Combined ADF tests with one level shift that works through each unit's dynamics.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. One
@@ -67,18 +64,21 @@ class InnovationalBreak(BreakModel):
     (0.005, [25])
     """
 
-    _title = "Innovational-break"
-    _alternative = "Some units are stationary, with or without a level shift"
+    text = ext.Text(
+        title="Innovational-break",
+        null="All units have a unit root, with or without a level shift",
+        alternative="Some units are stationary, with or without a level shift",
+    )
     evidence = "formula"
     trends = ("c", "ct")
-    variants = ("Z", "P", "L*", "Pm")
     _cases = (("c", "level"), ("ct", "level"))
     _one_break = True
     _min_df = 8  # two of these go to the dummies
 
-    def _statistics(self, y: Array) -> Values:
-        data, pattern = ADF(y, self.trend), self._pattern
-        lags = np.broadcast_to(self._choose_lags(data), (len(y), y.shape[2]))
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
+        data, pattern = ADF(y, self.trend), batch.sample.pattern
+        lags = np.broadcast_to(batch.sample.lags.choose(data), (len(y), y.shape[2]))
         periods = pattern.rows(lags) + 1
         if self._known is None:
             t, dates = innovational_t(data, lags, allowed=admissible_dates(pattern, self._shortest))
@@ -87,19 +87,8 @@ class InnovationalBreak(BreakModel):
             t, dates = innovational_t(data, lags, dates=self._known[0])
             share = regime_sizes(pattern, self._known[None])[0, 0] / pattern.counts
             probits = table(f"innovational_dated_{self.trend}").probit(t, periods, share)
-        units = {"unit_statistic": t, "unit_lags": lags, "breaks": dates[:, None]}
-        return combine_probits(probits) | units
-
-    def _sampler(self, scheme: Scheme) -> Sampler:
-        lags = self.select_lags(self._y)
-        return ShiftedUnitRootNull(self._y, scheme, lags, self.trend, self._dates())
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        laws = combination_laws(self.panel.nentity)
-        return {name: Variant(*laws[name]) for name in self.variants}
+        units = {"statistic": t, "lags": lags}
+        return ext.Computed(combine_probits(probits), units, {"breaks": dates[:, None]})
 
     def _search_note(self) -> str:
         return "The units' p-values allow for the search, as simulated without a break or lags."
-
-    def _hypotheses(self) -> tuple[str, str]:
-        return "All units have a unit root, with or without a level shift", self._alternative

@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.breaks._combined import CombinedModel
 from panelur.breaks._dating import TRIM
 from panelur.breaks._recursive_adf import DIRECTIONS, WINDOW_DF, lowest_t
 from panelur.components.break_results import BreakResults, report_breaks
-from panelur.inference.combine import combination_laws, combine_probits
+from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
-from panelur.kernels.adf import ADF
-from panelur.results.report import Report, Variant
 
 
-class PersistenceChange(PanelModel):
+class PersistenceChange(CombinedModel, results=BreakResults):
     r"""Combined recursive ADF tests against a switch between stationarity and a unit root.
 
     The null is that every unit has a unit root throughout; the alternative, that some are
@@ -64,50 +62,49 @@ class PersistenceChange(PanelModel):
     (0.005, 'first')
     """
 
-    _title = "Persistence-change"
-    _alternative = "Some units are stationary in part or all of the sample"
+    text = ext.Text(
+        title="Persistence-change",
+        null="All units have a unit root throughout the sample",
+        alternative="Some units are stationary in part or all of the sample",
+    )
     evidence = "reconstruction"
     trends = ("c", "ct")
-    variants = ("Z", "P", "L*", "Pm")
-    _results = BreakResults
-    _min_df = WINDOW_DF + 4
 
-    direction = Option("forward-reversed", *DIRECTIONS)
-    trim = Option(0.2, TRIM)
+    direction = ext.Option("forward-reversed", *DIRECTIONS)
+    trim = ext.Option(0.2, TRIM)
 
-    def _statistics(self, y: Array) -> Values:
-        lags = self.select_lags(y)
-        t, dates, early = lowest_t(y, self.trend, lags, self.trim, self.direction)
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(df=WINDOW_DF + 4)
+
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        lags = self.select_lags(batch.y)
+        t, dates, early = lowest_t(batch.y, self.trend, lags, self.trim, self.direction)
         # A random walk read from its end is a random walk.
         law = table(
             f"lowest_{'forward' if self.direction == 'reversed' else self.direction}_{self.trend}"
         )
-        probits = law.probit(t, self._pattern.rows(lags) + 1, self.trim)
-        units = {"unit_statistic": t, "unit_lags": lags, "breaks": dates[:, None], "early": early}
-        return combine_probits(probits) | units
+        probits = law.probit(t, batch.sample.pattern.rows(lags) + 1, self.trim)
+        extras = {"breaks": dates[:, None], "early": early}
+        return ext.Computed(combine_probits(probits), {"statistic": t, "lags": lags}, extras)
 
-    def _choose_lags(self, data: ADF) -> Array:
-        if self._lag_plan.rule != "pooled":
-            return super()._choose_lags(data)
+    def select_lags(self, y: Array) -> Array:
+        """Each unit's lag order, for all its windows: (N,), or (R, N) for a batch."""
+        if y.ndim == 2 or not (isinstance(self.lags, str) and self.lags == "pooled"):
+            return super().select_lags(y)
         # On the whole sample a change in persistence passes for serial correlation, and the lags
         # taken for it would cost most of the power.
-        first, second = (ADF(half, self.trend) for half in np.array_split(data.y, 2, axis=1))
-        return np.minimum(super()._choose_lags(first), super()._choose_lags(second))
+        first, second = np.array_split(y, 2, axis=1)
+        return np.minimum(super().select_lags(first), super().select_lags(second))
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        laws = combination_laws(self.panel.nentity)
-        return {name: Variant(*laws[name]) for name in self.variants}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Windows"] = f"{self.direction}, at least {self.trim:.0%} of a unit's sample"
-        report_breaks(report, self.panel, observed["breaks"], True)
-        whole = observed["breaks"][0] == self.panel.nperiods
-        regimes = np.where(whole, "whole", np.where(observed["early"], "first", "last"))
+        report_breaks(report, self.panel, observed.extras["breaks"], True)
+        whole = observed.extras["breaks"][0] == self.panel.nperiods
+        regimes = np.where(whole, "whole", np.where(observed.extras["early"], "first", "last"))
         report.units["stationary_regime"] = regimes.astype(object)
         report.notes.append(
             "The dates bound each unit's most stationary window. They mean little in a unit "
             "that does not reject."
         )
-
-    def _hypotheses(self) -> tuple[str, str]:
-        return "All units have a unit root throughout the sample", self._alternative

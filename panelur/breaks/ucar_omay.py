@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.breaks._adf_rows import cubic_t
-from panelur.inference.laws import Normal
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
-from panelur.results.report import Variant
 
 #: Standard deviations beyond which a normal variable lies once in a million draws.
 _TRUNCATION = 4.89
 
 
-class UcarOmay(PanelModel):
+class UcarOmay(ext.PanelModel):
     r"""Ucar and Omay's average of Kapetanios-Shin-Snell t-ratios.
 
     The null is that every unit has a unit root; the alternative, that some follow an exponential
@@ -54,33 +52,38 @@ class UcarOmay(PanelModel):
     0.005
     """
 
-    _title = "Ucar-Omay"
-    _alternative = "Some units are stationary, with linear or nonlinear adjustment"
-    _no_law = "its law depends on N and T"
+    text = ext.Text(
+        title="Ucar-Omay",
+        alternative="Some units are stationary, with linear or nonlinear adjustment",
+        no_law="its law depends on N and T",
+    )
     evidence = "formula"
     trends = ("n", "c", "ct")
-    variants = ("Z", "t-bar")
-    _min_df = 5
+    statistics = {
+        "Z": ext.Statistic("standardised mean of the cubic term's t-ratios", "left", ext.Normal()),
+        "t-bar": ext.Statistic("their plain mean"),
+    }
 
-    def _statistics(self, y: Array) -> Values:
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(df=5)
+
+    def prepare(self, sample: ext.Sample) -> None:
+        self._lags = sample.lags
+
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
         data = ADF(self.detrend(y), "n")
-        lags = np.broadcast_to(self._choose_lags(data), (len(y), y.shape[2]))
+        lags = np.broadcast_to(self._lags.choose(data), (len(y), y.shape[2]))
         t = cubic_t(data, lags)
         mean, variance = table(f"cubic_{self.trend}").moments(
-            self._pattern.rows(lags) - lags - 1, lags
+            batch.sample.pattern.rows(lags) - lags - 1, lags
         )
         limit = _TRUNCATION * np.sqrt(variance)
         z = np.clip(t - mean, -limit, limit).sum(axis=1) / np.sqrt(variance.sum(axis=1))
-        return {"Z": z, "t-bar": t.mean(axis=1), "unit_statistic": t, "unit_lags": lags}
+        return ext.Computed({"Z": z, "t-bar": t.mean(axis=1)}, {"statistic": t, "lags": lags})
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order, chosen on its residuals: (N,), or (R, N) for a batch."""
         if y.ndim == 2:
             return self.select_lags(y[None])[0]
-        return np.broadcast_to(self._choose_lags(ADF(self.detrend(y), "n")), (len(y), y.shape[2]))
-
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {
-            "Z": Variant("standardised mean of the cubic term's t-ratios", "left", Normal()),
-            "t-bar": Variant("their plain mean"),
-        }
+        return np.broadcast_to(self._lags.choose(ADF(self.detrend(y), "n")), (len(y), y.shape[2]))

@@ -4,15 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from panelur._typing import Array, Values
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.classification._common_lags import common_order
 from panelur.classification._results import ClassificationResults
-from panelur.components.unitwise import ROWS_SHOWN, UnitTests, unit_table
+from panelur.components.unitwise import ROWS_SHOWN, UnitwiseModel, unit_table
 from panelur.errors import listing, warn
 from panelur.kernels.adf import ADF
 from panelur.results.markup import format_number, format_pvalue
-from panelur.results.report import Report
 
 _COLUMNS: dict[str, tuple[str, Callable]] = {
     "statistic": ("statistic", format_number),
@@ -23,15 +22,14 @@ _COLUMNS: dict[str, tuple[str, Callable]] = {
 }
 
 
-class Classifier(UnitTests):
+class Classifier(UnitwiseModel, results=ClassificationResults):
     """Unit tests, and a rule that turns them into ``units["stationary"]``."""
 
-    _results = ClassificationResults
-    _no_law = "its law depends on how the units are correlated"
+    text = ext.Text(no_law="its law depends on how the units are correlated")
 
-    level = Option(0.05, Number(0, 0.5, strict=True))
+    level = ext.Option(0.05, ext.Number(0, 0.5, strict=True))
 
-    def _classify(self, report: Report, t: Array, draws: Array | None) -> str:
+    def _classify(self, report: ext.Report, t: Array, draws: Array | None) -> str:
         """Add the columns that classify statistics (N,), given their draws (B, N).
 
         Returns, in words, what the level controls.
@@ -39,21 +37,23 @@ class Classifier(UnitTests):
         raise NotImplementedError
 
     def _pooled_orders(self, data: ADF) -> Array:
-        return common_order(data, self._lag_plan.orders)
+        return common_order(data, self._sample.lags.orders)
 
-    def _sieve_lags(self, y: Array) -> Array:
-        lags = self.select_lags(y)
-        if self._lag_plan.rule != "pooled":
+    def _sieve_orders(self) -> Array:
+        lags = super()._sieve_orders()
+        if self._sample.lags.rule != "pooled":
             return lags
         # The resamples then hold the serial correlation that the sparing tests leave in.
-        return np.minimum(lags + 2, self._lag_plan.orders)
+        return np.minimum(lags + 2, self._sample.lags.orders)
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
-        super()._report(report, observed, draws)
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
         lags = report.details["Lags"]
         report.details["Lags"] = lags.replace("pooled AIC", "mean AIC and MAIC")
-        resampled = None if draws is None else draws["unit_statistic"]
-        control = self._classify(report, observed["unit_statistic"], resampled)
+        resampled = None if draws is None else draws.units["statistic"]
+        control = self._classify(report, observed.units["statistic"], resampled)
         if resampled is not None and self.level * (len(resampled) + 1) < 1 - 1e-9:
             message = (
                 f"With {len(resampled):,} resamples no p-value can reach level={self.level:g}. "
@@ -64,7 +64,7 @@ class Classifier(UnitTests):
         describe_units(report, self.panel.entities.to_list(), control)
 
 
-def describe_units(report: Report, entities: list[object], control: str) -> None:
+def describe_units(report: ext.Report, entities: list[object], control: str) -> None:
     """Name the stationary units in the conclusion, and tabulate the strongest evidence."""
     units = report.units
     stationary = units["stationary"]

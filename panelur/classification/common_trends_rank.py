@@ -1,13 +1,13 @@
 """The variance ratio test of the number of common stochastic trends."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.unitwise import ROWS_SHOWN, left_pvalues
 from panelur.data.screening import identical_units
 from panelur.data.simulate import simulate_panel
@@ -15,7 +15,6 @@ from panelur.errors import PanelDataError, listing
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS
 from panelur.results.markup import TextTable, format_number, format_pvalue
-from panelur.results.report import Report, Variant
 from panelur.results.results import PanelUnitRootResults
 
 
@@ -35,7 +34,7 @@ class RankResults(PanelUnitRootResults):
         return self._outcome.report.extras["steps"].copy()
 
 
-class CommonTrendsRank(PanelModel):
+class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), results=RankResults):
     r"""How many independent stochastic trends drive the units.
 
     The null is N trends: every unit has a unit root, and no combination of them is stationary.
@@ -74,21 +73,21 @@ class CommonTrendsRank(PanelModel):
     2
     """
 
-    _title = "Common trends rank"
-    _no_law = "its law is simulated for your N and T"
+    text = ext.Text(
+        title="Common trends rank",
+        null="Every unit has a stochastic trend of its own",
+        alternative="Some units are stationary or share their trends",
+        no_law="its law is simulated for your N and T",
+    )
     evidence = "reconstruction"
     dependence = "any"
     unbalanced = False
     trends = ("c", "ct")
-    variants = ("ratio",)
-    _uses_lags = False
-    _takes_time_effects = False
-    _kept_draws = ("nested",)
-    _results = RankResults
+    statistics = {"ratio": ext.Statistic("variance ratio for N trends", "right")}
 
-    level = Option(0.05, Number(0, 0.5, strict=True))
+    level = ext.Option(0.05, ext.Number(0, 0.5, strict=True))
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> None:
         count, nperiods = self.panel.nentity, self.panel.nperiods
         spare = TERMS[self.trend] + 1
         if nperiods <= count + spare:
@@ -97,7 +96,7 @@ class CommonTrendsRank(PanelModel):
                 f"and the panel has N = {count}, T = {nperiods}. Use fewer units, or PANIC, which "
                 "counts common trends when N is large."
             )
-        u = self.detrend(self._y[None])
+        u = self.detrend(sample.y[None])
         u /= np.sqrt(dot(u, u))
         if np.linalg.svd(u[0], compute_uv=False)[-1] < 1e-7:
             twins = identical_units(self.panel)
@@ -106,7 +105,7 @@ class CommonTrendsRank(PanelModel):
                 "a total beside its parts, or deviations from the mean. Remove one of them."
                 + (f" These units are identical: {listing(twins)}." if twins else "")
             )
-        sums = cumulate(u)
+        self._sample, sums = sample, cumulate(u)
         self._order = np.argsort(-dot(sums, sums)[0], kind="stable")
 
     def _whitened(self, y: Array) -> Array:
@@ -119,25 +118,21 @@ class CommonTrendsRank(PanelModel):
         basis = np.linalg.qr(cumulate(u))[0]
         return y.shape[1] * np.diff(basis, axis=1, prepend=0).swapaxes(1, 2)
 
-    def _statistics(self, y: Array) -> Values:
-        nested = (self._whitened(y) ** 2).sum(axis=2).cumsum(axis=1)
-        return {"ratio": nested[:, -1], "nested": nested}
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        nested = (self._whitened(batch.y) ** 2).sum(axis=2).cumsum(axis=1)
+        return ext.Computed({"ratio": nested[:, -1]}, extras={"nested": nested})
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"ratio": Variant("variance ratio for N trends", "right")}
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), keep=("nested",))
 
-    def _hypotheses(self) -> tuple[str, str]:
-        return (
-            "Every unit has a stochastic trend of its own",
-            "Some units are stationary or share their trends",
-        )
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         assert draws is not None
         count = self.panel.nentity
-        roots = np.linalg.svd(self._whitened(self._y[None])[0], compute_uv=False)[::-1] ** 2
+        roots = np.linalg.svd(self._whitened(self._sample.y[None])[0], compute_uv=False)[::-1] ** 2
         statistics = roots.cumsum()[::-1]
-        pvalues = left_pvalues(-statistics, -draws["nested"][:, ::-1])
+        pvalues = left_pvalues(-statistics, -draws.extras["nested"][:, ::-1])
         rejected = int((np.maximum.accumulate(pvalues) <= self.level).sum())
         steps = pd.DataFrame(
             {"trends": np.arange(count, 0, -1), "statistic": statistics, "pvalue": pvalues},
@@ -163,7 +158,7 @@ class CommonTrendsRank(PanelModel):
             )
 
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         # The test has power only when T is many times N.
         root = 1.0 if null else 0.3
         return simulate_panel(3, 150, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}

@@ -1,13 +1,13 @@
 """Unit root tests of every unit, corrected for their number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Number, Option
 from panelur.classification._classifier import Classifier
 from panelur.classification._fraction import unit_root_fraction
 from panelur.classification._stepdown import fdr_critical_values, romano_wolf
@@ -15,7 +15,6 @@ from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
-from panelur.results.report import Report, Variant
 
 _FAMILY_WISE, _FALSE_DISCOVERY = "family-wise error rate", "false discovery rate"
 _PROCEDURES = {
@@ -29,6 +28,7 @@ _PROCEDURES = {
 _JOINT = ("romano-wolf", "bootstrap-fdr")
 #: A unit whose 5% point is this many times the median one dominates the least statistic.
 _ERRATIC = 1.5
+_LEAST = ext.Statistic("the least unit statistic")
 
 
 class MultipleTesting(Classifier):
@@ -98,37 +98,41 @@ class MultipleTesting(Classifier):
     [True, True, True, False, False, False]
     """
 
-    _title = "Multiple-testing"
+    text = ext.Text(
+        title="Multiple-testing",
+        no_law="only resamples show the joint law that "
+        '"romano-wolf", "bootstrap-fdr" and unions use',
+    )
     evidence = "peer"
     trends = ("c", "ct", "n", "ctt")
-    variants = ("min",)
-    _no_law = 'only resamples show the joint law that "romano-wolf", "bootstrap-fdr" and unions use'
+    statistics = {"min": _LEAST}
 
-    procedure = Option("romano-wolf", *_PROCEDURES)
-    threshold: Option[float | None] = Option(None, Number(0, 1, strict=True))
+    procedure = ext.Option("romano-wolf", *_PROCEDURES)
+    threshold: ext.Option[float | None] = ext.Option(None, ext.Number(0, 1, strict=True))
 
     def _combine(self, t: Array) -> Values:
         return {"min": t.min(axis=1)}
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         tabulated = self.procedure not in _JOINT and self.unit_test != "union"
-        law = self._bonferroni(observed["unit_lags"]) if tabulated else None
-        return {"min": Variant("the least unit statistic", "left", law)}
+        law = self._bonferroni(observed.units["lags"]) if tabulated else None
+        return super().describe(observed) | {"min": replace(_LEAST, law=law)}
 
     def _bonferroni(self, lags: Array) -> "_Bonferroni":
-        gls, rows = self.unit_test == "dfgls", self._pattern.rows(lags)
+        gls, rows = self.unit_test == "dfgls", self._sample.pattern.rows(lags)
         df = rows - lags - 1 - (0 if gls else TERMS[self.trend])
         # The tables are of t-ratios whose variance is corrected for all that was estimated.
         own = rows - lags - 1 - (TERMS[self.trend] if self.unit_test == "adf" else 0)
         scale = np.sqrt(df / (own if self.df_correction else rows))
         return _Bonferroni(f"{'dfgls' if gls else 'adf'}_{self.trend}", df, np.array(lags), scale)
 
-    def _least_reps(self) -> int:
-        """Enough for a single unit's p-value to pass level / N, if the procedure needs that."""
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        # Holm's procedure needs enough resamples for a single unit's p-value to pass level / N.
         needed = int(np.ceil(self.panel.nentity / self.level))
-        return min(2 * needed - 1, 19_999) if self.procedure == "holm" else 0
+        least = min(2 * needed - 1, 19_999) if self.procedure == "holm" else 0
+        return replace(super().resampling(sample), least_reps=least)
 
-    def _classify(self, report: Report, t: Array, draws: Array | None) -> str:
+    def _classify(self, report: ext.Report, t: Array, draws: Array | None) -> str:
         units, (name, rate) = report.units, _PROCEDURES[self.procedure]
         report.details["Procedure"] = f"{name}, {rate} {self.level:g}"
         if draws is None:
@@ -151,7 +155,7 @@ class MultipleTesting(Classifier):
             self._check_balance(report, draws)
         return f"{rate} {self.level:g}"
 
-    def _adjust(self, report: Report, pvalues: Array) -> Array:
+    def _adjust(self, report: ext.Report, pvalues: Array) -> Array:
         if self.procedure == "holm":
             return _holm(pvalues)
         from statsmodels.stats.multitest import multipletests
@@ -162,7 +166,7 @@ class MultipleTesting(Classifier):
             threshold = self.threshold or self.level
             nulls = (1 + (pvalues > threshold).sum()) / (1 - threshold)
         elif self.procedure == "moon-perron":
-            data = ADF(self._y[None], self.trend)
+            data = ADF(self._sample.y[None], self.trend)
             with np.errstate(divide="ignore", invalid="ignore"):
                 share = unit_root_fraction(data, report.units["lags"])[0]
             nulls = np.fmax(np.fmin(count * share, count), 1)
@@ -173,7 +177,7 @@ class MultipleTesting(Classifier):
         # A unit that counts as a null is never a discovery, however few nulls there seem.
         return np.where(pvalues > threshold, np.maximum(adjusted, pvalues), adjusted)
 
-    def _check_balance(self, report: Report, draws: Array) -> None:
+    def _check_balance(self, report: ext.Report, draws: Array) -> None:
         points = np.quantile(draws, 0.05, axis=0)
         erratic = points < _ERRATIC * np.median(points)
         if erratic.any() and len(draws) >= 199 and not report.units["stationary"].all():
@@ -184,7 +188,7 @@ class MultipleTesting(Classifier):
                 "on its own scale."
             )
 
-    def _check_resolution(self, report: Report, reps: int) -> None:
+    def _check_resolution(self, report: ext.Report, reps: int) -> None:
         units = report.units
         stuck = (units["pvalue"] < 1.5 / (reps + 1)) & ~units["stationary"]
         if stuck.any():
@@ -197,14 +201,15 @@ class MultipleTesting(Classifier):
             report.notes.append(message)
             warn(message)
 
-    def _configure(self) -> None:
-        super()._configure()
+    def needs(self, request: ext.Request) -> ext.Needs:
+        needs = super().needs(request)
         if self.threshold is not None and self.procedure != "storey":
             raise SpecificationError('threshold applies only to procedure="storey".')
         if self.trend == "ctt" and (self.unit_test != "adf" or self.procedure == "moon-perron"):
             raise SpecificationError(
                 'trend="ctt" needs unit_test="adf", and a procedure other than "moon-perron".'
             )
+        return needs
 
 
 def _holm(pvalues: Array) -> Array:

@@ -3,15 +3,12 @@
 import numpy as np
 from scipy import special
 
-from panelur._typing import Array, Values
-from panelur.base.model import PanelModel
-from panelur.base.options import Number, Option
+from panelur import extend as ext
 from panelur.classification._fraction import unit_root_fraction
 from panelur.classification._results import ClassificationResults
 from panelur.errors import SpecificationError, listing
-from panelur.inference.laws import Empirical, Normal
+from panelur.inference.laws import Empirical
 from panelur.kernels.adf import ADF
-from panelur.results.report import Report, Variant
 
 #: The variance of one random walk's term: that of W(1)^2, or of six times a bridge's integral.
 _VARIANCES = {"c": 2.0, "ct": 0.8}
@@ -37,7 +34,7 @@ class FractionResults(ClassificationResults):
         """
         extras = self._outcome.report.extras
         level = extras["level"] if level is None else level
-        if not Number(0, 0.5, strict=True).allows(level):
+        if not ext.Number(0, 0.5, strict=True).allows(level):
             raise SpecificationError(
                 f"level must be between 0 and 0.5, such as 0.05 for a 95% interval; not {level!r}."
             )
@@ -45,7 +42,7 @@ class FractionResults(ClassificationResults):
         return _interval(extras["fraction"], mean, variance, level)
 
 
-class NgFraction(PanelModel):
+class NgFraction(ext.PanelModel, results=FractionResults):
     r"""The share of units that have a unit root, from the growth of the cross-section variance.
 
     Only units with a unit root make the variance across units grow, so its rate of growth
@@ -95,40 +92,46 @@ class NgFraction(PanelModel):
     True
     """
 
-    _title = "Ng's fraction"
+    text = ext.Text(
+        title="Ng's fraction",
+        assumption=(
+            "Persistent stationary units and strong common factors bias the share upward, and its "
+            "interval does not allow for that."
+        ),
+    )
     evidence = "reconstruction"
     trends = ("c", "ct")
-    variants = ("Z",)
-    _results = FractionResults
-    _assumption = (
-        "Persistent stationary units and strong common factors bias the share upward, and its "
-        "interval does not allow for that."
-    )
+    statistics = {
+        "Z": ext.Statistic("standardised share of unit roots, less one", "left", ext.Normal())
+    }
 
-    level = Option(0.05, Number(0, 0.5, strict=True))
+    level = ext.Option(0.05, ext.Number(0, 0.5, strict=True))
 
-    def _min_units(self) -> int:
-        return 3
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return ext.Needs(units=3)
+
+    def prepare(self, sample: ext.Sample) -> None:
+        self._sample = sample
 
     def _standard_error(self) -> float:
         return float(np.sqrt(_VARIANCES[self.trend] / self.panel.nentity))
 
-    def _statistics(self, y: Array) -> Values:
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y = batch.y
         data = ADF(y, self.trend)
-        lags = self._choose_lags(data)
-        return {
-            "Z": (unit_root_fraction(data, lags) - 1) / self._standard_error(),
-            "unit_lags": np.broadcast_to(lags, (len(y), y.shape[2])),
-        }
+        lags = batch.sample.lags.choose(data)
+        return ext.Computed(
+            {"Z": (unit_root_fraction(data, lags) - 1) / self._standard_error()},
+            units={"lags": np.broadcast_to(lags, (len(y), y.shape[2]))},
+        )
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"Z": Variant("standardised share of unit roots, less one", "left", Normal())}
-
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         error, count = self._standard_error(), self.panel.nentity
-        fraction, moments = max(float(1 + error * observed["Z"]), 0.0), (1.0, error**2)
-        if draws is not None and np.ptp(draws["Z"]) > 0:
-            null = 1 + error * draws["Z"]
+        fraction, moments = max(float(1 + error * observed.statistics["Z"]), 0.0), (1.0, error**2)
+        if draws is not None and np.ptp(draws.statistics["Z"]) > 0:
+            null = 1 + error * draws.statistics["Z"]
             moments = float(null.mean()), float(null.var(ddof=1))
         low, high = _interval(fraction, *moments, self.level)
         report.extras |= {"fraction": fraction, "null_moments": moments, "level": self.level}
@@ -136,11 +139,11 @@ class NgFraction(PanelModel):
             f"a share of {fraction:.3f} ({100 * (1 - self.level):g}% interval {low:.3f} to "
             f"{high:.3f})"
         )
-        law = Normal() if draws is None else Empirical(draws["Z"])
-        rejected = law.cdf(observed["Z"]) <= self.level
+        law = ext.Normal() if draws is None else Empirical(draws.statistics["Z"])
+        rejected = law.cdf(observed.statistics["Z"]) <= self.level
         found = max(round(count * (1 - fraction)), 0) if rejected else 0
         with np.errstate(divide="ignore", invalid="ignore"):
-            t = ADF(self._y[None], self.trend).fit(observed["unit_lags"]).tvalue()[0]
+            t = ADF(self._sample.y[None], self.trend).fit(observed.units["lags"]).tvalue()[0]
         order = np.argsort(t, kind="stable")
         report.units |= {"statistic": t, "stationary": np.argsort(order) < found}
         if found:

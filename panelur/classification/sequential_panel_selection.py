@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.classification._classifier import Classifier
 from panelur.classification._results import SequentialResults
 from panelur.components.unitwise import left_pvalues
-from panelur.results.report import Report, Variant
 
 
-class SequentialPanelSelection(Classifier):
+class SequentialPanelSelection(Classifier, results=SequentialResults):
     """Remove the most clearly stationary unit for as long as a panel test rejects.
 
     Each step tests that all the remaining units have a unit root, by the mean of their
@@ -51,19 +51,15 @@ class SequentialPanelSelection(Classifier):
     [True, True, True, False, False, False]
     """
 
-    _title = "Sequential selection"
+    text = ext.Text(title="Sequential selection")
     evidence = "formula"
     trends = ("c", "ct", "n")
-    variants = ("t-bar",)
-    _results = SequentialResults
+    statistics = {"t-bar": ext.Statistic("mean of all the unit statistics")}
 
     def _combine(self, t: Array) -> Values:
         return {"t-bar": t.mean(axis=1)}
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"t-bar": Variant("mean of all the unit statistics")}
-
-    def _classify(self, report: Report, t: Array, draws: Array | None) -> str:
+    def _classify(self, report: ext.Report, t: Array, draws: Array | None) -> str:
         assert draws is not None
         order = np.lexsort((t, report.units["pvalue"]))
         remaining = np.arange(len(t), 0, -1)

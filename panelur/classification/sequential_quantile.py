@@ -5,16 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Number, Option, Whole
 from panelur.classification._classifier import Classifier
 from panelur.classification._results import SequentialResults
 from panelur.components.unitwise import left_pvalues
 from panelur.errors import SpecificationError
-from panelur.results.report import Report, Variant
 
 
-class SequentialQuantile(Classifier):
+class SequentialQuantile(Classifier, results=SequentialResults):
     r"""How many units are stationary, and which: Smeekes' test of one group after another.
 
     The units are ranked by their statistics and cut into groups. Each step tests that only the
@@ -61,20 +60,18 @@ class SequentialQuantile(Classifier):
     10
     """
 
-    _title = "Sequential quantile"
+    text = ext.Text(title="Sequential quantile")
     evidence = "peer"
     trends = ("c", "ct", "n")
-    variants = ("quantile",)
-    _results = SequentialResults
+    statistics = {"quantile": ext.Statistic("the unit statistic that ends the first group")}
 
-    quantiles: Option[Any] = Option(10)
+    quantiles: ext.Option[Any] = ext.Option(10)
 
-    def _prepare(self) -> None:
-        super()._prepare()
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
         count, given = self.panel.nentity, self.quantiles
         if isinstance(given, str) and given == "units":
             given = count
-        if Whole(1).allows(given):
+        if ext.Whole(1).allows(given):
             shares = np.linspace(0, 1, min(given, count) + 1)
         elif _are_shares(given):
             shares = np.array([0, *given, 1])
@@ -84,14 +81,16 @@ class SequentialQuantile(Classifier):
                 f"{given!r}."
             )
         self._counts = np.unique(np.round(shares * count).astype(int))
+        return super().prepare(sample)
 
     def _combine(self, t: Array) -> Values:
         return {"quantile": _smallest(t, self._counts[1])}
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"quantile": Variant(f"the unit statistic of rank {self._counts[1]}")}
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        ranked = ext.Statistic(f"the unit statistic of rank {self._counts[1]}")
+        return super().describe(observed) | {"quantile": ranked}
 
-    def _classify(self, report: Report, t: Array, draws: Array | None) -> str:
+    def _classify(self, report: ext.Report, t: Array, draws: Array | None) -> str:
         assert draws is not None
         order = np.argsort(t, kind="stable")
         ranked, starts, ends = draws[:, order], self._counts[:-1], self._counts[1:]
@@ -120,7 +119,7 @@ class SequentialQuantile(Classifier):
 
 def _are_shares(given: Any) -> bool:
     listed = pd.api.types.is_list_like(given) and hasattr(given, "__len__")
-    return listed and len(given) > 0 and all(map(Number(0, 1).allows, given))
+    return listed and len(given) > 0 and all(map(ext.Number(0, 1).allows, given))
 
 
 def _smallest(values: Array, rank: int) -> Array:

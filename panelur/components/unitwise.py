@@ -1,26 +1,24 @@
 """The base of the procedures that resample a Dickey-Fuller test, or a union, for every unit."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.lagplan import LagPlan, highest_orders
-from panelur.base.model import PanelModel
-from panelur.base.options import Option
+from panelur.base.lagplan import highest_orders
 from panelur.components import bootur
 from panelur.components.residual_null import ResidualNull
 from panelur.errors import SpecificationError
 from panelur.inference.laws import tie_margin
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.schemes import Scheme
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import anchor, detrend, gls_detrend
 from panelur.kernels.lags import choose_lags
 from panelur.kernels.volatility import rescale
 from panelur.results.markup import TextTable
-from panelur.results.report import Report
 
 #: The union's members: their names, and the 5% points of their limit laws.
 _MEMBERS = {"ols_c": -2.86, "gls_c": -1.94, "ols_ct": -3.41, "gls_ct": -2.85}
@@ -34,45 +32,47 @@ _DESCRIPTIONS = {
 }
 
 
-class UnitTests(PanelModel):
+class UnitwiseModel(ext.PanelModel):
     """A statistic per unit, whose draws are kept. A subclass defines ``_combine``."""
 
     dependence = "any"
-    _kept_draws = ("members",)
 
-    unit_test = Option("adf", *_DESCRIPTIONS)
-    df_correction = Option(True)
-    residuals = Option("restricted", "restricted", "unrestricted")
-    lag_search = Option("standard", "standard", "bootur")
+    unit_test = ext.Option("adf", *_DESCRIPTIONS)
+    df_correction = ext.Option(True)
+    residuals = ext.Option("restricted", "restricted", "unrestricted")
+    lag_search = ext.Option("standard", "standard", "bootur")
 
     def _combine(self, t: Array) -> Values:
         """The panel statistics (R,) of unit statistics (R, N)."""
         raise NotImplementedError
 
-    def _configure(self) -> None:
+    def needs(self, request: ext.Request) -> ext.Needs:
         if self.trend == "n" and self.unit_test in ("dfgls", "union"):
             raise SpecificationError(
                 f'unit_test="{self.unit_test}" needs terms to remove: use trend="c" or "ct".'
             )
         if self.lag_search == "bootur" and not self._searches_as_bootur():
-            if "lag_search" in self._given:
+            if "lag_search" in request.given:
                 raise SpecificationError(
                     f'lag_search="bootur" needs lags to be one of {bootur.RULES}, and a unit_test '
                     'other than "adf".'
                 )
             self.lag_search = "standard"
+        return ext.Needs()
 
     def _searches_as_bootur(self) -> bool:
         return isinstance(self.lags, str) and self.lags in bootur.RULES and self.unit_test != "adf"
 
-    def _prepare(self) -> None:
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
         if self.lag_search == "bootur" and self.max_lags is None:
             limit = bootur.default_max_lags(self.panel.nperiods)
-            caps = highest_orders(self._pattern, self._rows_needed, limit)
-            self._lag_plan = LagPlan(self.lags, caps)
+            caps = highest_orders(sample.pattern, partial(ext.adf_rows, self.trend), limit)
+            sample = replace(sample, lags=replace(sample.lags, orders=caps))
+        self._sample = sample
+        return sample
 
-    def _statistics(self, y: Array) -> Values:
-        union = self.unit_test == "union"
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, union = batch.y, self.unit_test == "union"
         members: list[Array] = []
         lags = None
         for trend in ("ct", "c") if union and self.trend == "ct" else (self.trend,):
@@ -84,23 +84,19 @@ class UnitTests(PanelModel):
                 regressions = [ADF(series, "n") for series in ols + gls]
             if lags is None:
                 lags = orders = self._orders(y, trend)
-            elif self._lag_plan.rule != "pooled":
+            elif self._sample.lags.rule != "pooled":
                 orders = self._orders(y, trend)
             members[:0] = [each.fit(orders).tvalue(self.df_correction) for each in regressions]
         stacked = np.stack(members, axis=1)
         t = stacked[:, 0]
         if union:
             t = _unite(stacked, np.reshape([*_MEMBERS.values()][: len(members)], (-1, 1)))
-        return {
-            **self._combine(t),
-            "members": stacked,
-            "unit_statistic": t,
-            "unit_lags": np.broadcast_to(np.asarray(lags), t.shape),
-        }
+        units = {"statistic": t, "lags": np.broadcast_to(np.asarray(lags), t.shape)}
+        return ext.Computed(self._combine(t), units, {"members": stacked})
 
     def _orders(self, y: Array, trend: str) -> Array:
         """The lags. GLS tests take those of the OLS test (Perron and Qu 2007)."""
-        rule, orders = self._lag_plan.rule, self._lag_plan.orders
+        rule, orders = self._sample.lags.rule, self._sample.lags.orders
         if rule is None:
             return orders
         if self.rescale_lags:
@@ -111,46 +107,60 @@ class UnitTests(PanelModel):
         return (bootur.search if self.lag_search == "bootur" else choose_lags)(data, rule, orders)
 
     def _pooled_orders(self, data: ADF) -> Array:
-        return choose_lags(data, "pooled", self._lag_plan.orders)
+        return choose_lags(data, "pooled", self._sample.lags.orders)
 
-    def _choose_lags(self, data: ADF) -> Array:
-        return self._orders(data.y, data.trend)
+    def select_lags(self, y: Array) -> Array:
+        """Each unit's lag order, that of its OLS test: (N,), or (R, N) for a batch."""
+        if y.ndim == 2 or self._sample.lags.rule is None:
+            return super().select_lags(y)
+        return self._orders(y, self.trend)
 
-    def _auto(self) -> str:
-        return "autoregressive-wild" if self.convention == "bootur" else super()._auto()
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        usual, union = super().resampling(sample), self.unit_test == "union"
+        return replace(
+            usual,
+            null=self._null,
+            default="autoregressive-wild" if self.convention == "bootur" else usual.default,
+            keep=("members",) if union else ("statistic",),
+            calibrate=self._scale_members if union else None,
+        )
 
-    def _sampler(self, scheme: Scheme) -> Sampler:
+    def _null(self, scheme: ext.Scheme) -> ResidualNull | ext.UnitRootNull:
         if self.residuals == "unrestricted" and not scheme.gaussian:
-            return ResidualNull(self._y, scheme, self._residual_lags(), self.trend)
+            return ResidualNull(self._sample.y, scheme, self._residual_lags(), self.trend)
         # The resamples get no drift: it would leave the union's members without a trend no scale.
-        y = anchor(self._y[None], self.trend)[0]
-        return UnitRootNull(y, scheme, self._sieve_lags(self._y), self.trend)
+        y = anchor(self._sample.y[None], self.trend)[0]
+        return ext.UnitRootNull(y, scheme, self._sieve_orders(), self.trend)
+
+    def _sieve_orders(self) -> Array:
+        return self.select_lags(self._sample.y)
 
     def _residual_lags(self) -> Array:
         if self.lag_search != "bootur":
-            return self.select_lags(self._y)
-        y, caps = self._y[None], self._lag_plan.orders
+            return self.select_lags(self._sample.y)
+        y, caps = self._sample.y[None], self._sample.lags.orders
         y = rescale(y, self.trend, raw=True) if self.rescale_lags else y
         return bootur.PaddedADF(detrend(y, self.trend), int(caps.max())).search(self.lags, caps)
 
-    def _calibrate(self, observed: Values, draws: Values) -> None:
+    def _scale_members(self, observed: ext.Computed, draws: ext.Computed) -> None:
+        """Unite the members anew, each on the scale of its own resampled 5% point."""
         # The data count as one more draw, which keeps the level with few resamples.
-        members = np.concatenate([observed["members"][None], draws["members"]])
-        t = members[:, 0]
-        if self.unit_test == "union":
-            rank = max(int(_UNION_LEVEL * len(members) + 1e-9) - 1, 0)
-            observed["scales"] = np.minimum(np.partition(members, rank, axis=0)[rank], -1.0)
-            t = _unite(members, observed["scales"])
-        for name, values in {**self._combine(t), "unit_statistic": t}.items():
-            observed[name], draws[name] = values[0], values[1:]
+        members = np.concatenate([observed.extras["members"][None], draws.extras["members"]])
+        rank = max(int(_UNION_LEVEL * len(members) + 1e-9) - 1, 0)
+        t = _unite(members, np.minimum(np.partition(members, rank, axis=0)[rank], -1.0))
+        observed.units["statistic"], draws.units["statistic"] = t[0], t[1:]
+        for name, values in self._combine(t).items():
+            observed.statistics[name], draws.statistics[name] = values[0], values[1:]
 
-    def _report(self, report: Report, observed: Values, draws: Values | None) -> None:
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
         report.details["Unit tests"] = _DESCRIPTIONS[self.unit_test]
         if draws is not None:
-            t = observed["unit_statistic"]
-            report.units["pvalue"] = left_pvalues(t, draws["unit_statistic"])
+            t = observed.units["statistic"]
+            report.units["pvalue"] = left_pvalues(t, draws.units["statistic"])
         if self.unit_test == "union":
-            report.units |= dict(zip(_MEMBERS, observed["members"], strict=False))
+            report.units |= dict(zip(_MEMBERS, observed.extras["members"], strict=False))
             if self.trend == "ct":
                 report.details["Unit tests"] += ", with and without the trend"
 

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.options import Option
-from panelur.components.unitwise import UnitTests
-from panelur.results.report import Variant
+from panelur.components.unitwise import UnitwiseModel
 
 
-class BootstrapUnion(UnitTests):
+class BootstrapUnion(
+    UnitwiseModel,
+    exempt={"deterministic terms": "two of the four tests leave a trend in, by design"},
+):
     r"""The mean of unit union tests, as in R's ``bootUR``.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. Each
@@ -64,23 +66,20 @@ class BootstrapUnion(UnitTests):
     0.005
     """
 
-    _title = "Bootstrap union"
+    text = ext.Text(
+        title="Bootstrap union", no_law="its law depends on how the units are correlated"
+    )
     evidence = "peer"
     trends = ("ct", "c", "n")
-    variants = ("mean",)
-    _no_law = "its law depends on how the units are correlated"
-    _exempt = {"deterministic terms": "two of the four tests leave a trend in, by design"}
+    statistics = {"mean": ext.Statistic("mean of the unit statistics")}
 
-    trend = Option("ct", "n", "c", "ct", "ctt")
-    unit_test = Option("union", "union", "dfols", "dfgls", "adf")
+    trend = ext.Option("ct", "n", "c", "ct", "ctt")
+    unit_test = ext.Option("union", "union", "dfols", "dfgls", "adf")
 
     def _combine(self, t: Array) -> Values:
         return {"mean": t.mean(axis=1)}
 
-    def _variants(self, observed: Values) -> dict[str, Variant]:
-        return {"mean": Variant("mean of the unit statistics")}
-
     @classmethod
-    def _example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
-        data, options = super()._example(trend, null, rng)
+    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
+        data, options = super().example(trend, null, rng)
         return data, options | ({"unit_test": "dfols"} if trend == "n" else {})

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import panelur as pur
+from panelur.base.model import job_of
 from panelur.inference.schemes import Scheme
 from tests.breaks.panels import shifted
 from tests.laws import assert_textbook_laws
@@ -189,7 +190,7 @@ def test_random_walks_reject_and_breaks_do_not(name):
 
 def test_the_null_carries_real_breaks_and_few_of_those_fitted_to_random_walks():
     def carried(y):
-        baseline = pur.CarrionBarrioLopez(y)._sampler(Scheme("sieve-wild")).baseline
+        baseline = job_of(pur.CarrionBarrioLopez(y)).resampling.null(Scheme("sieve-wild")).baseline
         return np.abs(np.diff(baseline, axis=0, prepend=baseline[:1])) > 1e-9
 
     assert carried(shifted(30, 80, root=0.3, size=8.0, date=30))[30].all()

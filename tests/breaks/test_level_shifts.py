@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import panelur as pur
+from panelur.base.model import job_of, sample_of
+from panelur.extend import Batch
 from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from tests.breaks.panels import assert_moments, assert_point, shifted, unit_statistics, walks
@@ -175,12 +177,12 @@ def test_a_large_break_hides_stationarity_from_ips_only(name, trend):
 @pytest.mark.parametrize("scheme", ["sieve-wild", "wild", "sieve", "block", "gaussian"])
 def test_resamples_keep_the_jump_and_are_searched_again(scheme):
     model = pur.ImLeeTieslau(shifted(size=15.0, ar=0.4, trend="ct"), lags=1)
-    drawn = model._sampler(Scheme(scheme)).draw(np.random.default_rng(0), 30)
-    assert (model._statistics(drawn)["breaks"] == 17).all()
+    drawn = job_of(model).resampling.null(Scheme(scheme)).draw(np.random.default_rng(0), 30)
+    assert (model.compute(Batch(sample_of(model), drawn)).extras["breaks"] == 17).all()
     drawn[:, 30:] += 100
-    assert (model._statistics(drawn)["breaks"] == 30).all()
+    assert (model.compute(Batch(sample_of(model), drawn)).extras["breaks"] == 30).all()
 
 
 def test_a_jump_does_not_bias_the_sieve():
     model = pur.InnovationalBreak(shifted(30, 100, size=30.0, date=50, ar=0.5), lags=1)
-    assert abs(model._sampler(Scheme("sieve-wild")).coefficients.mean() - 0.5) < 0.06
+    assert abs(job_of(model).resampling.null(Scheme("sieve-wild")).coefficients.mean() - 0.5) < 0.06

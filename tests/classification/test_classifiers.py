@@ -9,8 +9,10 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.tsa.stattools import adfuller
 
 import panelur as pur
-from panelur.base.evaluation import observe, resample
+from panelur.base.evaluation import resample
+from panelur.base.model import job_of
 from panelur.classification._stepdown import fdr_critical_values
+from panelur.extend import observe
 from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from tests import literal
@@ -24,9 +26,10 @@ REPS = 399
 
 def fit_with_draws(model):
     """The results, the units' statistics, and the draws of them that the fit used."""
-    observed = observe(model)
-    draws, _ = resample(model, model._sampler(Scheme("sieve-wild")), observed, REPS, rng=0)
-    return model.fit(reps=REPS, rng=0), observed["unit_statistic"], draws["members"][:, 0]
+    job, observed = job_of(model), observe(model)
+    sampler = job.resampling.null(Scheme("sieve-wild"))
+    draws, _ = resample(job.procedure, job.resampling, sampler, observed, REPS, rng=0)
+    return model.fit(reps=REPS, rng=0), observed.units["statistic"], draws.units["statistic"]
 
 
 def pvalue(statistic, draws):

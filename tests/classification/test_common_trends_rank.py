@@ -3,6 +3,8 @@ import pytest
 from scipy import linalg
 
 import panelur as pur
+from panelur.base.model import sample_of
+from panelur.extend import Batch
 from tests import literal
 
 
@@ -22,7 +24,8 @@ def test_matches_the_generalised_eigenvalues(trend):
 @pytest.mark.parametrize(("trend", "points"), [("c", [98, 326, 734]), ("ct", [286, 694, 1331])])
 def test_five_percent_points_of_the_limit_law(trend, points):
     walks = np.random.default_rng(0).standard_normal((1500, 500, 3)).cumsum(axis=1)
-    nested = pur.CommonTrendsRank(walks[0], trend=trend)._statistics(walks)["nested"]
+    model = pur.CommonTrendsRank(walks[0], trend=trend)
+    nested = model.compute(Batch(sample_of(model), walks)).extras["nested"]
     np.testing.assert_allclose((nested > points).mean(axis=0), 0.05, atol=0.02)
 
 

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import panelur as pur
+from panelur.base.model import job_of
+from panelur.extend import Computed, observe
 from panelur.inference.tables import table
 from panelur.testing import check_model
 from tests import literal
@@ -33,18 +35,18 @@ def test_members_match_a_literal_loop(trend, count):
 def test_members_are_scaled_by_their_own_five_percent_points():
     model = pur.BootstrapUnion(pur.simulate_panel(3, 30))
     members = np.random.default_rng(0).normal(-2, 1, (100, 4, 3))
-    observed, draws = {"members": members[0]}, {"members": members[1:]}
-    model._calibrate(observed, draws)
+    observed, draws = (Computed({}, extras={"members": m}) for m in (members[0], members[1:]))
+    job_of(model).resampling.calibrate(observed, draws)
     expected = [
         np.mean([min(-t[k, i] / sorted(members[:, k, i])[4] for k in range(4)) for i in range(3)])
         for t in members
     ]
-    np.testing.assert_allclose([observed["mean"], *draws["mean"]], expected)
+    np.testing.assert_allclose([observed.statistics["mean"], *draws.statistics["mean"]], expected)
 
 
 def test_members_have_their_limit_laws():
     y = pur.simulate_panel(800, 300, rng=2)
-    members = pur.BootstrapUnion(y, lags=0)._statistics(y.to_numpy()[None])["members"][0]
+    members = observe(pur.BootstrapUnion(y, lags=0)).extras["members"]
     for values, name in zip(members, ["adf_c", "dfgls_c", "adf_ct", "dfgls_ct"], strict=True):
         assert_law(values, table(name).law(300), 0.01)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import panelur as pur
-from panelur.base.evaluation import observe
+from panelur.extend import observe
 from tests.reference import cases, load
 
 TRENDS = {"none": "n", "intercept": "c", "trend": "ct"}
@@ -55,9 +55,9 @@ def assert_same_pvalues(case, ours, theirs):
 @pytest.mark.parametrize("case", cases("bootur", "adf_units"))
 def test_unit_statistics_and_lags(case):
     observed = observe(build(pur.BootstrapUnion, case))
-    assert observed["unit_lags"].tolist() == case["unit_lags"]
-    np.testing.assert_allclose(observed["unit_statistic"], case["unit_t"], rtol=1e-6)
-    assert observed["mean"] == pytest.approx(case["statistic"], rel=1e-6)
+    assert observed.units["lags"].tolist() == case["unit_lags"]
+    np.testing.assert_allclose(observed.units["statistic"], case["unit_t"], rtol=1e-6)
+    assert observed.statistics["mean"] == pytest.approx(case["statistic"], rel=1e-6)
 
 
 @pytest.mark.parametrize("case", cases("bootur", "adf"))
