@@ -77,12 +77,11 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     report = Report(units, _details(sample, lags) | job.details, notes=list(sample.notes))
     job.report(report, observed, draws)
     report.notes += _method_notes(job, plan, variants, draws)
-    null, alternative = report.hypotheses or (job.text.null, job.text.alternative)
     return Outcome(
         title=f"{job.text.title} panel {job.null} test",
         null=job.null,
-        null_hypothesis=str(null),
-        alternative_hypothesis=str(alternative),
+        null_hypothesis=str(job.text.null),
+        alternative_hypothesis=str(job.text.alternative),
         panel=sample.panel,
         dropped=sample.dropped,
         variant=job.variant,

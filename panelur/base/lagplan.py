@@ -11,7 +11,7 @@ from panelur._typing import Array
 from panelur.errors import SpecificationError, listing
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.detrend import TERMS
-from panelur.kernels.lags import RULES, choose_lags, pooled_order
+from panelur.kernels.lags import RULES, choose_lags, pooled_cap, pooled_order
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.volatility import rescale
 
@@ -96,8 +96,8 @@ def plan_search(
                 f"supports {caps.max()}. Lower max_lags or leave it out."
             )
         return LagPlan(rule, caps)
-    growth = (pattern.counts.max() / 100) ** 0.25
-    limit = int(np.ceil(4 * growth)) if rule == "pooled" else int(12 * growth)
+    longest = pattern.counts.max()
+    limit = int(pooled_cap(longest) if rule == "pooled" else 12 * (longest / 100) ** 0.25)
     # Left to itself, a search keeps spare rows: a t-ratio on few degrees of freedom is erratic.
     caps = highest_orders(pattern, lambda order: rows_needed(order) + order + 1, limit)
     return LagPlan(rule, np.minimum(caps, int(np.median(caps))) if rule == "pooled" else caps)

@@ -357,6 +357,10 @@ class PanelModel:
         declared = traits_of(type(self)).statistics
         return {name: each for name, each in declared.items() if name in observed.statistics}
 
+    def words(self) -> Text:
+        """Those parts of ``text`` that depend on the options."""
+        return Text()
+
     def report(self, report: Report, observed: Computed, draws: Computed | None) -> None:
         """Add the test's own columns, rows, notes or conclusion. ``draws`` are the resamples'."""
 
@@ -405,7 +409,7 @@ def job_of(model: PanelModel) -> fitting.Job:
     return fitting.Job(
         procedure=_procedure(model),
         resampling=resampling,
-        text=traits.text,
+        text=traits.text | _hook(model, "words")(),
         null=model.null,
         variant=model.variant,
         dependence=model.dependence,

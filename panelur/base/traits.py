@@ -15,7 +15,7 @@ from panelur.results.report import Statistic
 #: The options that a test without lags, or without time effects, leaves out.
 LAGS = ("lags", "max_lags", "rescale_lags")
 TIME_EFFECTS = ("time_effects", "time_means")
-HOOKS = ("needs", "prepare", "compute", "resampling", "describe", "report", "example")
+HOOKS = ("needs", "prepare", "compute", "resampling", "describe", "words", "report", "example")
 
 _GENERAL = Text(
     no_law="its limit law is unknown or has nuisance parameters",

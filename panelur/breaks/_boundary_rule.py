@@ -7,7 +7,7 @@ import numpy as np
 from panelur._typing import Array
 from panelur.base.lagplan import highest_orders
 from panelur.kernels.adf import ADF
-from panelur.kernels.lags import choose_lags
+from panelur.kernels.lags import choose_lags, pooled_cap
 
 _ROWS_PER_COEFFICIENT = 5
 
@@ -22,7 +22,7 @@ def bounded_variance(e: Array, kernel_variance: Callable[[Array], Array]) -> Arr
     data = ADF(e, "n")
     pattern = data.pattern
     # An ADF regression with p lags is an autoregression of order p + 1.
-    limits = np.ceil(4 * (pattern.counts / 100) ** 0.25).astype(int) - 1
+    limits = pooled_cap(pattern.counts) - 1
     room = highest_orders(pattern, lambda lags: _ROWS_PER_COEFFICIENT * (lags + 1), limits.max())
     fit = data.fit(choose_lags(data, "bic", np.minimum(limits, room)))
     # Series with different orders lose different rows, which zeros stand in for.

@@ -109,15 +109,14 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
         residuals = without_breaks(detrended, dates[None], self.trend, self.shift)[0]
         return BrokenStationaryNull(self._sample.y, scheme, residuals, self._coefficients(dates))
 
+    def words(self) -> ext.Text:
+        terms = "mean" if self.trend == "c" else "trend"
+        return ext.Text(null=f"All units are stationary around a {terms} that may break")
+
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         super().report(report, observed, draws)
-        terms = "mean" if self.trend == "c" else "trend"
-        report.hypotheses = (
-            f"All units are stationary around a {terms} that may break",
-            "Some units have a unit root",
-        )
         width = self._bandwidth(lambda: schwert_bandwidth(self._sample.pattern.counts).mean())
         parts = ["per unit" if self.heteroskedastic else "pooled"]
         if self.prewhiten:

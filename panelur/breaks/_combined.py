@@ -7,7 +7,7 @@ from panelur.components.combined import combined_statistics
 class CombinedModel(ext.PanelModel):
     """A test whose statistics are those of ``combine_probits``."""
 
-    statistics = {name: combined_statistics()[name] for name in ("Z", "P", "L*", "Pm")}
+    statistics = combined_statistics(0, "Z", "P", "L*", "Pm")
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         described = combined_statistics(self.panel.nentity)

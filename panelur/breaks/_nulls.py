@@ -6,7 +6,7 @@ from panelur._typing import Array
 from panelur.breaks._level_shifts import impulses, without_level_shifts
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
-from panelur.inference.sieve import fit_differences, recolour
+from panelur.inference.sieve import fit_differences, recolour, unshrunk
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.pattern import Pattern
@@ -35,7 +35,7 @@ class ShiftedUnitRootNull(UnitRootNull):
         residuals = lag_filter(np.nan_to_num(d), self.coefficients) * pattern.paired
         kept = ((t >= dates[:, None]) & (t <= (dates + lags)[:, None])).any(axis=0)
         leverage = sieve.leverage + (TERMS[trend] - 1) / pattern.rows()
-        self.shocks = residuals * ~kept / np.sqrt(np.maximum(1 - leverage, 0.1))
+        self.shocks = unshrunk(residuals * ~kept, leverage)
         self.baseline += recolour((residuals * kept)[:, None], self.coefficients)[:, 0].cumsum(0)
 
 

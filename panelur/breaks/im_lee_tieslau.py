@@ -116,12 +116,10 @@ class ImLeeTieslau(LevelShiftModel):
         """Each unit's lag order, chosen without its shifts: (N,), or (R, N) for a batch."""
         return self.select_lags(y[None])[0] if y.ndim == 2 else self._adjust(y)[2]
 
-    def report(
-        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
-    ) -> None:
-        super().report(report, observed, draws)
+    def words(self) -> ext.Text:
         if self.n_breaks == 0:
-            report.hypotheses = (
-                "All units have a unit root",
-                "Some units are stationary around a trend",
+            return ext.Text(
+                null="All units have a unit root",
+                alternative="Some units are stationary around a trend",
             )
+        return ext.Text()

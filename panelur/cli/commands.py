@@ -15,7 +15,7 @@ from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
 from panelur.results.markup import paragraph
 from panelur.workflow.analysis.analyze import analyze
-from panelur.workflow.comparison.compare import Comparison, compare
+from panelur.workflow.comparison.compare import Comparison, cells_of, compare
 from panelur.workflow.lineup import resolve
 from panelur.workflow.variables import Variables, describe_skipped, gather
 
@@ -72,7 +72,7 @@ class _Summaries:
     def __init__(self, table: Comparison, found: Variables) -> None:
         self.table = _require_results(table)
         self.summaries = [results.summary() for results in table.results.values()]
-        failed = {c.variable: c.reason.rstrip(".") for c in table._cells if c.results is None}
+        failed = {c.variable: c.reason.rstrip(".") for c in cells_of(table) if c.results is None}
         for remark in filter(None, [*found.notes, describe_skipped(found.skipped | failed)]):
             print(paragraph(remark), file=sys.stderr)
 
@@ -97,7 +97,7 @@ class _Summaries:
 
 def _require_results(table: Comparison) -> Comparison:
     if not table.results:
-        raise PanelDataError(table._cells[0].reason)
+        raise PanelDataError(cells_of(table)[0].reason)
     return table
 
 

@@ -14,8 +14,6 @@ from panelur.components.factor_null import FactorNull
 from panelur.components.factor_results import FactorResults
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
-from panelur.inference.combine import combination_laws
-from panelur.inference.laws import Law
 from panelur.kernels.arrays import time_first
 from panelur.kernels.detrend import anchor, detrend
 from panelur.kernels.factors import (
@@ -157,19 +155,6 @@ class ComponentModel(CountsFactors, FactorModel):
                     f"A factor is little more than one unit ({names}), which varies far more than "
                     "the rest. Consider standardize=True."
                 )
-
-
-def combinations(*names: str) -> dict[str, ext.Statistic]:
-    """Declare combinations of p-values: normal ones, and "P", whose law depends on N."""
-    declared = {name: ext.Statistic(*combination_laws(1)[name]) for name in names}
-    return with_law(declared, "P", None)
-
-
-def with_law(
-    described: dict[str, ext.Statistic], name: str, law: Law | None
-) -> dict[str, ext.Statistic]:
-    """The statistics, with this law for one of them."""
-    return {k: replace(each, law=law) if k == name else each for k, each in described.items()}
 
 
 def describe_variance(kernel: str, bandwidth: Any, automatic: str, prewhiten: bool) -> str:

@@ -1,9 +1,11 @@
 """The asymptotically optimal test for panels with common factors."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panelur import extend as ext
-from panelur.components.factor_model import ComponentModel, with_law
+from panelur.components.factor_model import ComponentModel
 from panelur.factor._long_run import LongRunOptions
 from panelur.kernels.arrays import dot
 from panelur.kernels.factors import factor_precision
@@ -89,7 +91,8 @@ class FactorUMP(LongRunOptions, ComponentModel, without=ext.LAGS):
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         law = ext.ChiSquared(self.panel.nentity - int(self._parts.counts[0]))
-        return with_law(super().describe(observed), "Q", law)
+        described = super().describe(observed)
+        return {k: replace(v, law=law) if k == "Q" else v for k, v in described.items()}
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

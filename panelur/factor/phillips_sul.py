@@ -4,7 +4,8 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.components.factor_model import FactorModel, combinations, with_law
+from panelur.components.combined import combined_statistics
+from panelur.components.factor_model import FactorModel
 from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
@@ -61,7 +62,7 @@ class PhillipsSul(FactorModel):
     text = ext.Text(title="Phillips-Sul")
     evidence = "reconstruction"
     unbalanced = False
-    statistics = combinations("Z", "P")
+    statistics = combined_statistics(0, "Z", "P")
 
     def _moments(self, y: Array) -> tuple[Array, Array]:
         """(R, N) the loadings and the idiosyncratic variances."""
@@ -95,9 +96,7 @@ class PhillipsSul(FactorModel):
         return ext.Computed({"Z": combined["Z"], "P": combined["P"]}, units={"lags": fit.lags})
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
-        return with_law(
-            super().describe(observed), "P", ext.ChiSquared(2 * (self.panel.nentity - 1))
-        )
+        return combined_statistics(self.panel.nentity - 1, "Z", "P")
 
 
 def _loads_most(y: Array, direction: Array) -> Array:

@@ -7,7 +7,6 @@ from panelur._typing import Array
 from panelur.kernels.adf import ADF
 from panelur.kernels.walks import Walk
 
-UNIT_ROOTS = "All units have a unit root"
 HOMOGENEOUS = "The units are stationary, if they share one root (if not, some are)"
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from panelur import extend as ext
-from panelur.independent._pooled import UNIT_ROOTS, prewhitened
+from panelur.independent._pooled import prewhitened
 from panelur.kernels.arrays import dot
 
 
@@ -70,11 +70,13 @@ class BecheriDrostAkker(ext.PanelModel):
             units={"statistic": score, "lags": lags},
         )
 
+    def words(self) -> ext.Text:
+        scattered = self.variant == "dispersion"
+        return ext.Text(alternative="The roots are scattered around one" if scattered else None)
+
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        if self.variant == "dispersion":
-            report.hypotheses = UNIT_ROOTS, "The roots are scattered around one"
         report.notes.append(
             "The dispersion statistic is rebuilt from a description in prose, and may differ from "
             "the published one."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from panelur import extend as ext
-from panelur.independent._pooled import UNIT_ROOTS, prewhitened
+from panelur.independent._pooled import prewhitened
 from panelur.kernels.arrays import dot
 
 _ALTERNATIVES = {
@@ -75,7 +75,5 @@ class RandomCoefficient(ext.PanelModel):
             {"LM": mean**2 + variance**2, "mean": mean, "variance": variance}, units={"lags": lags}
         )
 
-    def report(
-        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
-    ) -> None:
-        report.hypotheses = UNIT_ROOTS, _ALTERNATIVES[self.variant]
+    def words(self) -> ext.Text:
+        return ext.Text(alternative=_ALTERNATIVES[self.variant])

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import special
 
 from panelur._typing import Array, Values
-from panelur.inference.laws import ChiSquared, Law, Normal, StudentT
 
 
 def combine_probits(probits: Array) -> Values:
@@ -16,14 +15,4 @@ def combine_probits(probits: Array) -> Values:
         "Z": probits.sum(-1) / np.sqrt(n),
         "L*": (log_p - log_q) * np.sqrt(3 * (5 * n + 4) / (np.pi**2 * n * (5 * n + 2))),
         "Pm": (-log_p - n) / np.sqrt(n),
-    }
-
-
-def combination_laws(n: int) -> dict[str, tuple[str, str, Law]]:
-    """The description, tail and null law of each combination of n p-values."""
-    return {
-        "P": ("inverse chi-squared", "right", ChiSquared(2 * n)),
-        "Z": ("inverse normal", "left", Normal()),
-        "L*": ("inverse logit", "left", StudentT(5 * n + 4)),
-        "Pm": ("standardised inverse chi-squared", "right", Normal()),
     }

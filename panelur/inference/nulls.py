@@ -12,10 +12,18 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.inference.schemes import Scheme, Shuffle
-from panelur.inference.sieve import fit_differences, fit_sieve, lag_stack, recolour, shrink_roots
+from panelur.inference.sieve import (
+    fit_differences,
+    fit_sieve,
+    lag_stack,
+    recolour,
+    shrink_roots,
+    unshrunk,
+)
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, unit_bases
+from panelur.kernels.lags import pooled_cap
 from panelur.kernels.pattern import Pattern
 
 
@@ -75,7 +83,7 @@ class UnitRootNull:
             self.coefficients = sieve.coefficients
             leverage = leverage + sieve.leverage
         residuals = lag_filter(filled, self.coefficients) * pattern.paired
-        self.shocks = residuals / np.sqrt(np.maximum(1 - leverage, 0.1))
+        self.shocks = unshrunk(residuals, leverage)
         if pattern.gapped.any():
             self.jumps = _jumps(walk, pattern)
 
@@ -182,7 +190,7 @@ class StationaryNull:
 
 
 def _pooled_level_order(u: Array, pattern: Pattern) -> int:
-    cap = int(np.ceil(4 * (len(u) / 100) ** 0.25))
+    cap = int(pooled_cap(len(u)))
     while cap > 1 and np.median(pattern.rows(cap - 1)) < 4 * cap:
         cap -= 1
     scaled = u / np.sqrt(np.maximum(np.nanmean(u**2, axis=0), 1e-300))
@@ -211,7 +219,7 @@ def _stationary_sieve(
     coefficients *= cap / np.maximum(coefficients.sum(axis=0), cap)
     coefficients = shrink_roots(coefficients, max(0.97, float(cap.max())))
     residuals = lag_filter(np.nan_to_num(u), coefficients)
-    residuals /= np.sqrt(np.maximum(1 - sieve.leverage - terms / pattern.counts, 0.1))
+    residuals = unshrunk(residuals, sieve.leverage + terms / pattern.counts)
     return coefficients, np.where(pattern.observed & (pattern.age >= lags), residuals, np.nan)
 
 

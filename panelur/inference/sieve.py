@@ -104,6 +104,11 @@ def _bias_matrices(order: int) -> Array:
     return np.array([own, 1.0 * ((order - j < i) & (i <= j)) - ((j < i) & (i <= order - j))])
 
 
+def unshrunk(residuals: Array, leverage: Array) -> Array:
+    """Residuals scaled up to the size of their errors. A row that is nearly fitted is spared."""
+    return residuals / np.sqrt(np.maximum(1 - leverage, 0.1))
+
+
 def shrink_roots(coefficients: Array, bound: float = MAX_ROOT) -> Array:
     """Scale each unit's roots down until the largest is ``bound``: short series would explode."""
     order = len(coefficients)

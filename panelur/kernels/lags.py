@@ -1,5 +1,7 @@
 """Choose the lag orders of ADF regressions. All orders are compared on a common sample."""
 
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -10,6 +12,11 @@ from panelur.kernels.regression import COLLINEAR, eliminate
 
 RULES = ("pooled", "aic", "bic", "hqic", "maic", "mbic", "t-stat")
 _MARGINAL_GAIN = 6
+
+
+def pooled_cap(nperiods: Any) -> Any:
+    """The highest order that a pooled search considers: 4 (T / 100)^(1/4), rounded up."""
+    return np.ceil(4 * (nperiods / 100) ** 0.25).astype(int)
 
 
 def choose_lags(data: ADF, rule: str, max_lags: Array) -> Array:

@@ -31,9 +31,6 @@ class Statistic:
             raise SpecificationError(f"A statistic's tail must be one of {TAILS}.")
 
 
-Variant = Statistic
-
-
 @dataclass
 class Report:
     """A test's own part of its results. Everything in it must be picklable."""
@@ -50,5 +47,3 @@ class Report:
     conclusion: str | None = None
     #: Values that a subclass of the results offers as properties.
     extras: dict[str, Any] = field(default_factory=dict)
-    #: Replaces the null and the alternative of the class's text.
-    hypotheses: tuple[str, str] | None = None

@@ -174,12 +174,18 @@ class ChangIV(CountsFactors):
         levels = cumulate(np.pad(own, ((0, 0), (1, 0), (0, 0))))
         return np.where(observed, levels, np.nan), counts
 
+    def words(self) -> ext.Text:
+        if self.factors:
+            return ext.Text(
+                null="All idiosyncratic parts have a unit root",
+                alternative="Some of them are stationary",
+            )
+        return ext.Text()
+
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         if self.factors:
-            null = "All idiosyncratic parts have a unit root"
-            report.hypotheses = (null, "Some of them are stationary")
             count = observed.extras["factors"]
             report.details["Factors"] = f"{count} ({self._describe_factors()})"
             report.notes.append("The factors are removed, not tested: they may have unit roots.")

@@ -184,12 +184,14 @@ class PanelHEGY(SeasonalModel):
         cycles = (frequencies(self._period)[name][0] + 1) // 2
         return f"{cycles} cycle{'s' * (cycles > 1)} a year"
 
+    def words(self) -> ext.Text:
+        lack = "lack at least one of these roots" if self.variant in _JOINT else "lack that root"
+        null = f"All units have a unit root at {self._where(self.variant)}"
+        return ext.Text(null=null, alternative=f"Some units {lack}")
+
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        where = self._where(self.variant)
-        lack = "lack at least one of these roots" if self.variant in _JOINT else "lack that root"
-        report.hypotheses = f"All units have a unit root at {where}", f"Some units {lack}"
         report.details["Seasons"] = self._describe_seasons()
         if self.augmented:
             report.details["Augmented"] = "with the cross-section means of all variables"

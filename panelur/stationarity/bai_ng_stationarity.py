@@ -9,11 +9,10 @@ from scipy import special
 
 from panelur import extend as ext
 from panelur._typing import Array
+from panelur.components.combined import combined_statistics
 from panelur.components.factor_model import (
     ComponentModel,
-    combinations,
     describe_variance,
-    with_law,
 )
 from panelur.components.factor_results import (
     TestedFactorResults,
@@ -88,7 +87,7 @@ class BaiNgStationarity(
     text = ext.Text(title="Bai-Ng", assumption="")
     null = "stationarity"
     evidence = "reconstruction"
-    statistics = combinations("Pm", "P")
+    statistics = combined_statistics(0, "Pm", "P")
 
     prewhiten = ext.Option(True)
 
@@ -122,7 +121,7 @@ class BaiNgStationarity(
         return replace(super().resampling(sample), unit_tail="right")
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
-        return with_law(super().describe(observed), "P", ext.ChiSquared(2 * self.panel.nentity))
+        return combined_statistics(self.panel.nentity, "Pm", "P")
 
     def _test_factors(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
         """Each factor's KPSS test and ADF test."""

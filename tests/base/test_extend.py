@@ -51,6 +51,7 @@ def test_a_subclass_that_changes_nothing_has_its_parents_pvalue(name):
             assert name == "BootstrapUnion" and "scaled by the resamples" in str(error)
             continue
         assert child.pvalue == parent.pvalue
+        assert child.null_hypothesis == parent.null_hypothesis
         np.testing.assert_allclose(child.null_distribution, parent.null_distribution, rtol=1e-9)
     assert compared
 
@@ -145,7 +146,7 @@ def test_power_on_threads_leaves_the_warning_filters_alone():
         assert warnings.filters == before
 
 
-NAMES = ("needs", "prepare", "compute", "resampling", "describe", "report", "example")
+NAMES = ("needs", "prepare", "compute", "resampling", "describe", "words", "report", "example")
 
 
 @pytest.mark.parametrize("parent", ["Hadri", "PANIC", "ImLeeTieslau", "HarrisTzavalis", None])

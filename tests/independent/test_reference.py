@@ -9,7 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 
 import panelur as pur
-from panelur.inference.combine import combination_laws, combine_probits
+from panelur.components.combined import combined_statistics
+from panelur.inference.combine import combine_probits
 from panelur.kernels.adf import ADF
 from tests.literal import adf_design, ols
 from tests.reference import SHARED, cases, load, needs_shared
@@ -104,7 +105,8 @@ def agree_within_simulation_error(results, case, error):
         theirs |= {COMBINATIONS[k]: (case[k], case[f"{k}_pvalue"]) for k in ("invnormal", "logit")}
     for variant, (statistic, pvalue) in theirs.items():
         assert min(moved[variant]) <= statistic <= max(moved[variant])
-        _, tail, law = combination_laws(len(ours))[variant]
+        described = combined_statistics(len(ours))[variant]
+        tail, law = described.tail, described.law
         assert_allclose(
             law.cdf(statistic) if tail == "left" else law.sf(statistic), pvalue, atol=1e-6
         )

@@ -203,6 +203,11 @@ def compare(
     return Comparison(cells, remarks, bool(stars), bool(pvalues), found.sources)
 
 
+def cells_of(table: Comparison) -> list[Cell]:
+    """The cells of a table."""
+    return table._cells
+
+
 def records(cells: list[Cell]) -> list[dict[str, Any]]:
     """The cells as rows for JSON."""
     blank = dict.fromkeys(_FIGURES + _COUNTS + _WORDS)
