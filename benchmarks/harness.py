@@ -12,7 +12,7 @@ from typing import Any  # noqa: E402
 
 import numpy as np  # noqa: E402
 
-import panelur as pur
+import panelur as pur  # noqa: E402
 from panelur.base.model import job_of  # noqa: E402
 
 #: The five error processes, as arguments of ``simulate_panel``.

@@ -96,8 +96,8 @@ def _input(case: _Case) -> str:
     model = case.model(data)
     first = model.fit(reps=19, rng=0).statistic
     procedure = job_of(model).procedure
-    sample, y = procedure.sample, procedure.sample.y[None].copy()
-    procedure(Batch(sample, y, None if sample.x is None else sample.x[None]))
+    sample, y = procedure.sample, np.stack([procedure.sample.y] * 2)
+    procedure(Batch(sample, y, None if sample.x is None else np.stack([sample.x] * 2)))
     intact = data.equals(case.data) and np.array_equal(y[0], sample.y, equal_nan=True)
     return "" if intact and model.fit(reps=19, rng=0).statistic == first else "it is modified"
 
