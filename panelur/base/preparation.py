@@ -14,6 +14,7 @@ from panelur.base.lagplan import LagPlan, adf_rows, fixed_orders, highest_orders
 from panelur.base.sample import Sample
 from panelur.data.balance import rectangle
 from panelur.data.covariates import align_covariates
+from panelur.data.gaps import explain_gaps
 from panelur.data.panel import Panel, calendar_of, wrap_values
 from panelur.data.screening import TOO_SHORT, degenerate_units, describe_dropped, predictable_units
 from panelur.errors import PanelDataError, SpecificationError, listing, warn
@@ -123,7 +124,10 @@ def prepare_sample(request: Request, x: Array | None, demands: Demands, window: 
     if cut.orders is not None:
         lags = LagPlan(None, cut.orders)
     elif demands.needs.lags:
-        lags = plan_search(options["lags"], options["max_lags"], pattern, demands.rows)
+        try:
+            lags = plan_search(options["lags"], options["max_lags"], pattern, demands.rows)
+        except SpecificationError as error:
+            raise SpecificationError(f"{error}{explain_gaps(panel)}") from None
         lags = replace(lags, rescale=options["rescale_lags"])
     else:
         lags = LagPlan(None, np.zeros(panel.nentity, np.int64), used=False)
@@ -180,7 +184,8 @@ def _select(
     _check_shape(demands, sample)
     dropped = sample.dropped
     if dropped is not None and not dropped.str.startswith("incomplete").all():
-        warn(f"Left out {len(dropped):,} of {panel.nentity:,} units; {describe_dropped(dropped)}.")
+        count = f"{len(dropped):,} of {panel.nentity:,}"
+        warn(f"Left out {count} units; {describe_dropped(dropped)}.{_gaps(sample)}")
     return sample
 
 
@@ -222,7 +227,7 @@ def _screen(demands: Demands, sample: _Cut) -> None:
             most = highest_orders(pattern, demands.rows, int(sample.orders.max())).max()
             raise SpecificationError(
                 f"lags={sample.orders.max()} is more lags than the data allow: the longest unit "
-                f"supports {most}. Lower lags or leave it out."
+                f"supports {most}. Lower lags or leave it out.{explain_gaps(sample.whole)}"
             )
     reasons[short & (pattern.counts > 0) & (reasons != "constant")] = TOO_SHORT
     screen = demands.needs.screen
@@ -237,6 +242,11 @@ def _shortness_advice(demands: Demands, pattern: Pattern) -> str:
     return demands.too_short
 
 
+def _gaps(sample: _Cut) -> str:
+    """What gaps have to do with the units that were too short."""
+    return explain_gaps(sample.whole, sample.reasons == TOO_SHORT)
+
+
 def _check_count(demands: Demands, sample: _Cut) -> None:
     count, needed = sample.units.size, demands.needs.units
     if count < needed:
@@ -244,7 +254,7 @@ def _check_count(demands: Demands, sample: _Cut) -> None:
         single = " For one series use statsmodels' adfuller or kpss." if count == 1 else ""
         raise PanelDataError(
             f"{demands.name} needs at least {needed} units, and the panel has {count} "
-            f"that it can use.{left}{single}"
+            f"that it can use.{left}{_gaps(sample) or single}"
         )
 
 
