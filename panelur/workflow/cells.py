@@ -17,7 +17,8 @@ from panelur.inference.runner import seed_sequence
 from panelur.results.results import PanelUnitRootResults
 from panelur.workflow.lineup import Entry, Lineup
 
-LEVELS, DIFFERENCES = "levels", "differences"
+#: The forms of a variable, by the number of times that it is differenced.
+FORMS = LEVELS, DIFFERENCES, SECOND_DIFFERENCES = "levels", "differences", "second differences"
 FIT_OPTIONS = tuple(inspect.signature(PanelModel.fit).parameters)[1:]
 # A test that lacks one of these would answer another question, so it is not run without it.
 _TERMS = ("time_effects", "covariates", "breaks", "fourier")
@@ -52,7 +53,7 @@ def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PanelDataWarning)
         try:
-            if form == DIFFERENCES:
+            for _ in range(FORMS.index(form)):
                 panel, trend = panel.diff(), options.get("trend", defaults_of(test)["trend"])
                 if _TERMS_FOR_DIFFERENCES.get(trend) in test.trends:
                     options["trend"] = _TERMS_FOR_DIFFERENCES[trend]

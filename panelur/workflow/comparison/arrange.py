@@ -4,11 +4,15 @@ from collections.abc import Iterable
 
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.markup import format_number
-from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell
+from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell
 from panelur.workflow.lineup import initials
 from panelur.workflow.notes import STARS, table_notes
 
-HEADINGS = {LEVELS: "Levels", DIFFERENCES: "First differences"}
+HEADINGS = {
+    LEVELS: "Levels",
+    DIFFERENCES: "First differences",
+    SECOND_DIFFERENCES: "Second differences",
+}
 _MOST_COLUMNS = 7
 
 
@@ -45,7 +49,7 @@ def arrange_variable(cells: list[Cell], roles: dict[str, str]) -> Grid:
         rows.append(Row(role))
         for label in (label for label in roles if roles[label] == role):
             items = []
-            for cell in (found.get((form, label)) for form in HEADINGS):
+            for cell in (found.get((form, label)) for form in (LEVELS, DIFFERENCES)):
                 p = _pvalue(cell)
                 items += [_statistic(cell, letters, True), Item(p.text)]
             rows.append(Row(label, items))
