@@ -31,7 +31,7 @@ _FLAGS = {
         name: f"--{name}" for name in ("entity", "time", "variable", "decimal", "encoding", "sheet")
     },
     **{name: f"--{name}" for name in ("log", "trend", "lags", "method", "reps", "dayfirst")},
-    **{name: f"--{name}" for name in ("keep", "drop", "start", "end")},
+    **{name: f"--{name}" for name in ("keep", "drop", "start", "end", "frequency")},
     "drop_aggregates": "--drop-aggregates",
     "na_values": "--na-values",
     "time_effects": "--time-effects",
@@ -99,6 +99,7 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--dayfirst", **switch, help="whether 03/04/2001 is 3 April")
     add("--na-values", **many, metavar="MARK", help="further marks for a missing value")
     add("--encoding", help="such as cp1251")
+    add("--frequency", help="annual, quarterly, monthly, ..., of a file that has several")
     add("--sheet", help="a workbook's sheet, or a zip archive's file")
     return parser
 

@@ -19,7 +19,7 @@ from panelur.workflow.comparison.compare import Comparison, cells_of, compare
 from panelur.workflow.lineup import resolve
 from panelur.workflow.variables import Variables, describe_skipped, gather
 
-_READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet")
+_READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet", "frequency")
 _EXAMPLE = (
     "Example: Grunfeld's data on 11 American firms, 1935 to 1954, from statsmodels.datasets. For "
     "your own data run: panelur FILE"

@@ -1,5 +1,6 @@
 """Infer the regular grid on which a panel's periods lie."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.data.labels import is_month_name, parse_labels
-from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 
 _SEASONS = {"M": 12, "Q": 4}
 # Larger numbers count seconds or less, in which months and weekends would pass for gaps.
@@ -86,12 +87,51 @@ def infer_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
     positions = (ticks - ticks.min()) // step
     _refuse_explosion(positions, labels, parsed.dtype.kind == "i" and ticks.min() > _TIMESTAMPS)
     every = ticks.min() + step * np.arange(positions.max() + 1)
-    seasons = per_year // step if per_year > step and per_year % step == 0 else None
+    seasons = per_year // step if 52 > per_year > step and per_year % step == 0 else None
     grid = _grid(parsed, every, positions, per_year)
     if pd.api.types.infer_dtype(labels) == "string" and is_month_name(labels[0]):
         names = dict(zip(positions.tolist(), labels, strict=True))
         grid = pd.Index([names.get(i, f"month {month}") for i, month in enumerate(grid)])
     return Calendar(grid.rename(name), seasons), positions
+
+
+def isolated_years(labels: pd.Index) -> Array:
+    """Mark the benchmark years, such as 1, 1000 and 1500, that would leave a calendar empty.
+
+    None has a neighbour, and most are round, which a mistyped year seldom is.
+    """
+    none = np.zeros(len(labels), bool)
+    if len(labels) < 3 or isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
+        return none
+    try:
+        parsed = parse_labels(pd.Index(labels.tolist()))
+    except PanelDataError:
+        return none
+    if parsed.dtype.kind != "i" or not 1500 < parsed.max() < 2200:
+        return none
+    years = np.unique(parsed)
+    step = np.median(np.diff(years[len(years) // 2 :])) if len(years) > 2 else 1
+    first = int(np.argmax(np.diff(years, append=years[-1]) <= step))
+    early = years[:first]
+    rounded = (early == 1) | (early % (10 if first > 1 else 500) == 0)
+    if not 2 * rounded.sum() >= first > 0:
+        return none
+    positions = (years - years[0]) // np.gcd.reduce(years - years[0])
+    costly = positions[first] > 1000 or not _is_compact(positions)
+    return np.asarray(parsed < years[first]) if costly else none
+
+
+def without_isolated_years(labels: pd.Index) -> Array:
+    """Mark the labels that a calendar holds, and warn of the others."""
+    isolated = isolated_years(labels)
+    if isolated.any():
+        warnings.warn(
+            f"Left out the early years {listing(labels[isolated].unique(), 8)}: they have no "
+            "neighbouring periods, so they give no change to test.",
+            PanelDataWarning,
+            stacklevel=5,
+        )
+    return ~isolated
 
 
 def needs_given_order(labels: pd.Index) -> bool:
@@ -129,12 +169,21 @@ def _ticks(parsed: pd.Index) -> tuple[Array, int]:
             candidates.append((_months(days + 10), 12))
     if spacing.size and spacing.min() > 0 and (spacing % 7 == 0).all():
         candidates.append((days, 0))
+    if (weeks := _stata_weeks(parsed)) is not None and not (spacing % 7 == 0).all():
+        candidates.append((weeks, 52))
     candidates = [each for each in candidates if np.unique(each[0]).size == parsed.nunique()]
     if candidates:
         return min(
             candidates, key=lambda each: np.ptp(each[0]) // np.gcd.reduce(each[0] - each[0][0])
         )
     return np.unique(parsed.asi8, return_inverse=True)[1], 0
+
+
+def _stata_weeks(dates: pd.DatetimeIndex) -> Array | None:
+    """Stata's weeks are 52 to every year, from 1 January, so the last has 8 or 9 days."""
+    week, day = np.divmod(dates.day_of_year.to_numpy(np.int64) - 1, 7)
+    weekly = not day.any() and week.max() < 52 and np.unique(week).size > 4
+    return (dates.year.to_numpy(np.int64) - 1970) * 52 + week if weekly else None
 
 
 def _months(days: Array) -> Array:
@@ -150,9 +199,18 @@ def _grid(parsed: pd.Index, every: Array, positions: Array, per_year: int) -> pd
     if isinstance(parsed, pd.DatetimeIndex):
         own = parsed.tz_localize(None).to_numpy()
         dates = every.astype("datetime64[M]" if per_year else "datetime64[D]").astype(own.dtype)
+        if per_year == 52:
+            years = (every // 52).astype("datetime64[Y]")
+            dates = (years + (every % 52 * 7).astype("timedelta64[D]")).astype(own.dtype)
         dates[positions] = own
         return pd.DatetimeIndex(dates)
     return pd.Index(every)
+
+
+def _is_compact(positions: Array) -> bool:
+    """Whether sorted positions leave no gap, and no calendar, out of proportion to their number."""
+    size = positions.size
+    return bool(np.diff(positions).max() <= max(200, 2 * size) and positions[-1] <= 20 * size + 200)
 
 
 def _refuse_explosion(positions: Array, labels: pd.Index, timestamps: bool) -> None:
@@ -161,8 +219,7 @@ def _refuse_explosion(positions: Array, labels: pd.Index, timestamps: bool) -> N
     if jumps.size == 0:
         return
     widest = int(jumps.argmax())
-    small = jumps[widest] <= max(200, 2 * order.size) and positions.max() <= 20 * order.size + 200
-    if jumps[widest] <= 1 or (small and not timestamps):
+    if jumps[widest] <= 1 or (_is_compact(positions[order]) and not timestamps):
         return
     if jumps[widest] > positions.max() / 2 and not timestamps:
         strays = min(order[: widest + 1], order[widest + 1 :], key=len)

@@ -9,7 +9,12 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.data.axes import split_levels
-from panelur.data.calendar import Calendar, OversizedCalendar, infer_calendar
+from panelur.data.calendar import (
+    Calendar,
+    OversizedCalendar,
+    infer_calendar,
+    without_isolated_years,
+)
 from panelur.data.values import rows
 from panelur.errors import PanelDataError, SpecificationError, listing
 
@@ -141,6 +146,7 @@ class Layout:
                 )
         entities, unit = _sorted_entities(index.levels[0], unit)
         used = np.flatnonzero(np.bincount(time[present]))
+        used = used[without_isolated_years(index.levels[1][used])]
         try:
             calendar, positions = infer_calendar(index.levels[1][used].rename(index.names[1]))
         except OversizedCalendar as error:

@@ -8,7 +8,7 @@ import pandas as pd
 from panelur._typing import Array
 from panelur.data.axes import check_wide
 from panelur.data.balance import rectangle
-from panelur.data.calendar import Calendar, infer_calendar
+from panelur.data.calendar import Calendar, infer_calendar, without_isolated_years
 from panelur.data.layout import Layout, check_size, column, describe_row, key_names, long_index
 from panelur.data.tables import as_table
 from panelur.data.values import as_floats
@@ -220,6 +220,8 @@ def _from_wide(data: Any) -> _Parts:
     labels = labels[filled]
     if labels.hasnans:
         raise PanelDataError("A row has values but no period. Label or remove it.")
+    kept = without_isolated_years(labels)
+    labels, filled = labels[kept], np.flatnonzero(filled)[kept]
     calendar, positions = infer_calendar(labels)
     repeated = pd.Index(positions).duplicated()
     if repeated.any():

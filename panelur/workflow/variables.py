@@ -1,6 +1,5 @@
 """Turn what a user has (a file, a table with several columns, one panel) into named panels."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
@@ -46,9 +45,8 @@ def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any, **sample:
         return data
     if isinstance(data, str | PathLike):
         # read_panel takes one variable, but would take a list for columns of names.
-        several, path = pd.api.types.is_list_like(variable), data
-        data = read_panel(path, entity=entity, time=time, variable=None if several else variable)
-        data.attrs["source"] = os.path.realpath(os.path.expanduser(path))
+        several = pd.api.types.is_list_like(variable)
+        data = read_panel(data, entity=entity, time=time, variable=None if several else variable)
         entity, time, variable = None, None, variable if several else None
     data, time = as_table(data, entity, time)
     found, wanted = Variables(), _as_list(variable)

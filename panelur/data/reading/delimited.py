@@ -6,39 +6,43 @@ import re
 from collections import Counter
 
 from panelur.data.reading.cells import clean
+from panelur.data.reading.table import Rows
 from panelur.errors import PanelDataError
 
 _SAMPLE = 200_000
 
 
-def split_rows(text: str) -> tuple[dict[int, list[str]], str]:
-    """Give the rows that are not empty, by the line on which each starts, and the separator."""
-    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > 4:
-        raise PanelDataError("The file is not CSV, TSV, Excel (.xlsx), Stata (.dta) or Parquet.")
-    if re.match(r"\s*(<[!?a-zA-Z][^\n,;]*>\s*[<\n]|\{\s*\"|\[\s*[{\[])", text[:2000]):
-        raise PanelDataError("The file holds HTML, XML or JSON. Save the table as CSV or .xlsx.")
-    text = clean(text).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    declared = re.match(r'"?sep=([^\n"])"?\n', text)
-    if declared:
-        text = text[declared.end() - 1 :]
-    separator = declared[1] if declared else _separator(text[:_SAMPLE])
+def find_separator(text: bytes) -> tuple[bytes, str]:
+    """Give the text with one kind of line end and no ``sep=`` line, and its separator."""
+    text = text.rstrip(b"\x1a")
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    sample = clean(text[:_SAMPLE].decode(errors="ignore"))
+    if declared := re.match(r'"?sep=([^\n"])"?\n', sample):
+        return text[text.index(b"\n") :], declared[1]
+    return text, _separator(sample)
+
+
+def split_rows(raw: bytes, separator: str, first: int = 1) -> Rows:
+    """Give the rows that are not empty, by the line on which each starts."""
+    text = clean(raw.decode())
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
     # A strict reader reports a quote that is never closed, but allows no space after one.
     text = re.sub(rf'" +(?=[{re.escape(separator.strip(" "))}\n])', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows, line = {}, 1
+    rows, line = {}, first
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
             if any(cells):
                 rows[line] = cells
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error as error:
         raise PanelDataError(
             f"Cannot split line {line} into cells ({error}). Check its quotation marks."
         ) from None
-    return rows, separator
+    return rows
 
 
 def _separator(sample: str) -> str:

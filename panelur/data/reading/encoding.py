@@ -21,8 +21,35 @@ _ADVICE = (
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|(?<![A-Za-z])[^\x00-\x7f\xa0]{2}(?![A-Za-z])")
 
 
-def decode(raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """Give the text, and a warning if its encoding had to be assumed."""
+def is_binary(raw: bytes, encoding: str | None) -> bool:
+    """Whether the start has control characters that no table of text would have."""
+    try:
+        start = raw[:4000].decode(encoding or _marked(raw) or "latin-1", errors="ignore")
+    except (LookupError, TypeError, UnicodeError):
+        return False
+    return len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > 4
+
+
+def as_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """Give the text as UTF-8, and a warning if its encoding had to be assumed."""
+    if encoding is None and _marked(raw) in (None, "utf-8") and _is_utf8(raw):
+        return raw.removeprefix(codecs.BOM_UTF8), []
+    text, doubts = _decode(raw, encoding)
+    return text.encode(errors="replace"), doubts
+
+
+def _is_utf8(raw: bytes) -> bool:
+    """Check piece by piece, since the whole text could take four times the file's size."""
+    decoder, piece = codecs.getincrementaldecoder("utf-8")(), 1 << 20
+    try:
+        for start in range(0, len(raw), piece):
+            decoder.decode(raw[start : start + piece], final=start + piece >= len(raw))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _decode(raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
     codec = encoding or _marked(raw)
     try:
         return raw.decode(codec or "utf-8").lstrip("\ufeff"), []

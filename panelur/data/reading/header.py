@@ -2,37 +2,59 @@
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from panelur.data.reading import names
-from panelur.data.reading.cells import as_text, is_missing, is_number, is_period
-from panelur.data.reading.table import NoPanel, Table, quoted
+from panelur.data.reading.cells import as_text, is_missing, is_number, is_period, is_text
+from panelur.data.reading.levels import join_header
+from panelur.data.reading.table import UNNAMED, NoPanel, Rows, Table, quoted
 from panelur.errors import PanelDataError
 
-Rows = dict[int, list[Any]]
-UNNAMED = "unnamed column "
 _SEARCHED = 200
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 
 
+@dataclass
+class Outline:
+    """A table without its cells: the name at each position, and the lines of the data."""
+
+    table: Table
+    header: list[str]
+    body: list[int]
+
+
 def find_table(rows: Rows, place: str, separator: str | None = None) -> Table:
     """Make a table of the rows that are not empty, which are keyed by their line."""
+    outline = find_outline(rows, place, separator)
+    width = len(outline.header)
+    grid = [rows[line][:width] + [""] * (width - len(rows[line])) for line in outline.body]
+    return make_table(outline, pd.DataFrame(np.array(grid, object), outline.body, dtype=object))
+
+
+def find_outline(rows: Rows, place: str, separator: str | None) -> Outline:
+    """Find the header and the data, and record what else there is."""
     if not rows:
         raise NoPanel("The file is empty.")
     table = Table(pd.DataFrame(), place, separator)
     lines = list(rows)
-    at = _header_position([rows[line] for line in lines[:_SEARCHED]])
-    header = [" ".join(as_text(cell).split()) for cell in rows[lines[at]]]
+    top = [rows[line] for line in lines[:_SEARCHED]]
+    at = _header_position(top)
+    header, used = join_header(top, at, table)
     body = lines[at + 1 :]
-    first, last = _first_data(rows, body), _last_data(rows, body)
+    first = max(_first_data(rows, body), max(used) - at)
+    last = _last_data(rows, body)
     if first >= last:
         raise NoPanel(f"There are no rows of data below the header in {table.where([lines[at]])}.")
     for what, skipped in (
-        ("above the header", lines[:at]),
-        ("below the header", body[:first]),
+        ("above the header", [lines[i] for i in range(at) if i not in used]),
+        (
+            "below the header",
+            [line for i, line in enumerate(body[:first], at + 1) if i not in used],
+        ),
         ("below the data", body[last:]),
     ):
         if skipped:
@@ -40,13 +62,28 @@ def find_table(rows: Rows, place: str, separator: str | None = None) -> Table:
             numbers = any(sum(map(is_number, rows[line])) > 1 for line in skipped)
             record = table.warnings if numbers else table.notes
             record.append(f"Skipped {table.where(skipped)}, {what}: {quoted(texts)}.")
-    body = _without_total(rows, body[first:last], table)
-    if header[0] == "TIME" and first and as_text(rows[lines[at + 1]][0]).startswith("GEO"):
-        # Eurostat's spreadsheets name the columns of units in a second row.
-        for i, cell in enumerate(_filled(rows[lines[at + 1]])):
-            header[i] = as_text(cell)
-    table.cells = _columns(header, {line: rows[line] for line in body}, table)
+    body = body[first:last]
+    return Outline(table, _fitted(header, {line: rows[line] for line in body}, table), body)
+
+
+def make_table(outline: Outline, cells: pd.DataFrame) -> Table:
+    """Name the columns of cells, which are given by position."""
+    table, header = outline.table, outline.header
+    cells = _without_total(cells, table)
+    used = [i for i, name in enumerate(header) if name or _has_cells(cells[i])]
+    table.positions = {i: header[i] or f"{UNNAMED}{i + 1}" for i in used}
+    labels = list(table.positions.values())
+    repeated = [name for name, count in Counter(labels).items() if count > 1]
+    if repeated:
+        raise PanelDataError(
+            f"Several columns are named {quoted(repeated)}. Give each its own name, in one row."
+        )
+    table.cells = (cells if len(used) == len(header) else cells[used]).set_axis(labels, axis=1)
     return table
+
+
+def _has_cells(column: pd.Series) -> bool:
+    return bool((column != "").any() if is_text(column) else column.notna().any())
 
 
 def _filled(row: list[Any]) -> list[Any]:
@@ -113,7 +150,7 @@ def _first_data(rows: Rows, body: list[int]) -> int:
             return i
         later = next((rows[other] for other in body[i + 1 : i + 50] if _has_data(rows[other])), [])
         worded = any(own != "" and is_number(cell) for own, cell in zip(row, later, strict=False))
-        if not (worded or as_text(row[0]).startswith("GEO (")):
+        if not worded:
             return i
     return len(body)
 
@@ -131,19 +168,21 @@ def _last_data(rows: Rows, body: list[int]) -> int:
     return end
 
 
-def _without_total(rows: Rows, body: list[int], table: Table) -> list[int]:
-    for i, cell in enumerate(rows[body[-1]]):
-        if isinstance(cell, str) and _TOTAL.fullmatch(cell) and len(body) > 1:
-            if any(rows[line][i : i + 1] == [cell] for line in body[:-1]):
+def _without_total(cells: pd.DataFrame, table: Table) -> pd.DataFrame:
+    for i, cell in cells.iloc[-1].items():
+        if isinstance(cell, str) and _TOTAL.fullmatch(cell) and len(cells) > 1:
+            if (cells[i] == cell).sum() > 1:
                 break
-            table.warnings.append(f"Left out {table.where(body[-1:])}, labelled {cell!r}.")
-            return body[:-1]
-    return body
+            table.warnings.append(f"Left out {table.where(cells.index[-1:])}, labelled {cell!r}.")
+            return cells.iloc[:-1]
+    return cells
 
 
-def _columns(header: list[str], rows: Rows, table: Table) -> pd.DataFrame:
+def _fitted(header: list[str], rows: Rows, table: Table) -> list[str]:
+    """Check the rows' lengths against the header, which R leaves without its row names' cell."""
     if all(len(row) == len(header) + 1 for row in rows.values()) and all(
-        row[0] == str(i + 1) for i, row in enumerate(rows.values())
+        row[0] == str(line - next(iter(rows)) + 1) or row[0] == str(i + 1)
+        for i, (line, row) in enumerate(rows.items())
     ):
         header = ["", *header]
     width, reach = len(header), _reach(header)
@@ -159,12 +198,4 @@ def _columns(header: list[str], rows: Rows, table: Table) -> pd.DataFrame:
             f"There are fewer cells than the header's {reach} in {table.where(short)}. The last "
             "columns were taken as missing there."
         )
-    grid = np.array([row[:width] + [""] * (width - len(row)) for row in rows.values()], object)
-    used = [i for i, name in enumerate(header) if name or (grid[:, i] != "").any()]
-    labels = [header[i] or f"{UNNAMED}{i + 1}" for i in used]
-    repeated = [name for name, count in Counter(labels).items() if count > 1]
-    if repeated:
-        raise PanelDataError(
-            f"Several columns are named {quoted(repeated)}. Give each its own name, in one row."
-        )
-    return pd.DataFrame(grid[:, used], index=list(rows), columns=labels, dtype=object)
+    return header

@@ -1,33 +1,41 @@
-"""How columns of labels relate to each other, and the labels that they give."""
+"""The labels that columns give to the rows."""
 
 import re
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from panelur._typing import Array
 from panelur.data.reading.cells import as_text
 from panelur.data.reading.table import Table
 
-
-def count(cells: pd.DataFrame, columns: list[str]) -> int:
-    """The number of distinct combinations of the columns' values."""
-    if not columns:
-        return 1
-    return int((~cells.duplicated(list(dict.fromkeys(columns)))).sum())
+_WHOLE = re.compile(r"(?:0|-?[1-9][0-9]{0,14})(?:\.0)?")
 
 
-def determines(cells: pd.DataFrame, columns: list[str], others: list[str]) -> bool:
-    """Whether rows that agree in ``columns`` always agree in ``others``."""
-    return set(others) <= set(columns) or count(cells, columns) == count(cells, columns + others)
+def coded(codes: Array, labels: Iterable[Any], rows: pd.Index) -> pd.Series:
+    """A column of labels, from codes into a list that may repeat or have a missing label."""
+    distinct = labels if isinstance(labels, pd.Index) else pd.Index(list(labels), dtype=object)
+    if distinct.hasnans or not distinct.is_unique:
+        merged, distinct = pd.factorize(distinct)
+        codes = np.append(merged, -1).astype(np.int32)[codes]
+    return pd.Series(pd.Categorical.from_codes(codes, distinct, validate=False), rows)
 
 
-def without_synonyms(cells: pd.DataFrame, columns: list[str]) -> list[str]:
-    """Keep the first of any columns that group the rows alike, as a name and a code do."""
-    kept: list[str] = []
-    for name in columns:
-        if not any(determines(cells, [name], [k]) and determines(cells, [k], [name]) for k in kept):
-            kept.append(name)
-    return kept
+def combinations(parts: list[pd.Series]) -> tuple[Array, list[tuple[Any, ...]]]:
+    """A code for each row, and the distinct combinations of cells, with "" for an empty one."""
+    codes: Any = None
+    found: list[tuple[Any, ...]] = []
+    for part in parts:
+        own, distinct = pd.factorize(part)
+        cells = [*distinct.tolist(), ""]
+        if codes is None:
+            codes, found = own, [(cell,) for cell in cells]
+        else:
+            codes, pairs = pd.factorize(codes % len(found) * len(cells) + own % len(cells))
+            found = [(*found[pair // len(cells)], cells[pair % len(cells)]) for pair in pairs]
+    return codes % len(found), found
 
 
 def read_labels(table: Table, columns: list[str]) -> pd.Series:
@@ -35,21 +43,26 @@ def read_labels(table: Table, columns: list[str]) -> pd.Series:
 
     No word is taken for a missing value, since NA is Namibia.
     """
-    parts = [_texts(table.value_labels.get(name, table.cells[name])) for name in columns]
-    labels = parts[0]
-    for part in parts[1:]:
-        labels = labels + " / " + part
-    return labels.mask(np.all([part == "" for part in parts], axis=0)).loc[table.cells.index]
+    rows = table.cells.index
+    parts = [worded(table, name) for name in columns]
+    if not parts[1:]:
+        codes, distinct = pd.factorize(parts[0])
+        texts = (" ".join(as_text(cell).split()) or None for cell in distinct.tolist())
+        return coded(codes, texts, rows)
+    codes, found = combinations(parts)
+    joined = ([" ".join(as_text(cell).split()) for cell in cells] for cells in found)
+    return coded(codes, (" / ".join(own) if any(own) else None for own in joined), rows)
 
 
-def _texts(column: pd.Series) -> pd.Series:
-    codes, distinct = pd.factorize(column)
-    texts = np.array([*(" ".join(as_text(cell).split()) for cell in distinct), ""], object)
-    return pd.Series(texts[codes], column.index, object)
+def worded(table: Table, name: str) -> pd.Series:
+    """A column, with its value labels if it has any."""
+    labels = table.value_labels.get(name)
+    return table.cells[name] if labels is None else labels.loc[table.cells.index]
 
 
-def as_entities(labels: pd.Series) -> pd.Index:
+def as_entities(labels: Iterable[str]) -> pd.Index:
     """Units are integers if all are written as such. A code such as 007 stays text."""
-    if all(re.fullmatch(r"(0|-?[1-9][0-9]{0,14})(\.0)?", label) for label in labels.unique()):
-        return pd.Index(labels.to_numpy().astype(float).astype(np.int64))
-    return pd.Index(labels.tolist())
+    texts = list(labels)
+    if all(map(_WHOLE.fullmatch, texts)):
+        return pd.Index(np.array(texts, object).astype(float).astype(np.int64))
+    return pd.Index(texts)

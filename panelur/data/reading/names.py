@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 YEAR = ("year", "yr", "jahr", "annee", "ano", "anno", "jaar", "rok", "fyear", "год")
 QUARTER = ("quarter", "qtr", "q", "quartal", "trimestre")
-MONTH = ("month", "mon", "m", "monat", "mois", "mes", "mese")
+MONTH = ("month", "months", "mon", "m", "monat", "mois", "mes", "mese")
 DAY = ("day", "d", "tag", "jour", "dia")
 DATE = ("date", "datum", "fecha", "datadate", "observationdate", "datetime", "timestamp", "дата")
 TIME = (
@@ -28,8 +29,18 @@ VARIABLE = (
     *("variable", "variablename", "indicatorname", "seriesname", "indicator", "series"),
     *("indicatorcode", "seriescode", "variablecode", "var", "measure", "subject", "naitem"),
 )
-VALUE = ("value", "values", "obsvalue", "observationvalue", "wert", "valeur", "valor")
-FLAG = ("obsflag", "obsstatus", "confstatus", "flag", "flags", "flagcodes", "flagandfootnotes")
+#: Columns that name the variables only beside a single column of values, or where rows differ.
+SUBJECT = ("subjectdescriptor", "item", "element")
+DIMENSION = (*SUBJECT, "sex", "unitofmeasure", "unitmeasure")
+ATTRIBUTE = ("source", "scale", "unitmult", "decimals", "domain")
+VALUE = ("obsvalue", "observationvalue", "value", "values", "wert", "valeur", "valor")
+SERIES_KEY = ("key", "serieskey", "seriescode", "seriesid", "timeseries", "timeseriescode")
+FREQUENCY = ("freq", "frequency")
+#: The place of a table that follows SDMX, the statistical offices' standard.
+SDMX_PLACE = ("geo", "refarea", "referencearea")
+_PLACE = ("country", "countries", "cty", "area", "economy")
+_REMARK = ("flag", "flags", "note", "notes", "footnote", "footnotes", "comment", "comments")
+_STATUS = ("obsstatus", "confstatus", "obsconf", "observationstatus", "status")
 
 
 def key(name: str) -> str:
@@ -37,9 +48,27 @@ def key(name: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())
 
 
+@lru_cache(maxsize=4096)
+def _keys(name: str) -> tuple[str, ...]:
+    """The name itself, and ``REF_AREA`` for ``REF_AREA:Reference area`` or ``ref_area.label``."""
+    coded = re.fullmatch(r"([A-Z][A-Z_\d]+):.+|(.+)[._ ](?i:label)|(.+ (?i:code)) ?\(\w+\)", name)
+    return (key(name), key(coded[coded.lastindex or 0])) if coded else (key(name),)
+
+
+def words(name: str) -> list[str]:
+    """The words of a name, in lower case and without what stands in brackets."""
+    return re.findall(r"[^\W_]+", re.sub(r"\(.*\)", "", name).casefold()) or [""]
+
+
 def named(names: list[str], known: tuple[str, ...]) -> list[str]:
     """Those of the names that are known, in the order of the known ones."""
-    return sorted((name for name in names if key(name) in known), key=lambda n: known.index(key(n)))
+    ranks = {
+        name: (known.index(own), i)
+        for name in names
+        for i, own in reversed(list(enumerate(_keys(name))))
+        if own in known
+    }
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def entity_names(names: list[str]) -> list[str]:
@@ -49,5 +78,28 @@ def entity_names(names: list[str]) -> list[str]:
 
 
 def _is_identifier(name: str) -> bool:
-    stem = re.sub(r"^id|(id|code|name|no|num|number)$", "", key(name))
+    stem = re.sub(r"^id|(id|code|name|no|num|number)$", "", _keys(name)[-1])
     return stem in ENTITY or re.search(r"(?i:[_ .]id$|^id[_ .])|[a-z]I[dD]$", name) is not None
+
+
+def place_names(names: list[str]) -> list[str]:
+    """The names that suggest a country: known ones, then such as ``Borrowers' country``."""
+    known = named(names, ENTITY[: ENTITY.index("firm")] + ("area", "geoareaname"))
+    worded = [name for name in names if name not in known and words(name)[-1] in _PLACE]
+    return known + sorted(worded, key=str.isupper)
+
+
+def is_code(name: str) -> bool:
+    """Whether the name is that of a code, which a column of words usually stands beside."""
+    return words(name)[-1] in ("code", "id")
+
+
+def is_remark(name: str) -> bool:
+    """Whether the column says something about a value, and not which value it is."""
+    ends = {words(name)[0], words(name)[-1]}
+    return bool(ends.intersection(_REMARK) or named([name], (*_STATUS[:-1], "obsflag")))
+
+
+def is_status(label: str) -> bool:
+    """Whether a row with this label holds remarks on the values of another."""
+    return key(label) in _STATUS + _REMARK

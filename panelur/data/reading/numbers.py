@@ -10,8 +10,8 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.data.reading import names
-from panelur.data.reading.cells import MISSING, is_number, is_period
-from panelur.data.reading.eurostat import has_dimensions
+from panelur.data.reading.cells import MISSING, is_number, is_period, is_text
+from panelur.data.reading.dimensions import has_dimensions
 from panelur.data.reading.table import Table, quoted
 from panelur.errors import PanelDataError
 
@@ -33,9 +33,9 @@ _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 
 def holds_numbers(column: pd.Series, na_values: Collection[str] = ()) -> bool:
     """Whether a column is one of numbers, perhaps with stray words, rather than of labels."""
-    if column.dtype != object:
+    if not is_text(column):
         return column.dtype.kind in "fiub"
-    counts = column.iloc[:: len(column) // 5000 + 1].value_counts()
+    counts = column.iloc[:: len(column) // 5000 + 1].astype(object).value_counts()
     counts = counts[[not _is_missing(cell, na_values) for cell in counts.index]]
     numeric = np.array([is_number(cell) and not _is_date(cell) for cell in counts.index], bool)
     if names.entity_names([str(column.name)]):  # Codes such as 11, 21 and 31-33 are no faults.
@@ -77,6 +77,8 @@ def read_numbers(
     plain = _plain_numbers(list(texts.values()), decimal, table.separator)
     if plain is not None:
         numbers[list(texts)] = plain
+    elif table.restore_text(columns):  # All the numbers bear on the notation.
+        return read_numbers(table, columns, decimal, na_values)
     else:
         texts = _without_marks(texts, table)
         decimal = decimal or _decimal_mark(texts, table.separator, describe)
@@ -97,8 +99,11 @@ def read_numbers(
             for name in columns
         },
         index=cells.index,
+        copy=False,
     )
-    coded = [float(text) for text in na_values if re.fullmatch(r"-?\d+(\.\d+)?", text)]
+    coded = [float(text) for text in na_values if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]\d+)?", text)]
+    # Stata's default type keeps 7 digits, so its -99.9 is not the -99.9 that was typed.
+    coded += [float(np.float32(code)) for code in coded if 1e-38 < abs(code) < 3e38]
     return values.mask(values.isin(coded)) if coded else values
 
 
@@ -112,13 +117,24 @@ def _is_missing(cell: Any, na_values: Collection[str]) -> bool:
 
 def _plain_numbers(texts: list[str], decimal: str | None, separator: str | None) -> Array | None:
     """The fast way, for the usual file: nothing but digits and decimal points."""
-    settled = decimal == "." or (decimal is None and separator == ",")
-    if not settled or _NOT_PLAIN.search("\n".join(texts)):
+    settled, joined = decimal == "." or (decimal is None and separator == ","), "\n".join(texts)
+    if _NOT_PLAIN.search(joined) or not (settled or "." not in joined):
         return None
     try:
         return np.array(texts, object).astype(float)
     except ValueError:
         return None
+
+
+def plain_decimal_mark(texts: list[str], decimal: str | None, separator: str) -> str | None:
+    """The decimal mark of a sample of numbers, if it is beyond doubt and they have no other."""
+    marks = {mark for mark in ".," if any(mark in text for text in texts)}
+    mark = decimal or next(iter(marks), ".")
+    if marks - {mark} or not all(map(_NOTATIONS[mark].fullmatch, texts)):
+        return None
+    other = _NOTATIONS[".,".replace(mark, "")]
+    settled = decimal or separator == "," or not all(map(other.fullmatch, texts))
+    return mark if settled else None
 
 
 def _without_marks(texts: dict[int, str], table: Table) -> dict[int, str]:

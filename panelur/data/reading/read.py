@@ -3,17 +3,24 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from panelur.data.reading.cells import as_text
-from panelur.data.reading.eurostat import split_dimensions
+from panelur.data.reading.dimensions import drop_status_rows, split_dimensions
+from panelur.data.reading.frequency import frequency_name
 from panelur.data.reading.reshape import reshape
-from panelur.data.reading.roles import Roles, find_roles
-from panelur.data.reading.sources import Sheets, open_tables
-from panelur.data.reading.table import NoPanel, Table, quoted
+from panelur.data.reading.roles import find_roles
+from panelur.data.reading.sources import open_tables
+from panelur.data.reading.suspects import coded_missing
+from panelur.data.reading.table import NoPanel, Notation, Sheets, Table, quoted
+from panelur.data.sample_choice import choose_sample
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError
+
+# More units than these are no list of countries, and searching them for aggregates is slow.
+_MOST_PLACES = 400
 
 
 def read_panel(
@@ -27,8 +34,14 @@ def read_panel(
     na_values: Any = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    frequency: str | None = None,
+    keep: Any = None,
+    drop: Any = None,
+    start: Any = None,
+    end: Any = None,
+    drop_aggregates: bool = False,
 ) -> pd.DataFrame:
-    """Read a long or wide panel from a CSV, TSV, Excel, Stata or Parquet file.
+    """Read a long or wide panel from text, a workbook, or a Stata, SPSS, SAS, R or Parquet file.
 
     Every option is found from the file where that leaves no doubt. Otherwise the error names
     the cause and the option that settles it. See :doc:`/files`.
@@ -36,9 +49,9 @@ def read_panel(
     Parameters
     ----------
     path : str or path
-        The file, which may be in a zip or gzip archive.
+        The file, which may be in a zip, gzip, bzip2 or xz archive.
     entity : str or list of str, optional
-        The column of units, or several that make up a unit.
+        The column of units, or several that make up a unit. Or a row of a header of several.
     time : str or list of str, optional
         The column of periods, or such as ``["year", "quarter"]``.
     variable : str or list of str, optional
@@ -53,7 +66,16 @@ def read_panel(
     encoding : str, optional
         The encoding of a text file, such as ``"cp1251"``.
     sheet : str or int, optional
-        The sheet of a workbook or the file in a zip archive, by name or position from 0.
+        The sheet of a workbook, the file in a zip archive or the object in an ``.rda`` file, by
+        name or position from 0.
+    frequency : {"annual", "semiannual", "quarterly", "monthly", "weekly", "daily"}, optional
+        The periods to read from a file that mixes frequencies. Nothing is aggregated.
+    keep, drop : label or list, optional
+        The units to use, or to leave out. See :doc:`/sample`.
+    start, end : period, optional
+        The first and the last period to use.
+    drop_aggregates : bool, default False
+        Leave out the units that look like groups of others, such as "World".
 
     Returns
     -------
@@ -64,7 +86,8 @@ def read_panel(
     Warns
     -----
     PanelDataWarning
-        If anything that might be data was left out, or an encoding had to be assumed.
+        If anything that might be data was left out, an encoding had to be assumed, or a value
+        looks like a code for a missing one.
 
     Examples
     --------
@@ -86,39 +109,59 @@ def read_panel(
     if not (dayfirst is None or pd.api.types.is_bool(dayfirst)):
         raise SpecificationError(f"dayfirst must be True or False, not {dayfirst!r}.")
     listed = isinstance(na_values, Iterable) and not isinstance(na_values, str)
-    missing = {as_text(mark).strip() for mark in (na_values if listed else [na_values])}
-
-    def interpret(table: Table) -> Roles:
-        split_dimensions(table)
-        return find_roles(table, entity, time, variable, missing)
-
-    table, roles = _choose(open_tables(path, encoding), sheet, interpret)
-    frame = reshape(table, roles, decimal, dayfirst, missing)
-    for message in table.warnings:
+    missing = frozenset(as_text(mark).strip() for mark in (na_values if listed else [na_values]))
+    notation, frequency = Notation(encoding, decimal, dayfirst, missing), frequency_name(frequency)
+    table = _choose(open_tables(path, notation), sheet)
+    roles = find_roles(table, entity, time, variable, frequency, missing)
+    frame, notes, doubts = reshape(table, roles, notation), table.notes, table.warnings
+    del table
+    sample, chosen = {"keep": keep, "drop": drop, "start": start, "end": end}, list[str]()
+    asked = drop_aggregates is not False or any(own is not None for own in sample.values())
+    if asked or len(frame.index.levels[0]) <= _MOST_PLACES:
+        frame, chosen = choose_sample(frame, **sample, drop_aggregates=drop_aggregates)
+    doubts += coded_missing(frame)
+    for message in doubts:
         warnings.warn(message, PanelDataWarning, stacklevel=2)
-    frame.attrs["notes"] = table.notes + table.warnings
+    frame.attrs["notes"] = notes + doubts + chosen
+    frame.attrs["source"] = os.path.realpath(os.path.expanduser(path))
     return frame
 
 
-def _choose(sheets: Sheets, sheet: Any, interpret: Callable[[Table], Roles]) -> tuple[Table, Roles]:
+def _choose(sheets: Sheets, sheet: Any) -> Table:
     """The sheet that was asked for, or the only one that holds a panel."""
     titles = list(sheets)
-    if sheet is not None:
-        titles = [_title(titles, sheet)]
-    elif len(titles) > 1:
-        # The World Bank describes its countries and series in tables that have years of their own.
-        titles = [title for title in titles if "metadata" not in title.lower()] or titles
-        titles = [title for title in titles if not titles[1:] or _may_be_panel(sheets[title])]
-        if len(titles) != 1:
-            problem = "Several sheets could hold" if titles else "Found no sheet that holds"
-            raise SpecificationError(
-                f"{problem} the panel. Choose with sheet= among {quoted(titles or sheets, 12)}."
-            )
-    table = sheets[titles[0]]()
-    if sheet is None and len(sheets) > 1:
-        others = [title for title in sheets if title != titles[0]]
-        table.notes.append(f"Read {titles[0]!r}, and found no panel in {quoted(others)}.")
-    return table, interpret(table)
+    if sheet is not None or len(titles) == 1:
+        return _load(sheets[titles[0] if sheet is None else _title(titles, sheet)])
+    # The World Bank describes its countries and series in tables that have years of their own.
+    titles = [title for title in titles if "metadata" not in title.lower()] or titles
+    found: dict[str, Table | None] = {}
+    for title in titles:
+        table = None
+        try:
+            table = _load(sheets[title])
+            if titles[1:]:
+                find_roles(replace(table, notes=[], warnings=[]))
+        except (PanelDataError, SpecificationError) as error:
+            if isinstance(error, NoPanel) and titles[1:]:
+                continue
+        found[title] = None if found else table
+    if len(found) != 1:
+        problem = "Several sheets could hold" if found else "Found no sheet that holds"
+        raise SpecificationError(
+            f"{problem} the panel. Choose with sheet= among {quoted(found or sheets, 12)}."
+        )
+    ((title, table),) = found.items()
+    table = table or _load(sheets[title])
+    others = [other for other in sheets if other != title]
+    table.notes.append(f"Read {title!r}, and found no panel in {quoted(others)}.")
+    return table
+
+
+def _load(load: Callable[[], Table]) -> Table:
+    table = load()
+    split_dimensions(table)
+    drop_status_rows(table)
+    return table
 
 
 def _title(titles: list[str], sheet: Any) -> str:
@@ -129,13 +172,3 @@ def _title(titles: list[str], sheet: Any) -> str:
     if str(sheet).isdecimal() and int(sheet) < len(titles):
         return titles[int(sheet)]
     raise SpecificationError(f"There is no sheet {sheet!r}. The sheets are {quoted(titles, 12)}.")
-
-
-def _may_be_panel(load: Callable[[], Table]) -> bool:
-    try:
-        table = load()
-        split_dimensions(table)
-        find_roles(table, None, None, None, ())
-    except (PanelDataError, SpecificationError) as error:
-        return not isinstance(error, NoPanel)
-    return True

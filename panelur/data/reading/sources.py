@@ -1,74 +1,59 @@
 """Open a file of any supported format, which its first bytes tell, as one or more tables."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
 import re
-import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-import pandas as pd
-
-from panelur.data.layout import MAX_CELLS
-from panelur.data.reading.cells import as_text, clean
-from panelur.data.reading.delimited import split_rows
-from panelur.data.reading.encoding import decode
-from panelur.data.reading.header import UNNAMED, Rows, find_table
-from panelur.data.reading.stata import is_stata, read_stata
-from panelur.data.reading.table import NoPanel, Table, quoted
+from panelur.data.reading.bulk import read_text
+from panelur.data.reading.encoding import as_utf8, is_binary
+from panelur.data.reading.formats import refusals
+from panelur.data.reading.formats.guards import opening
+from panelur.data.reading.formats.parquet import is_parquet, read_parquet
+from panelur.data.reading.formats.r import is_r, read_r
+from panelur.data.reading.formats.spss_sas import is_spss_or_sas, read_spss_or_sas
+from panelur.data.reading.formats.stata import is_stata, read_stata
+from panelur.data.reading.formats.workbook import is_workbook, read_workbook
+from panelur.data.reading.table import Notation, Sheets, Table
 from panelur.errors import PanelDataError, SpecificationError
 
 MAX_BYTES = 500_000_000
-_UNCOMPUTED = re.compile(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
-Sheets = dict[str, Callable[[], Table]]
+_COMPRESSED: tuple[tuple[bytes, str, Callable[[Any], Any]], ...] = (
+    (rb"\x1f\x8b", "a gzip archive", gzip.open),
+    (rb"BZh\d1AY&SY", "a bzip2 archive", bz2.open),
+    (rb"\xfd7zXZ\0", "an xz archive", lzma.open),
+)
+_TYPED = ((is_parquet, read_parquet), (is_stata, read_stata), (is_spss_or_sas, read_spss_or_sas))
+# Beside files of the first kinds, a zip's workbooks are usually their documentation.
+_SINGLE = (".csv", ".tsv", ".txt", ".dta", ".parquet", ".sav", ".zsav", ".sas7bdat", ".xpt", ".rds")
+_SEVERAL = (".xlsx", ".xlsm", ".xls", ".ods", ".rda", ".rdata")
+_MARKUP = re.compile(rb"\s*(<[!?a-zA-Z][^\n,;]*>\s*[<\r\n]|\{\s*\"|\[\s*[{\[])")
 
 
-def open_tables(path: Any, encoding: str | None) -> Sheets:
-    """A loader for each sheet of a workbook or file of an archive, or for the only table, ""."""
+def open_tables(path: Any, notation: Notation) -> Sheets:
+    """A loader for each sheet, file of an archive or R object, or for the only table, ""."""
     if not isinstance(path, str | os.PathLike):
         raise SpecificationError(f"path must name a file, and is a {type(path).__name__}.")
     if "://" in str(path):
         raise SpecificationError(f"{path} is an address. Download the file, and give its path.")
     with Path(path).expanduser().open("rb") as file:
-        _check_bytes(os.fstat(file.fileno()).st_size)
-        raw = _read(file)
-    if raw.startswith(b"\x1f\x8b"):
-        with _opening("a gzip archive"):
-            raw = _read(gzip.GzipFile(fileobj=io.BytesIO(raw)))
-    if not raw.startswith(b"PK\x03\x04"):
-        return {"": partial(_table, raw, encoding)}
-    with _opening("a workbook or zip archive"):
-        archive = zipfile.ZipFile(io.BytesIO(raw))
-    _check_bytes(sum(member.file_size for member in archive.infolist()))
-    if "xl/workbook.xml" in archive.namelist():
-        _refuse_encoding(encoding, "An Excel workbook")
-        return _worksheets(raw, _has_uncomputed_formulas(archive))
-    members = [
-        name
-        for name in archive.namelist()
-        if name.lower().endswith((".csv", ".tsv", ".txt", ".dta", ".parquet"))
-        and not name.startswith("__MACOSX")
-    ]
-    if not members:
-        raise PanelDataError(
-            "The file is neither an .xlsx workbook nor an archive of CSV, Stata or Parquet files. "
-            "Save the table as .xlsx or CSV."
-        )
-    return {name: partial(_member, archive, name, encoding) for name in members}
+        _check_bytes(size := os.fstat(file.fileno()).st_size)
+        raw = file.read(size) if size else _read(file)  # A pipe states no size.
+    return _tables(raw, str(path), notation, nested=False)
 
 
-def _read(file: IO[bytes] | gzip.GzipFile) -> bytes:
-    parts, size = [], 0
-    while part := file.read(1 << 24):
-        parts.append(part)
-        _check_bytes(size := size + len(part))
-    return b"".join(parts)
+def _read(file: Any) -> bytes:
+    whole = io.BytesIO()
+    while part := file.read(1 << 22):
+        _check_bytes(whole.tell() + whole.write(part))
+    return whole.getvalue()
 
 
 def _check_bytes(size: int) -> None:
@@ -79,137 +64,61 @@ def _check_bytes(size: int) -> None:
         )
 
 
-@contextmanager
-def _opening(kind: str) -> Iterator[None]:
-    """Readers of binary formats fail on a damaged file with errors of every type."""
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
-    except (PanelDataError, MemoryError):
-        raise
-    except Exception as error:
-        raise PanelDataError(
-            f"The file looks like {kind} but cannot be read ({error}). Is it damaged or cut short?"
-        ) from error
-
-
-def _extra(module: str, extra: str) -> Any:
-    try:
-        return import_module(module)
-    except ImportError:
-        raise ImportError(
-            f'Reading this file needs {module.split(".")[0]}: pip install "panelur[{extra}]".'
-        ) from None
-
-
-def _refuse_encoding(encoding: str | None, kind: str) -> None:
-    if encoding is not None:
-        raise SpecificationError(f"{kind} states its own encoding. Leave out encoding=.")
-
-
-def _member(archive: zipfile.ZipFile, name: str, encoding: str | None) -> Table:
-    with _opening("a zip archive"):
-        raw = archive.read(name)
-    return _table(raw, encoding)
-
-
-def _table(raw: bytes, encoding: str | None) -> Table:
+def _tables(raw: bytes, name: str, notation: Notation, nested: bool) -> Sheets:
+    for start, kind, unpack in _COMPRESSED:
+        if re.match(start, raw):
+            with opening(kind):
+                raw = _read(unpack(io.BytesIO(raw)))
+            break
+    if raw.startswith(b"PK\x03\x04"):
+        return _zipped(raw, name, notation, nested)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise PanelDataError(
-            "The file is an old Excel workbook (.xls), or has a password. Save it as .xlsx or CSV."
+        if "WordDocument".encode("utf-16-le") in raw or name.lower().endswith((".mtw", ".mpj")):
+            raise refusals.unknown(name, "The file is a document, not a workbook.")
+        return read_workbook(raw, None, notation.encoding)
+    if is_r(raw):
+        return read_r(raw, notation.encoding)
+    for matches, read in _TYPED:
+        if matches(raw):
+            return {"": partial(read, raw, notation.encoding)}
+    return {"": partial(_text, raw, name, notation)}
+
+
+def _zipped(raw: bytes, name: str, notation: Notation, nested: bool) -> Sheets:
+    with opening("a workbook or zip archive"):
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+    _check_bytes(sum(member.file_size for member in archive.infolist()))
+    if is_workbook(archive):
+        return read_workbook(raw, archive, notation.encoding)
+
+    def member(path: str) -> Sheets:
+        with opening("a zip archive"):
+            content = archive.read(path)
+        return _tables(content, path, notation, nested=True)
+
+    def first(path: str) -> Table:
+        return next(iter(member(path).values()))()
+
+    paths = [] if nested else [own for own in archive.namelist() if "__MACOSX" not in own]
+    sheets: Sheets = {own: partial(first, own) for own in paths if own.lower().endswith(_SINGLE)}
+    for own in [] if sheets else [own for own in paths if own.lower().endswith(_SEVERAL)]:
+        sheets |= {f"{own}/{title}".rstrip("/"): load for title, load in member(own).items()}
+    if not sheets:
+        raise refusals.unknown(
+            name, "The file is neither a workbook nor a zip archive of files that can be read."
         )
-    if raw.startswith(b"PAR1") and b"\x00" in raw[:200]:
-        _refuse_encoding(encoding, "A Parquet file")
-        parquet = _extra("pyarrow.parquet", "parquet")
-        with _opening("Parquet"):
-            file = parquet.ParquetFile(io.BytesIO(raw))
-            _check_cells(file.metadata.num_rows * file.metadata.num_columns)
-            return _typed(file.read(use_threads=False).to_pandas(use_threads=False))
-    if is_stata(raw):
-        _refuse_encoding(encoding, "A Stata file")
-        with _opening("a Stata file"):
-            frame, value_labels = read_stata(raw)
-        table = _typed(frame)
-        table.value_labels = {k: v.set_axis(table.cells.index) for k, v in value_labels.items()}
-        return table
-    text, doubts = decode(raw, encoding)
-    rows, separator = split_rows(text)
-    table = find_table(rows, "line", separator)
+    return sheets
+
+
+def _text(raw: bytes, name: str, notation: Notation) -> Table:
+    refusals.refuse_by_content(raw)
+    if is_binary(raw, notation.encoding):
+        raise refusals.unknown(
+            name, "The file is not text, a workbook, or a Stata, SPSS, SAS, R or Parquet file."
+        )
+    text, doubts = as_utf8(raw, notation.encoding)
+    if _MARKUP.match(text[:2000]):
+        raise refusals.unknown(name, "The file holds HTML, XML or JSON.")
+    table = read_text(text, notation)
     table.warnings += doubts
-    return table
-
-
-def _check_cells(cells: int) -> None:
-    if cells > MAX_CELLS:
-        raise PanelDataError(f"The table has more than the limit of {MAX_CELLS:,} cells.")
-
-
-def _typed(frame: pd.DataFrame) -> Table:
-    """Bring a DataFrame to the conventions of a table read from text."""
-    if frame.empty:
-        raise NoPanel("The file has no rows of data.")
-    levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
-    if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
-        levels = []
-    columns = [
-        (level.name or f"{UNNAMED}{i + 1}", pd.Series(level))
-        for i, level in enumerate(levels)
-        if level.name not in frame.columns
-    ]
-    columns += [(name, column.reset_index(drop=True)) for name, column in frame.items()]
-    cells = pd.DataFrame({as_text(name).strip(): _plain(column) for name, column in columns})
-    if cells.shape[1] < len(columns):
-        raise PanelDataError(f"Some columns share a name: {quoted(frame.columns, 12)}.")
-    return Table(cells.set_axis(pd.RangeIndex(1, len(cells) + 1)))
-
-
-def _plain(column: pd.Series) -> pd.Series:
-    if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
-        return column
-    if column.dtype.kind != "O" or isinstance(column.dtype, pd.PeriodDtype):
-        return column
-    cells = column.astype(object).where(column.notna(), "")
-    return pd.Series([_cell(cell) for cell in cells], dtype=object)
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, int | float):
-        return value
-    return "" if value is None else clean(as_text(value)).strip()
-
-
-def _has_uncomputed_formulas(archive: zipfile.ZipFile) -> bool:
-    """A workbook written by a script stores no results, and its formulas would read as empty."""
-    sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
-    with _opening("an Excel workbook"):
-        return any(_UNCOMPUTED.search(archive.read(name)) for name in sheets)
-
-
-def _worksheets(raw: bytes, uncomputed: bool) -> Sheets:
-    openpyxl = _extra("openpyxl", "excel")
-    with _opening("an Excel workbook"):
-        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-    return {sheet.title: partial(_worksheet, sheet, uncomputed) for sheet in book.worksheets}
-
-
-def _worksheet(sheet: Any, uncomputed: bool) -> Table:
-    rows: Rows = {}
-    with _opening("an Excel workbook"):
-        # Programs other than Excel often record a wrong extent.
-        sheet.reset_dimensions()
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            row = [_cell(value) for value in values]
-            while row and row[-1] == "":
-                row.pop()
-            if row:
-                rows[number] = row
-    width = max(map(len, rows.values()), default=0)
-    _check_cells(width * len(rows))
-    table = find_table({i: row + [""] * (width - len(row)) for i, row in rows.items()}, "row")
-    if uncomputed:
-        table.warnings.append(
-            "The workbook has formulas without results, which read as missing. Open it in a "
-            "spreadsheet program and save it again."
-        )
     return table

@@ -1,34 +1,80 @@
 """The table that every file format is brought to, and the record of what was left out."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from panelur.data.reading.groups import Groups
 from panelur.errors import PanelDataError, SpecificationError, listing
+
+UNNAMED = "unnamed column "
+#: The rows that are not empty, by their line in the file.
+Rows = dict[int, list[Any]]
 
 
 class NoPanel(PanelDataError):
     """The table shows no sign of a panel, as a sheet of notes does not."""
 
 
+@dataclass(frozen=True)
+class Notation:
+    """What the user said about the way in which the file is written."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    dayfirst: bool | None = None
+    na_values: frozenset[str] = frozenset()
+
+
 @dataclass
 class Table:
     """Named columns, indexed by their line or row in the file. An empty text cell is ``""``.
 
-    ``notes`` record text that was passed over, and ``warnings`` anything that might be data.
-    ``value_labels`` hold the names that a Stata file gives to a column's codes, and
-    ``units_across`` is set if the file itself says that its header lists the units.
+    ``cells`` may be replaced, but is never changed in place.
     """
 
     cells: pd.DataFrame
     place: str = "row"
     separator: str | None = None
+    #: The date from which the format counts days, if it has its own.
+    origin: str | None = None
+    #: The words that the file gives to a column's codes.
     value_labels: dict[str, pd.Series] = field(default_factory=dict)
+    #: For a header of several rows, each column's label in each row, and the rows' names.
+    levels: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    level_names: list[str] = field(default_factory=list)
+    #: The name of the column at each position in the file.
+    positions: dict[int, str] = field(default_factory=dict)
+    #: The columns in which a merged cell was copied to the rows that it covers.
+    merged: set[str] = field(default_factory=set)
+    #: Whether the file itself says that its header lists the units.
     units_across: bool = False
+    #: For a large text file, gives the text of columns that were parsed straight to numbers.
+    reread: Callable[[list[str]], pd.DataFrame] | None = None
+    #: Text that was passed over, and anything passed over that might be data.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _groups: Groups | None = None
+
+    @property
+    def groups(self) -> Groups:
+        """How the columns group the rows."""
+        if self._groups is None or self._groups.cells is not self.cells:
+            self._groups = Groups(self.cells)
+        return self._groups
+
+    def restore_text(self, columns: list[str]) -> bool:
+        """Give these columns back their cells as written, and say whether any had lost them."""
+        parsed = [name for name in columns if self.cells[name].dtype.kind in "fiu"]
+        if self.reread is None or not parsed:
+            return False
+        texts, cells = self.reread(parsed), self.cells.copy(deep=False)
+        for name in parsed:
+            cells[name] = texts[name]
+        self.cells = cells
+        return True
 
     @property
     def names(self) -> list[str]:
@@ -56,6 +102,10 @@ class Table:
                 f"{option}={given!r} is not a column. The columns are {quoted(self.names, 12)}."
             )
         return found
+
+
+#: A loader for each table of a file, by its title.
+Sheets = dict[str, Callable[[], Table]]
 
 
 def quoted(items: Iterable[Any], most: int = 5) -> str:

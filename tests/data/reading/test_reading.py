@@ -21,21 +21,6 @@ LONG = "country,year,gdp\nCôte,2001,1234.5\nCôte,2002,\nNA,2001,-2.25\nNA,2002
 GDP = {("Côte", 2001): 1234.5, ("NA", 2001): -2.25, ("NA", 2002): 4.0}
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("files")
-
-
-@pytest.fixture(scope="module")
-def read(folder):
-    def read(content, **options):
-        path = folder / "panel.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return pur.read_panel(path, **options)
-
-    return read
-
-
 def values(frame):
     """The only variable's observed values, by unit and period."""
     assert frame.shape[1] == 1

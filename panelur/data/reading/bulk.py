@@ -1,0 +1,242 @@
+"""Read a text file. In a large one, a sample shows the layout and pandas parses the rest.
+
+The sample holds the first and last rows, others evenly spread, and every row of unusual length, so
+it gives the same messages as the whole file would. Where the shortcut might not give the same
+cells, it is not taken.
+"""
+
+import io
+import re
+import warnings
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.data.reading import names
+from panelur.data.reading.cells import MISSING, clean
+from panelur.data.reading.delimited import find_separator, split_rows
+from panelur.data.reading.header import find_outline, find_table, make_table
+from panelur.data.reading.numbers import plain_decimal_mark
+from panelur.data.reading.table import Notation, Rows, Table
+
+#: The number of rows taken from each end.
+SAMPLE = 500
+_PIECE = 1 << 18
+_NEWLINE, _QUOTE, _SPACE = b'\n" '
+_PLAIN = re.compile(r"[-+]?[\d.,]+([eE].+)?")
+_MISSING = {form for mark in MISSING for form in (mark, mark.upper(), mark.title())} | {"NaN"}
+_MISSING |= {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}
+
+
+def read_text(text: bytes, notation: Notation) -> Table:
+    """Make a table of UTF-8 text."""
+    text, separator = find_separator(text)
+    large = len(text) > 20 * SAMPLE and separator in ",;\t|" and b"\0" not in text
+    table = _read_large(text, separator, notation) if large else None
+    return table or find_table(split_rows(text, separator), "line", separator)
+
+
+def _read_large(text: bytes, separator: str, notation: Notation) -> Table | None:
+    scanned = _scan(text, ord(separator))
+    if scanned is None or len(scanned[0]) <= 4 * SAMPLE:
+        return None
+    starts, lines, widths = scanned
+    usual = int(np.median(widths[:: len(widths) // SAMPLE | 1]))
+    odd = np.flatnonzero(widths != usual)
+    odd = odd[starts[odd + 1] - starts[odd] > 1]
+    if len(odd) > len(lines) / 10:
+        return None
+    odd = np.union1d(odd, np.arange(0, len(lines), len(lines) // SAMPLE))
+    odd = odd[(odd >= SAMPLE) & (odd < len(lines) - SAMPLE)]
+    spans = [(0, SAMPLE), *((i, i + 1) for i in odd.tolist()), (len(lines) - SAMPLE, len(lines))]
+    rows: Rows = {}
+    for i, j in spans:
+        rows |= split_rows(text[starts[i] : starts[j]], separator, int(lines[i]))
+    if sum(line < lines[SAMPLE] for line in rows) < SAMPLE / 2:
+        return None
+    outline = find_outline(rows, "line", separator)
+    if outline.body[0] >= lines[SAMPLE // 2] or outline.body[-1] <= lines[-SAMPLE // 2]:
+        return None
+    first, last = np.searchsorted(lines, [outline.body[0], outline.body[-1]])
+    if usual < max(i + 1 for i, name in enumerate(outline.header) if name or not i):
+        return None
+    sample = [rows[line] for line in outline.body]
+    cells = [{row[i] for row in sample if len(row) > i} for i in range(len(outline.header))]
+    body = _Body(text, int(starts[first]), _as_index(lines[first : last + 1]), separator, cells)
+    del scanned, starts, lines, widths
+    try:
+        table = make_table(outline, _parse(body, outline.header, notation))
+    except pd.errors.ParserError:  # Such as a header that is wider than all the rows
+        return None
+    where = {name: position for position, name in table.positions.items()}
+    table.reread = lambda own: body.texts([where[name] for name in own]).set_axis(own, axis=1)
+    return table
+
+
+def _scan(text: bytes, separator: int) -> tuple[Array, Array, Array] | None:
+    """Each row's first byte (and the last one's end), line and number of cells.
+
+    None if a quotation mark stands elsewhere than around a cell.
+    """
+    whole = np.frombuffer(text, np.uint8)
+    beside_quote = np.zeros(256, bool)
+    beside_quote[[separator, _NEWLINE, _QUOTE]] = True
+    ends, lines, cells = ([np.zeros(1, np.int32)] for _ in range(3))
+    quoted, newlines, marks = False, 0, 0
+    for start in range(0, len(whole), _PIECE):
+        piece = whole[start : start + _PIECE]
+        at = np.flatnonzero((piece == separator) | (piece == _NEWLINE) | (piece == _QUOTE))
+        kinds = piece[at]
+        quotes, breaks = kinds == _QUOTE, kinds == _NEWLINE
+        line = np.arange(1, np.count_nonzero(breaks) + 1) + newlines
+        newlines += len(line)
+        if quoted or quotes.any():
+            inside = np.logical_xor.accumulate(quotes) ^ quoted
+            opens, closes = at[quotes & inside] + start, at[quotes & ~inside] + start
+            before = opens[opens > 1] - 1
+            before -= (whole[before] == _SPACE) & (whole[before - 1] == separator)
+            after = closes[closes < len(whole) - 1] + 1
+            if not (beside_quote[whole[before]].all() and beside_quote[whole[after]].all()):
+                return None
+            quoted = bool(inside[-1]) if len(inside) else quoted
+            line, free = line[~inside[breaks]], ~(inside | quotes)
+            at, breaks = at[free], breaks[free]
+        last = np.flatnonzero(breaks)
+        for found, own in ((ends, at[last] + start + 1), (lines, line), (cells, last + marks + 1)):
+            found.append(own.astype(np.int32))
+        marks += len(at)
+    if not text.endswith(b"\n"):
+        for found, value in ((ends, len(text)), (lines, newlines + 1), (cells, marks + 1)):
+            found.append(np.array([value], np.int32))
+    if quoted:
+        return None
+    return np.concatenate(ends), np.concatenate(lines)[:-1] + 1, np.diff(np.concatenate(cells))
+
+
+def _as_index(lines: Array) -> pd.Index:
+    unbroken = lines[-1] - lines[0] == len(lines) - 1
+    return pd.RangeIndex(lines[0], lines[-1] + 1) if unbroken else pd.Index(lines, dtype=np.int64)
+
+
+@dataclass
+class _Body:
+    """The rows of data: where they start in the text, their lines, and each column's sample."""
+
+    text: bytes
+    start: int
+    lines: pd.Index
+    separator: str
+    cells: list[set[str]]
+
+    def texts(self, positions: list[int], numbers: Any = (), **options: Any) -> pd.DataFrame:
+        """Parse the columns at these positions as text, and then those of ``numbers``."""
+        frame = self._read({i: _text_type(self.cells[i]) for i in positions}, numbers, options)
+        found = {i: _factorize(frame.pop(i).to_numpy()) for i in positions}
+        if cut := [i for i in positions if found[i] is None]:
+            again = self._read(dict.fromkeys(cut, object), (), {})
+            found |= {i: _factorize(again.pop(i).to_numpy()) for i in cut}
+        columns = found | {i: frame[i].array for i in numbers}
+        return pd.DataFrame(columns, self.lines, copy=False)
+
+    def _read(self, types: dict[int, Any], numbers: Any, options: dict[str, Any]) -> pd.DataFrame:
+        file = io.BytesIO(self.text)
+        file.seek(self.start)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
+                file,
+                sep=self.separator,
+                header=None,
+                names=range(len(self.cells)),
+                usecols=[*types, *numbers],
+                index_col=False,
+                dtype=types,
+                nrows=len(self.lines),
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                keep_default_na=False,
+                **options,
+            )
+        if len(frame) != len(self.lines):
+            raise pd.errors.ParserError("The rows were counted wrongly.")
+        return frame
+
+
+@cache
+def _trial() -> dict[str, bool]:
+    """What this version of pandas makes of a very small number, and of bytes."""
+    frame = pd.read_csv(io.StringIO("x,y\n0.0000000000000000001,a"), dtype={"y": "S8"})
+    return {"exact": frame["x"].iloc[0] > 0, "bytes": frame["y"].dtype.kind == "S"}
+
+
+def _text_type(sample: set[str]) -> Any:
+    """Short labels are parsed as bytes of one length, which is faster than making strings."""
+    size = (max((len(cell.encode()) for cell in sample), default=0) + 10) // 8 * 8
+    return f"S{size}" if size <= 32 and _trial()["bytes"] else object
+
+
+def _factorize(cells: Array) -> pd.Categorical | None:
+    """Clean each distinct cell once. None if some cell may have been cut short."""
+    if cells.dtype.kind == "S":
+        if cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any():
+            return None
+        first, *others = cells.view(np.uint64).reshape(len(cells), -1).T
+        codes, distinct = pd.factorize(first)
+        for word in filter(np.any, others):
+            own, words = pd.factorize(word)
+            codes, distinct = pd.factorize(codes * len(words) + own)
+        examples = np.empty(len(distinct), np.int64)
+        examples[codes] = np.arange(len(codes))
+        distinct = map(bytes.decode, cells[examples].tolist())
+    else:
+        codes, distinct = pd.factorize(cells)
+    merged, texts = pd.factorize(np.array([*(clean(own).strip() for own in distinct), ""], object))
+    codes = merged.astype(np.int32)[codes]
+    return pd.Categorical.from_codes(codes, pd.Index(texts, dtype=object), validate=False)
+
+
+def _parse(body: _Body, header: list[str], notation: Notation) -> pd.DataFrame:
+    """Parse the columns that the sample shows to be plain numbers as such, and others as text."""
+    missing = _MISSING | notation.na_values
+    cells = [own - missing for own in body.cells]
+    keys = names.entity_names(header) + names.named(header, names.TIME + names.VARIABLE)
+    numbers = [
+        i
+        for i, own in enumerate(cells)
+        if header[i] not in keys and all(map(_PLAIN.fullmatch, own))
+    ]
+    mark = plain_decimal_mark(
+        [cell for i in numbers for cell in cells[i]], notation.decimal, body.separator
+    )
+    numbers = numbers if mark and mark != body.separator else []
+    frame = body.texts(
+        [i for i in range(len(header)) if i not in numbers],
+        numbers,
+        decimal=mark if numbers else ".",
+        na_values=dict.fromkeys(numbers, list(missing)),
+        **_precision(body.text),
+    )
+    if failed := [i for i in numbers if frame[i].dtype.kind not in "fiu"]:
+        for i, column in body.texts(failed).items():
+            frame[i] = column
+    return _without_blank_rows(frame[sorted(frame)])
+
+
+def _precision(text: bytes) -> dict[str, str]:
+    """Older pandas reads 17 digits unless told otherwise, and counts leading zeros among them."""
+    if _trial()["exact"]:
+        return {}
+    return {"float_precision": "round_trip"} if b"0.0000" in text or b"0,0000" in text else {}
+
+
+def _without_blank_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    blank = np.ones(len(frame), bool)
+    for _, column in frame.items():
+        blank &= (column.isna() if column.dtype.kind in "fiu" else column == "").to_numpy()
+        if not blank.any():
+            return frame
+    return frame[~blank]

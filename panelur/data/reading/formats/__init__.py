@@ -1,0 +1,1 @@
+"""The binary formats. Each module brings a file's bytes to tables."""
