@@ -30,6 +30,7 @@ def test_the_data_are_never_overwritten(source, given, capsys):
     before = source.read_bytes()
     analysis = pur.analyze(given, reps=19, checks=[])
     reports = [pur.compare(given, "Hadri", reps=19), analysis, analysis.table, analysis["y"]]
+    reports.append(pur.compare(pur.read_panel(given)["y"], "Hadri", reps=19))
     for path in ("in.csv", "~/in.csv", "soft.csv", "hard.txt", "folder/../in.csv", source):
         assert main([given, "-o", str(path)]) == 2
         assert "overwrite the data" in capsys.readouterr().err
