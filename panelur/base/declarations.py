@@ -88,7 +88,8 @@ class Needs:
         Maps y (T, N) and the fixed lag orders (N,), or None, to (N,) reasons to leave units out,
         with "" for those that stay.
     keep : tuple of str
-        Standard reasons that do not cost a unit its place: "constant", "exactly linear".
+        Standard reasons that do not cost a unit its place: "hardly varies", "exactly linear"
+        (which keeps those too), "constant".
     lags : bool
         False if the test uses no lags with the options chosen.
     time_effects : callable, optional

@@ -5,18 +5,26 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from panelur._typing import Array
 from panelur.base.batch import Batch
 from panelur.base.computed import Computed, joined, kept, mapped
 from panelur.base.declarations import Resampling
 from panelur.base.sample import Sample
+from panelur.base.undefined import UnusableUnits, to_blame, without_adf
 from panelur.data.panel import calendar_of
-from panelur.data.screening import likely_causes
+from panelur.data.screening import dominant_units, likely_causes
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.inference.laws import tie_margin
 from panelur.inference.nulls import Draw, Sampler
 from panelur.inference.runner import run_chunks
+from panelur.inference.schemes import GAUSSIAN, Scheme
+
+#: The share of resamples that may be undefined before the units at fault are left out.
+_TOLERATED = 0.05
+_LEFT_OUT = " fit() leaves them out."
+_IN_RESAMPLES = "statistic undefined in resamples"
 
 
 @dataclass(frozen=True)
@@ -45,24 +53,39 @@ class Procedure:
     def observe(self) -> Computed:
         """The values of the data, without the batch axis. Refuses an undefined statistic."""
         sample, panel = self.sample, self.sample.panel
-        values = self(Batch(sample, sample.y[None], None if sample.x is None else sample.x[None]))
+        batch = Batch(sample, sample.y[None], None if sample.x is None else sample.x[None])
+        try:
+            values = self(batch)
+        except UnusableUnits:
+            raise
+        except PanelDataError:
+            self._blame(batch, None)
+            raise
         self._check_shapes(values)
         observed = mapped(lambda each: each[0], values)
         if np.isfinite(list(observed.statistics.values())).all():
             return observed
-        broken = np.zeros(panel.nentity, bool)
-        for column in observed.units.values():
-            broken |= ~np.isfinite(column)
-        if broken.any():
-            raise PanelDataError(
-                f"{self.name} is undefined for the units {listing(panel.entities[broken])}: their "
-                "regression fits perfectly or has nothing to explain (a series that hardly ever "
-                "changes, or an interpolated one?). Remove them, or use fewer lags."
-                f"{likely_causes(panel)}"
-            )
+        self._blame(batch, values)
+        exact, lagless = (without_adf(batch.y, sample.trend, p) for p in (sample.lags.orders, 0))
+        advice = " Use lags=0." if exact.all() and not lagless.all() else ""
         raise PanelDataError(
             f"The statistic of {self.name} is not a finite number on this panel: the data are too "
-            f"short, too incomplete or too regular for it.{likely_causes(panel)}"
+            f"short, too incomplete or too regular for it.{advice}{likely_causes(panel)}"
+        )
+
+    def _blame(self, batch: Batch, values: Computed | None) -> None:
+        blamed = to_blame(batch, values, np.array([True]))[0]
+        # Beside a unit that dwarfs them, sound units are lost to rounding.
+        if blamed.any() and not dominant_units(self.sample.panel):
+            raise self.unusable(blamed, "statistic undefined")
+
+    def unusable(self, units: Array, reason: str) -> UnusableUnits:
+        """The error that has the units marked in (N,) left out."""
+        labels = self.sample.panel.entities[units]
+        return UnusableUnits(
+            f"{self.name} is undefined for the units {listing(labels)}: their regression fits "
+            f"perfectly or has nothing to explain.{_LEFT_OUT}",
+            pd.Series(reason, labels, object),
         )
 
     def _check_shapes(self, values: Computed) -> None:
@@ -90,18 +113,30 @@ class _Replicate:
     unit_statistics: Array | None
     unit_tail: str
 
-    def __call__(self, rng: np.random.Generator, size: int) -> tuple[Computed, Array | int]:
-        """The usable draws, and how many are as extreme as each unit's own statistic."""
-        values = self.procedure(self.procedure.batch(self.sampler.draw(rng, size)))
+    def __call__(self, rng: np.random.Generator, size: int) -> tuple[Computed, Array]:
+        """The usable draws, and two counts (2, N) for each unit.
+
+        They are of the draws as extreme as its own statistic, and of those that it spoils.
+        """
+        batch = self.procedure.batch(self.sampler.draw(rng, size))
+        counts = np.zeros((2, batch.sample.panel.nentity))
+        try:
+            values = self.procedure(batch)
+        except PanelDataError:
+            blamed = to_blame(batch, None, np.ones(size, bool)).any(axis=0)
+            if blamed.any():
+                raise self.procedure.unusable(blamed, _IN_RESAMPLES) from None
+            raise
         draws, usable = kept(values, self.keep), np.ones(size, bool)
         for part in draws:
             for each in part.values():
                 usable &= np.isfinite(each).reshape(size, -1).all(axis=1)
-        counts: Array | int = 0
         if self.unit_statistics is not None:
             sign = 1 if self.unit_tail == "left" else -1
             bound = sign * self.unit_statistics + tie_margin(self.unit_statistics)
-            counts = (sign * values.units["statistic"][usable] <= bound).sum(axis=0)
+            counts[0] = (sign * values.units["statistic"][usable] <= bound).sum(axis=0)
+        if not usable.all():
+            counts[1] = to_blame(batch, values, ~usable).sum(axis=0)
         return mapped(lambda each: each[usable], draws), counts
 
 
@@ -116,18 +151,30 @@ def resample(
     """The null draws, and the units' p-values if the test has unit statistics."""
     units, y = observed.units.get("statistic"), procedure.sample.y
     work = _Replicate(procedure, sampler, resampling.keep, units, resampling.unit_tail)
-    parts, counts = [], np.zeros(y.shape[1])
-    for part, extreme in run_chunks(work, reps, max(resampling.chunk_cells // y.size, 1), **how):
+    parts, counts = [], np.zeros((2, y.shape[1]))
+    for part, more in run_chunks(work, reps, max(resampling.chunk_cells // y.size, 1), **how):
         parts.append(part)
-        counts += extreme
-    draws = joined(np.concatenate, parts)
+        counts += more
+    draws, (extreme, spoilt) = joined(np.concatenate, parts), counts
     usable = len(next(iter(draws.statistics.values())))
+    order = np.argsort(spoilt, kind="stable")
+    blamed = (spoilt[order].cumsum() > _TOLERATED * reps)[np.argsort(order)]
+    # If most units spoil a few resamples each, it costs less to lose those resamples.
+    if 0 < blamed.mean() < (0.5 if usable >= reps / 2 else 1):
+        raise procedure.unusable(blamed, _IN_RESAMPLES)
     if usable < reps / 2:
+        advice = 'method="simulation"' if _simulates(procedure, resampling) else "another test"
         raise PanelDataError(
-            f"{procedure.name} is undefined in {reps - usable} of {reps} resamples: some units are "
-            'too short or too regular. Remove them, or use method="simulation".'
+            f"{procedure.name} is undefined in {reps - usable} of {reps} resamples, and no few "
+            f"units are at fault. Use {advice}."
         )
-    return draws, None if units is None else (1 + counts) / (1 + usable)
+    return draws, None if units is None else (1 + extreme) / (1 + usable)
+
+
+def _simulates(procedure: Procedure, resampling: Resampling) -> bool:
+    """Whether the statistics are defined on a few Gaussian panels."""
+    drawn = resampling.null(Scheme(GAUSSIAN)).draw(np.random.default_rng(0), 10)
+    return all(np.isfinite(v).all() for v in procedure(procedure.batch(drawn)).statistics.values())
 
 
 def subsample(
@@ -150,16 +197,24 @@ def subsample(
             f"windows to reach a p-value of 0.05. Windows of {length} in T = {panel.nperiods} fail "
             "that: change block_length, or use a bootstrap."
         )
-    windows = []
+    windows, failure, blamed = [], None, np.zeros(panel.nentity, bool)
     for start in range(panel.nperiods - length + 1):
         try:
             part = on_window(slice(start, start + length))
             if (dropped := part.sample.dropped) is not None:
-                raise PanelDataError(f"{listing(dropped.index)}: {dropped.iloc[0]}.")
+                raise UnusableUnits(f"{listing(dropped.index)}: {dropped.iloc[0]}.", dropped)
             windows.append(kept(part.observe(), keep))
         except (PanelDataError, SpecificationError) as error:
-            raise SpecificationError(
+            cause = str(error).removesuffix(_LEFT_OUT)
+            failure = failure or SpecificationError(
                 f"Cannot subsample {name} with windows of {length} periods. In the one from "
-                f"{calendar_of(panel).text(start)}: {error} Raise block_length, or use a bootstrap."
-            ) from None
+                f"{calendar_of(panel).text(start)}: {cause} Raise block_length, or use a bootstrap."
+            )
+            if not isinstance(error, UnusableUnits) or error.reasons is None:
+                raise failure from None
+            blamed |= panel.entities.isin(error.reasons.index)
+    if 0 < blamed.mean() < 0.5:
+        raise procedure.unusable(blamed, f"statistic undefined in a window of {length} periods")
+    if failure:
+        raise failure
     return joined(np.array, windows), length

@@ -18,10 +18,11 @@ from panelur.base.lagplan import pooled_orders
 from panelur.base.misses import known_miss
 from panelur.base.options import Option, Whole
 from panelur.base.plan import plan_fit
-from panelur.base.preparation import Demands, prepare_sample, read_covariates
+from panelur.base.preparation import Demands, announce, prepare_sample, read_covariates
 from panelur.base.sample import Sample
 from panelur.base.short_way import ShortWay, batch_of, in_short_way
 from panelur.base.traits import read_class, set_options, signature_of, traits_of
+from panelur.base.undefined import persist
 from panelur.data.balance import BALANCE
 from panelur.data.formula import read_formula
 from panelur.data.panel import Panel, calendar_of, subpanel
@@ -47,6 +48,8 @@ class _State:
     kwargs: dict[str, Any]
     #: Options that override those, in a window of a subsample.
     window: dict[str, Any] | None = None
+    #: The reason for each unit that a fit has found unusable.
+    left_out: Any = None
     #: What the base was given, and the options that a subclass had set by then.
     data: Any = None
     options: dict[str, Any] = field(default_factory=dict)
@@ -190,10 +193,11 @@ class PanelModel:
             raise TypeError(
                 f"{cls.__name__} does not define statistic(self, y), nor statistics and compute."
             )
+        options = options if state.left_out is None else state.options
         options = {k: v for k, v in (options | (state.window or {})).items() if v is not None}
         state.built, state.preset = False, frozenset(vars(self))
         set_options(self, options)
-        panel = Panel(data)
+        panel = Panel(data) if state.left_out is None else state.data
         covariates = getattr(self, "covariates", None) if "covariates" in traits.options else None
         # A class that can build its own covariate names one by default, and checks the name.
         if isinstance(covariates, str) and isinstance(traits.options["covariates"].default, str):
@@ -209,9 +213,15 @@ class PanelModel:
             str(traits.text.too_short),
             lambda: registry.tests_that(lambda t: t.unbalanced and t.null == cls.null, cls.family),
         )
-        state.sample = prepare_sample(request, x, demands, state.window is not None)
-        self.panel = state.sample.panel
-        state.sample = _hook(self, "prepare")(state.sample) or state.sample
+
+        def prepare(left_out: Any) -> None:
+            state.sample = prepare_sample(request, x, demands, state.window is not None, left_out)
+            self.panel = state.sample.panel
+            state.sample = _hook(self, "prepare")(state.sample) or state.sample
+
+        persist(prepare, state.left_out)
+        if state.left_out is None:
+            announce(state.sample, panel)
         state.data, state.options, state.built = panel, options, True
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -320,11 +330,18 @@ class PanelModel:
         progress : bool, optional
             Show a progress bar. By default, on long work in a terminal or notebook.
         """
-        job, traits = job_of(self), traits_of(type(self))
-        shape = job.procedure.sample.y.shape
-        plan = plan_fit(job.resampling, shape, method, bootstrap, block_length, reps)
-        outcome = fitting.fit(job, plan, rng=rng, n_jobs=n_jobs, progress=progress)
-        return (PanelUnitRootResults if traits.short_way else traits.results)(outcome)
+
+        def attempt(left_out: Any) -> PanelUnitRootResults:
+            model = self if left_out is None else _without(self, left_out)
+            job, traits = job_of(model), traits_of(type(self))
+            shape = job.procedure.sample.y.shape
+            plan = plan_fit(job.resampling, shape, method, bootstrap, block_length, reps)
+            outcome = fitting.fit(job, plan, rng=rng, n_jobs=n_jobs, progress=progress)
+            if left_out is not None:
+                announce(job.procedure.sample, _state(model).data)
+            return (PanelUnitRootResults if traits.short_way else traits.results)(outcome)
+
+        return persist(attempt)
 
     def needs(self, request: Request) -> Needs:
         """Check combinations of options, and say what the test needs of a sample."""
@@ -454,6 +471,15 @@ def _on_window(model: PanelModel, rows: slice) -> Procedure:
     with quietly():
         cls.__init__(part, *arguments, **state.kwargs)
     return _procedure(part)
+
+
+def _without(model: PanelModel, left_out: Any) -> PanelModel:
+    """The same test, on its data less some units."""
+    state, cls = _state(model), type(model)
+    part = cls.__new__(cls, state.data, *state.args, **state.kwargs)
+    vars(part)[_STATE] = replace(state, left_out=left_out, built=False)
+    cls.__init__(part, state.data, *state.args, **state.kwargs)
+    return part
 
 
 def _rebuild(model: PanelModel, changes: dict[str, Any]) -> None:

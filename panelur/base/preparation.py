@@ -16,7 +16,14 @@ from panelur.data.balance import rectangle
 from panelur.data.covariates import align_covariates
 from panelur.data.gaps import explain_gaps
 from panelur.data.panel import Panel, calendar_of, wrap_values
-from panelur.data.screening import TOO_SHORT, degenerate_units, describe_dropped, predictable_units
+from panelur.data.screening import (
+    HARDLY_VARIES,
+    TOO_SHORT,
+    degenerate_units,
+    describe_dropped,
+    idle_units,
+    predictable_units,
+)
 from panelur.errors import PanelDataError, SpecificationError, listing, warn
 from panelur.kernels.detrend import remove_time_effects
 from panelur.kernels.pattern import Pattern
@@ -112,13 +119,20 @@ def read_covariates(covariates: Any, panel: Panel) -> tuple[tuple[str, ...], Arr
     return tuple(names), x
 
 
-def prepare_sample(request: Request, x: Array | None, demands: Demands, window: bool) -> Sample:
-    """Cut a panel down to what a test can use."""
+def prepare_sample(
+    request: Request, x: Array | None, demands: Demands, window: bool, left_out: pd.Series | None
+) -> Sample:
+    """Cut a panel down to what a test can use. ``left_out`` has units known to be unusable."""
+    request = replace(request, notes=list(request.notes))
+    if window:
+        # A unit that varies enough in the whole sample may be idle for a while.
+        needs = replace(demands.needs, keep=(*demands.needs.keep, HARDLY_VARIES))
+        demands = replace(demands, needs=needs)
     options, remove = demands.options, None
     if options["time_effects"]:
         usual = partial(remove_time_effects, trend=demands.trend, source=options["time_means"])
         remove = demands.needs.time_effects or usual
-    cut = _select(request, x, demands, remove)
+    cut = _select(request, x, demands, remove, left_out)
     panel = cut.panel
     pattern = Pattern.of(panel.values)
     if cut.orders is not None:
@@ -149,8 +163,21 @@ def prepare_sample(request: Request, x: Array | None, demands: Demands, window: 
     )
 
 
+def announce(sample: Sample, whole: Panel) -> None:
+    """Warn of the units that were left out, unless ``balance`` asked for just that."""
+    dropped = sample.dropped
+    if dropped is not None and not dropped.str.startswith("incomplete").all():
+        count = f"{len(dropped):,} of {whole.nentity:,}"
+        gaps = explain_gaps(whole, whole.entities.isin(dropped.index[dropped == TOO_SHORT]))
+        warn(f"Left out {count} units; {describe_dropped(dropped)}.{gaps}")
+
+
 def _select(
-    request: Request, x: Array | None, demands: Demands, remove: Callable[[Array], Array] | None
+    request: Request,
+    x: Array | None,
+    demands: Demands,
+    remove: Callable[[Array], Array] | None,
+    left_out: pd.Series | None,
 ) -> _Cut:
     panel, values, balance = request.panel, request.panel.values, demands.options["balance"]
     if x is not None:
@@ -164,7 +191,9 @@ def _select(
     orders = fixed_orders(demands.options["lags"], panel.entities) if demands.needs.lags else None
     everyone = np.arange(panel.nentity)
     sample = _Cut(panel, values, x, orders, everyone, np.full(panel.nentity, "", object))
-
+    if left_out is not None:
+        sample.drop(left_out.reindex(panel.entities, fill_value="").to_numpy(object))
+        _check_count(demands, sample)
     _screen(demands, sample)
     if balance is not None and not Pattern.of(sample.values).balanced:
         before = np.count_nonzero(~np.isnan(sample.values))
@@ -182,10 +211,6 @@ def _select(
         if not sample.drop(reasons):
             break
     _check_shape(demands, sample)
-    dropped = sample.dropped
-    if dropped is not None and not dropped.str.startswith("incomplete").all():
-        count = f"{len(dropped):,} of {panel.nentity:,}"
-        warn(f"Left out {count} units; {describe_dropped(dropped)}.{_gaps(sample)}")
     return sample
 
 
@@ -203,8 +228,10 @@ def _check_magnitude(values: Array, panel: Panel, subject: str) -> None:
 def _degenerate(demands: Demands, y: Array, magnitude: Array | None = None) -> Array:
     reasons = degenerate_units(y, demands.trend, magnitude)
     # A test that keeps even straight lines needs nothing random in a single unit.
-    if not demands.needs.keep:
+    if "exactly linear" not in demands.needs.keep:
         reasons = np.where(reasons == "", predictable_units(y, magnitude), reasons)
+        if HARDLY_VARIES not in demands.needs.keep:
+            reasons[(reasons == "") & idle_units(y, magnitude)] = HARDLY_VARIES
     for kept in demands.needs.keep:
         reasons[reasons == kept] = ""
     return reasons

@@ -65,7 +65,7 @@ class BreakModel(ext.PanelModel, results=BreakResults):
             )
         regimes = (max(self._breaks_sought(), 1) + 1) * self._min_regime()
         periods = max(ext.adf_rows(self.trend, 0, self._min_df) + 1, regimes)
-        return ext.Needs(periods=periods, df=self._min_df, screen=_single_steps)
+        return ext.Needs(periods=periods, df=self._min_df)
 
     def _breaks_sought(self) -> int:
         """The number of estimated breaks that every unit must have room for."""
@@ -149,11 +149,3 @@ def _refuse(request: ext.Request, options: tuple[str, ...], reason: str) -> None
             raise SpecificationError(
                 f"{name} applies to a search for dates, and {reason}. Leave one of them out."
             )
-
-
-def _single_steps(y: Array, orders: Array | None) -> Array:
-    """(N,) a reason to leave out each unit in which a break would leave nothing to test."""
-    steps = np.ma.masked_invalid(np.diff(y, axis=0))
-    surprises = np.abs(steps - np.ma.median(steps, axis=0))
-    jumps = (surprises > 1e-9 * surprises.max(axis=0)).sum(axis=0).filled(0)
-    return np.where(jumps == 1, "nothing but one step", "")

@@ -14,6 +14,7 @@ _LONGEST_CYCLE = 12
 # Fewer exact predictions than this may be chance, in counts or rounded data.
 _CONFIRMATIONS = 9
 TOO_SHORT = "too short"
+HARDLY_VARIES = "hardly varies"
 
 
 def degenerate_units(y: Array, trend: str, magnitude: Array | None = None) -> Array:
@@ -38,6 +39,28 @@ def degenerate_units(y: Array, trend: str, magnitude: Array | None = None) -> Ar
     reasons[(high - low <= noise) & (pattern.counts > 1)] = "constant"
     reasons[pattern.counts == 0] = "no observations"
     return reasons
+
+
+def idle_units(y: Array, magnitude: Array | None = None) -> Array:
+    """(N,) whether a unit of y (T, N) stays on one line, but for one step or a few periods.
+
+    A few is at most a fifth of its T observations, and at most the square root of T. The idle
+    periods fit exactly and pass for precision, so that a t-ratio from the k others is about
+    sqrt(T / k) times too wide, and can outweigh all other units.
+    """
+    idle = np.zeros(y.shape[1], bool)
+    d, noise = _steps(y, magnitude)
+    suspects = np.flatnonzero((np.abs(d[1:] - d[:-1]) <= noise).any(axis=0))
+    if suspects.size:
+        y, d, noise = y[:, suspects], d[:, suspects], np.broadcast_to(noise, idle.shape)[suspects]
+        counts, slope = (~np.isnan(y)).sum(axis=0), np.nanmedian(d, axis=0)
+        level = y - slope * np.arange(len(y))[:, None]
+        slack = noise * (1 + len(y) / 32)  # the slope's rounding error adds up
+        away = (np.abs(level - np.nanmedian(level, axis=0)) > slack).sum(axis=0)
+        moves = (np.abs(d - slope) > noise).sum(axis=0)
+        once = (moves <= 1) & ((~np.isnan(d)).sum(axis=0) >= 5)
+        idle[suspects] = once | (away <= np.minimum(counts / 5, np.sqrt(counts)))
+    return idle
 
 
 def predictable_units(y: Array, magnitude: Array | None = None) -> Array:
@@ -125,17 +148,21 @@ def identical_units(panel: Panel) -> list[str]:
 
 def likely_causes(panel: Panel) -> str:
     """Sentences to end the error for an undefined statistic, each after a space; or ""."""
-    text = ""
-    if twins := identical_units(panel):
-        text += f" These units are identical: {listing(twins)}."
+    twins = identical_units(panel)
+    text = f" These units are identical: {listing(twins)}." if twins else ""
+    return text + dominant_units(panel)
+
+
+def dominant_units(panel: Panel) -> str:
+    """A sentence, after a space, on the units that dwarf the others; or ""."""
     spread = np.fmax.reduce(panel.values) - np.fmin.reduce(panel.values)
     typical = np.sort(spread)[(panel.nentity - 1) // 2]
     if typical > 0 and (giants := spread > 1e4 * typical).any():
-        text += (
+        return (
             f" The units {listing(panel.entities[giants])} vary over 10,000 times as much as the "
             "median one: take logs, or put all units on one scale."
         )
-    return text
+    return ""
 
 
 def remarks(panel: Panel) -> list[str]:

@@ -99,7 +99,7 @@ class FixedTModel(ext.PanelModel, without=ext.LAGS):
     def needs(self, request: ext.Request) -> ext.Needs:
         # Counts often rise by equal steps for a few periods. Leaving those units out would select
         # on the very products of differences whose mean is tested.
-        return ext.Needs(keep=("exactly linear",) if self.trend in ("n", "c") else ())
+        return ext.Needs(keep=("exactly linear" if self.trend in ("n", "c") else "hardly varies",))
 
     def prepare(self, sample: ext.Sample) -> None:
         self._sample = sample

@@ -210,5 +210,5 @@ def test_wide_and_long_panels(cls, shape):
 def test_a_perfect_fit_names_the_unit():
     y = pur.simulate_panel(6, 30)
     y[4] = np.sin(np.arange(30))
-    with pytest.raises(pur.PanelDataError, match="undefined for the units 4"):
-        fit(pur.ImPesaranShin, y, lags=1)
+    with pytest.warns(pur.PanelDataWarning, match="statistic undefined: 4"):
+        assert fit(pur.ImPesaranShin, y, lags=1).nentity == 5

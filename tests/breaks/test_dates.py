@@ -115,7 +115,7 @@ def test_refusals(name, options, message):
 def test_a_unit_that_is_only_a_step_is_left_out(name):
     y = shifted()
     y[2] = 0.1 + 0.7 * (y.index >= 20)
-    with pytest.warns(pur.PanelDataWarning, match="nothing but one step: 2"):
+    with pytest.warns(pur.PanelDataWarning, match="hardly varies: 2"):
         assert getattr(pur, name)(y).fit(reps=19).nentity == 3
 
 
@@ -123,8 +123,8 @@ def test_a_unit_that_is_only_a_step_is_left_out(name):
 def test_a_unit_that_the_breaks_fit_exactly_is_named(name):
     y = shifted()
     y[2] = 0.1 + 0.7 * (y.index >= 20) + 0.3 * (y.index >= 30)
-    with pytest.raises(pur.PanelDataError, match="undefined for the units 2"):
-        getattr(pur, name)(y, n_breaks=2).fit(reps=19)
+    with pytest.warns(pur.PanelDataWarning, match="statistic undefined: 2"):
+        assert getattr(pur, name)(y, n_breaks=2).fit(reps=19).nentity == 3
 
 
 @pytest.mark.parametrize("name", DATED)

@@ -172,5 +172,5 @@ def test_an_integrated_covariate_gets_a_note(integrated):
 def test_a_unit_that_moves_only_before_its_first_row_is_named():
     y = sample("ct").copy()
     y[1:, 3] = 0.3
-    with pytest.raises(pur.PanelDataError, match="undefined for the units 3:"):
+    with pytest.warns(pur.PanelDataWarning, match="hardly varies: 3"):
         pur.PooledCovariate(y, trend="ct", lags=2, covariates=X[0]).fit("asymptotic")

@@ -143,5 +143,5 @@ def test_a_pegged_stretch_has_no_sign(cls, options):
     first, *others = (statistics(cls(k * y, trend="ct", lags=0, **options)) for k in (1, 3, 0.7))
     np.testing.assert_allclose(others, [first, first])
     y[:-1, 0] = 0
-    with pytest.raises(pur.PanelDataError, match="undefined for the units 0:"):
+    with pytest.warns(pur.PanelDataWarning, match="hardly varies: 0"):
         statistics(cls(y, trend="ct", lags=0, **options))
