@@ -123,7 +123,7 @@ class _Replicate:
         try:
             values = self.procedure(batch)
         except PanelDataError:
-            blamed = to_blame(batch, None, np.ones(size, bool)).any(axis=0)
+            blamed = to_blame(batch, None, np.ones(size, bool)).max(axis=0)
             if blamed.any():
                 raise self.procedure.unusable(blamed, _IN_RESAMPLES) from None
             raise
