@@ -3,12 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.augmented import AugmentedModel
-from panelur.errors import SpecificationError
+from panelur.components.fourier import check_frequencies, describe_frequencies, read_frequencies
 
 
 class FourierCIPS(AugmentedModel):
@@ -65,23 +63,11 @@ class FourierCIPS(AugmentedModel):
     fourier: ext.Option[Any] = ext.Option(1)
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        several = isinstance(self.fourier, list | tuple | range | np.ndarray)
-        given = list(self.fourier) if several else [self.fourier]
-        positive = all(map(ext.Number(0, strict=True).allows, given))
-        if not (given and positive and len(set(given)) == len(given)):
-            raise SpecificationError(
-                f"fourier must be a positive number or several different ones, not "
-                f"{self.fourier!r}. For a test without Fourier terms use CIPS."
-            )
-        self._frequencies = tuple(map(float, given))
+        self._frequencies = read_frequencies(self.fourier, "use CIPS")
         return super().needs(request)
 
     def prepare(self, sample: ext.Sample) -> None:
-        if 2 * max(self._frequencies) >= self.panel.nperiods:
-            raise SpecificationError(
-                f"fourier must be below T / 2 = {self.panel.nperiods / 2:g}: a cycle needs more "
-                "than two periods. Smooth breaks call for 1, 2 or 3."
-            )
+        check_frequencies(self._frequencies, self.panel.nperiods)
         super().prepare(sample)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
@@ -102,4 +88,4 @@ class FourierCIPS(AugmentedModel):
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         super().report(report, observed, draws)
-        report.details["Fourier frequency"] = ", ".join(f"{k:g}" for k in self._frequencies)
+        report.details |= describe_frequencies(self._frequencies)

@@ -7,25 +7,29 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
+from panelur.components.fourier import check_frequencies, describe_frequencies, read_frequencies
+from panelur.components.long_run import NeweyWestModel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.inference.nulls import Sampler
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, dot, shift, zero_filled
-from panelur.kernels.cadf import CADF, NIL_AVERAGE
-from panelur.kernels.detrend import polynomial
-from panelur.kernels.kpss import KPSS_MOMENTS
+from panelur.kernels.cadf import CADF, NIL_AVERAGE, fourier_terms
+from panelur.kernels.detrend import detrend, polynomial
+from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
 from panelur.kernels.lags import best_order
 from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, remainder
+from panelur.kernels.variance import long_run_variance
+from panelur.stationarity._kpss_moments import kpss_moments
 
 
-class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags")):
+class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags")):
     r"""Hadri's mean of KPSS statistics, from regressions with the cross-section average.
 
     The null is that every unit is stationary around its deterministic terms; the alternative,
     that some have a unit root. It is the counterpart of :class:`CIPS`, for units that share one
     stationary factor. The average absorbs a stochastic trend that all units share, so the test
-    has little power against one.
+    has little power against one. With ``fourier`` the terms may shift gradually.
 
     Parameters
     ----------
@@ -35,30 +39,48 @@ class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         The order p of each unit's autoregression in levels, as in the paper; 0 assumes serially
         uncorrelated errors. A rule chooses at least 1. "pooled" (the default) is one order for the
         panel, by BIC; "aic", "bic", "hqic" and "t-stat" apply to each unit.
-    variant : {"SPC", "LA"}
-        The long-run variance: with Sul, Phillips and Choi's bound, or lag-augmented.
+    fourier : float or sequence of float, optional
+        Add a sine and a cosine that complete this many cycles in the sample, as Nazlioglu and
+        Karul do; in a formula, ``fourier(1)``. The p-value does not allow for trying several.
+    variant : {"SPC", "LA", "kernel"}
+        The long-run variance: with Sul, Phillips and Choi's bound, lag-augmented, or by a kernel.
+        The last is Nazlioglu and Karul's statistic, and uses no lags. With ``fourier`` it is the
+        default, since the others then have little power. Otherwise it is reported if you choose
+        it, or give ``kernel`` or ``bandwidth``.
+    kernel : {"bartlett", "parzen", "quadratic-spectral"}
+        The kernel of that variant.
+    bandwidth : float, "auto" or "newey-west"
+        Its bandwidth, as in :class:`Hadri`. "auto" is 4 (T / 100)^(2/9), rounded.
     **options
         The shared options of :class:`PanelModel`, except ``time_effects`` and ``rescale_lags``.
 
     Notes
     -----
     Regress :math:`y_{it}` on its terms and :math:`\bar y_t, \ldots, \bar y_{t-p}`, and let
-    :math:`S_{it}` be the partial sums of the :math:`n_i` residuals. Add p own lags, and call the
-    mean squared residual :math:`v_i` and the sum of their coefficients :math:`a_i`. Then
+    :math:`S_{it}` be the partial sums of the :math:`T_i - p` residuals. Add p own lags, and call
+    the mean squared residual :math:`v_i` and the sum of their coefficients :math:`a_i`. Then
 
     .. math::
 
-        \eta_i = (1 - a_i)^2 \sum_t S_{it}^2 / (n_i^2 v_i), \qquad
+        \eta_i = (1 - a_i)^2 \sum_t S_{it}^2 / (T_i^2 v_i), \qquad
         Z = \sqrt{N} (\bar\eta - \mu) / \sigma,
 
     with the moments of :class:`Hadri`. Large values reject. "SPC" caps :math:`a_i` at
-    :math:`1 - 1/\sqrt{n_i}`. "LA" estimates it with p + 1 own lags and sums the first p. In an
-    unbalanced panel :math:`\bar y_t` is the mean of the detrended units that are present.
+    :math:`1 - 1/\sqrt{T_i - p}`. "LA" estimates it with p + 1 own lags and sums the first p.
+    "kernel" is the ordinary KPSS statistic of the residuals at p = 0. In an unbalanced panel
+    :math:`\bar y_t` is the mean of the detrended units that are present.
+
+    With Fourier terms a unit's mean and variance are :math:`\mathrm{tr} H` and
+    :math:`2 \mathrm{tr} H^2`, where :math:`H = M C' C M / T_i^2`, M removes the deterministic terms
+    and C cumulates.
 
     References
     ----------
     Hadri, K. and Kurozumi, E. (2012). A simple panel stationarity test in the presence of serial
     correlation and a common factor. Economics Letters 115, 31-34.
+
+    Nazlioglu, S. and Karul, C. (2017). A panel stationarity test with gradual structural shifts.
+    Economic Modelling 61, 181-192.
 
     Examples
     --------
@@ -78,20 +100,38 @@ class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
             "standardised mean KPSS, bounded long-run variance", "right", ext.Normal()
         ),
         "LA": ext.Statistic("the same, lag-augmented long-run variance", "right", ext.Normal()),
+        "kernel": ext.Statistic("the same, kernel long-run variance", "right", ext.Normal()),
     }
+
+    fourier: ext.Option[Any] = ext.Option(None)
 
     def needs(self, request: ext.Request) -> ext.Needs:
         if isinstance(self.lags, str) and self.lags in ("maic", "mbic"):
             raise SpecificationError(f'lags="{self.lags}" assumes a unit root. Use "aic" or "bic".')
+        self._frequencies = (
+            () if self.fourier is None else read_frequencies(self.fourier, "leave it out")
+        )
+        if self._frequencies and "variant" not in request.given:
+            self.variant = "kernel"
+        asked = request.given & {"fourier", "kernel", "bandwidth"}
+        self._with_kernel = bool(asked) or self.variant == "kernel"
 
         def rows(lags: Any) -> Any:
-            return ext.adf_rows(self.trend, 2 * lags + 1)
+            return ext.adf_rows(self.trend, 2 * lags + 1) + 2 * len(self._frequencies)
 
         return ext.Needs(units=3, periods=rows(1) + 2, rows=rows)
 
     def prepare(self, sample: ext.Sample) -> None:
         self._pattern, self._lags = sample.pattern, sample.lags
-        u = zero_filled(self.detrend(sample.y[None]))
+        nperiods = self.panel.nperiods
+        check_frequencies(self._frequencies, nperiods)
+        cycles = fourier_terms(nperiods, self._frequencies)
+        self._terms = np.hstack([polynomial(nperiods, self.trend), cycles])
+        self._moments: tuple[Any, Any] = KPSS_MOMENTS[self.trend]
+        if self._frequencies:
+            mean, variance = kpss_moments(self._terms, sample.pattern.observed)
+            self._moments = mean.mean(), variance.mean()
+        u = zero_filled(self._without_terms(sample.y[None]))
         if self._average(u).std() <= NIL_AVERAGE * u.std() / np.sqrt(u.shape[2]):
             raise PanelDataError(
                 f"HadriKurozumi needs the cross-section average of {self.panel.name} to move, and "
@@ -110,10 +150,15 @@ class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
             if rule == "pooled":
                 orders = 1 + np.minimum(self._pooled_order(y, int(caps.max()))[:, None], caps)
             else:
-                orders = 1 + CADF(y, self.trend).choose_lags(rule, caps)
+                data = CADF(y, self.trend, frequencies=self._frequencies)
+                orders = 1 + data.choose_lags(rule, caps)
         elif rule is not None and self.max_lags != 0:
             orders = np.ones_like(orders)
         return np.broadcast_to(orders, (len(y), y.shape[2]))
+
+    def _without_terms(self, y: Array) -> Array:
+        u = self.detrend(y)
+        return detrend(u, self._terms) if self._frequencies else u
 
     def _average(self, u: Array) -> Array:
         """(R, T, 1) from detrended values that are zero where unobserved."""
@@ -121,25 +166,41 @@ class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         return u.sum(axis=2, keepdims=True) / present
 
     def _pooled_order(self, y: Array, cap: int) -> Array:
-        u = self.detrend(y)
-        average = self._average(zero_filled(u))
-        seen = average * self._pattern.observed
-        data = ADF(u - average * (dot(zero_filled(u), seen) / dot(seen, seen))[:, None], "n")
+        u = self._without_terms(y)
+        data = ADF(_less_fit(u, self._average(zero_filled(u)) * self._pattern.observed), "n")
         precision = self._pattern.rows() / np.einsum("trn,trn->rn", data.diffs, data.diffs)
         pooled = np.einsum("ijrn,rn->ijr", data.gram(cap), precision)
         return best_order(eliminate(pooled, cap), 0, self._pattern.rows(cap).sum(), "bic", cap)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
-        lags, u = self.select_lags(batch.y), zero_filled(self.detrend(batch.y))
+        lags, detrended = self.select_lags(batch.y), self._without_terms(batch.y)
+        u = zero_filled(detrended)
         # Resamples differ in their pooled order, and each order has its own rows and columns.
         tops, both = lags.max(axis=1), np.empty((2, *lags.shape))
         for top in np.unique(tops):
             chosen = slice(None) if np.ptp(tops) == 0 else tops == top
             both[:, chosen] = self._unit_statistics(u[chosen], lags[chosen])
-        mean, variance = KPSS_MOMENTS[self.trend]
-        z = (both.mean(axis=2) - mean) * np.sqrt(batch.y.shape[2] / variance)
-        headline = both[self.variants.index(self.variant)]
-        return ext.Computed({"SPC": z[0], "LA": z[1]}, units={"statistic": headline, "lags": lags})
+        units = {"SPC": both[0], "LA": both[1]}
+        if self._with_kernel:
+            units["kernel"] = self._kernel_statistics(detrended)
+        mean, variance = self._moments
+        scale = np.sqrt(batch.y.shape[2] / variance)
+        z = {name: (each.mean(axis=1) - mean) * scale for name, each in units.items()}
+        return ext.Computed(z, units={"statistic": units[self.variant], "lags": lags})
+
+    def _kernel_statistics(self, u: Array) -> Array:
+        """(R, N) KPSS statistics of what the average leaves of the detrended series."""
+        average = self._average(zero_filled(u))
+        if not self._pattern.balanced:
+            average = zero_filled(self._without_terms(average + 0 * u))
+        e = _less_fit(u, average)
+        bandwidth = self._bandwidth(self._usual_bandwidth, e)
+        variance = long_run_variance(e, self.kernel, bandwidth, truncate=True)
+        size = dot(zero_filled(u), zero_filled(u)) / self._pattern.counts
+        return partial_sum_squares(e) / np.where(variance > COLLINEAR * size, variance, np.nan)
+
+    def _usual_bandwidth(self) -> Array:
+        return np.round(4 * (self._pattern.counts / 100) ** (2 / 9))
 
     def _unit_statistics(self, u: Array, lags: Array) -> tuple[Array, Array]:
         """The (R, N) KPSS statistics with each long-run variance."""
@@ -150,7 +211,7 @@ class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         usable = (age >= orders[:, None]).astype(float)
         rows = usable.sum(axis=1)
 
-        terms = polynomial(pattern.nperiods, self.trend).T[:, None, :, None]
+        terms = self._terms.T[:, None, :, None]
         common = [*terms, *(shift(average, j, 0.0) for j in range(order + 1))]
         own = [shift(u, j, 0.0) for j in range(1, order + 2)]
         # The lag order at which each regressor enters; the last is the augmenting lag.
@@ -167,7 +228,8 @@ class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         residuals = u - sum(c * b[:, None] for c, b in zip(common, loadings, strict=True))
         sums = cumulate(residuals * usable) * usable
         rss = remainder(factor, size, -1, -1)
-        ratio = dot(sums, sums) / (rows * np.where(rss > COLLINEAR * factor[-1, -1], rss, np.nan))
+        variance = np.where(rss > COLLINEAR * factor[-1, -1], rss, np.nan) / rows
+        ratio = dot(sums, sums) / ((rows + orders) ** 2 * variance)
         persistence = back_substitute(factor, factor[-1, :size])[count:].sum(axis=0)
         bounded = np.minimum(persistence, 1 - 1 / np.sqrt(rows))
 
@@ -180,8 +242,8 @@ class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         def null(scheme: ext.Scheme) -> Sampler:
             # The factor is held as it is. A persistent average absorbs much of a unit's own
             # persistence, and resamples must lose as much for the test to keep its power.
-            average = self._average(zero_filled(self.detrend(sample.y[None])))[0]
-            terms = np.hstack([polynomial(len(average), self.trend), average / average.std()])
+            average = self._average(zero_filled(self._without_terms(sample.y[None])))[0]
+            terms = np.hstack([self._terms, average / average.std()])
             return ext.StationaryNull(sample.y, scheme, terms)
 
         return replace(super().resampling(sample), null=null, unit_tail="right")
@@ -191,8 +253,18 @@ class HadriKurozumi(ext.PanelModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
     ) -> None:
         orders = report.details["Lags"].replace("pooled AIC", "pooled BIC")
         report.details["Lags"] = f"{orders}, in levels"
+        report.details |= describe_frequencies(self._frequencies)
+        if self._with_kernel:
+            width = self._bandwidth(lambda: self._usual_bandwidth().mean())
+            rule = "Newey-West" if width == "newey-west" else f"{width:.3g}"
+            report.details["Kernel"] = f"{self.kernel}, bandwidth {rule}"
 
     @classmethod
     def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
         root, nperiods = (0.3, 60) if null else (1.0, 300)
         return simulate_panel(10, nperiods, root=root, scale=(0.5, 2), trend=trend, rng=rng), {}
+
+
+def _less_fit(u: Array, regressor: Array) -> Array:
+    """The residuals of each series on one regressor, which is zero where the series is missing."""
+    return u - regressor * (dot(zero_filled(u), regressor) / dot(regressor, regressor))[:, None]

@@ -10,12 +10,15 @@ import pytest
 from matplotlib import pyplot
 
 import panelur as pur
+from panelur import extend as ext
 from tests.release import record
 
 VERSION = "0.1.0"
 FACTS = json.loads(gzip.decompress((record.STORED / f"{VERSION}.json.gz").read_bytes()))
 #: Defaults that have changed since, by parameter. The page on upgrading explains each.
 NEW_DEFAULTS = {}
+#: Classes whose every statistic was wrong. Each has its own test of the relation to the old ones.
+CORRECTED = ("HadriKurozumi",)
 
 
 def stored(name):
@@ -92,12 +95,36 @@ def test_parameters_and_members(name):
             assert now == value or (trait == "unbalanced" and now)
 
 
-@pytest.mark.parametrize("name", FACTS["traits"])
+@pytest.mark.parametrize("name", [name for name in FACTS["traits"] if name not in CORRECTED])
 def test_numbers(name):
     cases = [case for case in FACTS["numbers"] if case[0] == name]
     assert cases
     for *call, then in cases:
         assert_holds(record.numbers(record.run(*call)), then, str(call))
+
+
+class OldDivisor(pur.HadriKurozumi, register=False):
+    """Each unit's statistic times ((n + p) / n)^2, for its n rows and its order p."""
+
+    def compute(self, batch):
+        now = super().compute(batch)
+        lags, nentity = now.units["lags"], batch.y.shape[2]
+        rows = (batch.pattern.observed & (batch.pattern.age >= lags[:, None])).sum(axis=1)
+        excess = (now.units["statistic"] * (((rows + lags) / rows) ** 2 - 1)).sum(axis=1)
+        variance = {"c": 1 / 45, "ct": 11 / 6300}[self.trend]
+        then = now.statistics[self.variant] + excess / np.sqrt(nentity * variance)
+        return ext.Computed({self.variant: then}, now.units)
+
+
+def test_hadri_kurozumi_differs_by_its_divisor_alone():
+    cases = [case for case in FACTS["numbers"] if case[0] == "HadriKurozumi"]
+    assert cases
+    for _, shape, options, fit, then in cases:
+        spc, la = (
+            record.numbers(OldDivisor(record.panel(shape), **options, variant=name).fit(**fit))
+            for name in ("SPC", "LA")
+        )
+        assert_holds(spc | {"variants": spc["variants"] | la["variants"]}, then, str(options))
 
 
 @pytest.mark.parametrize("name", FACTS["contents"])

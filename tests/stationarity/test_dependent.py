@@ -11,11 +11,13 @@ from panelur import extend as ext
 from panelur.base.model import sample_of
 from panelur.results.results import outcome_of
 from panelur.stationarity._kpss_sum import KPSSSum
+from panelur.testing import check_model
 from tests import literal
 from tests.laws import assert_law, assert_textbook_laws
 
 DHT, HLM = pur.DemetrescuHasslerTarcolea, pur.HarrisLeybourneMcCabe
 MOMENTS = {"c": (1 / 6, 1 / 45), "ct": (1 / 15, 11 / 6300)}
+NO_CYCLES = np.empty((70, 0))
 trends = pytest.mark.parametrize("trend", ["c", "ct"])
 
 
@@ -42,18 +44,19 @@ def correlated_noise(size, nperiods, nentity, loadings):
     return common + rng.standard_normal((size, nperiods, nentity))
 
 
-def hadri_kurozumi_unit(series, average, p, trend):
+def hadri_kurozumi_unit(series, average, p, trend, cycles=NO_CYCLES):
     def regression(own):
         span = max(own, p)
         rows = [t for t in range(span, 70) if np.isfinite(series[t - span : t + 1]).all()]
         design = [
             [*series[t - own : t][::-1], *average[t - p : t + 1], *t ** np.arange(len(trend))]
+            + [*cycles[t]]
             for t in rows
         ]
         return literal.ols(series[rows], np.array(design))
 
     sums, (coefficients, _, errors) = regression(0)[2].cumsum(), regression(p)
-    ratio = (sums @ sums) / len(sums) ** 2 / np.mean(errors**2)
+    ratio = (sums @ sums) / (len(sums) + p) ** 2 / np.mean(errors**2)
     bounded = min(coefficients[:p].sum(), 1 - len(sums) ** -0.5)
     return ratio * (1 - bounded) ** 2, ratio * (1 - regression(p + 1)[0][:p].sum()) ** 2
 
@@ -88,6 +91,56 @@ def test_hadri_kurozumi_law(trend):
     values = model.compute(ext.Batch(sample_of(model), y)).statistics
     for name in ("SPC", "LA"):
         assert_law(values[name], stats.norm(), 0.05)
+
+
+def cycle(nperiods, frequency=1):
+    angle = 2 * np.pi * frequency * np.arange(1, nperiods + 1) / nperiods
+    return np.column_stack([np.sin(angle), np.cos(angle)])
+
+
+@trends
+@pytest.mark.parametrize("missing", [0, 0.04])
+def test_fourier_terms_literal(missing, trend):
+    y, cycles = panel(missing).to_numpy(), cycle(70, 1.5)
+    terms = np.column_stack([np.arange(70)[:, None] ** np.arange(len(trend)), cycles])
+    average = np.nanmean([literal.residuals_on(series, terms) for series in y.T], axis=0)
+    units, moments = [], []
+    for series in y.T:
+        seen, e = np.isfinite(series), literal.residuals_on(series, np.c_[terms, average])
+        n = seen.sum()
+        kernel = (e[seen].cumsum() ** 2).sum() / n**2 / literal.bartlett(e, 4)
+        units.append([*hadri_kurozumi_unit(series, average, 2, trend, cycles), kernel])
+        sums = np.tri(n) @ (np.eye(n) - terms[seen] @ np.linalg.pinv(terms[seen])) / n
+        moments.append([(sums**2).sum(), 2 * ((sums.T @ sums) ** 2).sum()])
+    mean, variance = np.sum(moments, axis=0)
+    results = pur.HadriKurozumi(y, trend=trend, lags=2, fourier=1.5).fit("asymptotic")
+    expected = (np.sum(units, axis=0) - mean) / np.sqrt(variance)
+    np.testing.assert_allclose(results.statistics["statistic"], expected, rtol=1e-7)
+
+
+@trends
+def test_fourier_terms_law(trend):
+    y = correlated_noise(300, 300, 20, (0, 2)) + 5 * cycle(300)[:, :1]
+    model = pur.HadriKurozumi(y[0], trend=trend, lags=1, fourier=1, bandwidth=1)
+    values = model.compute(ext.Batch(sample_of(model), y)).statistics
+    for name in ("SPC", "LA", "kernel"):
+        assert_law(values[name], stats.norm(), 0.05)
+
+
+@trends
+def test_fourier_terms_tell_smooth_breaks_from_unit_roots(trend):
+    swings = cycle(150) @ np.random.default_rng(0).normal(0, 4, (2, 20))
+
+    def rejected(root):
+        panels = (pur.simulate_panel(20, 150, root=root, factors=1, rng=k) for k in range(6))
+        models = (pur.HadriKurozumi(y + swings, trend=trend, fourier=1) for y in panels)
+        return sum(model.fit(reps=19).pvalue <= 0.05 for model in models)
+
+    assert rejected(1.0) >= 4 and rejected(0.3) <= 2
+    noise = correlated_noise(1, 150, 20, (0, 2))[0]
+    assert pur.HadriKurozumi(noise + swings, trend=trend, lags=0).fit("asymptotic").pvalue < 1e-6
+    # The ten units of the common check of power are too few once a trend and a cycle are fitted.
+    check_model(pur.HadriKurozumi, fourier=1, trend=trend, skip=["power"] * (trend == "ct"))
 
 
 @trends
@@ -234,6 +287,8 @@ def demeaned():
     [
         (pur.HadriKurozumi, demeaned(), {}, "period means removed"),
         (pur.HadriKurozumi, panel(), {"lags": "maic"}, "assumes a unit root"),
+        (pur.HadriKurozumi, panel(), {"fourier": 0}, "positive number"),
+        (pur.HadriKurozumi, panel(), {"fourier": 35}, "below T / 2"),
         (pur.HadriKurozumi, panel(), {"rescale_lags": True}, "no option"),
         (DHT, demeaned(), {"variant": "Choi-Ahn"}, "collinear"),
         (DHT, panel().iloc[:, :2].mask(np.eye(2, dtype=bool).repeat(35, 0)), {}, "share a period"),
