@@ -70,7 +70,7 @@ _COVARIATES = ["walks", "noise", "gappy", "common", "two", "twice", "dummy", "on
 _UNDECLARED = {
     "lags": [0, 1, 2, 5, "<a lag each>", *RULES],
     "breaks": ["<middle>", "<early>", "<late>", "<thirds>", "<a date each>", "<some dates>"],
-    "covariates": [*(f"<{name}>" for name in _COVARIATES), "mean", "component"],
+    "covariates": [*(f"<{name}>" for name in _COVARIATES), "mean", "component", "level-component"],
     "fourier": [1, 0.1, 2.5, 6, (1, 2), (1, 1)],
     "instruments": ["components", "constant", "<loadings>", "<zeros>"],
     "quantiles": [1, 2, 1000, "units", (0.5,), (0.01, 0.99)],

@@ -47,10 +47,7 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
         else:
             dates = np.broadcast_to(self._known, (len(batch.y), *self._known.shape))
         residuals = without_breaks(detrended, dates, self.trend, self.shift)
-        if self.prewhiten:
-            variance = bounded_variance(residuals, self._kernel_variance)
-        else:
-            variance = self._kernel_variance(residuals)
+        variance = self._long_run_variance(residuals)
         if self.df_correction:
             variance = variance * counts / (counts - self._coefficients(dates))
         variance = np.where(variance > 0, variance, np.nan)
@@ -79,6 +76,11 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
         """(..., N) the number of deterministic terms, given (..., m, N) dates."""
         breaks = (dates < self.panel.nperiods).sum(axis=-2)
         return TERMS[self.trend] + breaks * (2 if self.shift == "both" else 1)
+
+    def _long_run_variance(self, residuals: Array) -> Array:
+        if self.prewhiten:
+            return bounded_variance(residuals, self._kernel_variance)
+        return self._kernel_variance(residuals)
 
     def _kernel_variance(self, residuals: Array) -> Array:
         bandwidth = self._bandwidth(
@@ -117,8 +119,12 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         super().report(report, observed, draws)
+        scope = "per unit" if self.heteroskedastic else "pooled"
+        report.details["Variance"] = "; ".join([scope, *self._describe_variance()])
+
+    def _describe_variance(self) -> list[str]:
         width = self._bandwidth(lambda: schwert_bandwidth(self._sample.pattern.counts).mean())
-        parts = ["per unit" if self.heteroskedastic else "pooled"]
+        parts = []
         if self.prewhiten:
             parts.append("prewhitened, with the boundary rule")
         if width:
@@ -126,7 +132,7 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
             parts.append(f"{self.kernel} kernel, bandwidth {rule}")
         elif not self.prewhiten:
             parts.append("no serial correlation")
-        report.details["Variance"] = "; ".join(parts)
+        return parts
 
     @classmethod
     def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:

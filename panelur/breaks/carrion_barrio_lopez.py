@@ -8,8 +8,9 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.breaks._broken_kpss import BrokenKPSS
+from panelur.breaks._carrion_variances import kurozumi_variance, spc_variance
 from panelur.breaks._segments import Partitions, Segments
-from panelur.errors import SpecificationError
+from panelur.errors import SpecificationError, listing
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import TERMS
 
@@ -39,6 +40,8 @@ class CarrionBarrioLopez(BrokenKPSS):
         What changes: the level with ``trend="c"``, the level and the slope with ``trend="ct"``.
     trim : float
         The shortest regime in a search, as a share of the unit's observations.
+    min_regime : int, optional
+        The fewest observations in a regime, whatever ``trim`` is: 3, or 4 with a trend.
     heteroskedastic : bool
         Give each unit its own variance (the default), or pool the variances.
     kernel : {"bartlett", "parzen", "quadratic-spectral"}
@@ -49,10 +52,17 @@ class CarrionBarrioLopez(BrokenKPSS):
         Apply the kernel to the errors of an autoregression chosen by BIC, with Sul, Phillips and
         Choi's boundary rule. It tames the textbook p-value, but leaves almost no power in a short
         sample with estimated dates.
+    variance_rule : {"own", "spc", "kurozumi"}
+        "own" takes the three options above. The others are the rules of Carrion-i-Silvestre's
+        program, and set their own bandwidth: "spc" prewhitens with the boundary rule, and
+        "kurozumi" is the Bartlett kernel with a capped bandwidth.
+    max_order : int
+        The longest autoregression that "spc" tries; the program's ``maxlags``.
     df_correction : bool
         Divide the variance by T minus the number of deterministic terms.
     **options
-        The shared options of :class:`PanelModel`, except those for lags.
+        The shared options of :class:`PanelModel`, except those for lags. ``convention="carrion"``
+        gives the example of that program, and "tspdlib" the default of that library.
 
     Notes
     -----
@@ -65,6 +75,10 @@ class CarrionBarrioLopez(BrokenKPSS):
     of breaks. With q coefficients per regime and :math:`k = (m + 1) q + m`, "lwz" minimises
     :math:`\ln(RSS / (T - k)) + 0.299\, k (\ln T)^{2.1} / T` and "bic"
     :math:`\ln(RSS / T) + k \ln T / T`.
+
+    "spc" chooses its order by a BIC that compares fits with different rows but the same divisor,
+    which favours long ones. ``prewhiten=True`` compares them on the same rows, and can give half
+    the Z. Use "spc" to reproduce published work.
 
     References
     ----------
@@ -86,14 +100,59 @@ class CarrionBarrioLopez(BrokenKPSS):
 
     n_breaks: ext.Option[Any] = ext.Option("lwz", *_CRITERIA, ext.Whole(1))
     max_breaks: ext.Option[int | None] = ext.Option(None, ext.Whole(1))
+    min_regime: ext.Option[int | None] = ext.Option(None, ext.Whole(3))
+    variance_rule = ext.Option("own", "own", "spc", "kurozumi")
+    max_order = ext.Option(5, ext.Whole(1))
 
     def needs(self, request: ext.Request) -> ext.Needs:
         if self.breaks is None and self.max_breaks and self.n_breaks not in _CRITERIA:
             raise SpecificationError("max_breaks applies to a criterion, and n_breaks is fixed.")
+        self._check_variance_rule(request.given)
         return super().needs(request)
+
+    def _check_variance_rule(self, given: frozenset[str]) -> None:
+        rule = self.variance_rule
+        if "max_order" in given and rule != "spc":
+            raise SpecificationError('max_order applies to variance_rule="spc". Leave it out.')
+        if rule == "own":
+            return
+        if own := sorted(given & {"bandwidth", "prewhiten"}):
+            raise SpecificationError(
+                f'variance_rule="{rule}" sets {own[0]} itself. Leave that out, or set '
+                'variance_rule="own".'
+            )
+        kernels = ("bartlett", "quadratic-spectral") if rule == "spc" else ("bartlett",)
+        if "kernel" in given and self.kernel not in kernels:
+            raise SpecificationError(
+                f'variance_rule="{rule}" takes kernel={" or ".join(map(repr, kernels))}.'
+            )
+
+    def _min_regime(self) -> int:
+        return self.min_regime or super()._min_regime()
+
+    def _long_run_variance(self, residuals: Array) -> Array:
+        if self.variance_rule == "spc":
+            return spc_variance(residuals, self.kernel, self.max_order)
+        if self.variance_rule == "kurozumi":
+            return kurozumi_variance(residuals)
+        return super()._long_run_variance(residuals)
+
+    def _describe_variance(self) -> list[str]:
+        if self.variance_rule == "spc":
+            order = f"AR of order at most {self.max_order}"
+            return [f"prewhitened by an {order}, with the boundary rule", f"{self.kernel} kernel"]
+        if self.variance_rule == "kurozumi":
+            return ["bartlett kernel, Kurozumi's bandwidth"]
+        return super()._describe_variance()
 
     def prepare(self, sample: ext.Sample) -> None:
         super().prepare(sample)
+        short = sample.pattern.rows(self.max_order - 1) < self.max_order + 3
+        if self.variance_rule == "spc" and short.any():
+            raise SpecificationError(
+                f"max_order={self.max_order} is more than the units "
+                f"{listing(self.panel.entities[short])} have the periods for. Lower it."
+            )
         room = int((sample.pattern.counts // self._shortest).max()) - 1
         if self.max_breaks and self.max_breaks > room:
             raise SpecificationError(

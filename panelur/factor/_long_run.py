@@ -9,7 +9,7 @@ from panelur.components.long_run import NeweyWestModel
 from panelur.errors import SpecificationError
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.pattern import Pattern
-from panelur.kernels.prewhitened import andrews_bandwidth, whiten
+from panelur.kernels.prewhitened import andrews_bandwidth, pooled_bandwidth, whiten
 from panelur.kernels.variance import variance_parts
 
 
@@ -31,10 +31,12 @@ class LongRunOptions(NeweyWestModel):
         """
         filled = zero_filled(e)
         variance = dot(filled, filled) / Pattern.of(e).counts
-        white, colour = whiten(e) if self.prewhiten else (e, 1.0)
+        white, colour = self._whiten(e) if self.prewhiten else (e, 1.0)
         bandwidth = self._bandwidth(lambda: andrews_bandwidth(white, self.kernel), white)
         if self.bandwidth == "newey-west":
             bandwidth = np.maximum(bandwidth, 0)
+        elif self.bandwidth == "pooled":
+            bandwidth = pooled_bandwidth(white, self.kernel)
         truncate = self.bandwidth == 0
         own, one_sided = variance_parts(white, self.kernel, bandwidth, truncate=truncate)
         if not last:
@@ -43,5 +45,11 @@ class LongRunOptions(NeweyWestModel):
         long_run = (own + 2 * one_sided) * colour
         return variance, np.where(long_run > 0, long_run, np.nan)
 
+    def _whiten(self, e: Array) -> tuple[Array, Array]:
+        return whiten(e)
+
     def _describe_variances(self) -> str:
-        return describe_variance(self.kernel, self.bandwidth, "Andrews' bandwidth", self.prewhiten)
+        pooled = self.bandwidth == "pooled"
+        rule = "Andrews' bandwidth" + " for the whole panel" * pooled
+        width = "auto" if pooled else self.bandwidth
+        return describe_variance(self.kernel, width, rule, self.prewhiten)

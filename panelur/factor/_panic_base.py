@@ -72,6 +72,7 @@ class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
     text = ext.Text(assumption="")
 
     df_correction = ext.Option(True)
+    end_points = ext.Option(True)
 
     def _without_origin(self, parts: Decomposition) -> Array:
         """(R, T - 1, N) the idiosyncratic parts without their first value, which is zero."""
@@ -97,9 +98,10 @@ class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
             units={"statistic": t, "asymptotic_pvalue": special.ndtr(probits), "lags": fit.lags},
         )
 
-    def _pooled_tests(self, e: Array, end_points: bool = True) -> ext.Computed:
-        """Pa, Pb and PMSB. Each unit's sums are scaled by its own number of differences."""
-        steps, periods = np.diff(e, axis=1), self._sample.pattern.counts - 1
+    def _pooled_tests(self, e: Array, lost: int = 1) -> ext.Computed:
+        """Pa, Pb and PMSB. Each unit's sums are scaled by its own periods, less ``lost``."""
+        steps, periods = np.diff(e, axis=1), self._sample.pattern.counts - lost
+        end_points = self.end_points
         lagged = zero_filled(e[:, :-1] if self._sample.pattern.balanced else e[:, :-1] + 0 * steps)
         squares, products = dot(lagged, lagged), dot(lagged, zero_filled(steps))
         slope = products.sum(axis=1) / squares.sum(axis=1)

@@ -9,6 +9,7 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.augmented import AugmentedModel
 from panelur.errors import SpecificationError
+from panelur.factor._row_averages import row_averaged_t
 from panelur.factor._tables.cadf import MAX_LAGS, MIN_DF, cips_law
 from panelur.factor._tables.pesaran import published_moments
 from panelur.inference.combine import combine_probits
@@ -41,6 +42,10 @@ class CIPS(AugmentedModel):
         The textbook law. "lags" allows for the lag orders. "no-lags" ignores them, as Pesaran's
         printed table does. "stata" is the normal approximation of ``pescadf``, and also reports
         its Z[t-bar] as the variant "Z"; it rejects too often, and more so as N grows.
+    averages : {"series", "regressors"}
+        In an unbalanced panel, average the series and then take its lags and differences; or, as
+        plm does, average each regressor over the units in that period's regressions. The latter
+        depends on the units' intercepts, and takes no covariates.
     variant : {"CIPS", "Z", "CP", "CZ"}
         "CP" and "CZ" combine the units' p-values, as :class:`Fisher` does, and have no textbook
         law.
@@ -93,8 +98,13 @@ class CIPS(AugmentedModel):
 
     truncated = ext.Option(False)
     table = ext.Option("lags", "lags", "no-lags", "stata")
+    averages = ext.Option("series", "series", "regressors")
 
     def needs(self, request: ext.Request) -> ext.Needs:
+        if self.averages == "regressors" and self.covariates is not None:
+            if "averages" in request.given:
+                raise SpecificationError('averages="regressors" takes no covariates. Leave it out.')
+            self.averages = "series"
         if self.truncated and self.covariates is not None:
             raise SpecificationError(
                 "No truncation bounds are published for covariates. Set truncated=False."
@@ -121,7 +131,10 @@ class CIPS(AugmentedModel):
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         data, lags = self._regressions(batch.y, batch.x)
-        tvalues = data.fit(lags).tvalue()
+        if self.averages == "regressors" and not batch.sample.pattern.balanced:
+            tvalues = row_averaged_t(batch.y, lags, self.trend)
+        else:
+            tvalues = data.fit(lags).tvalue()
         mean = np.clip(tvalues, *self._bounds).mean(axis=1)
         values = {"CIPS": mean}
         if self.table == "stata":

@@ -3,6 +3,7 @@
 import numpy as np
 
 from panelur import extend as ext
+from panelur._typing import Array
 from panelur.components.factor_model import ComponentModel
 from panelur.factor._long_run import LongRunOptions
 from panelur.kernels.arrays import dot
@@ -24,17 +25,26 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
         The panel. It must be balanced, since each period's whole cross-section is projected.
     factors, max_factors, standardize, kernel, bandwidth, prewhiten
         As in :class:`PANIC`.
+    detrending : {"regression", "levels"}
+        "levels" is the authors' way. With a constant it leaves the levels as they are, so that the
+        statistic depends on the intercepts, and large ones take all its power. With a trend it
+        detrends the levels once, and then takes their lag.
+    divisor : {"rows", "differences"}
+        What the prewhitened autocovariances are divided by, and Andrews' rule counts: the rows
+        that prewhitening leaves, or as the authors do, all the differences.
     **options
         The shared options of :class:`PanelModel`, except time effects and those for lags.
-        ``variant`` is "tb" or "ta".
+        ``variant`` is "tb" or "ta". ``convention="carrion"`` gives the numbers of the authors'
+        program, as ported to Carrion-i-Silvestre's GAUSS library.
 
     Notes
     -----
-    Y and its lag :math:`Y_1` are T x N. With a constant each unit's first value is subtracted, so
-    that large intercepts cost no power; with a trend both are detrended by OLS. Q projects out the
-    principal-component loadings of the pooled OLS residuals, and the defactored residuals give the
-    mean variance :math:`\sigma^2`, long-run variance :math:`\omega^2` and squared long-run variance
-    :math:`\phi^4`. With :math:`D = \mathrm{tr}(Y_1 Q Y_1')`,
+    Y and its lag :math:`Y_1` are T x N. By default, and unlike in the paper, a constant is
+    removed by subtracting each unit's first value, so that large intercepts cost no power; with a
+    trend both are detrended by OLS. Q projects out the principal-component loadings of the pooled
+    OLS residuals, and the defactored residuals give the mean variance :math:`\sigma^2`, long-run
+    variance :math:`\omega^2` and squared long-run variance :math:`\phi^4`. With
+    :math:`D = \mathrm{tr}(Y_1 Q Y_1')`,
 
     .. math::
 
@@ -68,12 +78,29 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
         "ta": ext.Statistic("that root, standardised", "left", ext.Normal()),
     }
 
-    def compute(self, batch: ext.Batch) -> ext.Computed:
-        y, d = batch.y, self._differences(batch.y)
-        z = anchor(y, self.trend) / self._scale(d)
+    detrending = ext.Option("regression", "regression", "levels")
+    divisor = ext.Option("rows", "rows", "differences")
+
+    def _whiten(self, e: Array) -> tuple[Array, Array]:
+        white, colour = super()._whiten(e)
+        if self.divisor == "differences":
+            white = np.pad(white, ((0, 0), (1, 0), (0, 0)))
+        return white, colour
+
+    def _without_terms(self, y: Array, scale: Array | float) -> tuple[Array, Array]:
+        """The lagged levels and the differences, each (R, T - 1, N)."""
+        if self.detrending == "levels":
+            z = (detrend(y, "ct") if self.trend == "ct" else y) / scale
+            return z[:, :-1], np.diff(z, axis=1)
+        z = anchor(y, self.trend) / scale
         lagged, steps = z[:, :-1], np.diff(z, axis=1)
         if self.trend == "ct":
-            lagged, steps = detrend(lagged, "ct"), detrend(steps, "ct")
+            return detrend(lagged, "ct"), detrend(steps, "ct")
+        return lagged, steps
+
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        y, d = batch.y, self._differences(batch.y)
+        lagged, steps = self._without_terms(y, self._scale(d))
         slope = dot(lagged, steps).sum(axis=1) / dot(lagged, lagged).sum(axis=1)
         residuals = steps - slope[:, None, None] * lagged
         loadings, ones = estimate_factors(residuals, self._count(d))[1], np.ones_like(y[:, 0])
@@ -102,5 +129,10 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
             report.notes.append(
                 "With a trend this test has very little power, so failing to reject says little. "
                 "Prefer PANIC or CIPS."
+            )
+        elif self.trend == "c" and self.detrending == "levels":
+            report.notes.append(
+                "The levels keep their intercepts, so the statistic changes with the series' "
+                "origin, and has little power if they lie far from zero."
             )
         report.details["Pooled root"] = f"{observed.extras['root']:.4f} (bias-corrected)"

@@ -111,8 +111,6 @@ class PANIC(PANICAnalysis, ComponentModel):
     evidence = "peer"
     statistics = STATISTICS
 
-    end_points = ext.Option(True)
-
     def defactor(self, y: Array) -> Array:
         """The idiosyncratic parts of a panel (T, N) or a batch, with the factors estimated anew.
 
@@ -132,7 +130,7 @@ class PANIC(PANICAnalysis, ComponentModel):
         e = self._without_origin(parts)
         if self.standardize is True:
             e = e / self._scale(self._differences(batch.y))
-        values = self._unit_tests(e) | self._pooled_tests(e, self.end_points)
+        values = self._unit_tests(e) | self._pooled_tests(e)
         if self.trend == "c":
             values.statistics["Ze+"] = values.statistics["Ze"] - _bias(parts.counts, e)
         return values

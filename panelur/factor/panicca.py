@@ -28,11 +28,16 @@ class PANICCA(PANICAnalysis):
     covariates : panel, list, dict or DataFrame, optional
         Further variables whose averages join that of the data; in a formula, its other terms.
         Resamples keep them as observed.
-    kernel, bandwidth, prewhiten, df_correction
-        As in :class:`PANIC`.
+    kernel, bandwidth, prewhiten, df_correction, end_points
+        As in :class:`PANIC`. ``bandwidth="pooled"`` is Andrews' rule for all the units together.
+    divisor : {"differences", "rows"}
+        The T of Pa, Pb and PMSB: the number of differences, or the rows of the pooled regression,
+        which are one fewer.
     **options
         The shared options of :class:`PanelModel`, except time effects. ``variant`` is "Pb", "Pa",
         "PMSB", "Pe" or "Ze". The lags enter the last two and the tests on the factors.
+        ``convention="xturcoint"`` gives the numbers of that Stata command's option ``paper``. It
+        does not prewhiten, which at a small T can reverse the result.
 
     Notes
     -----
@@ -59,6 +64,8 @@ class PANICCA(PANICAnalysis):
     statistics = {name: STATISTICS[name] for name in ("Pb", "Pa", "PMSB", "Pe", "Ze")}
 
     covariates: ext.Option[Any] = ext.Option(None)
+    bandwidth: ext.Option[Any] = ext.Option("auto", "auto", "newey-west", "pooled", ext.Number(0))
+    divisor = ext.Option("differences", "differences", "rows")
 
     def _factor_names(self) -> list[str]:
         return [self.panel.name, *self._sample.covariates]
@@ -112,7 +119,7 @@ class PANICCA(PANICAnalysis):
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         e = self._without_origin(self._decompose(batch.y, batch.x))
-        return self._unit_tests(e) | self._pooled_tests(e)
+        return self._unit_tests(e) | self._pooled_tests(e, 2 if self.divisor == "rows" else 1)
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         described = super().describe(observed)

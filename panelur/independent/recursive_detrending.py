@@ -30,6 +30,9 @@ class RecursiveDetrending(ext.PanelModel):
         The panel. Unbalanced panels and gaps are allowed.
     degree : int, optional
         The degree of the polynomial trend, up to 6, in place of ``trend``.
+    heteroskedastic : bool
+        Scale each unit by its own variance (the default). False pools the variance, which is the
+        t-REC of Stata's ``xtrec``; the most volatile units then dominate.
     **options
         The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
 
@@ -37,7 +40,7 @@ class RecursiveDetrending(ext.PanelModel):
     -----
     Let :math:`r_{it}` be :math:`\Delta y_{it}` less its fit from a regression of the differences up
     to t on the differenced trend terms, :math:`R_{it}` its cumulated sum, and :math:`s_i^2` its
-    mean square. Then
+    mean square, or that of all the units. Then
 
     .. math:: t = \frac{\sum_i \sum_t R_{i,t-1} r_{it} / s_i^2}
                        {\sqrt{\sum_i \sum_t R_{i,t-1}^2 / s_i^2}},
@@ -63,6 +66,7 @@ class RecursiveDetrending(ext.PanelModel):
     statistics = {"t-REC": ext.Statistic("pooled t-ratio", "left", ext.Normal())}
 
     degree: ext.Option[int | None] = ext.Option(None, ext.Whole(0, 6))
+    heteroskedastic = ext.Option(True)
 
     def needs(self, request: ext.Request) -> ext.Needs:
         self._degree = TERMS[self.trend] - 1 if self.degree is None else self.degree
@@ -78,7 +82,7 @@ class RecursiveDetrending(ext.PanelModel):
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         walk, lags = prewhitened(batch.sample, self._flattened(batch.y))
-        walk = _recursive_residuals(walk, self._degree).standardised()
+        walk = _recursive_residuals(walk, self._degree).standardised(self.heteroskedastic)
         sxx, sxy = dot(walk.lagged, walk.lagged), dot(walk.lagged, walk.shocks)
         return ext.Computed(
             {"t-REC": sxy.sum(axis=1) / np.sqrt(sxx.sum(axis=1))},
@@ -101,6 +105,8 @@ class RecursiveDetrending(ext.PanelModel):
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
+        if not self.heteroskedastic:
+            report.details["Variance"] = "pooled"
         if self._degree > 2:
             terms = report.details["Terms"]
             report.details["Terms"] = terms.replace(

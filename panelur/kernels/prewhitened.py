@@ -25,6 +25,17 @@ def whiten(e: Array, cap: Array | float = _MAX_ROOT) -> tuple[Array, Array]:
     return e[:, 1:] - root[:, None] * e[:, :-1], (1 - root) ** -2
 
 
+def joint_width(root: Array, variance: Array, rows: Array, kernel: str, axis: int) -> Array:
+    """Andrews' width for the series along ``axis`` together, from their AR(1) fits.
+
+    Lag j has the weight k(j / width). ``variance`` is that of each fit's errors.
+    """
+    weight, bartlett = variance**2 / (1 - root) ** 4, kernel == "bartlett"
+    curvature = 4 * root**2 / ((1 - root**2) ** 2 if bartlett else (1 - root) ** 4)
+    mean = (weight * curvature).sum(axis=axis) / weight.sum(axis=axis)
+    return _CONSTANTS[kernel] * (mean * rows) ** (1 / 3 if bartlett else 1 / 5)
+
+
 def andrews_bandwidth(e: Array, kernel: str) -> Array:
     """(R, N) the AR(1) plug-in bandwidth, as ``variance_parts`` counts it.
 
@@ -35,6 +46,22 @@ def andrews_bandwidth(e: Array, kernel: str) -> Array:
         rate = (4 * root**2 / (1 - root**2) ** 2 * counts) ** (1 / 3)
     else:
         rate = (4 * root**2 / (1 - root) ** 4 * counts) ** (1 / 5)
-    width = _CONSTANTS[kernel] * rate
+    return _as_bandwidth(_CONSTANTS[kernel] * rate, kernel, counts)
+
+
+def pooled_bandwidth(e: Array, kernel: str) -> Array:
+    """(R, N) the same, but one bandwidth for all the units of a panel.
+
+    Each root comes from the regression of a series on its lead, as in tspdlib.
+    """
+    root, counts = first_order_root(e[:, ::-1]), Pattern.of(e).counts
+    errors = e[:, 1:] - root[:, None] * e[:, :-1]
+    filled = zero_filled(errors)
+    variance = dot(filled, filled) / np.maximum(Pattern.of(errors).counts, 1)
+    width = joint_width(root, variance, counts.mean(), kernel, axis=1)
+    return _as_bandwidth(width[:, None], kernel, counts)
+
+
+def _as_bandwidth(width: Array, kernel: str, counts: Array) -> Array:
     width = width - 1 if kernel == "quadratic-spectral" else np.ceil(width)
     return np.fmin(width, np.maximum(counts - 2, 0))

@@ -25,6 +25,7 @@ from panelur.robust._prewhitening import usable_rows
 BUILT_IN = {
     "mean": "mean difference of the other units",
     "component": "first principal component of the differences",
+    "level-component": "difference of the first principal component of the levels",
 }
 
 
@@ -40,8 +41,9 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
     def needs(self, request: ext.Request) -> ext.Needs:
         if isinstance(self.covariates, str) and self.covariates not in BUILT_IN:
             raise SpecificationError(
-                f'covariates must be data, "mean" or "component", not {self.covariates!r}. To use '
-                'a column, put it in a formula, as in from_formula("y ~ 1 + x", data).'
+                f'covariates must be data, "mean", "component" or "level-component", not '
+                f"{self.covariates!r}. To use a column, put it in a formula, as in "
+                'from_formula("y ~ 1 + x", data).'
             )
         count = 1 if isinstance(self.covariates, str) else len(request.covariates)
         reach = self.covariate_lags + self.covariate_leads
@@ -52,6 +54,11 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
         if sample.x is None:
             if self.covariates == "component":
                 require_overlap(sample)
+            elif self.covariates == "level-component" and not sample.pattern.balanced:
+                raise PanelDataError(
+                    'covariates="level-component" needs a balanced panel. Use "component", or set '
+                    'balance="units", "periods" or "largest".'
+                )
             return sample
         named = zip(sample.covariates, np.moveaxis(sample.x, 2, 0), strict=True)
         checked = [self._checked(name, x, sample.notes) for name, x in named]
@@ -116,6 +123,10 @@ def built_in_covariate(y: Array, kind: str, trend: str) -> Array:
         others = np.maximum(pattern.paired.sum(axis=1, keepdims=True) - 1, 1)
         # A period in which a unit is alone says nothing of it: the covariate is zero there.
         covariate = (d.sum(axis=2, keepdims=True) - d) / others
+    elif kind == "level-component":
+        levels = detrend(y, "c")
+        scaled = levels / np.sqrt(dot(levels, levels))[:, None]
+        covariate = difference(principal_components(scaled, 1)[0])
     else:
         covariate = principal_components(d / np.sqrt(dot(d, d) / pattern.rows())[:, None], 1)[0]
     return np.where(pattern.paired, covariate, np.nan)

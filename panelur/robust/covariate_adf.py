@@ -1,5 +1,7 @@
 """Costantini and Lupi's panel version of Hansen's covariate-augmented ADF test."""
 
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -19,6 +21,7 @@ from panelur.kernels.variance import (
 from panelur.robust._combination import hartung, unit_columns
 from panelur.robust._covariates import CovariateModel, regression_rows, with_covariates
 from panelur.robust._instruments import lagged_differences
+from panelur.robust._long_run_pair import pair_bandwidth, whiten_pair
 
 _DESCRIPTIONS = {
     "switching": "Hartung if the CD test rejects at 10%, else Z",
@@ -40,11 +43,12 @@ class CovariateADF(CovariateModel, NeweyWestModel):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. Unbalanced panels and gaps are allowed.
-    covariates : data, "mean" or "component"
+    covariates : data, "mean", "component" or "level-component"
         Usually given in the formula, as in ``"y ~ 1 + diff(x)"``. Otherwise a panel, a Series by
         period that all units share, or a list or dict of those. Without any, the covariate is the
         mean difference of the other units ("mean"); "component" is the first principal component
-        of the standardised differences.
+        of the standardised differences; and "level-component", as in punitroots, the difference of
+        that of the standardised levels, which depends on their trends.
     covariate_lags, covariate_leads : int
         Lags and leads of each covariate to include beside its current value.
     variant : {"switching", "Z", "Hartung"}
@@ -52,11 +56,19 @@ class CovariateADF(CovariateModel, NeweyWestModel):
         of it, or by the latter only if the CD test on the residuals rejects at 10%.
     kernel : {"parzen", "bartlett", "quadratic-spectral"}
         The kernel of the long-run correlation.
-    bandwidth : float, "auto" or "newey-west"
+    bandwidth : float, "auto", "newey-west" or "andrews"
         Lag j has weight k(j / (bandwidth + 1)). "auto" is floor(8 (T / 100)^(1/4)).
+    prewhiten : bool
+        Apply the kernel to the errors of a VAR(1).
+    detrend_covariates : bool
+        With a trend, remove it from the covariates too. False only demeans their effect.
+    complete_periods : bool
+        Drop a period that lacks a covariate before the lags are taken, and not only its own row.
+    finite_sample : bool
+        Allow for each unit's degrees of freedom in its p-value. False takes the limit.
     **options
         The shared options of :class:`PanelModel`, except time effects. A lag rule is applied to
-        the regression without covariates.
+        the regression without covariates. ``convention="punitroots"`` follows ``pCADFtest``.
 
     Notes
     -----
@@ -88,27 +100,41 @@ class CovariateADF(CovariateModel, NeweyWestModel):
     """
 
     text = ext.Text(title="Costantini-Lupi covariate ADF")
-    evidence = "formula"
+    evidence = "peer"
     dependence = "any"
     statistics = {
         name: ext.Statistic(words, "left", ext.Normal()) for name, words in _DESCRIPTIONS.items()
     }
 
     kernel = ext.Option("parzen", *KERNELS)
+    bandwidth: ext.Option[Any] = ext.Option("auto", "auto", "newey-west", "andrews", ext.Number(0))
+    prewhiten = ext.Option(False)
+    detrend_covariates = ext.Option(True)
+    complete_periods = ext.Option(False)
+    finite_sample = ext.Option(True)
+
+    def _covariate_terms(self) -> str:
+        return self.trend if self.detrend_covariates else "c"
+
+    def _rows(self, y: Array, lags: Array, columns: list[Array]) -> Array:
+        if self.complete_periods:
+            current = columns[self.covariate_leads :: len(self._offsets())]
+            y = np.where(np.isnan([each[0] for each in current]).any(axis=0), np.nan, y)
+        return regression_rows(y, lags, columns)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         y = batch.y
         lags, columns = self.select_lags(y), self._columns(y, batch.x)
-        usable = regression_rows(y, lags, columns)
+        usable = self._rows(y, lags, columns)
         fit, residuals, effect = _regress(y, lags, columns, usable, self.trend)
-        t, rho2 = (
-            fit.tvalue(),
-            self._squared_correlation(residuals, residuals + effect, batch.sample),
-        )
-        law = table(f"hansen_{self.trend}")
-        probits = law.probit(t, np.maximum(fit.df, 1), np.sqrt(np.nan_to_num(rho2)))
+        if not self.detrend_covariates:
+            effect = effect - usable * (effect.sum(axis=1) / usable.sum(axis=1))[:, None]
+        t = fit.tvalue()
+        rho2 = self._squared_correlation([residuals, residuals + effect], usable, batch.sample)
+        df = np.maximum(fit.df, 1) if self.finite_sample else np.inf
+        probits = table(f"hansen_{self.trend}").probit(t, df, np.sqrt(np.nan_to_num(rho2)))
         # The CD test needs one missing pattern, so it takes the rows of the highest order in play.
-        shared = regression_rows(y[:1], batch.sample.lags.orders[None], columns)
+        shared = self._rows(y[:1], batch.sample.lags.orders[None], columns)
         cd = cd_statistic(np.where(shared, residuals, np.nan))
         z, corrected = probits.sum(axis=1) / np.sqrt(y.shape[2]), hartung(probits)[0]
         switching = np.where(np.abs(cd) > _CD_BOUND, corrected, z)
@@ -118,11 +144,16 @@ class CovariateADF(CovariateModel, NeweyWestModel):
             {"cd": cd},
         )
 
-    def _squared_correlation(self, e: Array, v: Array, sample: ext.Sample) -> Array:
+    def _squared_correlation(self, pair: list[Array], usable: Array, sample: ext.Sample) -> Array:
         """(R, N) the squared long-run correlation of two batches."""
         pattern = sample.pattern
-        series = np.where(pattern.paired, v, np.nan) if self.bandwidth == "newey-west" else None
-        bandwidth = self._bandwidth(lambda: schwert_bandwidth(pattern.counts, 8), series)
+        white, (e, v), rows = whiten_pair(pair, usable) if self.prewhiten else (pair, pair, usable)
+        if self.bandwidth == "andrews":
+            bandwidth = pair_bandwidth(white, rows, self.kernel)
+        else:
+            rule = self.bandwidth == "newey-west"
+            series = np.where(pattern.paired, white[1], np.nan) if rule else None
+            bandwidth = self._bandwidth(lambda: schwert_bandwidth(pattern.counts, 8), series)
         ee, vv, gap = (long_run_variance(a, self.kernel, bandwidth) for a in (e, v, v - e))
         return np.minimum(((ee + vv - gap) / 2) ** 2 / (ee * vv), 1)
 

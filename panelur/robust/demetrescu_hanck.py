@@ -10,8 +10,9 @@ from panelur.errors import PanelDataError
 from panelur.kernels.arrays import dot
 from panelur.kernels.orthogonal import orthogonal_iv, sign
 from panelur.robust._combination import hartung
-from panelur.robust._prewhitening import recursive_pair, usable_rows, white_t
+from panelur.robust._prewhitening import white_t
 from panelur.robust._shape import require_invertible, safely_invertible
+from panelur.robust._windows import PrewhitenedModel
 
 _DESCRIPTIONS = {
     "orthogonal": "mean of the orthogonalised sign t-ratios",
@@ -20,7 +21,7 @@ _DESCRIPTIONS = {
 }
 
 
-class DemetrescuHanck(ext.PanelModel, exempt={"unit order": "the Cholesky factor depends on it"}):
+class DemetrescuHanck(PrewhitenedModel, exempt={"unit order": "the Cholesky factor depends on it"}):
     r"""Demetrescu and Hanck's tests, with the sign of the lagged level as the instrument.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. The sign
@@ -41,8 +42,14 @@ class DemetrescuHanck(ext.PanelModel, exempt={"unit order": "the Cholesky factor
         Shrink the residuals' correlation matrix toward the identity before orthogonalising, which
         makes the textbook p-value conservative. Without it the test needs T > N. "auto" shrinks
         when there are fewer than 2 N usable periods, or the matrix is singular.
+    demeaning : {"recursive", "first"}
+        With ``trend="c"``, what is taken from the lagged level before its sign: its mean so far, or
+        its first value, as ``xtpurt`` does. Both give a valid instrument, and they can disagree.
+    common_start : bool
+        Start every unit one period after the one with the most lags could, as Stata's ``xtpurt``
+        does. It needs a balanced panel. By default each unit has all the rows that its lags leave.
     **options
-        The shared options of :class:`PanelModel`.
+        The shared options of :class:`PanelModel`. ``convention="xtpurt"`` gives ``test(dh)``.
 
     Notes
     -----
@@ -82,8 +89,10 @@ class DemetrescuHanck(ext.PanelModel, exempt={"unit order": "the Cholesky factor
     }
 
     shrinkage: ext.Option[Any] = ext.Option("auto", "auto", True, False)
+    demeaning = ext.Option("recursive", "recursive", "first")
 
     def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
         if not sample.pattern.balanced:
             self._do_without_orthogonalising(sample)
         elif self.shrinkage is False:
@@ -105,8 +114,7 @@ class DemetrescuHanck(ext.PanelModel, exempt={"unit order": "the Cholesky factor
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         y, lags = batch.y, self.select_lags(batch.y)
-        levels, shocks = recursive_pair(y, lags, self.trend)
-        usable = usable_rows(y, lags)
+        levels, shocks, usable = self._pair(y, lags, self.demeaning == "recursive")
         variance = dot(shocks, shocks) / usable.sum(axis=1)
         signs = sign(levels / np.sqrt(variance)[:, None])
         t = dot(signs, shocks) / np.sqrt(variance * dot(signs, signs))

@@ -1,11 +1,11 @@
 """Herwartz and Siedenburg's pooled test with a White variance."""
 
 from panelur import extend as ext
-from panelur.kernels.breitung import breitung_transform
-from panelur.robust._prewhitening import recursive_pair, white_t
+from panelur.robust._prewhitening import white_t
+from panelur.robust._windows import PrewhitenedModel
 
 
-class HerwartzSiedenburg(ext.PanelModel):
+class HerwartzSiedenburg(PrewhitenedModel):
     r"""Herwartz and Siedenburg's pooled t-ratio, with a variance clustered by period.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with a
@@ -17,8 +17,11 @@ class HerwartzSiedenburg(ext.PanelModel):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. Unbalanced panels and gaps are allowed.
+    common_start : bool
+        Start every unit one period after the one with the most lags could, as Stata's ``xtpurt``
+        does. It needs a balanced panel. By default each unit has all the rows that its lags leave.
     **options
-        The shared options of :class:`PanelModel`.
+        The shared options of :class:`PanelModel`. ``convention="xtpurt"`` gives ``test(hs)``.
 
     Notes
     -----
@@ -54,5 +57,5 @@ class HerwartzSiedenburg(ext.PanelModel):
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         y, lags = batch.y, self.select_lags(batch.y)
-        transform = recursive_pair if self.trend == "ct" else breitung_transform
-        return ext.Computed({"t": white_t(*transform(y, lags, self.trend))}, {"lags": lags})
+        levels, shocks, _ = self._pair(y, lags, recursive=False)
+        return ext.Computed({"t": white_t(levels, shocks)}, {"lags": lags})

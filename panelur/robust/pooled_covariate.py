@@ -26,7 +26,7 @@ class PooledCovariate(CovariateModel):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. Unbalanced panels and gaps are allowed.
-    covariates : data, "mean" or "component"
+    covariates : data, "mean", "component" or "level-component"
         Stationary covariates, as in :class:`CovariateADF`; usually given in the formula.
     covariate_lags, covariate_leads : int
         Lags and leads of each covariate to include beside its current value.

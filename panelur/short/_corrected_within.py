@@ -74,6 +74,8 @@ class CorrectedWithin(PooledSlope):
     missing pattern. One B for all units would be wrong if volatile units had more gaps.
     """
 
+    bias = ext.Option("unit", "unit", "pooled")
+
     def _cuts(self) -> Array:
         """(K, m) positions of the first periods of new regimes."""
         return np.empty((1, 0), np.int64)
@@ -89,7 +91,7 @@ class CorrectedWithin(PooledSlope):
         self._spans = np.stack(np.divmod(keys, rows + 1))
         self._regimes = regimes.reshape(len(cuts), -1).T
         self._designs = Designs(sample.pattern.paired[1:])
-        moments = self._designs.map(self._moments, rows * len(keys))
+        moments = self._moments(self._designs.map(self._traces, rows * len(keys)))
         usable = moments[2].any(axis=1)
         if not usable.any():
             raise PanelDataError(
@@ -100,16 +102,22 @@ class CorrectedWithin(PooledSlope):
         self._bias = moments[0, usable]
         self._mean_square, self._variance = moments[1:, usable] @ self._designs.sizes
 
-    def _moments(self, used: Array) -> Array:
-        """(3, K, P): B, E x'Qx and the score's variance, for Gaussian errors of variance 1."""
+    def _traces(self, used: Array) -> Array:
+        """(5, K, P) those of ``within_traces``, for each cut and missing pattern."""
         t = np.arange(len(used))[:, None]
         inside = (t >= self._spans[0]) & (t < self._spans[1])
         rows = (inside[:, :, None] & used[:, None]).reshape(len(used), -1)
         traces = within_traces(rows, unit_bases(polynomial(len(used), self.trend), rows))
         traces *= rows.sum(axis=0) > TERMS[self.trend]
         # Regimes share no shock, so their traces add up.
-        s, g, ss, sg, gg = traces.reshape(5, -1, used.shape[1])[:, self._regimes].sum(axis=1)
-        bias = s / np.where(g > 0, g, np.inf)
+        return traces.reshape(5, -1, used.shape[1])[:, self._regimes].sum(axis=1)
+
+    def _moments(self, traces: Array) -> Array:
+        """(3, K, P): B, E x'Qx and the score's variance, for Gaussian errors of variance 1."""
+        s, g, ss, sg, gg = traces
+        pooled = self.bias == "pooled"
+        cross, square = traces[:2] @ self._designs.sizes[:, None] if pooled else (s, g)
+        bias = np.broadcast_to(cross / np.where(square > 0, square, np.inf), g.shape)
         return np.stack([bias, g, 2 * (ss - 2 * bias * sg + bias**2 * gg)])
 
     def _width(self, size: int) -> int:
@@ -128,6 +136,13 @@ class CorrectedWithin(PooledSlope):
 
     def _textbook_form(self, sums: Values) -> Array:
         return sums["score"] * self._mean_square / (sums["square"] * np.sqrt(self._variance))
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
+        if self.bias == "pooled" and not self._sample.pattern.balanced:
+            report.details["Bias"] = "pooled; assumes that gaps are unrelated to the variances"
 
 
 def describe_variance(heteroskedastic: bool, otherwise: str) -> str:

@@ -24,7 +24,7 @@ class HarrisTzavalis(CorrectedWithin):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. Unbalanced panels and gaps are allowed: an equation that touches a gap is left
-        out, and each unit's bias is computed for its own pattern.
+        out.
     heteroskedastic : bool
         Estimate the variance from the units' scores (the default), which allows unequal variances
         and non-normal errors. False gives the paper's constants, which allow neither.
@@ -33,8 +33,12 @@ class HarrisTzavalis(CorrectedWithin):
         Stata's ``altt``). False uses the number of periods, as Stata does by default. That shifts
         the statistic to the left by a multiple of :math:`\sqrt{N}`: use it only to reproduce a
         figure. ``convention="stata"`` sets this and ``heteroskedastic`` to False.
+    bias : {"unit", "pooled"}
+        With missing values, correct each unit by the bias of its own pattern, or all by one bias,
+        as Karavias, Tzavalis and Zhang (2022) do. That is wrong if volatile units have more gaps.
     **options
-        The shared options of :class:`PanelModel`, except those for lags.
+        The shared options of :class:`PanelModel`, except those for lags. With missing values,
+        ``convention="xtmunitroot"`` gives the number of that Stata command.
 
     Notes
     -----

@@ -31,8 +31,13 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
     heteroskedastic : bool
         Estimate the variance from the units' scores (the default), which allows unequal variances
         and non-normal errors. False computes it for equal variances and normal errors.
+    bias : {"unit", "pooled"}
+        With missing values, correct each unit by the bias of its own pattern, or all by one bias,
+        as Karavias, Tzavalis and Zhang (2022) do. That is wrong if volatile units have more gaps.
     **options
         The shared options of :class:`PanelModel`, except those for lags.
+        ``convention="xtbunitroot"`` gives the authors' Stata command with its option ``normal``.
+        With heavy tails that figure can be ten times the default one, and is then not valid.
 
     Notes
     -----
@@ -66,7 +71,7 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
         alternative="The units are stationary, with breaks",
         assumption=WHITE_NOISE.format("GeneralizedFixedT") + " The null allows no jump in level.",
     )
-    evidence = "reconstruction"
+    evidence = "formula"
     trends = ("c", "ct")
     statistics = {"Z": replace(CorrectedWithin.statistics["Z"], law=None)}
 

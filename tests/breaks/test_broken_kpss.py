@@ -197,3 +197,64 @@ def test_the_null_carries_real_breaks_and_few_of_those_fitted_to_random_walks():
     walks = shifted(30, 80, size=0.0)
     fitted = pur.CarrionBarrioLopez(walks).fit("asymptotic").units["n_breaks"].sum()
     assert carried(walks).sum() < fitted / 2
+
+
+def programs_variance(e, rule, kernel):
+    """Carrion-i-Silvestre's long-run variances, with autoregressions of order at most 3."""
+    n, colour = len(e), 1.0
+    if rule == "spc":
+        lagged = [np.column_stack([e[p - j : -j] for j in range(1, p + 1)]) for p in (1, 2, 3)]
+        fits = [ols(e[p:], x) for p, x in enumerate(lagged, 1)]
+        bic = [np.log(r @ r) + len(b) * np.log(n - 3) / (n - 3) for b, _, r in fits]
+        coefficients, _, e = fits[np.argmin(bic)]
+        colour = min((1 - coefficients.sum()) ** -2, n)
+    root = e[1:] @ e[:-1] / (e[:-1] @ e[:-1])
+    root = root if rule == "spc" else min(abs(root), 0.7)
+    g = 4 * root**2 * n / (1 - root**2) ** 2
+    if kernel == "bartlett":
+        width = int(1.1447 * g ** (1 / 3))
+        weights = 1 - np.arange(1, width + 1) / (width + 1)
+    else:
+        z = np.linspace(0, 1.2 * np.pi, int(1.3221 * g**0.2) + 1)[1:]
+        weights = 3 / z**2 * (np.sin(z) / z - np.cos(z))
+    return colour * (e @ e + 2 * sum(w * e[j:] @ e[:-j] for j, w in enumerate(weights, 1))) / n
+
+
+@pytest.mark.parametrize(
+    ("rule", "kernel"),
+    [("spc", "bartlett"), ("spc", "quadratic-spectral"), ("kurozumi", "bartlett")],
+)
+def test_the_variances_of_the_authors_program(rule, kernel):
+    y = shifted(12, 80, root=(0.0, 0.99), ma=(-0.5, 0.9))
+    y.iloc[:5, 0] = np.nan
+    options = {"variance_rule": rule, "kernel": kernel, "max_order": 3 if rule == "spc" else None}
+    model = pur.CarrionBarrioLopez(y, breaks=17, convention="carrion", **options)
+    expected = []
+    for series in y.to_numpy().T:
+        e, sums, _ = kpss_parts(series, [17], "c", "level", 0)
+        expected.append(sums / programs_variance(e, rule, kernel))
+    assert_allclose(model.fit("asymptotic").units["statistic"], expected)
+
+
+def test_min_regime_admits_a_regime_of_three_with_a_trend():
+    y = shifted(4, 22, root=0.0, size=30, date=3)
+    options = {"trend": "ct", "n_breaks": 1}
+    found = [
+        pur.CarrionBarrioLopez(y, min_regime=least, **options).fit("asymptotic").breaks["break_1"]
+        for least in (3, None)
+    ]
+    assert (found[0] == 3).all() and (found[1] > 3).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"convention": "carrion", "bandwidth": 2}, "sets bandwidth itself"),
+        ({"variance_rule": "kurozumi", "kernel": "parzen"}, "takes kernel='bartlett'"),
+        ({"max_order": 2}, "applies to variance_rule"),
+        ({"variance_rule": "spc", "max_order": 19}, "more than the units"),
+    ],
+)
+def test_options_that_a_variance_rule_refuses(options, message):
+    with pytest.raises(pur.SpecificationError, match=message):
+        pur.CarrionBarrioLopez(shifted(), **options)

@@ -289,3 +289,11 @@ def test_boundary_crossing():
                 reference = level
     expected = (2 * sum(inward) - len(inward)) / np.sqrt(len(inward))
     assert_allclose(computed(pur.BoundaryCrossing, lags=0)["Z"], expected)
+
+
+def test_recursive_detrending_with_a_pooled_variance():
+    y = pur.simulate_panel(6, 30, scale=(1, 9), rng=1).to_numpy()
+    d, lagged = np.diff(y, axis=0), y[:-1] - y[0]
+    expected = (lagged * d).sum() / np.sqrt((d**2).mean() * (lagged**2).sum())
+    model = pur.RecursiveDetrending(y, lags=0, heteroskedastic=False)
+    assert model.fit("asymptotic").statistic == pytest.approx(expected)

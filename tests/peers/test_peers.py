@@ -99,10 +99,7 @@ def test_plm_hadri(case):
 
 
 @cases("plm", "cips")
-def test_plm_cips(case, request):
-    if case["panel"] not in record.BALANCED:
-        reason = "plm averages each regressor over the units in that period's regressions"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+def test_plm_cips(case):
     given = case["options"]
     results = run(pur.CIPS, case, given["type"], lags=given["lags"], truncated=given["truncated"])
     assert_allclose(results.statistic, case["statistic"], rtol=1e-6)
