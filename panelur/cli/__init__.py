@@ -23,7 +23,8 @@ Parquet file. With no other option, every variable gets a verdict in plain words
 _EXAMPLES = """\
 examples:
   panelur gdp.csv --log -o report.html
-  panelur gdp.csv --table --trend ct -o table2.tex
+  panelur gdp.csv --test dependence -o table1.docx
+  panelur gdp.csv --table --trend c ct -o table2.tex
   panelur gdp.csv --entity country --time year --variable gdp --test CIPS"""
 # Python arguments whose flag has the same name, and those whose flag has another.
 _FLAGS = {
@@ -32,6 +33,8 @@ _FLAGS = {
     },
     **{name: f"--{name}" for name in ("log", "trend", "lags", "method", "reps", "dayfirst")},
     **{name: f"--{name}" for name in ("keep", "drop", "start", "end", "frequency")},
+    **{name: f"--{name}" for name in ("by", "units", "differences", "pvalues")},
+    **{name: f"--{name}" for name in ("caption", "label", "digits")},
     "drop_aggregates": "--drop-aggregates",
     "na_values": "--na-values",
     "time_effects": "--time-effects",
@@ -76,9 +79,10 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--drop-aggregates", action="store_true", help="leave out such as World and Euro area")
 
     add = parser.add_argument_group("tests").add_argument
-    add("--test", **many, metavar="NAME", help="one test's summary, or a table of several")
-    add("--table", action="store_true", help="a table of variables by tests")
-    add("--trend", choices=("n", "c", "ct", "ctt"), help="c: intercepts; ct: also linear trends")
+    tests = "one test's summary, or a table of several; or the table of dependence"
+    add("--test", **many, metavar="NAME", help=tests)
+    terms = "n, c (intercepts), ct (also trends) or ctt; in a table several, or VARIABLE=ct"
+    add("--trend", nargs="+", metavar="TERMS", help=terms)
     add("--time-effects", **switch, help="remove an effect common to all units in each period")
     add("--lags", type=_value, help="a number, or pooled, aic, bic, hqic, maic, mbic or t-stat")
     add("--method", help="p-values: auto, asymptotic, simulation, bootstrap or subsampling")
@@ -87,8 +91,18 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--seed", type=int, metavar="N", help="the random seed (default: a fixed one)")
     add("--jobs", type=int, metavar="N", help="parallel workers; -1 for every core")
 
+    add = parser.add_argument_group("tables (each of these asks for one)").add_argument
+    add("--table", action="store_true", help="a table of variables by tests")
+    add("--by", metavar="COLUMN", help="also test the groups of units that this column names")
+    add("--units", action="store_true", default=None, help="each unit's statistic and lags")
+    add("--differences", type=int, choices=(0, 1, 2), help="how many to test (default: 1)")
+    add("--pvalues", choices=("yes", "no", "both"), help="both adds the textbook ones")
+    add("--caption", metavar="TEXT", help="the table's title")
+    add("--label", metavar="NAME", help="its label in LaTeX")
+    add("--digits", type=int, metavar="N", help="the decimals to print (default: 3)")
+
     add = parser.add_argument_group("output").add_argument
-    formats = "also write a .txt, .html, .json, .tex, .md, .csv or .xlsx file"
+    formats = "also write a .txt, .html, .json, .tex, .docx, .md, .csv or .xlsx file"
     add("-o", "--output", action="append", metavar="PATH", help=formats)
 
     add = parser.add_argument_group("reading, where the file leaves a doubt").add_argument
@@ -137,7 +151,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def in_flags(message: str) -> str:
     """Rewrite a message's Python arguments, such as ``trend="ct"``, as the command's flags."""
-    message = re.sub(r"^(rng|n_jobs|lags|reps|method) must", r"\1= must", message)
+    message = re.sub(
+        r"^(rng|n_jobs|lags|reps|method|trend|label|digits) must", r"\1= must", message
+    )
     message = message.replace("=True (--drop-aggregates)", "=True")
     return _ARGUMENT.sub(_as_flag, message).replace("available_tests()", "panelur --list")
 
@@ -163,6 +179,12 @@ def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namesp
         if os.path.isfile(last) and words[-2:-1] not in (["-o"], ["--output"]):
             words = [last, *words[:-1]]
     arguments = parser.parse_args(words)
+    if (
+        arguments.file is None
+        and (arguments.trend or [])[1:]
+        and os.path.isfile(arguments.trend[-1])
+    ):
+        arguments.file = arguments.trend.pop()
     if (arguments.file is not None) + arguments.example + arguments.list != 1:
         parser.error("give one of FILE, --example and --list; FILE comes first")
     if arguments.list and len(words) > 1:

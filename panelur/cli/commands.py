@@ -14,12 +14,15 @@ from panelur.data.reading import read_panel
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
 from panelur.results.markup import paragraph
+from panelur.results.word import require_docx
 from panelur.workflow.analysis.analyze import analyze
-from panelur.workflow.comparison.compare import Comparison, cells_of, compare
+from panelur.workflow.comparison.compare import Comparison, asks_for_dependence, cells_of, compare
+from panelur.workflow.comparison.groups import Groups, read_groups
 from panelur.workflow.lineup import resolve
 from panelur.workflow.variables import Variables, describe_skipped, gather
 
 _READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet", "frequency")
+_TABLE = ("units", "differences", "pvalues", "caption", "label", "digits")
 _EXAMPLE = (
     "Example: Grunfeld's data on 11 American firms, 1935 to 1954, from statsmodels.datasets. For "
     "your own data run: panelur FILE"
@@ -41,17 +44,20 @@ def list_tests(_: Namespace) -> None:
 def run(arguments: Namespace) -> None:
     """Read the data, run the analysis, the table or the test, print it and write the files."""
     names = [name for given in arguments.test or () for name in given.strip(",").split(",")]
-    lineup = resolve(names)
-    table = arguments.table or len(lineup) > 1
-    options = _options(arguments, guided=not (table or lineup))
+    dependence = asks_for_dependence(names)
+    lineup = {} if dependence else resolve(names)
+    asked = any(getattr(arguments, name) is not None for name in ("by", *_TABLE))
+    table = arguments.table or asked or dependence or len(lineup) > 1
+    table = table or not isinstance(_trend(arguments.trend), str | None)
+    options = _options(arguments, table, guided=not (table or lineup))
     outputs = list(dict.fromkeys(arguments.output or ()))
     for path in outputs:
         _check_output(path, arguments.file)
-    found = _load(arguments)
+    found, groups = _load(arguments)
 
     report: Any
     if table:
-        report = _require_results(compare(found, names or None, **options))
+        report = _require_results(compare(found, names or None, by=groups, **options))
     elif lineup:
         report = _Summaries(compare(found, names, differences=False, **options), found)
     else:
@@ -96,13 +102,29 @@ class _Summaries:
 
 
 def _require_results(table: Comparison) -> Comparison:
-    if not table.results:
-        raise PanelDataError(cells_of(table)[0].reason)
+    rows = table.to_frame()
+    if rows["statistic"].isna().all():
+        raise PanelDataError(rows["note"].iloc[0])
     return table
 
 
-def _options(arguments: Namespace, guided: bool) -> dict[str, Any]:
-    named = {name: getattr(arguments, name) for name in ("trend", "time_effects", "lags", "reps")}
+def _trend(words: list[str] | None) -> Any:
+    """One case, several, or each variable's from words such as gdp=ct."""
+    if words is None:
+        return None
+    terms = {name: cases.split(",") for name, _, cases in (w.rpartition("=") for w in words)}
+    if "" not in terms:
+        return terms
+    if len(terms) > 1:
+        raise SpecificationError("--trend takes cases, or a VARIABLE=CASE for each; not both.")
+    cases = [case for word in words for case in word.split(",")]
+    return cases if cases[1:] else cases[0]
+
+
+def _options(arguments: Namespace, table: bool, guided: bool) -> dict[str, Any]:
+    named = {name: getattr(arguments, name) for name in ("time_effects", "lags", "reps", *_TABLE)}
+    named["pvalues"] = {"yes": True, "no": False}.get(arguments.pvalues, arguments.pvalues)
+    named["trend"] = _trend(arguments.trend)
     named |= {"method": arguments.method, "rng": arguments.seed, "n_jobs": arguments.jobs}
     options = {name: value for name, value in named.items() if value is not None}
     settings = dict(arguments.set or ())
@@ -119,10 +141,12 @@ def _options(arguments: Namespace, guided: bool) -> dict[str, Any]:
         "variable",
         "log",
         "differences",
+        "by",
+        "units",
         *sample_choice.OPTIONS,
     )
     for name in settings:
-        if name in options or (name in own and not (name == "differences" and arguments.table)):
+        if name in options or (name in own and not (name == "differences" and table)):
             raise SpecificationError(f"--set cannot give {name} here, as a flag decides it.")
     return options | settings
 
@@ -135,9 +159,11 @@ def _check_output(path: str, source: str | None) -> None:
     files.protect([source] if source else [], path)
     if suffix == ".xlsx":
         files.require_openpyxl()
+    if suffix == ".docx":
+        require_docx()
 
 
-def _load(arguments: Namespace) -> Variables:
+def _load(arguments: Namespace) -> tuple[Variables, Groups | None]:
     wanted, log = arguments.variable, arguments.log is not None and (arguments.log or True)
     reading = {name: getattr(arguments, name) for name in _READING}
     if arguments.example:
@@ -147,7 +173,8 @@ def _load(arguments: Namespace) -> Variables:
         wanted, log = (wanted, log) if wanted or log else (["invest"], True)
     else:
         # A single name may also be that of a column of names, or name a file's only variable.
-        single = wanted[0] if wanted and len(wanted) == 1 and not arguments.stacked else None
+        alone = wanted and len(wanted) == 1 and not (arguments.stacked or arguments.by)
+        single = wanted[0] if alone else None
         data = read_panel(arguments.file, variable=arguments.stacked or single, **reading)
         wanted = wanted if single is None else None
     sample = {name: getattr(arguments, name) for name in sample_choice.OPTIONS}
@@ -155,7 +182,7 @@ def _load(arguments: Namespace) -> Variables:
     if arguments.difference:
         changes = [panel.diff() for panel in found.panels.values()]
         found.panels = {panel.name: panel for panel in changes}
-    return found
+    return found, read_groups(arguments.by, data)
 
 
 def _example() -> pd.DataFrame:

@@ -19,6 +19,7 @@ from panelur.kernels.correlation import (
 )
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 
+BIAS_CORRECTED = "bias-corrected scaled LM"
 _MOST_UNITS = 5000
 
 
@@ -64,6 +65,8 @@ def cross_section_dependence(
     CD is standard normal (two-sided) even for small T, but misses correlations of mixed sign that
     cancel. LM is :math:`\chi^2_M` and scaled LM standard normal (upper tails). These two see
     correlations of either sign, but reject too often unless T is well above N.
+    ``compare(data, "dependence")`` tabulates several variables, and adds the bias-corrected scaled
+    LM, which holds its size with many units; see :ref:`dependence-table`.
 
     References
     ----------
@@ -77,29 +80,43 @@ def cross_section_dependence(
     >>> bool(table.loc["CD", "pvalue"] < 0.001)
     True
     """
-    model = CD(data, on=on, trend=trend, lags=lags)
+    return dependence_tests(CD(data, on=on, trend=trend, lags=lags)).drop(BIAS_CORRECTED)
+
+
+def dependence_tests(model: "CD", longest_overlap: bool = False) -> pd.DataFrame:
+    """The table of ``cross_section_dependence``, with the bias-corrected scaled LM as well.
+
+    That statistic subtracts N / (2 (T - 1)). Where pairs of units share different numbers of
+    periods, each has its own bias, so the mean of 1 / (T - 1) over the pairs serves; plm takes the
+    ``longest_overlap``, which removes too little.
+    """
     sample = sample_of(model)
     series, nentity = model.series(ext.Batch(sample, sample.y[None])), model.panel.nentity
     pairs, plain, weighted, squared = (float(each[0]) for each in correlation_sums(series))
-    reason = f"share fewer than {MIN_OVERLAP} periods of {on}, or one does not vary over them"
+    reason = f"share fewer than {MIN_OVERLAP} periods of {model.on}, or one does not vary over them"
     if pairs == 0:
         raise PanelDataError(f"No correlation can be computed: any two units {reason}.")
     if lost := nentity * (nentity - 1) // 2 - round(pairs):
         warn(f"Left out {lost:,} of {lost + pairs:,.0f} pairs of units, which {reason}.")
     cd, scaled = weighted / np.sqrt(pairs), (squared - pairs) / np.sqrt(2 * pairs)
     some = np.linspace(0, nentity - 1, min(nentity, _MOST_UNITS)).round().astype(int)
+    seen = ~np.isnan(series[0][:, some]) * np.float32(1)
+    overlaps = (seen.T @ seen)[np.tri(len(some), k=-1, dtype=bool)].astype(float)
+    shares = 1 / (overlaps[overlaps >= MIN_OVERLAP] - 1)
+    corrected = scaled - nentity / 2 * (shares.min() if longest_overlap else shares.mean())
     return pd.DataFrame(
         {
-            "statistic": [cd, squared, scaled],
+            "statistic": [cd, squared, scaled, corrected],
             "pvalue": [
                 pvalue(Normal(), cd, "both"),
                 pvalue(ChiSquared(pairs), squared, "right"),
                 pvalue(Normal(), scaled, "right"),
+                pvalue(Normal(), corrected, "right"),
             ],
             "mean_correlation": plain / pairs,
             "mean_abs_correlation": mean_absolute_correlation(series[:, :, some])[0],
         },
-        pd.Index(["CD", "LM", "scaled LM"], name="test"),
+        pd.Index(["CD", "LM", "scaled LM", BIAS_CORRECTED], name="test"),
     )
 
 

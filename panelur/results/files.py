@@ -19,7 +19,7 @@ from panelur.errors import SpecificationError
 from panelur.results.grid import Grid, Item
 from panelur.results.markup import escape_html, plain
 
-FORMATS = (".txt", ".html", ".tex", ".md", ".csv", ".json", ".xlsx")
+FORMATS = (".txt", ".html", ".tex", ".md", ".csv", ".json", ".xlsx", ".docx")
 _ALIASES = {".htm": ".html", ".markdown": ".md"}
 _PAGE_STYLE = """\
 body{font:16px/1.5 Georgia,"DejaVu Serif",serif;color:#1c1c1c;background:#fff;max-width:54em;
@@ -126,17 +126,24 @@ def write_excel(path: str | PathLike[str], grid: Grid, frame: pd.DataFrame) -> N
     sheet, last = book.active, len(grid.header) + 1
     sheet.title, sheet.sheet_view.showGridLines = "Table", False
     _put(sheet, 1, 1, grid.title).font = Font(bold=True)
+    top, start = 2 + bool(grid.above), 2
+    for name, count in grid.spans:
+        _put(sheet, 2, start, name).alignment = Alignment(horizontal="center")
+        sheet.merge_cells(start_row=2, start_column=start, end_row=2, end_column=start + count - 1)
+        start += count
     for j, name in enumerate(["", *grid.header], 1):
-        cell = _put(sheet, 2, j, name)
-        cell.border = Border(top=Side("medium"), bottom=Side("thin"))
+        cell = _put(sheet, top, j, name)
+        cell.border = Border(bottom=Side("thin"))
+        sheet.cell(1, j).border = Border(bottom=Side("medium"))
         cell.alignment = Alignment(horizontal="center", wrap_text=True)
         sheet.column_dimensions[get_column_letter(j)].width = 14 if j > 1 else 30
-    for i, row in enumerate(grid.rows, 3):
+    for i, row in enumerate(grid.rows, top + 1):
         _put(sheet, i, 1, row.name).font = Font(italic=not row.items)
         for j, item in enumerate(row.items, 2):
             cell = _put(sheet, i, j, item.head + item.tail if item.value is None else item.value)
-            cell.number_format, cell.alignment = _number_format(item), Alignment("center")
-    end = len(grid.rows) + 2
+            cell.number_format = _number_format(item, grid.digits)
+            cell.alignment = Alignment("center")
+    end = len(grid.rows) + top
     for j in range(1, last + 1):
         sheet.cell(end, j).border = Border(bottom=Side("medium"))
     for i, note in enumerate(grid.notes, end + 1):
@@ -165,7 +172,11 @@ def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
     return cell
 
 
-def _number_format(item: Item) -> str:
+def _number_format(item: Item, digits: int) -> str:
+    figure, least = "0" if item.is_count else f"{0:.{digits}f}", f"{10.0**-digits:.{digits}f}"
+    if item.probability:
+        return f'[<{least}]"<{least}";{figure}'
     if item.bracketed:
-        return '[<0.001]"(<0.001)";"("0.000")"'
-    return f'0.000"{item.mark}"' if item.mark and item.value is not None else "0.000"
+        left, right = item.head[0], item.close
+        return f'[<{least}]"{left}<{least}{right}";"{left}"{figure}"{right}"'
+    return f'{figure}"{item.raised}"' if item.raised and item.value is not None else figure

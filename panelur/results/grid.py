@@ -1,49 +1,90 @@
-"""A paper's table of figures, with sections and notes, in text, LaTeX, HTML and Markdown."""
+"""A paper's table of figures, with sections and notes, and its plain forms."""
 
+import re
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
+from numbers import Integral
+from typing import Any
 
+from panelur.errors import SpecificationError
 from panelur.results import markup
-from panelur.results.markup import WIDTH, escape_html, escape_latex, escape_markdown, plain
+from panelur.results.markup import WIDTH, escape_html, escape_markdown, plain
 
+DAGGER = "†"
 _LONGEST_NAME = 36
-_LONGEST_UNWRAPPED, _LONGEST_HEADING = 25, 14
-_LATEX_ROWS = 41
-# How many digits each font fits on a line of the article class.
-_SIZES = {74: r"\small", 81: r"\footnotesize", 86: r"\scriptsize"}
-# Two LaTeX columns, for a figure and its stars, so that the digits line up.
-_PAIR = r"@{\extracolsep{\fill}\ }r@{\extracolsep{0pt}}l"
 STYLE = """\
-table.panelur{border-collapse:collapse;font-variant-numeric:tabular-nums;margin:.6em 0;
+table.panelur{border-collapse:collapse;font-variant-numeric:lining-nums tabular-nums;margin:.6em 0;
 border-top:2px solid;border-bottom:2px solid}
 table.panelur caption{caption-side:top;text-align:left;font-weight:600;padding:.3em 0}
-table.panelur th,table.panelur td{padding:.15em .3em .15em 1em;text-align:right;vertical-align:top}
+table.panelur th,table.panelur td{padding:.15em 0 .15em .8em;text-align:right;vertical-align:top}
 table.panelur td{white-space:nowrap}
-table.panelur thead th{border-bottom:1px solid;padding-right:1.8em}
+table.panelur thead{border-bottom:1px solid}
+table.panelur thead th{padding-right:1.6em;vertical-align:bottom;font-weight:400}
+table.panelur thead th[colspan]{text-align:center;padding-right:.8em}
+table.panelur thead th div{border-bottom:1px solid}
 table.panelur tr>th:first-child{text-align:left;padding-left:0;font-weight:400}
-table.panelur th[colspan]{font-style:italic;padding-top:.6em}
-table.panelur .mark{display:inline-block;width:1.5em;text-align:left}
+table.panelur tbody th[colspan]{font-style:italic;padding-top:.6em}
+table.panelur .mark{display:inline-block;width:1.9em;text-align:left}
+table.panelur sup{line-height:0}
 p.panelur-note{font-size:.85em;margin:.25em 0;max-width:60em}"""
 
 
 @dataclass(frozen=True)
 class Item:
-    """A figure as it is printed. ``mark`` holds stars, or the letter of a note."""
+    """A figure as it is printed. ``mark`` holds stars, or the letter of a note.
+
+    A p-value under its statistic is ``bracketed``, in parentheses unless ``square``.
+    """
 
     text: str = ""
     mark: str = ""
     value: float | None = None
     bracketed: bool = False
+    square: bool = False
+    dagger: bool = False
+    #: A p-value in a column of its own.
+    probability: bool = False
+
+    @classmethod
+    def of(cls, value: float, mark: str = "", **kind: bool) -> "Item":
+        """A statistic, a p-value or a count, to three decimals."""
+        return cls("n/a") if value != value else cls("", mark, value, **kind).rounded(3)
+
+    def rounded(self, digits: int) -> "Item":
+        """The same figure with another number of decimals."""
+        value, least = self.value, 10.0**-digits
+        if value is None:
+            return self
+        if self.is_count:
+            return replace(self, text=f"{value:,}")
+        if (self.bracketed or self.probability) and value < least:
+            return replace(self, text=f"<{least:.{digits}f}")
+        fixed = value == 0 or min(least, 0.001) <= abs(value) < 1e6
+        return replace(self, text=f"{value:z.{digits}f}" if fixed else f"{value:.4g}")
+
+    @property
+    def is_count(self) -> bool:
+        return isinstance(self.value, int)
+
+    @property
+    def head(self) -> str:
+        return "(["[self.square] * self.bracketed + self.text
+
+    @property
+    def close(self) -> str:
+        return ")]"[self.square] * self.bracketed
+
+    @property
+    def raised(self) -> str:
+        """What is set above the line."""
+        return self.mark + DAGGER * self.dagger
 
     @property
     def tail(self) -> str:
         """What hangs to the right of the last digit, in plain text."""
-        return ")" if self.bracketed else f"[{self.mark}]" if self.mark.isalpha() else self.mark
-
-    @property
-    def head(self) -> str:
-        return "(" * self.bracketed + self.text
+        return f"[{self.mark}]" if self.mark.isalpha() else self.close + self.raised
 
 
 @dataclass(frozen=True)
@@ -56,33 +97,80 @@ class Row:
 
 @dataclass(frozen=True)
 class Grid:
-    """The whole table."""
+    """The whole table. ``above`` gives each column a heading that it shares with its neighbours."""
 
     title: str
     header: list[str]
     rows: list[Row]
     notes: list[str]
+    above: tuple[str, ...] = ()
+    label: str = ""
+    digits: int = 3
+
+    @property
+    def spans(self) -> list[tuple[str, int]]:
+        """Each shared heading, and how many columns it covers."""
+        return [(name, len(list(columns))) for name, columns in groupby(self.above)]
+
+    @property
+    def columns(self) -> list[tuple[Item, ...]]:
+        return list(zip(*(row.items for row in self.rows if row.items), strict=True))
+
+    def styled(self, caption: Any = None, label: Any = None, digits: Any = None) -> "Grid":
+        """The same table with whichever of these are given."""
+        check_style(caption, label, digits)
+        title = self.title if caption is None else caption
+        grid = replace(self, title=title, label=self.label if label is None else label)
+        if digits is None:
+            return grid
+        rows = [Row(row.name, [item.rounded(digits) for item in row.items]) for row in self.rows]
+        return replace(grid, rows=rows, digits=int(digits))
+
+    def split(self, fits: Callable[["Grid"], bool]) -> list["Grid"]:
+        """Halve the columns until each part fits, between shared headings where there are any."""
+        count = len(self.header)
+        if count == 1 or fits(self):
+            return [self]
+        cuts = list(accumulate(width for _, width in self.spans[:-1])) or range(1, count)
+        cut, parts = min(cuts, key=lambda cut: abs(cut - count / 2 - 0.25)), []
+        for part in (slice(cut), slice(cut, None)):
+            rows = [Row(row.name, row.items[part]) for row in self.rows]
+            half = replace(self, header=self.header[part], rows=rows, above=self.above[part])
+            parts += half.split(fits)
+        return parts
 
     def as_text(self) -> str:
         """Aligned columns for a terminal. A long name gets lines of its own."""
-        body = [row for row in self.rows if row.items]
-        hang = max(len(item.tail) for row in body for item in row.items)
-        widths = [
-            max(len(plain(name)) - hang, *(len(row.items[j].head) for row in body)) + hang
-            for j, name in enumerate(self.header)
+        hang = max(len(item.tail) for column in self.columns for item in column)
+        hangs = [0 if any(item.is_count for item in column) else hang for column in self.columns]
+        longest = min(max(len(row.name) for row in self.rows if row.items), _LONGEST_NAME)
+        widths = self._text_widths(hangs, len)
+        if longest + sum(widths) + len(widths) > WIDTH:
+            widths = self._text_widths(hangs, lambda name: max(map(len, name.split(" "))))
+        first = min(longest, max(WIDTH - sum(widths) - len(widths), 12))
+        rows = [
+            [
+                "",
+                *(x.ljust(min(len(x) + h, w)) for x, h, w in zip(line, hangs, widths, strict=True)),
+            ]
+            for line in _stacked(self.header, widths)
         ]
-        room = max(WIDTH - sum(widths) - len(widths), 12)
-        first = min(max(len(row.name) for row in body), room, _LONGEST_NAME)
-        names = zip(map(plain, self.header), widths, strict=True)
-        rows = [["", *(name.ljust(min(len(name) + hang, width)) for name, width in names)]]
+        depth = len(rows)
         for row in self.rows:
             name = plain(row.name) if len(row.name) <= first else ""
-            rows.append([name, *(item.head + item.tail.ljust(hang) for item in row.items)])
+            items = zip(row.items, hangs, strict=False)
+            rows.append([name, *(item.head + item.tail.ljust(hang) for item, hang in items)])
         rows.append(["=" * width for width in [first, *widths]])  # to measure a full line
-        header, *figures, full = markup.text_table(rows, [first, *widths], (1, 4))
+        *table, full = markup.text_table(rows, [first, *widths], (1, 4))
         rule, lines = "=" * len(full), [markup.paragraph(self.title)] if self.title else []
-        lines += [rule, header, "-" * len(rule)]
-        for i, (row, line) in enumerate(zip(self.rows, figures, strict=True)):
+        gap = " " * ((len(full) - first - sum(widths)) // len(widths))
+        spans = [sum(widths[part]) + len(gap) * (len(widths[part]) - 1) for part in self._spanned]
+        shared = [*_stacked([name for name, _ in self.spans], spans), ["-" * n for n in spans]]
+        shared_lines = [
+            gap.join([" " * first, *map(str.center, x, spans)]).rstrip() for x in shared
+        ]
+        lines += [rule, *shared_lines * bool(spans), *table[:depth], "-" * len(rule)]
+        for i, (row, line) in enumerate(zip(self.rows, table[depth:], strict=True)):
             name = plain(row.name)
             if not row.items:
                 lines += ["", name] if i else [name]
@@ -90,69 +178,29 @@ class Grid:
                 lines += [*textwrap.wrap(name, max(len(rule), WIDTH)) * (len(name) > first), line]
         return "\n".join([*lines, rule, *(markup.paragraph(note, "  ") for note in self.notes)])
 
-    def as_latex(self) -> str:
-        """Floats that need booktabs only. A table too long or wide continues in further ones."""
-        parts = [part for block in self._column_blocks() for part in block._row_blocks()]
-        # Long notes would push the last rows off the page.
-        notes = sum(1 + len(note) // 80 for note in self.notes)
-        if sum(map(_lines, parts[-1].rows)) + notes > _LATEX_ROWS:
-            parts.append(replace(self, rows=[]))
-        title = escape_latex(self.title)
-        floats: list[str] = []
-        for part in parts:
-            lines = [r"\begin{table}[htbp]", r"\centering"]
-            lines.append(rf"{title} (continued)\par" if floats else rf"\caption{{{title}}}")
-            lines += part._tabular() if part.rows else []
-            if part is parts[-1]:
-                lines += [r"\par\smallskip", r"\begin{minipage}{\linewidth}\footnotesize"]
-                lines += [escape_latex(note) + r"\par" for note in self.notes]
-                lines += [r"\end{minipage}"]
-            floats.append("\n".join([*lines, r"\end{table}"]))
-        return markup.latex_source("\n\n".join(floats))
+    @property
+    def _spanned(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise([0, *accumulate(n for _, n in self.spans)])]
 
-    def _figure_width(self) -> float:
-        """About how many digits wide the columns of figures are when typeset."""
-        columns = zip(*(row.items for row in self.rows if row.items), strict=True)
-        cells = [
-            max(len(item.head) for item in items) + 0.8 * max(len(item.tail) for item in items)
-            for items in columns
+    def _text_widths(self, hangs: list[int], needs: Callable[[str], int]) -> list[int]:
+        """Each column's width, where a heading ``needs`` so many characters."""
+        widths = [
+            max(needs(plain(name)), *(len(item.head) + hang for item in column))
+            for name, column, hang in zip(self.header, self.columns, hangs, strict=True)
         ]
-        headings = [1.25 * min(len(name), _LONGEST_HEADING) for name in self.header]
-        return sum(map(max, cells, headings)) + 1.5 * len(cells)
-
-    def _column_blocks(self) -> list["Grid"]:
-        if len(self.header) == 1 or self._figure_width() + self._name_width() <= max(_SIZES):
-            return [self]
-        half, blocks = -(-len(self.header) // 2), []
-        for part in (slice(half), slice(half, None)):
-            rows = [Row(row.name, row.items[part]) for row in self.rows]
-            blocks += replace(self, header=self.header[part], rows=rows)._column_blocks()
-        return blocks
-
-    def _row_blocks(self) -> list["Grid"]:
-        starts, lines = [0], 0
-        for i, row in enumerate(self.rows):
-            if lines >= _LATEX_ROWS and row.name and self.rows[i - 1].items:
-                starts, lines = [*starts, i], 0
-            lines += _lines(row)
-        return [replace(self, rows=self.rows[a:b]) for a, b in pairwise([*starts, None])]
-
-    def _name_width(self) -> int:
-        return min(max(len(row.name) for row in self.rows if row.items), _LONGEST_UNWRAPPED)
-
-    def _tabular(self) -> list[str]:
-        count, figures = len(self.header), self._figure_width()
-        room = min((x for x in _SIZES if figures + self._name_width() <= x), default=max(_SIZES))
-        wraps = any(len(row.name) > _LONGEST_UNWRAPPED for row in self.rows if row.items)
-        first = rf"p{{{1 - figures / room:.2f}\linewidth}}" if wraps else "l"
-        columns, header = f"@{{}}{first}*{{{count}}}{{{_PAIR}}}", map(_latex_heading, self.header)
-        rows = [_latex_cells(row, count, i > 0, wraps) for i, row in enumerate(self.rows)]
-        return [rf"\smallskip{_SIZES[room]}", markup.latex_table(columns, ["", *header], rows)]
+        for (name, count), part in zip(self.spans, self._spanned, strict=True):
+            widths[part.start] += max(needs(name) - sum(widths[part]) - count + 1, 0)
+        return widths
 
     def as_html(self) -> str:
         """A table and its notes, for ``STYLE``."""
+        shared = "".join(
+            f'<th colspan="{count}">{name and f"<div>{escape_html(name)}</div>"}</th>'
+            for name, count in self.spans
+        )
         header = "".join(f'<th scope="col">{escape_html(name)}</th>' for name in self.header)
-        lines = [f"<thead><tr><th></th>{header}</tr></thead><tbody>"]
+        head = "".join(f"<tr><th></th>{cells}</tr>" for cells in (shared, header) if cells)
+        lines = [f"<thead>{head}</thead><tbody>"]
         for row in self.rows:
             span = 'scope="row"' if row.items else f'colspan="{len(self.header) + 1}"'
             cells = "".join(map(_html_cell, row.items))
@@ -163,40 +211,42 @@ class Grid:
 
     def as_markdown(self) -> str:
         """A pipe table, as GitHub, Jupyter and pandoc read it."""
-        rows = [["", *map(escape_markdown, self.header)], [":--", *["--:"] * len(self.header)]]
+        pairs = zip(self.above or [""] * len(self.header), self.header, strict=True)
+        header = [escape_markdown(": ".join(filter(None, pair))) for pair in pairs]
+        rows = [["", *header], [":--", *["--:"] * len(header)]]
         for row in self.rows:
             name, cells = escape_markdown(row.name), [i.head + i.tail for i in row.items]
-            heading = [f"*{name}*", *[""] * len(self.header)]
+            heading = [f"*{name}*", *[""] * len(header)]
             rows.append([name, *map(escape_markdown, cells)] if cells else heading)
         table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
         parts = [f"**{escape_markdown(self.title)}**", table, *map(escape_markdown, self.notes)]
         return "\n\n".join(parts) + "\n"
 
 
-def _lines(row: Row) -> int:
-    return len(textwrap.wrap(row.name, _LONGEST_UNWRAPPED)) or 1
+def check_style(caption: Any, label: Any, digits: Any) -> None:
+    """Refuse a caption, a LaTeX label or a number of decimals that cannot be used."""
+    if not isinstance(caption, str | None):
+        raise SpecificationError(f"caption must be text, not {caption!r}.")
+    if label is not None and not (isinstance(label, str) and re.fullmatch(r"[\w:./+-]+", label)):
+        raise SpecificationError(
+            f"label must be a name for LaTeX's \\ref, such as 'tab:roots', not {label!r}."
+        )
+    whole = isinstance(digits, Integral) and not isinstance(digits, bool)
+    if digits is not None and not (whole and 1 <= digits <= 10):
+        raise SpecificationError(f"digits must be a whole number from 1 to 10, not {digits!r}.")
 
 
-def _latex_heading(name: str) -> str:
-    lines = [escape_latex(line) for line in textwrap.wrap(name, _LONGEST_HEADING)]
-    stacked = r"\shortstack{" + r"\\".join(lines) + "}"
-    return rf"\multicolumn{{2}}{{c}}{{{stacked if lines[1:] else escape_latex(name)}}}"
-
-
-def _latex_cells(row: Row, count: int, later: bool, wraps: bool) -> list[str]:
-    name = escape_latex(row.name)
-    if not row.items:
-        heading = rf"\multicolumn{{{2 * count + 1}}}{{@{{}}l}}{{\textit{{{name}}}}}"
-        return ["\\addlinespace\n" * later + heading]
-    cells = [rf"\raggedright {name}" if wraps and name else name]
-    for item in row.items:
-        mark = rf"\textsuperscript{{{item.mark}}}" if item.mark else item.tail
-        cells += [escape_latex(item.head).replace(r"\textless{}", "$<$"), mark]
-    return cells
+def _stacked(names: list[str], widths: list[int]) -> list[list[str]]:
+    """Lines of headings, each wrapped to its width and resting on the last line."""
+    pairs = zip(map(plain, names), widths, strict=True)
+    columns = [[x] if len(x) <= width else textwrap.wrap(x, width) for x, width in pairs]
+    depth = max(map(len, columns), default=0)
+    return [[([""] * (depth - len(x)) + x)[i] for x in columns] for i in range(depth)]
 
 
 def _html_cell(item: Item) -> str:
-    mark = f"<sup>{item.mark}</sup>" if item.mark.isalpha() else item.tail
+    mark = f"<sup>{item.mark}</sup>" if item.mark.isalpha() else item.close + item.mark
+    mark += f"<sup>{DAGGER}</sup>" * item.dagger
     head = escape_html(item.head)
     head = head.replace("-", "&minus;", 1) if head.startswith("-") else head
     return f'<td>{head}<span class="mark">{mark}</span></td>'

@@ -28,6 +28,7 @@ _LATEX = {
     # pdflatex knows accented Latin letters, and stops at these.
     **{character: rf"\ensuremath{{\{name}}}" for character, name in _SYMBOLS.items()},
     "−": "$-$",
+    "†": r"$\dagger$",
     "`": r"\textasciigrave{}",
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -58,7 +59,7 @@ def escape_html(text: str) -> str:
 def escape_latex(text: str) -> str:
     """Escape for LaTeX. A leading minus sign on a number becomes a true one."""
     escaped = "".join(_LATEX.get(character, character) for character in plain(text))
-    return re.sub(r"-(?=-)", "-{}", re.sub(r"(^|(?<=, ))-(?=\d)", "$-$", escaped))
+    return re.sub(r"-(?=-)", "-{}", re.sub(r"(^|(?<=[ (]))-(?=\d)", "$-$", escaped))
 
 
 def latex_source(body: str) -> str:

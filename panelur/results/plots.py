@@ -13,6 +13,7 @@ from panelur.errors import SpecificationError
 from panelur.inference.laws import Law
 from panelur.results.markup import format_number, plain, pvalue_phrase
 from panelur.results.outcome import Outcome
+from panelur.results.regressions import fit_units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -167,8 +168,18 @@ def draw_null(axes: "Axes", outcome: Outcome) -> None:
     style(axes, "Distribution under the null")
 
 
-def draw_units(axes: "Axes", values: pd.Series, stationary: Array | None = None) -> None:
-    """A value per unit, in order: by name where names fit, and else by rank."""
+def draw_units(
+    axes: "Axes",
+    values: pd.Series,
+    stationary: Array | None = None,
+    groups: tuple[str, str] | None = None,
+    critical: tuple[str, Array] | None = None,
+) -> None:
+    """A value per unit, in order: by name where names fit, and else by rank.
+
+    ``stationary`` (N,) marks some units, and ``groups`` gives the two kinds other names.
+    ``critical`` holds a name and each unit's critical value.
+    """
     order = np.argsort(values.to_numpy(), kind="stable")
     ranks = _evenly(order.size, _MOST_ROWS)
     x, named = values.to_numpy()[order[ranks]], order.size <= _MOST_NAMES
@@ -176,9 +187,16 @@ def draw_units(axes: "Axes", values: pd.Series, stationary: Array | None = None)
     if stationary is None:
         axes.plot(x, ranks + 1, color=INK, **dots)
     else:
-        marked, (yes, no) = stationary[order[ranks]], _groups(stationary)
+        marked, (yes, no) = stationary[order[ranks]], groups or _groups(stationary)
         axes.plot(x[marked], ranks[marked] + 1, color=ACCENT, label=yes, **dots)
         axes.plot(x[~marked], ranks[~marked] + 1, color=INK, fillstyle="none", label=no, **dots)
+    if critical is not None:
+        points, look = critical[1][order[ranks]], {"color": "0.35", "label": critical[0]}
+        if np.ptp(points) == 0:
+            axes.axvline(points[0], linestyle="--", linewidth=1, **look)
+        else:
+            axes.plot(points, ranks + 1, "|", markersize=9 if named else 3, **look)
+    if stationary is not None or critical is not None:
         _legend_below(axes)
     style(axes, "Unit by unit")
     axes.set_xlabel(textwrap.fill(literal(values.name), 24))
@@ -216,8 +234,20 @@ def null_figure(figure: "Figure", outcome: Outcome) -> None:
     fit_names(figure, len(units), 4.4)
     left, right = figure.subplots(1, 2, width_ratios=(5, 4))
     draw_null(left, outcome)
-    values = units[column].rename("unit statistic" if column == "statistic" else "unit p-value")
-    draw_units(right, values, stationary_units(outcome))
+    name, critical = "unit statistic", None
+    if column == "pvalue":
+        name, critical = "unit p-value", ("5% level", np.full(len(units), 0.05))
+    elif fit := fit_units(outcome):
+        name, critical = (
+            f"{fit.name} t-ratio",
+            ("textbook 5% critical value", fit.critical_values()),
+        )
+    marked, groups = stationary_units(outcome), None
+    pvalues = units.get("pvalue", units.get("asymptotic_pvalue"))
+    if marked is None and pvalues is not None:
+        marked = pvalues.to_numpy() <= 0.05
+        groups = f"p \u2264 0.05 ({marked.sum():,})", f"p > 0.05 ({(~marked).sum():,})"
+    draw_units(right, units[column].rename(name), marked, groups, critical)
 
 
 def _series(figure: "Figure", outcome: Outcome) -> None:

@@ -14,6 +14,7 @@ from panelur.errors import SpecificationError
 from panelur.results.files import write_bytes
 from panelur.results.outcome import Outcome
 from panelur.results.plots import draw
+from panelur.results.regressions import regressions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -119,6 +120,18 @@ class PanelUnitRootResults:
     def alternative_hypothesis(self) -> str:
         """The alternative hypothesis in words."""
         return self._outcome.alternative_hypothesis
+
+    def regressions(self) -> pd.DataFrame:
+        """Each unit's ADF or CADF regression, with a row per unit and regressor.
+
+        The columns are ``coefficient``, ``std_error``, ``tvalue`` and ``nobs``. The change of the
+        series is regressed on ``y.L1``, its lagged level; ``dy.L1`` and so on, its lagged changes;
+        and ``const``, ``trend`` and ``trend_squared``, where the trend is zero in the unit's first
+        period. A CADF regression adds the cross-section average: ``mean.L1``, ``dmean``,
+        ``dmean.L1`` and so on. The standard errors are those of OLS, whatever ``df_correction``. A
+        test that rests on other regressions refuses.
+        """
+        return regressions(self._outcome)
 
     def summary(self) -> "Summary":
         """A printable summary, with ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``."""

@@ -23,12 +23,17 @@ FIT_OPTIONS = tuple(inspect.signature(PanelModel.fit).parameters)[1:]
 # A test that lacks one of these would answer another question, so it is not run without it.
 _TERMS = ("time_effects", "covariates", "breaks", "fourier")
 # Differences keep their intercepts: a drift in the levels becomes one.
-_TERMS_FOR_DIFFERENCES = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
+TERMS_FOR_DIFFERENCES = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One entry of a table. It has ``results`` or a ``reason``."""
+    """One entry of a table. It has ``results`` or a ``reason``.
+
+    ``contested`` says that the textbook p-value decides otherwise at 5%, and ``usual`` that the
+    statistic is the test's default one. ``group`` and ``trend`` place the cell in a table of
+    several groups of units, or of several deterministic cases.
+    """
 
     variable: str
     form: str
@@ -38,6 +43,10 @@ class Cell:
     reason: str = ""
     lag_rule: str | None = None
     warnings: tuple[str, ...] = ()
+    contested: bool = False
+    usual: bool = False
+    group: str = ""
+    trend: str = ""
 
     @property
     def rejects(self) -> bool | None:
@@ -55,8 +64,8 @@ def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any
         try:
             for _ in range(FORMS.index(form)):
                 panel, trend = panel.diff(), options.get("trend", defaults_of(test)["trend"])
-                if _TERMS_FOR_DIFFERENCES.get(trend) in test.trends:
-                    options["trend"] = _TERMS_FOR_DIFFERENCES[trend]
+                if TERMS_FOR_DIFFERENCES.get(trend) in test.trends:
+                    options["trend"] = TERMS_FOR_DIFFERENCES[trend]
             model = test(panel, **options)
             # A count of resamples for the whole table must not change one test's method.
             if "reps" not in entry.options and not draws(model, fit):
@@ -68,7 +77,14 @@ def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any
     for each in caught:
         if each.category is not PanelDataWarning:
             warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-    return Cell(*where, results, "", sample_of(model).lags.rule, tuple(dict.fromkeys(own)))
+    contested = disagree(results.pvalue, results.asymptotic_pvalue)
+    rule, usual = sample_of(model).lags.rule, results.variant == test.variants[0]
+    return Cell(*where, results, "", rule, tuple(dict.fromkeys(own)), contested, usual)
+
+
+def disagree(pvalue: float, textbook: float) -> bool:
+    """Whether there is a textbook p-value, and it leads to the other decision at 5%."""
+    return bool(textbook == textbook and (pvalue <= 0.05) != (textbook <= 0.05))
 
 
 def draws(model: PanelModel, fit: dict[str, Any]) -> bool:

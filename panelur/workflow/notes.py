@@ -1,38 +1,59 @@
 """The notes under a table, which say what was run."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from panelur.data.panel import calendar_of
+from panelur.data.panel import Panel, calendar_of
 from panelur.data.screening import describe_dropped, remarks
 from panelur.errors import listing
+from panelur.results.grid import DAGGER
 from panelur.results.results import PanelUnitRootResults, outcome_of
-from panelur.workflow.cells import LEVELS, Cell
+from panelur.workflow.cells import LEVELS, Cell, disagree
 
 STARS = (0.10, 0.05, 0.01)
+TERMS = {"n": "None", "c": "Intercept", "ct": "Intercept and trend", "ctt": "Quadratic trend"}
 _RULES = {None: "fixed", "pooled": "by pooled AIC", "t-stat": "by t-tests per unit"}
+_Done = list[tuple[Cell, PanelUnitRootResults]]
 
 
 def table_notes(
-    cells: list[Cell], names: dict[str, str], stars: bool, pvalues: bool, brief: bool = False
+    cells: list[Cell],
+    names: dict[str, str],
+    stars: bool,
+    pvalues: bool,
+    brief: bool = False,
+    *,
+    textbook: bool = False,
+    daggers: tuple[int, int] | None = None,
 ) -> list[str]:
-    """``names`` are the tests' printed names. ``brief`` leaves out the tests and the sample."""
+    """``names`` are the tests' printed names. ``brief`` leaves out the tests and the sample.
+
+    ``daggers`` is how many statistics have one, out of how many, if they are not the cells'.
+    """
     done = [(cell, cell.results) for cell in cells if cell.results is not None]
     if not done:
         return []
-    first = ["p-values in parentheses."] * pvalues
-    first += ["*, ** and *** reject the null at the 10%, 5% and 1% level."] * stars
-    say = _Facts(done, names).say
+
+    def say(subject: str, fact: Callable[[Cell, Any], str], among: _Done = done) -> str:
+        return state(subject, {_key(cell, names): fact(cell, results) for cell, results in among})
+
+    first = legend(stars, pvalues, textbook and any(r.method != "asymptotic" for _, r in done))
+    marked, total = daggers or (sum(cell.contested for cell, _ in done), len(done))
+    if stars and marked:
+        first.append(
+            f"At {DAGGER}, textbook critical values would reverse the decision at 5% "
+            f"({marked} of {total})."
+        )
     first += [say("Null", lambda _, r: r.null_hypothesis[0].lower() + r.null_hypothesis[1:])]
     settings = [
-        say("Terms", lambda _, r: outcome_of(r).report.details["Terms"].replace("; ", " and ")),
+        say("Terms", _terms),
         say("Lags", _lag_describer(done)),
         say("p-values", lambda _, r: describe_pvalue(r)),
-        _textbook(done),
+        "" if stars and marked else _textbook(done),
         say("Convention", lambda _, r: outcome_of(r).report.details.get("Convention", "")),
     ]
     notes = ["Notes: " + " ".join(first), " ".join(filter(None, settings))]
@@ -40,8 +61,47 @@ def table_notes(
         return notes
     tests = [_describe_test(label, name, done) for label, name in names.items()]
     in_levels = [(cell, results) for cell, results in done if cell.form == LEVELS] or done
-    sample = _Facts(in_levels, names).say("Sample", lambda _, r: _sample(r))
-    return [*notes, " ".join(filter(None, tests)), sample, *_cautions(done, names)]
+    sample = say("Sample", lambda _, r: describe_sample(outcome_of(r).panel), in_levels)
+    if any(cell.group for cell in cells):
+        sample = say("Units", lambda _, r: f"{r.nentity:,}", in_levels)
+        sample += " " + say("Periods", lambda _, r: _periods(outcome_of(r).panel), in_levels)
+    return [*notes, *filter(None, [" ".join(filter(None, tests)), sample]), *_cautions(done, names)]
+
+
+def legend(stars: bool, pvalues: bool, textbook: bool = False) -> list[str]:
+    """Sentences on what stands beside the statistics."""
+    both = "; textbook (asymptotic) p-values in brackets" * textbook
+    sentences = [f"p-values in parentheses{both}."] * pvalues
+    return sentences + ["*, ** and *** reject the null at the 10%, 5% and 1% level."] * stars
+
+
+def state(subject: str, facts: Mapping[Any, str]) -> str:
+    """State a setting once, or by whichever parts of the facts' keys it varies with."""
+    if not facts:
+        return ""
+    size = len(next(iter(facts)))
+    for axes in (axes for count in range(size + 1) for axes in combinations(range(size), count)):
+        pairs = dict.fromkeys((" ".join(key[i] for i in axes), text) for key, text in facts.items())
+        if len(pairs) == len(dict(pairs.keys())):
+            break
+    groups: dict[str, list[str]] = {}
+    for where, text in pairs:
+        groups.setdefault(text, []).append(where)
+    common = max(groups, key=lambda text: len(groups[text]))
+    parts = [f"{text} ({listing(groups[text], 12)})" for text in groups if text]
+    if len(parts) == 1:
+        only = next(filter(None, groups))
+        parts = [f"{only}, in the tests that have any" if "" in groups else only]
+    elif len(groups[common]) > 3 and "" not in groups:
+        parts = [f"{t} ({listing(groups[t], 12)})" for t in groups if t != common]
+        parts.append(f"otherwise {common}")
+    return f"{subject}: {'; '.join(parts)}." if parts else ""
+
+
+def describe_sample(panel: Panel) -> str:
+    """The numbers of units and periods."""
+    shape = "" if panel.balanced else f", unbalanced with {panel.nobs:,} observations"
+    return f"N = {panel.nentity:,}, {_span(panel)}{shape}"
 
 
 def describe_pvalue(results: PanelUnitRootResults) -> str:
@@ -63,40 +123,21 @@ def cautions(cell: Cell) -> list[str]:
     return found + (remarks(outcome.panel) if cell.form == LEVELS else [])
 
 
-_Done = list[tuple[Cell, PanelUnitRootResults]]
+def _key(cell: Cell, names: dict[str, str]) -> tuple[str, ...]:
+    terms = f"with {TERMS[cell.trend].lower()}" if cell.trend else ""
+    return names[cell.label], cell.variable, cell.form, cell.group, terms
 
 
-class _Facts:
-    """States a setting once, or by whichever of test, form and variable it varies with."""
-
-    def __init__(self, done: _Done, names: dict[str, str]) -> None:
-        self.done = done
-        self.keys = [(names[cell.label], cell.variable, cell.form) for cell, _ in done]
-
-    def say(self, subject: str, fact: Callable[[Cell, Any], str]) -> str:
-        stated = [(key, fact(*pair)) for key, pair in zip(self.keys, self.done, strict=True)]
-        for axes in (axes for count in range(4) for axes in combinations(range(3), count)):
-            pairs = dict.fromkeys((" ".join(key[i] for i in axes), text) for key, text in stated)
-            if len(pairs) == len(dict(pairs.keys())):
-                break
-        groups: dict[str, list[str]] = {}
-        for where, text in pairs:
-            groups.setdefault(text, []).append(where)
-        common = max(groups, key=lambda text: len(groups[text]))
-        parts = [f"{text} ({listing(groups[text], 12)})" for text in groups if text]
-        if len(parts) == 1:
-            only = next(filter(None, groups))
-            parts = [f"{only}, in the tests that have any" if "" in groups else only]
-        elif len(groups[common]) > 3 and "" not in groups:
-            parts = [f"{t} ({listing(groups[t], 12)})" for t in groups if t != common]
-            parts.append(f"otherwise {common}")
-        return f"{subject}: {'; '.join(parts)}." if parts else ""
+def _terms(cell: Cell, results: PanelUnitRootResults) -> str:
+    terms = outcome_of(results).report.details["Terms"]
+    if cell.trend:
+        return "as in the headings, and time effects" * ("time effects" in terms)
+    return terms.replace("; ", " and ")
 
 
 def _textbook(done: _Done) -> str:
     """Readers judge a statistic by the critical values that they know, such as -1.645."""
-    pairs = [(results.pvalue, results.asymptotic_pvalue) for _, results in done]
-    count = sum((own <= 0.05) != (book <= 0.05) for own, book in pairs if not np.isnan(book))
+    count = sum(disagree(results.pvalue, results.asymptotic_pvalue) for _, results in done)
     if not count:
         return ""
     return f"Textbook critical values would reverse {count} of {len(done)} decisions at 5%."
@@ -127,6 +168,8 @@ def _describe_test(label: str, name: str, done: _Done) -> str:
         return ""
     first = outcomes[0]
     title = first.title.rpartition(" panel ")[0]
+    # The name of a test that the table spells out, and of its usual statistic, would add nothing.
+    evident = name in title.split() and all(c.usual for c, _ in done if c.label == label)
     if first.variant not in ("statistic", *title.split()):
         title += f" {first.variant}"
     settings = []
@@ -134,6 +177,8 @@ def _describe_test(label: str, name: str, done: _Done) -> str:
         if key not in ("Terms", "Lags", "Convention"):
             shared = _shared([each.report.details.get(key, "") for each in outcomes])
             settings += [f"{key.lower()}: {shared}"] if shared else []
+    if evident and not settings:
+        return ""
     details = f" ({'; '.join(settings)})" if settings else ""
     if title == name or title.startswith(f"{name} "):
         return f"{title}{details}."
@@ -153,11 +198,12 @@ def _shared(texts: list[str]) -> str:
     return "".join(merged)
 
 
-def _sample(results: PanelUnitRootResults) -> str:
-    panel = outcome_of(results).panel
-    span = f"{calendar_of(panel).text(0)} to {calendar_of(panel).text(-1)}"
-    shape = "" if panel.balanced else f", unbalanced with {panel.nobs:,} observations"
-    return f"N = {panel.nentity:,}, T = {panel.nperiods:,}, {span}{shape}"
+def _span(panel: Panel) -> str:
+    return f"T = {panel.nperiods:,}, {calendar_of(panel).text(0)} to {calendar_of(panel).text(-1)}"
+
+
+def _periods(panel: Panel) -> str:
+    return _span(panel) + ", unbalanced" * (not panel.balanced)
 
 
 def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
@@ -169,7 +215,9 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
     for (variable, text), cells in groups.items():
         scope, others = [variable], [cell for cell, _ in done if cell.variable == variable]
         forms, labels = {c.form for c in cells}, dict.fromkeys(c.label for c in cells)
-        scope += forms if LEVELS not in forms else []
+        if {c.group for c in cells} != {c.group for c in others}:
+            scope += dict.fromkeys(c.group for c in cells)
+        scope += sorted(forms) if LEVELS not in forms else []
         if set(labels) != {cell.label for cell in others}:
             scope += [names[label] for label in labels]
         notes.append(f"For {', '.join(scope)}: {text}")

@@ -35,7 +35,7 @@ def panelur(capsys):
 
 def test_the_example_needs_no_extra():
     script = (
-        "import sys; sys.modules.update(matplotlib=None, openpyxl=None)\n"
+        "import sys; sys.modules.update(matplotlib=None, openpyxl=None, docx=None)\n"
         "from panelur.cli import main; sys.exit(main(['--example', '--reps', '39']))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
@@ -70,6 +70,7 @@ def test_several_tests_make_a_table_and_the_file_may_come_last(firms, panelur):
 @pytest.mark.parametrize("mode", ["", "--test IPS", "--test IPS --table"])
 def test_the_extension_chooses_the_format(firms, panelur, mode):
     pytest.importorskip("openpyxl")
+    pytest.importorskip("docx")
     marks = {
         "txt": b"=====",
         "html": b"<!DOCTYPE html>",
@@ -78,6 +79,7 @@ def test_the_extension_chooses_the_format(firms, panelur, mode):
         "csv": b'"variable","form"',
         "json": b'"pvalue": ',
         "xlsx": b"PK",
+        "docx": b"word/document.xml",
     }
     outputs = " ".join(f"-o out.{suffix}" for suffix in marks)
     assert panelur(f"firms.csv --variable value --reps 19 {mode} {outputs}")[0] == 0
@@ -87,14 +89,40 @@ def test_the_extension_chooses_the_format(firms, panelur, mode):
 
 def test_the_manuals_commands_run(firms, panelur):
     pytest.importorskip("openpyxl")
+    pytest.importorskip("docx")
     names = {"firm": "country", "value": "gdp", "capital": "cpi"}
-    firms[["year", *names]].rename(columns=names).to_csv("gdp.csv", index=False)
+    data = firms[["year", *names]].rename(columns=names)
+    data.assign(region=firms["firm"].str.len() % 2).to_csv("gdp.csv", index=False)
     page = (ROOT / "docs" / "command_line.rst").read_text("utf-8")
     lines = re.findall(r"\$ panelur (.*)", page.replace("\\\n", ""))
     assert len(lines) >= 3
     for line in lines:
-        few = "" if "asymptotic" in line else "--reps 19"
+        few = "" if "asymptotic" in line or "dependence" in line else "--reps 19"
         assert panelur("", *shlex.split(f"{line} {few}"))[0] == 0, line
+
+
+@pytest.mark.parametrize(
+    "line, tests, options",
+    [
+        ("--test dependence --digits 2", "dependence", {"digits": 2}),
+        ("--trend c ct --test IPS", "IPS", {"trend": ["c", "ct"]}),
+        ("--test IPS --trend value=c,ct", "IPS", {"trend": {"value": ["c", "ct"]}}),
+        ("--test IPS --differences 2 --pvalues no", "IPS", {"differences": 2, "pvalues": False}),
+        ("--test IPS --by half --variable value", "IPS", {"by": "half", "variable": "value"}),
+        ("--units --caption Firms", None, {"units": True, "caption": "Firms"}),
+        ("--table --set convention=eviews", None, {"convention": "eviews"}),
+    ],
+)
+def test_a_tables_flags_are_the_options_of_compare(firms, panelur, line, tests, options):
+    firms.assign(half=firms["firm"] < "H").to_csv("firms.csv", index=False)
+    fast = {} if tests == "dependence" else {"method": "asymptotic"}
+    status, out, _ = panelur(f"firms.csv {line}" + " --method asymptotic" * bool(fast))
+    assert (status, out) == (0, pur.compare("firms.csv", tests, **options, **fast).as_text() + "\n")
+
+
+def test_the_file_may_follow_the_trend(firms, panelur):
+    status, out, _ = panelur("--trend ct firms.csv --test IPS --method asymptotic")
+    assert status == 0 and "linear trends" in out
 
 
 def test_list_and_version(panelur):
@@ -139,6 +167,11 @@ def test_every_reference_panel_gets_a_report(path, tmp_path, panelur):
         ("firms.csv --test PanelHEGY", "--set seasons=4"),
         ("firms.csv --seed -1", "--seed must be"),
         ("firms.csv --jobs 0", "--jobs must be"),
+        ("firms.csv --trend linear --table", "--trend must be"),
+        ("firms.csv --trend c value=ct", "not both"),
+        ("firms.csv --digits 0", "--digits must be"),
+        ("firms.csv --by value", "--by must keep each unit in one group"),
+        ("firms.csv --test dependence IPS", "a table of its own"),
         ("firms.csv --trend n", "--trend c or --trend ct"),
         ("firms.csv --method asymptotic", "--test and --table"),
         ("firms.csv -o report.doc", ".html"),

@@ -4,6 +4,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import panelur as pur
 
@@ -26,8 +27,22 @@ def test_the_null_plot_shows_the_statistic_and_every_unit():
     law, units = results.plot().axes
     assert law.lines[-1].get_xdata()[0] == results.statistic
     ordered = results.units["statistic"].sort_values()
-    np.testing.assert_array_equal(units.lines[0].get_xdata(), ordered)
+    rejects = results.units["pvalue"][ordered.index] <= 0.05
+    np.testing.assert_array_equal(units.lines[0].get_xdata(), ordered[rejects])
+    np.testing.assert_array_equal(units.lines[1].get_xdata(), ordered[~rejects])
     assert labels(units.get_yticklabels()) == list(ordered.index)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_the_units_stand_against_their_own_critical_values(trend):
+    data = pur.simulate_panel(5, 80, rng=1)
+    data.iloc[:55, 0] = np.nan
+    results = pur.ImPesaranShin(data, trend=trend, lags=0).fit("asymptotic")
+    line = results.plot().axes[1].lines[-1]
+    rows = results.units.sort_values("statistic")["nobs"] - 1
+    expected = [mackinnoncrit(1, trend, each)[1] for each in rows]
+    np.testing.assert_allclose(line.get_xdata(), expected, atol=0.015)
+    assert "5% critical value" in line.get_label()
 
 
 def test_a_textbook_law_is_drawn_as_a_density_even_far_from_the_statistic():

@@ -1,64 +1,123 @@
 """Arrange the cells of a comparison as a table."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 from panelur.results.grid import Grid, Item, Row
-from panelur.results.markup import format_number
-from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell
+from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell, disagree
 from panelur.workflow.lineup import initials
-from panelur.workflow.notes import STARS, table_notes
+from panelur.workflow.notes import STARS, TERMS, table_notes
 
 HEADINGS = {
     LEVELS: "Levels",
     DIFFERENCES: "First differences",
     SECOND_DIFFERENCES: "Second differences",
 }
+TITLE = "Panel unit root tests"
 _MOST_COLUMNS = 7
+_Key = TypeVar("_Key")
 
 
-def distinct(items: Iterable[str]) -> list[str]:
+@dataclass(frozen=True)
+class Display:
+    """What a table prints beside its statistics. ``names`` are printed in place of labels."""
+
+    stars: bool = True
+    pvalues: bool = True
+    textbook: bool = False
+    names: Mapping[str, str] = field(default_factory=dict)
+
+    def statistic(self, value: float, pvalue: float, textbook: float = float("nan")) -> Item:
+        """A statistic with its stars, and a dagger where the textbook would decide otherwise."""
+        stars = "*" * sum(pvalue <= level for level in STARS) * self.stars
+        return Item.of(float(value), stars, dagger=self.stars and disagree(pvalue, textbook))
+
+
+def distinct(items: Iterable[_Key]) -> list[_Key]:
     """Each item once, in order."""
     return list(dict.fromkeys(items))
 
 
-def arrange(cells: list[Cell], remarks: list[str], stars: bool, pvalues: bool) -> Grid:
-    """A row per variable and a column per test; the other way round if the tests are many."""
+def arrange(cells: list[Cell], remarks: list[str], display: Display, title: str = TITLE) -> Grid:
+    """Variables by tests, in sections. Several deterministic cases stand side by side."""
     variables, labels = distinct(c.variable for c in cells), distinct(c.label for c in cells)
-    by_test = len(labels) > max(_MOST_COLUMNS, len(variables))
-    names = {label: label for label in labels} if by_test else _abbreviations(cells)
-    letters, found = _letters(cells), {(c.form, c.variable, c.label): c for c in cells}
+    shown = {label: name for label, name in display.names.items() if label in labels}
+    names = abbreviations(cells) | shown
+    grouped, side_by_side = any(c.group for c in cells), any(c.trend for c in cells)
+    # The facts that name a cell's section, its row, and its column.
+    if side_by_side:
+        column = ["form", "trend"]
+        row = "label" if labels[1:] else "group" if grouped and not variables[1:] else "variable"
+    elif len(labels) > max(_MOST_COLUMNS, len(variables)):
+        column, row = ["variable"], "label"
+        names = {label: label for label in labels} | shown
+    else:
+        column, row = ["label"], "group" if grouped and not variables[1:] else "variable"
+        if grouped and len(labels) * len({cell.form for cell in cells}) < _MOST_COLUMNS:
+            column = ["form", "label"]
+    section = [x for x in ("group", "variable", "label", "form") if x not in (row, *column)]
+
+    def words(cell: Cell, facts: list[str]) -> tuple[str, ...]:
+        printed = {"label": names, "form": HEADINGS, "trend": TERMS}
+        return tuple(printed.get(x, {}).get(getattr(cell, x), getattr(cell, x)) for x in facts)
+
+    letters = reason_letters(cells)
+    columns = sorted(distinct(words(c, column) for c in cells), key=_order(side_by_side))
     rows = []
-    for form in distinct(cell.form for cell in cells):
-        rows.append(Row(HEADINGS[form]))
-        for name in labels if by_test else variables:
-            keys = [(v, name) for v in variables] if by_test else [(name, t) for t in labels]
-            line = [found.get((form, *key)) for key in keys]
-            rows.append(Row(name, [_statistic(cell, letters, stars) for cell in line]))
-            if pvalues and any(cell and cell.results for cell in line):
-                rows.append(Row("", [_pvalue(cell) for cell in line]))
-    notes = table_notes(cells, names, stars, pvalues) + remarks + _reasons(letters)
-    header = variables if by_test else list(names.values())
-    return Grid("Panel unit root tests", header, rows, notes)
+    for heading, part in gathered(cells, lambda cell: words(cell, section)).items():
+        rows.append(Row(join_headings(heading)))
+        found = {words(cell, [row, *column]): cell for cell in part}
+        for (name,) in distinct(words(cell, [row]) for cell in cells):
+            line = [found.get((name, *key)) for key in columns]
+            rows.append(Row(name, [cell_statistic(cell, letters, display) for cell in line]))
+            under = [[cell_pvalue(cell) for cell in line]] * display.pvalues
+            under += [[_textbook(cell) for cell in line]] * display.textbook
+            rows += [Row("", items) for items in under if any(item.text for item in items)]
+    notes = table_notes(cells, names, display.stars, display.pvalues, textbook=display.textbook)
+    notes += [*filter(None, remarks), *reason_notes(letters)]
+    above = tuple(key[0] for key in columns) if column[1:] else ()
+    return Grid(title, [key[-1] for key in columns], rows, notes, above)
 
 
 def arrange_variable(cells: list[Cell], roles: dict[str, str]) -> Grid:
     """One variable: a row per test, under the heading that ``roles`` gives its label."""
-    letters, found = _letters(cells), {(cell.form, cell.label): cell for cell in cells}
+    letters, found = reason_letters(cells), {(cell.form, cell.label): cell for cell in cells}
     rows = []
     for role in distinct(roles.values()):
         rows.append(Row(role))
         for label in (label for label in roles if roles[label] == role):
             items = []
             for cell in (found.get((form, label)) for form in (LEVELS, DIFFERENCES)):
-                p = _pvalue(cell)
-                items += [_statistic(cell, letters, True), Item(p.text)]
+                items += [cell_statistic(cell, letters, Display()), Item(cell_pvalue(cell).text)]
             rows.append(Row(label, items))
     names = {label: label for label in roles}
-    notes = table_notes(cells, names, stars=True, pvalues=False, brief=True) + _reasons(letters)
-    return Grid("", ["levels", "p-value", "differences", "p-value"], rows, notes)
+    notes = table_notes(cells, names, stars=True, pvalues=False, brief=True)
+    header = ["levels", "p-value", "differences", "p-value"]
+    return Grid("", header, rows, notes + reason_notes(letters))
 
 
-def _abbreviations(cells: list[Cell]) -> dict[str, str]:
+def gathered(cells: Iterable[Cell], key: Callable[[Cell], _Key]) -> dict[_Key, list[Cell]]:
+    """The cells that share each key, in order."""
+    groups: dict[_Key, list[Cell]] = {}
+    for cell in cells:
+        groups.setdefault(key(cell), []).append(cell)
+    return groups
+
+
+def join_headings(parts: Iterable[str]) -> str:
+    """Such as "Asia, first differences"."""
+    first, *others = filter(None, parts)
+    return ", ".join([first, *(x.lower() if x in HEADINGS.values() else x for x in others)])
+
+
+def _order(side_by_side: bool) -> Callable[[tuple[str, ...]], tuple[int, ...]]:
+    """Columns keep their order, but each form's cases stay together, the simplest first."""
+    forms, terms = list(HEADINGS.values()), list(TERMS.values())
+    return lambda key: (forms.index(key[0]), terms.index(key[1])) if side_by_side else ()
+
+
+def abbreviations(cells: list[Cell]) -> dict[str, str]:
     """Initials for long class names, where they leave no doubt. Users' labels stay as they are."""
     short = {}
     for cell in cells:
@@ -68,28 +127,41 @@ def _abbreviations(cells: list[Cell]) -> dict[str, str]:
     return {label: name if used.count(name) == 1 else label for label, name in short.items()}
 
 
-def _letters(cells: list[Cell]) -> dict[str, str]:
+def reason_letters(cells: list[Cell]) -> dict[str, str]:
     """The mark of each reason: a to z, then aa, bb and so on."""
-    reasons = distinct(cell.reason for cell in cells if cell.reason)
-    return {reason: chr(97 + i % 26) * (1 + i // 26) for i, reason in enumerate(reasons)}
+    return letters_for(cell.reason for cell in cells)
 
 
-def _reasons(letters: dict[str, str]) -> list[str]:
+def letters_for(reasons: Iterable[str]) -> dict[str, str]:
+    """``reason_letters``, from the reasons themselves."""
+    found = distinct(filter(None, reasons))
+    return {reason: chr(97 + i % 26) * (1 + i // 26) for i, reason in enumerate(found)}
+
+
+def reason_notes(letters: dict[str, str]) -> list[str]:
+    """A note for each mark."""
     return [f"[{letter}] {reason}" for reason, letter in letters.items()]
 
 
-def _statistic(cell: Cell | None, letters: dict[str, str], stars: bool) -> Item:
+def cell_statistic(cell: Cell | None, letters: dict[str, str], display: Display) -> Item:
+    """A cell's statistic, or the mark of its reason."""
     if cell is None:
         return Item()
-    if cell.results is None:
+    if (results := cell.results) is None:
         return Item("n/a", letters[cell.reason])
-    value, p = cell.results.statistic, cell.results.pvalue
-    text = f"{value:.3f}" if 0.001 <= abs(value) < 0.01 else format_number(value)
-    return Item(text, "*" * sum(p <= level for level in STARS) * stars, value)
+    textbook = results.asymptotic_pvalue if cell.contested else float("nan")
+    return display.statistic(results.statistic, results.pvalue, textbook)
 
 
-def _pvalue(cell: Cell | None) -> Item:
+def cell_pvalue(cell: Cell | None) -> Item:
+    """A cell's p-value, in parentheses."""
     if cell is None or cell.results is None:
         return Item()
-    p = cell.results.pvalue
-    return Item("<0.001" if p < 0.001 else f"{p:.3f}", value=p, bracketed=True)
+    return Item.of(cell.results.pvalue, bracketed=True)
+
+
+def _textbook(cell: Cell | None) -> Item:
+    if cell is None or cell.results is None or cell.results.method == "asymptotic":
+        return Item()
+    p = cell.results.asymptotic_pvalue
+    return Item.of(p, bracketed=True, square=True) if p == p else Item()

@@ -1,47 +1,58 @@
 """Variables by tests, in levels and first differences: the table that a paper reports."""
 
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
 import pandas as pd
 
+from panelur.data.panel import Panel
 from panelur.errors import SpecificationError
 from panelur.results import files
-from panelur.results.grid import STYLE
+from panelur.results.grid import STYLE, Grid, check_style
 from panelur.results.markup import csv_rows
-from panelur.results.results import PanelUnitRootResults, outcome_of
-from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell, check_options, run
-from panelur.workflow.comparison.arrange import arrange, distinct
+from panelur.results.results import PanelUnitRootResults
+from panelur.results.section import Section
+from panelur.results.word import as_docx
+from panelur.workflow.cells import FORMS, Cell, check_options, run
+from panelur.workflow.comparison import eviews
+from panelur.workflow.comparison.arrange import Display, arrange
+from panelur.workflow.comparison.dependence import dependence_table
+from panelur.workflow.comparison.groups import read_groups, split
+from panelur.workflow.comparison.rows import Record, as_frame, key_of, records
+from panelur.workflow.comparison.terms import Cases, are_several, cases_in, read_trend, trend_remark
+from panelur.workflow.comparison.units import unit_table
 from panelur.workflow.lineup import Lineup, customary, is_short, resolve
-from panelur.workflow.notes import cautions, describe_pvalue
 from panelur.workflow.variables import Variables, describe_skipped, gather
-
-_INDEX = ["variable", "form", "test"]
-_FIGURES = ["statistic", "pvalue", "asymptotic_pvalue"]
-_COUNTS = ["nentity", "nperiods", "nobs"]
-_WORDS = ["variant", "null", "terms", "lags", "method", "note"]
 
 
 class Comparison:
     """A table of tests, returned by :func:`~panelur.compare`. It prints itself."""
 
     _sources: tuple[str, ...] = ()
+    _rows: list[Record] | None = None
 
     def __init__(
         self,
         cells: list[Cell],
-        remarks: list[str],
-        stars: bool = True,
-        pvalues: bool = True,
+        grid: Grid | list[str],
         sources: tuple[str, ...] = (),
+        rows: list[Record] | None = None,
     ) -> None:
-        self._cells, self._sources = cells, sources
-        self._grid = arrange(cells, [text for text in remarks if text], stars, pvalues)
+        """``grid`` is the printed table, or remarks to go under the usual one.
+
+        ``rows`` are the rows of data, where there is not one for each cell.
+        """
+        self._cells, self._sources, self._rows = cells, sources, rows
+        self._grid = grid if isinstance(grid, Grid) else arrange(cells, grid, Display())
 
     @property
-    def results(self) -> dict[tuple[str, str, str], PanelUnitRootResults]:
-        """The results by (variable, form, test), where the form is "levels" or "differences"."""
-        return {(c.variable, c.form, c.label): c.results for c in self._cells if c.results}
+    def results(self) -> dict[tuple[str, ...], PanelUnitRootResults]:
+        """The results by (variable, form, test), where the form is "levels" or "differences".
+
+        With ``by=`` the group comes first, and with several trends, the trend before the test.
+        """
+        return {tuple(key_of(c).values()): c.results for c in self._cells if c.results}
 
     @property
     def statistics(self) -> pd.DataFrame:
@@ -58,18 +69,20 @@ class Comparison:
 
         ``note`` holds the reason that a test could not run, or the units that it left out.
         """
-        keys = [(cell.variable, cell.form, cell.label) for cell in self._cells]
-        index = pd.MultiIndex.from_tuples(keys, names=_INDEX)
-        frame = pd.DataFrame(list(map(_record, self._cells)), index, _FIGURES + _COUNTS + _WORDS)
-        return frame.astype(dict.fromkeys(_FIGURES, float) | dict.fromkeys(_COUNTS, "Int64"))
+        return as_frame(self._rows or records(self._cells))
 
     def as_text(self) -> str:
         """Aligned columns, with the notes."""
         return self._grid.as_text()
 
-    def as_latex(self) -> str:
-        r"""A ``table`` environment, with the notes. It needs ``\usepackage{booktabs}``."""
-        return self._grid.as_latex()
+    def as_latex(
+        self, *, caption: str | None = None, label: str | None = None, digits: int | None = None
+    ) -> str:
+        r"""A ``table`` environment, with the notes. It needs ``\usepackage{booktabs}``.
+
+        ``caption``, ``label`` and ``digits`` replace those given to :func:`~panelur.compare`.
+        """
+        return Section("", [self._grid.styled(caption, label, digits)]).as_latex()
 
     def as_html(self) -> str:
         """An HTML fragment, with the notes."""
@@ -87,13 +100,17 @@ class Comparison:
 
     def as_json(self) -> str:
         """The rows of :meth:`to_frame` under "tests", and the notes."""
-        return files.to_json({"tests": records(self._cells), "notes": self._grid.notes})
+        rows = self._rows or records(self._cells)
+        return files.to_json({"tests": rows, "notes": self._grid.notes})
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a .txt, .html, .tex, .md, .csv, .json or .xlsx file."""
+        """Write a .txt, .html, .tex, .md, .csv, .json, .xlsx or .docx file."""
         files.protect(self._sources, path)
         if files.format_of(path) == ".xlsx":
             files.write_excel(path, self._grid, self.to_frame().reset_index())
+            return
+        if files.format_of(path) == ".docx":
+            files.write_bytes(path, as_docx(Section("", [self._grid])))
             return
         writers = {
             ".txt": self.as_text,
@@ -107,8 +124,8 @@ class Comparison:
 
     def _wide(self, column: str) -> pd.DataFrame:
         values = self.to_frame()[column]
-        labels = pd.Index(distinct(cell.label for cell in self._cells), name="test")
-        return values.unstack("test").reindex(values.index.droplevel(2).unique(), columns=labels)
+        rows, tests = values.index.droplevel("test").unique(), values.index.unique("test")
+        return values.unstack("test").reindex(rows, columns=tests)
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -130,9 +147,14 @@ def compare(
     start: Any = None,
     end: Any = None,
     drop_aggregates: bool = False,
-    differences: bool = True,
+    by: Any = None,
+    units: bool = False,
+    differences: bool | int = True,
     stars: bool = True,
-    pvalues: bool = True,
+    pvalues: bool | str = True,
+    caption: str | None = None,
+    label: str | None = None,
+    digits: int | None = None,
     **options: Any,
 ) -> Comparison:
     """Run several tests on several variables, in levels and first differences.
@@ -148,7 +170,8 @@ def compare(
         Classes, their names, families (such as "factor"), "all", or ``(test, options)`` pairs; a
         mapping gives each a label. Rows of :func:`available_tests` also serve. The default is
         Levin-Lin-Chu, Breitung, Im-Pesaran-Shin, Fisher, CIPS and Hadri, or the fixed-T tests for
-        a short panel.
+        a short panel; with ``convention="eviews"``, those of EViews' summary. "dependence" gives
+        the tests for cross-section dependence instead.
     entity, time : str, optional
         The columns that hold the unit and the period, if no MultiIndex does.
     variable : str or list of str, optional
@@ -161,13 +184,27 @@ def compare(
         The first and the last period to use.
     drop_aggregates : bool
         Leave out the units that look like groups of others, such as "World" and "Euro area".
-    differences : bool
-        Also test the first differences. They have intercepts, and one trend less than the levels.
-    stars, pvalues : bool
-        Print significance stars, and p-values under the statistics.
+    by : str or mapping, optional
+        Also test groups of units: a column that names each unit's group, a mapping from units to
+        groups, or one from groups to lists of units.
+    units : bool
+        Give each unit's own statistic, p-value and lags. The default test is then Fisher's, whose
+        units have ADF tests.
+    differences : bool or 2
+        Also test the first differences, or with 2 the second as well. They have intercepts, and
+        each has one trend less than the form before it.
+    stars : bool
+        Print significance stars, and a dagger where the textbook p-value decides otherwise at 5%.
+    pvalues : bool or "both"
+        Print p-values under the statistics; "both" adds the textbook ones.
+    caption, label : str, optional
+        The table's title, and its label in LaTeX.
+    digits : int, optional
+        The decimals to print; by default three.
     **options
         Options of the tests (``trend``, ``lags``, ...) and of ``fit`` (``method``, ``reps``,
         ``rng``, ...). Each goes to the tests that have it; one that none has is refused.
+        ``trend`` may also be a list, such as ``["c", "ct"]``, or a mapping from variables.
 
     Returns
     -------
@@ -186,21 +223,46 @@ def compare(
     >>> table.pvalues.shape
     (6, 2)
     """
+    forms, display = _forms(differences), _display(stars, pvalues)
+    check_style(caption, label, digits)
     sample = {"keep": keep, "drop": drop, "start": start, "end": end}
     found = gather(data, entity, time, variable, log, **sample, drop_aggregates=drop_aggregates)
     options = {name: value for name, value in options.items() if value is not None}
-    lineup = _default_lineup(found, options) if tests is None else resolve(tests)
-    if not lineup:
-        raise SpecificationError("There is no test to run. Name some from available_tests().")
-    check_options(options, lineup, next(iter(found.panels.values())))
-    cells = [
-        run(panel, form, label, entry, options)
-        for panel in found.panels.values()
-        for form in ((LEVELS, DIFFERENCES) if differences else (LEVELS,))
-        for label, entry in lineup.items()
-    ]
-    remarks = [*found.notes, describe_skipped(found.skipped)]
-    return Comparison(cells, remarks, bool(stars), bool(pvalues), found.sources)
+    cases = read_trend(options.pop("trend", None), list(found.panels))
+    groups = read_groups(by, data, entity, time)
+    parts, remarks = split(found, groups)
+    skipped = {k: v for k, v in found.skipped.items() if groups is None or k != groups.column}
+    remarks = [*found.notes, *remarks, describe_skipped(skipped)]
+
+    cells: list[Cell] = []
+    rows: list[Record] | None = None
+    if asks_for_dependence(tests):
+        if units:
+            raise SpecificationError("The tests of dependence have no table of units.")
+        grid, rows = dependence_table(parts, forms, cases, options, remarks, display)
+    else:
+        lineup = _lineup("Fisher" if tests is None and units else tests, found, cases, options)
+        if tests is None and not units and options.get("convention") == "eviews":
+            trends = {case for each in cases.values() for case in each}
+            lineup = eviews.summary(lineup, options, trends) or lineup
+            display = replace(display, names=eviews.NAMES)
+            if not {"bootstrap", "reps", "rng"} & set(options) and not display.textbook:
+                options.setdefault("method", "asymptotic")
+        cells = _run(parts, forms, cases, lineup, options)
+        remarks.insert(0, trend_remark(cells, found.panels))
+        if units:
+            grid, rows = unit_table(cells, remarks, display)
+        else:
+            grid = arrange(cells, remarks, display)
+    return Comparison(cells, grid.styled(caption, label, digits), found.sources, rows)
+
+
+def asks_for_dependence(tests: Any) -> bool:
+    """Whether ``tests=`` means the table of dependence."""
+    names = [str(name).lower() for name in (tests if isinstance(tests, list | tuple) else [tests])]
+    if "dependence" in names and names[1:]:
+        raise SpecificationError('"dependence" is a table of its own: name no test beside it.')
+    return names == ["dependence"]
 
 
 def cells_of(table: Comparison) -> list[Cell]:
@@ -208,34 +270,58 @@ def cells_of(table: Comparison) -> list[Cell]:
     return table._cells
 
 
-def records(cells: list[Cell]) -> list[dict[str, Any]]:
-    """The cells as rows for JSON."""
-    blank = dict.fromkeys(_FIGURES + _COUNTS + _WORDS)
-    return [
-        {"variable": cell.variable, "form": cell.form, "test": cell.label} | blank | _record(cell)
-        for cell in cells
-    ]
+def grid_of(table: Comparison) -> Grid:
+    """A table as it is printed."""
+    return table._grid
 
 
-def _default_lineup(found: Variables, options: dict[str, Any]) -> Lineup:
-    """The customary tests that suit at least one variable."""
-    panels = found.panels.values()
-    short = all(map(is_short, panels))
-    for terms in (options, {}):
-        if lineup := {k: v for p in panels for k, v in customary(p, terms, short).items()}:
-            break
-    return lineup
+def _forms(differences: Any) -> tuple[str, ...]:
+    if not pd.api.types.is_scalar(differences) or differences not in (None, 0, 1, 2):
+        raise SpecificationError(f"differences must be True, False or 2, not {differences!r}.")
+    return FORMS[: 1 + int(differences or 0)]
 
 
-def _record(cell: Cell) -> dict[str, Any]:
-    results = cell.results
-    if results is None:
-        return {"note": cell.reason}
-    details = outcome_of(results).report.details
-    return {name: getattr(results, name) for name in (*_FIGURES, *_COUNTS, "variant")} | {
-        "null": outcome_of(results).null,
-        "terms": details["Terms"],
-        "lags": details.get("Lags", ""),
-        "method": describe_pvalue(results),
-        "note": " ".join(cautions(cell)),
-    }
+def _display(stars: Any, pvalues: Any) -> Display:
+    if isinstance(pvalues, str) and pvalues != "both":
+        raise SpecificationError(f'pvalues must be True, False or "both", not {pvalues!r}.')
+    return Display(bool(stars), bool(pvalues), isinstance(pvalues, str))
+
+
+def _lineup(
+    tests: Any, found: Variables, cases: dict[str, Cases], options: dict[str, Any]
+) -> Lineup:
+    """The tests that are named, or else the customary ones that suit at least one variable."""
+    if tests is not None:
+        return resolve(tests)
+    short = all(map(is_short, found.panels.values()))
+    lineup: Lineup = {}
+    for name, panel in found.panels.items():
+        for case in cases[name]:
+            lineup |= customary(panel, options | {"trend": case or "c"}, short)
+    usual = (customary(panel, {}, short) for panel in found.panels.values())
+    return lineup or {label: entry for each in usual for label, entry in each.items()}
+
+
+def _run(
+    parts: list[tuple[str, Panel]],
+    forms: tuple[str, ...],
+    cases: dict[str, Cases],
+    lineup: Lineup,
+    options: dict[str, Any],
+) -> list[Cell]:
+    """Every test on every form of every panel, with each of its deterministic cases."""
+    if not lineup:
+        raise SpecificationError("There is no test to run. Name some from available_tests().")
+    check_options(options, lineup, parts[0][1])
+    side_by_side = are_several(cases)
+    if side_by_side and (own := [k for k, entry in lineup.items() if "trend" in entry.options]):
+        raise SpecificationError(f"{own[0]} has a trend of its own, so trend= cannot list several.")
+    cells = []
+    for group, panel in parts:
+        for form in forms:
+            for terms, case in cases_in(form, cases[panel.name]).items():
+                shared = options | ({"trend": case} if case else {})
+                for label, entry in lineup.items():
+                    cell = run(panel, form, label, entry, shared)
+                    cells.append(replace(cell, group=group, trend=terms * side_by_side))
+    return cells

@@ -98,12 +98,15 @@ def test_stars_follow_the_pvalue():
     assert "*" not in pur.compare(panels, _First, stars=False, **options).as_text()
 
 
-def test_a_note_counts_the_cells_that_the_textbook_decides_otherwise(firms):
+def test_a_dagger_marks_the_cells_that_the_textbook_decides_otherwise(firms):
     table = pur.compare(firms, "IPS", **KEYS, log=True, trend="ct", lags=0, reps=99)
     rejects = table.to_frame()[["pvalue", "asymptotic_pvalue"]] <= 0.05
     count = rejects["pvalue"].ne(rejects["asymptotic_pvalue"]).sum()
-    assert count and f"reverse {count} of 6 decisions" in " ".join(notes_of(table))
-    assert "Textbook" not in pur.compare(firms, "IPS", **KEYS, **FAST).as_text()
+    assert count and f"reverse the decision at 5% ({count} of 6)" in " ".join(notes_of(table))
+    marked = re.findall(r"(-?\d+\.\d+)\**†", table.as_text())
+    expected = table.to_frame()["statistic"][rejects["pvalue"].ne(rejects["asymptotic_pvalue"])]
+    assert sorted(marked) == sorted(f"{value:.3f}" for value in expected)
+    assert "extbook" not in pur.compare(firms, "IPS", **KEYS, **FAST).as_text()
 
 
 def test_every_kind_of_input_gives_the_same_table(firms, tmp_path):

@@ -1,0 +1,118 @@
+"""Each unit's regression, refitted to the observed data when someone asks for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from panelur._typing import Array
+from panelur.data.panel import detached
+from panelur.errors import SpecificationError
+from panelur.inference.tables import table
+from panelur.kernels.adf import ADF
+from panelur.kernels.cadf import CADF, cross_section_average
+from panelur.kernels.detrend import TERMS, remove_time_effects
+from panelur.results.outcome import Outcome
+
+_TERMS = ("const", "trend", "trend_squared")
+
+
+@dataclass(frozen=True)
+class UnitFit:
+    """The regressions behind the units' statistics: "ADF" or "CADF". Arrays are (N,)."""
+
+    name: str
+    trend: str
+    #: How cross-section means were taken, and the (T, N) series less any time effects.
+    source: str
+    y: Array
+    tvalues: Array
+    df: Array
+    lags: Array
+    #: The units' statistics over these t-ratios: above one without a correction for the df.
+    scale: Array | float
+
+    def pvalues(self) -> Array:
+        """The t-ratios' textbook p-values."""
+        law = table(f"{self.name.lower()}_{self.trend}")
+        return special.ndtr(law.probit(self.tvalues, self.df, self.lags))
+
+    def critical_values(self) -> Array:
+        """The textbook 5% points of the units' statistics."""
+        law = table(f"{self.name.lower()}_{self.trend}")
+        sizes, which = np.unique(np.stack([self.df, self.lags], 1), axis=0, return_inverse=True)
+        points = np.array([law.law(df, lags).ppf(0.05) for df, lags in sizes])
+        return self.scale * points[which.ravel()]
+
+
+def fit_units(outcome: Outcome) -> UnitFit | None:
+    """The regressions whose t-ratios are the units' statistics, if either kind's are.
+
+    Results hold no model, so each candidate is refitted, and must give those statistics back.
+    """
+    statistics, terms = outcome.report.units.get("statistic"), outcome.report.details["Terms"]
+    if statistics is None or outcome.null != "unit root":
+        return None
+    trend = list(TERMS)[sum(word in terms for word in ("intercepts", "linear", "quadratic"))]
+    values, lags = outcome.panel.values[None], outcome.lags[None]
+    for source in ("differences", "levels"):
+        y = remove_time_effects(values, trend, source) if "time effects" in terms else values
+        for name in ("ADF", "CADF"):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                fit = (ADF(y, trend) if name == "ADF" else CADF(y, trend, source=source)).fit(lags)
+                tvalues = fit.tvalue()[0]
+            for scale in (1.0, np.sqrt(fit.nobs[0] / fit.df[0])):
+                if np.allclose(scale * tvalues, statistics, 1e-7, 1e-9):
+                    return UnitFit(name, trend, source, y[0], tvalues, fit.df[0], lags[0], scale)
+    return None
+
+
+def regressions(outcome: Outcome) -> pd.DataFrame:
+    """A row per unit and regressor."""
+    if (fit := fit_units(outcome)) is None:
+        raise SpecificationError(
+            f"The {outcome.title} does not rest on a plain ADF or CADF regression for each unit. "
+            "ImPesaranShin, LevinLinChu, Fisher's ADF tests and CIPS without covariates do."
+        )
+    y, common = fit.y, None
+    if fit.name == "CADF":
+        plain = outcome.panel.balanced or fit.source == "levels"
+        means = pd.DataFrame(y).mean(axis=1).to_numpy()
+        common = means if plain else cross_section_average(y[None], fit.trend)[0]
+    parts = [_regress(*each, fit.trend, common) for each in zip(y.T, fit.lags, strict=True)]
+    units = outcome.panel.entities.repeat([len(names) for names, _ in parts])
+    terms = [name for names, _ in parts for name in names]
+    index = pd.MultiIndex.from_arrays([units, terms], names=[units.name, "regressor"])
+    columns = ["coefficient", "std_error", "tvalue", "nobs"]
+    frame = pd.DataFrame(np.concatenate([values for _, values in parts]), index, columns)
+    return detached(frame.astype({"nobs": int}))
+
+
+def _regress(y: Array, lags: int, trend: str, common: Array | None) -> tuple[list[str], Array]:
+    """One unit's regressors, and for each its coefficient, standard error, t-ratio and rows."""
+    clock = np.arange(len(y), dtype=float) - np.isfinite(y).argmax()
+    changes = np.diff(y, prepend=np.nan)
+    columns = {"y.L1": _lag(y, 1)} | {f"dy.L{j}": _lag(changes, j) for j in range(1, lags + 1)}
+    if common is not None:
+        steps = np.diff(common, prepend=np.nan)
+        columns |= {"mean.L1": _lag(common, 1), "dmean": steps}
+        columns |= {f"dmean.L{j}": _lag(steps, j) for j in range(1, lags + 1)}
+    columns |= {name: clock**power for power, name in enumerate(_TERMS[: TERMS[trend]])}
+    design = np.column_stack(list(columns.values()))
+    rows = np.isfinite(design).all(axis=1) & np.isfinite(changes)
+    design, changes = design[rows], changes[rows]
+    scale = np.linalg.norm(design, axis=0)
+    scale[scale == 0] = 1
+    inverse = np.linalg.pinv(design / scale) / scale[:, None]
+    coefficients = inverse @ changes
+    df = len(changes) - np.linalg.matrix_rank(design / scale)
+    variance = np.sum((changes - design @ coefficients) ** 2) / df
+    errors = np.sqrt(variance * np.sum(inverse**2, axis=1))
+    tvalues = coefficients / np.where(errors > 0, errors, np.nan)
+    nobs = np.full(len(columns), len(changes))
+    return list(columns), np.column_stack([coefficients, errors, tvalues, nobs])
+
+
+def _lag(x: Array, periods: int) -> Array:
+    return np.concatenate([np.full(periods, np.nan), x[:-periods]])

@@ -1,0 +1,53 @@
+"""A section of a paper, as plain data: paragraphs, tables and references."""
+
+from dataclasses import dataclass, field, replace
+
+from panelur.results import latex
+from panelur.results.grid import Grid
+from panelur.results.markup import escape_latex, latex_source
+
+#: Text, or pieces of it among which a table stands for its number, as in "Table 2".
+Paragraph = str | tuple[str | Grid, ...]
+
+
+@dataclass(frozen=True)
+class Section:
+    """``parts`` are in reading order. A table by itself is a section without a title."""
+
+    title: str
+    parts: list[Paragraph | Grid]
+    references: list[str] = field(default_factory=list)
+
+    def number(self, grid: Grid) -> int:
+        """A table's place among the section's, from one."""
+        tables = (part for part in self.parts if isinstance(part, Grid))
+        return next(i for i, table in enumerate(tables, 1) if table is grid)
+
+    def as_latex(self) -> str:
+        r"""A fragment for ``\input``, which needs booktabs only."""
+        blocks = [rf"\section{{{escape_latex(self.title)}}}"] if self.title else []
+        for part in self.parts:
+            if isinstance(part, Grid):
+                blocks.append(latex.floats(replace(part, label=self._label(part))))
+            else:
+                blocks.append("".join(map(self._latex_piece, pieces(part))))
+        if self.references:
+            entries = (rf"\item\relax {escape_latex(text)}" for text in self.references)
+            hanging = r"\begin{list}{}{\leftmargin=1.5em \itemindent=-1.5em \itemsep=0pt}"
+            blocks.append(
+                "\n".join([r"\subsection*{References}", hanging, *entries, r"\end{list}"])
+            )
+        return latex_source("\n\n".join(blocks))
+
+    def _label(self, grid: Grid) -> str:
+        return grid.label or (f"tab:panelur-{self.number(grid)}" if self.title else "")
+
+    def _latex_piece(self, piece: str | Grid) -> str:
+        if isinstance(piece, Grid):
+            return rf"Table~\ref{{{self._label(piece)}}}"
+        return escape_latex(piece)
+
+
+def pieces(paragraph: Paragraph) -> tuple[str | Grid, ...]:
+    """A paragraph's text and its mentions of tables."""
+    return (paragraph,) if isinstance(paragraph, str) else paragraph

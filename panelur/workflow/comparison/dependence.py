@@ -1,0 +1,179 @@
+"""The table of tests for cross-section dependence."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur.base.fitting import TERMS_IN_WORDS
+from panelur.base.lagplan import fixed_orders
+from panelur.base.model import sample_of
+from panelur.data.panel import Panel
+from panelur.data.screening import describe_dropped
+from panelur.diagnostics.dependence import BIAS_CORRECTED, CD, dependence_tests
+from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
+from panelur.results.grid import Grid, Item, Row
+from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, TERMS_FOR_DIFFERENCES
+from panelur.workflow.comparison import arrange
+from panelur.workflow.comparison.rows import Record, record
+from panelur.workflow.comparison.terms import Cases, are_several
+from panelur.workflow.notes import describe_sample, legend, state
+
+RESIDUALS = "residuals"
+_TESTS = {"CD": "CD", "LM": "LM", "scaled LM": "Scaled LM", BIAS_CORRECTED: "Bias-corrected LM"}
+_MEANS = {"mean_correlation": "Mean corr.", "mean_abs_correlation": "Mean abs. corr."}
+_HEADINGS = arrange.HEADINGS | {RESIDUALS: "ADF residuals"}
+_OPTIONS = ("on", "lags", "max_lags", "balance", "convention")
+_SOURCES = (
+    "CD: Pesaran's test, two-sided. LM: Breusch and Pagan's. Scaled LM: Pesaran's. Bias-corrected "
+    "LM: Baltagi, Feng and Kao's correction of the scaled LM. The last two columns average the "
+    "correlations of all pairs of units."
+)
+_LEVELS = (
+    "The p-values assume no serial correlation: the levels of persistent series reject even when "
+    "the units are independent."
+)
+
+
+@dataclass(frozen=True)
+class _Line:
+    """The tests of one form of one variable, or the reason that there are none."""
+
+    group: str
+    variable: str
+    form: str
+    table: pd.DataFrame | None = None
+    content: Record = field(default_factory=dict)
+    sample: str = ""
+    reason: str = ""
+
+
+def dependence_table(
+    parts: Iterable[tuple[str, Panel]],
+    forms: Iterable[str],
+    cases: dict[str, Cases],
+    options: dict[str, Any],
+    remarks: list[str],
+    display: arrange.Display,
+) -> tuple[Grid, list[Record]]:
+    """The printed table, and its rows of data. ``parts`` pairs each panel with its group."""
+    parts, options = list(parts), dict(options)
+    forms = _check(options, cases, parts[0][1]) or list(forms)
+    lines = [
+        _test(group, panel, form, cases[panel.name][0] or "c", options)
+        for form in forms
+        for group, panel in parts
+    ]
+    return _arrange(lines, remarks, display), [row for line in lines for row in _records(line)]
+
+
+def _check(options: dict[str, Any], cases: dict[str, Cases], panel: Panel) -> list[str]:
+    """Refuse what would be a slip, and take out the forms that ``on`` names."""
+    if unknown := [name for name in options if name not in _OPTIONS]:
+        raise SpecificationError(
+            f"The tests of dependence have no option {unknown[0]}=. They take trend, "
+            f"{listing(_OPTIONS, 9)}."
+        )
+    if are_several(cases):
+        raise SpecificationError("The tests of dependence take one trend= for each variable.")
+    if options.get("convention", "plm") != "plm":
+        raise SpecificationError('The tests of dependence have one convention, "plm".')
+    on = options.pop("on", None)
+    forms = [] if on is None else list(on) if pd.api.types.is_list_like(on) else [on]
+    if not all(isinstance(form, str) and form in _HEADINGS for form in forms):
+        raise SpecificationError(f"on must be among {listing(map(repr, _HEADINGS))}, not {on!r}.")
+    if RESIDUALS not in forms and {"lags", "max_lags"} & set(options):
+        raise SpecificationError('Lags apply to on="residuals" only.')
+    if isinstance(options.get("lags"), str | int | float):
+        fixed_orders(options["lags"], panel.entities)
+    return arrange.distinct(forms)
+
+
+def _test(group: str, panel: Panel, form: str, trend: str, options: dict[str, Any]) -> _Line:
+    where, plm = (group, panel.name, form), "convention" in options
+    own = {
+        k: v for k, v in options.items() if k == "balance" or ("lags" in k and form == RESIDUALS)
+    }
+    if form == SECOND_DIFFERENCES:
+        panel, trend = panel.diff(), TERMS_FOR_DIFFERENCES[trend]
+    differenced = form in (DIFFERENCES, SECOND_DIFFERENCES)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", PanelDataWarning)
+        try:
+            model = CD(panel, on="differences" if differenced else form, trend=trend, **own)
+            table = dependence_tests(model, longest_overlap=plm)
+        except PanelDataError as error:
+            return _Line(*where, reason=str(error))
+    sample = sample_of(model)
+    notes = arrange.distinct(str(w.message) for w in caught if w.category is PanelDataWarning)
+    if sample.dropped is not None and not any("units;" in text for text in notes):
+        notes.insert(0, f"Left out {describe_dropped(sample.dropped)}.")
+    terms = TERMS_FOR_DIFFERENCES[trend] if differenced else trend
+    content = {name: getattr(model.panel, name) for name in ("nentity", "nperiods", "nobs")} | {
+        "null": "no dependence",
+        # A correlation removes the mean in any case.
+        "terms": TERMS_IN_WORDS["c" if terms == "n" and form != RESIDUALS else terms],
+        "lags": sample.lags.describe(model.select_lags(sample.y)) if form == RESIDUALS else "",
+        "method": "asymptotic",
+        "note": " ".join(notes),
+    }
+    return _Line(*where, table, content, describe_sample(model.panel))
+
+
+def _records(line: _Line) -> list[Record]:
+    rows = []
+    for test in _TESTS:
+        key = {"group": line.group} if line.group else {}
+        key |= {"variable": line.variable, "form": line.form, "test": test}
+        content = dict.fromkeys(_MEANS) | {"note": line.reason}
+        if line.table is not None:
+            figures = line.table.loc[test].to_dict()
+            content = line.content | figures | {"asymptotic_pvalue": figures["pvalue"]}
+        rows.append(record(key, **{"variant": test} | content))
+    return rows
+
+
+def _arrange(lines: list[_Line], remarks: list[str], display: arrange.Display) -> Grid:
+    letters = arrange.letters_for(line.reason for line in lines)
+    by_group = bool(lines[0].group) and len({line.variable for line in lines}) == 1
+    rows, heading = [], ""
+    for line in lines:
+        outer, name = (line.variable, line.group) if by_group else (line.group, line.variable)
+        if heading != (heading := arrange.join_headings([outer, _HEADINGS[line.form]])):
+            rows.append(Row(heading))
+        if line.table is None:
+            rows.append(Row(name, [Item("n/a", letters[line.reason]), *[Item()] * 5]))
+            continue
+        tests = line.table[["statistic", "pvalue"]].to_numpy().tolist()
+        means = [Item.of(float(line.table[column].iloc[0])) for column in _MEANS]
+        rows.append(Row(name, [*(display.statistic(*pair) for pair in tests), *means]))
+        if display.pvalues:
+            rows.append(Row("", [*(Item.of(p, bracketed=True) for _, p in tests), Item(), Item()]))
+    notes = [*_notes(lines, display), *filter(None, remarks), *arrange.reason_notes(letters)]
+    header = [*_TESTS.values(), *_MEANS.values()]
+    return Grid("Tests for cross-section dependence", header, rows, notes)
+
+
+def _notes(lines: list[_Line], display: arrange.Display) -> list[str]:
+    done = {(x.group, x.variable, x.form): x for x in lines if x.table is not None}
+    if not done:
+        return []
+    first = [*legend(display.stars, display.pvalues), "Null: the units are uncorrelated."]
+    first += [_LEVELS] * any(form == LEVELS for *_, form in done)
+    first_form = next(iter(done))[2]
+    facts = [
+        state("Removed first", {key: x.content["terms"] for key, x in done.items()}),
+        state("Lags", {key: x.content["lags"] for key, x in done.items() if key[2] == RESIDUALS}),
+        state("Sample", {key: x.sample for key, x in done.items() if key[2] == first_form}),
+    ]
+    many = any(x.content["nentity"] > np.ceil(x.content["nperiods"] / 2) for x in done.values())
+    sources = _SOURCES + " With T below 2N, LM and scaled LM reject too often." * many
+    cautions = arrange.distinct(
+        f"For {', '.join(filter(None, key[:2]))}: {x.content['note']}"
+        for key, x in done.items()
+        if x.content["note"]
+    )
+    return ["Notes: " + " ".join(first), sources, " ".join(filter(None, facts)), *cautions]

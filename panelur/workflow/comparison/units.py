@@ -1,0 +1,135 @@
+"""The table of the units' own statistics."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur.data.layout import label_text
+from panelur.errors import SpecificationError, listing
+from panelur.results.grid import Grid, Item, Row
+from panelur.results.regressions import fit_units
+from panelur.results.results import PanelUnitRootResults, outcome_of
+from panelur.workflow.cells import Cell
+from panelur.workflow.comparison import arrange
+from panelur.workflow.comparison.rows import Record, key_of, record, records
+from panelur.workflow.notes import TERMS, table_notes
+
+
+def unit_table(
+    cells: list[Cell], remarks: list[str], display: arrange.Display
+) -> tuple[Grid, list[Record]]:
+    """The printed table, with a section per variable and test, and its rows of data."""
+    done = [cell for cell in cells if cell.results is not None]
+    units = {id(cell): _units(cell.label, cell.results) for cell in cells if cell.results}
+    names = arrange.abbreviations(cells)
+    kinds = {
+        fit.name if (fit := fit_units(outcome_of(c.results))) else "" for c in cells if c.results
+    }
+    kind = kinds.pop() if len(kinds) == 1 else ""
+    header = [kind or "Statistic", *["p-value"] * display.pvalues]
+    header += ["Textbook p"] * display.textbook + ["Lags"] * any(
+        "lags" in u for u in units.values()
+    )
+    blocks = arrange.distinct((cell.form, cell.trend) for cell in cells)
+    blocks.sort(key=lambda block: list(arrange.HEADINGS).index(block[0]))
+    letters, rows = arrange.reason_letters(cells), []
+    for (group, variable, label), part in arrange.gathered(cells, _section).items():
+        rows.append(Row(arrange.join_headings([group, variable, names[label] * (len(names) > 1)])))
+        line = [next((c for c in part if (c.form, c.trend) == block), None) for block in blocks]
+        tables: list[dict[Any, Any]] = [
+            units[id(c)].to_dict("index") if c and c.results else {} for c in line
+        ]
+        for unit in arrange.distinct(unit for table in tables for unit in table):
+            items = [x for table in tables for x in _items(table.get(unit), header, display)]
+            rows.append(Row(label_text(unit), items))
+        items = [x for cell in line for x in _panel_items(cell, header, letters, display)]
+        name = [names[label], *(cell.results.variant for cell in part if cell.results)]
+        rows.append(Row(f"Panel ({' '.join(arrange.distinct(name))})", items))
+    # The notes count and explain the daggers of the panel's rows; the units' are added here.
+    notes = table_notes(cells, names, display.stars, pvalues=False, daggers=_daggers(rows))
+    if notes:
+        notes[0] += f" {_note(done, units)}"
+    notes += [*filter(None, remarks), *arrange.reason_notes(letters)]
+    above = tuple(
+        ", ".join(filter(None, [arrange.HEADINGS[form], TERMS.get(trend, "").lower()]))
+        for form, trend in blocks
+        for _ in header
+    )
+    grid = Grid("Tests for each unit", header * len(blocks), rows, notes, above)
+    return grid, [row for cell in cells for row in _records(cell, units.get(id(cell)))]
+
+
+def _section(cell: Cell) -> tuple[str, str, str]:
+    return cell.group, cell.variable, cell.label
+
+
+def _units(label: str, results: PanelUnitRootResults) -> pd.DataFrame:
+    """Each unit's statistic, both its p-values (NaN where it has none) and any lags."""
+    units, outcome = results.units, outcome_of(results)
+    if "statistic" not in units:
+        raise SpecificationError(
+            f"{label} has no statistic for each unit. For a table of units name such a test as "
+            "Fisher, CIPS or Hadri."
+        )
+    table = units.reindex(columns=["statistic", "pvalue", "asymptotic_pvalue", "nobs"])
+    if "asymptotic_pvalue" not in units and (fit := fit_units(outcome)):
+        table["asymptotic_pvalue"] = fit.pvalues()
+    if results.method == "asymptotic":
+        known = table["pvalue"].fillna(table["asymptotic_pvalue"])
+        table = table.assign(pvalue=known, asymptotic_pvalue=known)
+    return table.assign(lags=results.lags) if "Lags" in outcome.report.details else table
+
+
+def _items(unit: dict[str, Any] | None, header: list[str], display: arrange.Display) -> list[Item]:
+    if unit is None:
+        return [Item()] * len(header)
+    own, book = unit["pvalue"], unit["asymptotic_pvalue"]
+    others = {
+        "p-value": _pvalue(own),
+        "Textbook p": _pvalue(book),
+        "Lags": Item.of(int(unit["lags"])) if "lags" in unit else Item(),
+    }
+    first = display.statistic(unit["statistic"], own, book if own == own else np.nan)
+    return [first, *(others[name] for name in header[1:])]
+
+
+def _panel_items(
+    cell: Cell | None, header: list[str], letters: dict[str, str], display: arrange.Display
+) -> list[Item]:
+    if cell is None or cell.results is None:
+        return [arrange.cell_statistic(cell, letters, display), *[Item()] * (len(header) - 1)]
+    names = ("statistic", "pvalue", "asymptotic_pvalue")
+    return _items({name: getattr(cell.results, name) for name in names}, header, display)
+
+
+def _pvalue(p: float) -> Item:
+    return Item.of(float(p), probability=True) if p == p else Item()
+
+
+def _daggers(rows: list[Row]) -> tuple[int, int]:
+    """How many statistics have a dagger, and how many there are."""
+    items = [item for row in rows for item in row.items if item.value is not None]
+    statistics = [item for item in items if not (item.is_count or item.probability)]
+    return sum(item.dagger for item in statistics), len(statistics)
+
+
+def _note(cells: list[Cell], units: dict[int, pd.DataFrame]) -> str:
+    note = (
+        "A unit's row tests that null for the unit alone: where it holds, one in twenty rejects "
+        "at 5% by chance."
+    )
+    if bare := arrange.distinct(c.label for c in cells if units[id(c)]["pvalue"].isna().all()):
+        note += f" By this method, the units of {listing(bare)} have no p-values, and so no stars."
+    return note
+
+
+def _records(cell: Cell, units: pd.DataFrame | None) -> list[Record]:
+    """A row per unit, and then the panel's, whose unit is empty."""
+    (whole,), key = records([cell]), key_of(cell)
+    shared = {name: whole[name] for name in ("null", "terms", "method")}
+    rows = [
+        record(key | {"unit": label_text(unit)}, **shared | {"nentity": 1} | figures)
+        for unit, figures in ({} if units is None else units.to_dict("index")).items()
+    ]
+    return [*rows, key | {"unit": ""} | whole]
