@@ -16,17 +16,18 @@ DAGGER = "†"
 _LONGEST_NAME = 36
 STYLE = """\
 table.panelur{border-collapse:collapse;font-variant-numeric:lining-nums tabular-nums;margin:.6em 0;
-border-top:2px solid;border-bottom:2px solid}
+font-size:.92em;border-top:2px solid;border-bottom:2px solid}
 table.panelur caption{caption-side:top;text-align:left;font-weight:600;padding:.3em 0}
 table.panelur th,table.panelur td{padding:.15em 0 .15em .8em;text-align:right;vertical-align:top}
-table.panelur td{white-space:nowrap}
+table.panelur td,table.panelur .short{white-space:nowrap}
 table.panelur thead{border-bottom:1px solid}
-table.panelur thead th{padding-right:1.6em;vertical-align:bottom;font-weight:400}
-table.panelur thead th[colspan]{text-align:center;padding-right:.8em}
+table.panelur thead th{vertical-align:bottom;font-weight:400}
+table.panelur thead th[colspan]{text-align:center;padding-right:0}
 table.panelur thead th div{border-bottom:1px solid}
 table.panelur tr>th:first-child{text-align:left;padding-left:0;font-weight:400}
 table.panelur tbody th[colspan]{font-style:italic;padding-top:.6em}
 table.panelur .mark{display:inline-block;width:1.9em;text-align:left}
+table.panelur .marked{padding-right:1.6em}
 table.panelur sup{line-height:0}
 p.panelur-note{font-size:.85em;margin:.25em 0;max-width:60em}"""
 
@@ -198,16 +199,21 @@ class Grid:
             f'<th colspan="{count}">{name and f"<div>{escape_html(name)}</div>"}</th>'
             for name, count in self.spans
         )
-        header = "".join(f'<th scope="col">{escape_html(name)}</th>' for name in self.header)
+        marked = [any(item.tail for item in column) for column in self.columns]
+        header = "".join(
+            f'<th scope="col" class="{"marked " * hangs}{_short(x, 10)}">{escape_html(x)}</th>'
+            for x, hangs in zip(self.header, marked, strict=True)
+        )
         head = "".join(f"<tr><th></th>{cells}</tr>" for cells in (shared, header) if cells)
         lines = [f"<thead>{head}</thead><tbody>"]
         for row in self.rows:
             span = 'scope="row"' if row.items else f'colspan="{len(self.header) + 1}"'
-            cells = "".join(map(_html_cell, row.items))
-            lines.append(f"<tr><th {span}>{escape_html(row.name)}</th>{cells}</tr>")
+            name = f'<th {span} class="{_short(row.name, 20)}">{escape_html(row.name)}</th>'
+            cells = "".join(map(_html_cell, row.items, marked))
+            lines.append(f"<tr>{name}{cells}</tr>")
         notes = [f'<p class="panelur-note">{escape_html(note)}</p>' for note in self.notes]
         table = markup.html_table("panelur", self.title, [*lines, "</tbody>"])
-        return "\n".join([f'<div style="overflow-x:auto">{table}</div>', *notes])
+        return "\n".join([f'<div style="overflow-x:auto;break-inside:avoid">{table}</div>', *notes])
 
     def as_markdown(self) -> str:
         """A pipe table, as GitHub, Jupyter and pandoc read it."""
@@ -244,9 +250,14 @@ def _stacked(names: list[str], widths: list[int]) -> list[list[str]]:
     return [[([""] * (depth - len(x)) + x)[i] for x in columns] for i in range(depth)]
 
 
-def _html_cell(item: Item) -> str:
+def _short(name: str, most: int) -> str:
+    """The class of a name that is better kept on one line."""
+    return "short" * (len(name) <= most)
+
+
+def _html_cell(item: Item, marked: bool) -> str:
     mark = f"<sup>{item.mark}</sup>" if item.mark.isalpha() else item.close + item.mark
     mark += f"<sup>{DAGGER}</sup>" * item.dagger
     head = escape_html(item.head)
     head = head.replace("-", "&minus;", 1) if head.startswith("-") else head
-    return f'<td>{head}<span class="mark">{mark}</span></td>'
+    return f'<td>{head}<span class="mark">{mark}</span></td>' if marked else f"<td>{head}</td>"

@@ -141,7 +141,7 @@ def draw_null(axes: "Axes", outcome: Outcome) -> None:
         ends += list(span)
     if variant.law is not None:
         x, density = _density(variant.law)
-        axes.plot(x, density, "--" if draws.size else "-", color=INK, label="textbook law")
+        axes.plot(x, density, "--" if draws.size else "-", color=INK, label="textbook")
     low, high = min(ends), max(ends)
     width = high - low or 1.0
     # A statistic far out in a tail would squeeze the law into a line.

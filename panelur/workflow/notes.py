@@ -38,8 +38,8 @@ def table_notes(
     if not done:
         return []
 
-    def say(subject: str, fact: Callable[[Cell, Any], str], among: _Done = done) -> str:
-        return state(subject, {_key(cell, names): fact(cell, results) for cell, results in among})
+    def say(subject: str, fact: Callable[[Cell, Any], str]) -> str:
+        return state(subject, {_key(cell, names): fact(cell, results) for cell, results in done})
 
     first = legend(stars, pvalues, textbook and any(r.method != "asymptotic" for _, r in done))
     marked, total = daggers or (sum(cell.contested for cell, _ in done), len(done))
@@ -61,10 +61,8 @@ def table_notes(
         return notes
     tests = [_describe_test(label, name, done) for label, name in names.items()]
     in_levels = [(cell, results) for cell, results in done if cell.form == LEVELS] or done
-    sample = say("Sample", lambda _, r: describe_sample(outcome_of(r).panel), in_levels)
-    if any(cell.group for cell in cells):
-        sample = say("Units", lambda _, r: f"{r.nentity:,}", in_levels)
-        sample += " " + say("Periods", lambda _, r: _periods(outcome_of(r).panel), in_levels)
+    panels = {_key(cell, names): outcome_of(results).panel for cell, results in in_levels}
+    sample = state_samples(panels, grouped=any(cell.group for cell in cells))
     return [*notes, *filter(None, [" ".join(filter(None, tests)), sample]), *_cautions(done, names)]
 
 
@@ -98,8 +96,15 @@ def state(subject: str, facts: Mapping[Any, str]) -> str:
     return f"{subject}: {'; '.join(parts)}." if parts else ""
 
 
-def describe_sample(panel: Panel) -> str:
-    """The numbers of units and periods."""
+def state_samples(panels: Mapping[Any, Panel], grouped: bool) -> str:
+    """The numbers of units and periods; apart where groups of units share their periods."""
+    if not grouped:
+        return state("Sample", {key: _sample(panel) for key, panel in panels.items()})
+    units = state("Units", {key: f"{panel.nentity:,}" for key, panel in panels.items()})
+    return f"{units} {state('Periods', {key: _periods(panel) for key, panel in panels.items()})}"
+
+
+def _sample(panel: Panel) -> str:
     shape = "" if panel.balanced else f", unbalanced with {panel.nobs:,} observations"
     return f"N = {panel.nentity:,}, {_span(panel)}{shape}"
 

@@ -244,7 +244,7 @@ def compare(
         lineup = _lineup("Fisher" if tests is None and units else tests, found, cases, options)
         if tests is None and not units and options.get("convention") == "eviews":
             trends = {case for each in cases.values() for case in each}
-            lineup = eviews.summary(lineup, options, trends) or lineup
+            lineup = eviews.summary(options, trends)
             display = replace(display, names=eviews.NAMES)
             if not {"bootstrap", "reps", "rng"} & set(options) and not display.textbook:
                 options.setdefault("method", "asymptotic")

@@ -20,7 +20,7 @@ from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, TERM
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.rows import Record, record
 from panelur.workflow.comparison.terms import Cases, are_several
-from panelur.workflow.notes import describe_sample, legend, state
+from panelur.workflow.notes import legend, state, state_samples
 
 RESIDUALS = "residuals"
 _TESTS = {"CD": "CD", "LM": "LM", "scaled LM": "Scaled LM", BIAS_CORRECTED: "Bias-corrected LM"}
@@ -47,7 +47,7 @@ class _Line:
     form: str
     table: pd.DataFrame | None = None
     content: Record = field(default_factory=dict)
-    sample: str = ""
+    panel: Panel | None = None
     reason: str = ""
 
 
@@ -120,7 +120,7 @@ def _test(group: str, panel: Panel, form: str, trend: str, options: dict[str, An
         "method": "asymptotic",
         "note": " ".join(notes),
     }
-    return _Line(*where, table, content, describe_sample(model.panel))
+    return _Line(*where, table, content, model.panel)
 
 
 def _records(line: _Line) -> list[Record]:
@@ -164,10 +164,11 @@ def _notes(lines: list[_Line], display: arrange.Display) -> list[str]:
     first = [*legend(display.stars, display.pvalues), "Null: the units are uncorrelated."]
     first += [_LEVELS] * any(form == LEVELS for *_, form in done)
     first_form = next(iter(done))[2]
+    panels = {key: x.panel for key, x in done.items() if x.panel and key[2] == first_form}
     facts = [
         state("Removed first", {key: x.content["terms"] for key, x in done.items()}),
         state("Lags", {key: x.content["lags"] for key, x in done.items() if key[2] == RESIDUALS}),
-        state("Sample", {key: x.sample for key, x in done.items() if key[2] == first_form}),
+        state_samples(panels, grouped=bool(lines[0].group)),
     ]
     many = any(x.content["nentity"] > np.ceil(x.content["nperiods"] / 2) for x in done.values())
     sources = _SOURCES + " With T below 2N, LM and scaled LM reject too often." * many
