@@ -82,7 +82,8 @@ def check() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("task", choices=("run", "check", "report"))
-    parser.add_argument("tests", nargs="*", default=list(TESTS))
+    single = [name for name, module in TESTS.items() if not module.startswith("cointegration")]
+    parser.add_argument("tests", nargs="*", default=single)
     parser.add_argument("--blocks", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--again", action="store_true")

@@ -87,6 +87,8 @@ def classes() -> None:
     print(f"floor {unit:.3f} s\ntest | seconds | floors | with ragged ends and gaps, times as long")
     for name in TESTS:
         cls = getattr(pur, name)
+        if cls.family == "cointegration":
+            continue  # cointegration.py times these
         options = SEASONS if cls.family == "seasonal" else {}
         try:
             seconds = fit_seconds(cls, panel(cls), 1, **options)

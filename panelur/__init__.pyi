@@ -17,6 +17,11 @@ from panelur.classification.sequential_panel_selection import (
     SequentialPanelSelection as SequentialPanelSelection,
 )
 from panelur.classification.sequential_quantile import SequentialQuantile as SequentialQuantile
+from panelur.cointegration.banerjee_carrion import BanerjeeCarrion as BanerjeeCarrion
+from panelur.cointegration.kao import Kao as Kao
+from panelur.cointegration.pedroni import Pedroni as Pedroni
+from panelur.cointegration.westerlund_ecm import WesterlundECM as WesterlundECM
+from panelur.cointegration.westerlund_ratio import WesterlundRatio as WesterlundRatio
 from panelur.data.panel import Panel as Panel
 from panelur.data.reading import read_panel as read_panel
 from panelur.data.simulate import simulate_panel as simulate_panel

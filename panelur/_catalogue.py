@@ -74,6 +74,11 @@ TESTS = {
     "KaraviasTzavalis": "short.karavias_tzavalis",
     "GeneralizedFixedT": "short.generalized_fixed_t",
     "HadriLarsson": "short.hadri_larsson",
+    "Pedroni": "cointegration.pedroni",
+    "Kao": "cointegration.kao",
+    "WesterlundRatio": "cointegration.westerlund_ratio",
+    "WesterlundECM": "cointegration.westerlund_ecm",
+    "BanerjeeCarrion": "cointegration.banerjee_carrion",
 }
 OTHERS = {
     "Panel": "data.panel",

@@ -21,6 +21,7 @@ _CLASSES = {
     "classification.common_trends_rank": "RankResults",
     "classification.multiple_testing": "_Bonferroni",
     "classification.ng_fraction": "FractionResults",
+    "cointegration._results": "CointegrationResults",
     "components.averaged": "SimulatedMean",
     "components.break_results": "BreakResults",
     "components.factor_results": "FactorResults TestedFactorResults",

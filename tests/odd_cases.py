@@ -169,4 +169,6 @@ def draw_case(name, random):
     shapes = random.choices([EXTREME, SHORT, ORDINARY], [0.1, short, 0.9 - short])[0]
     panel = dict(zip(("nentity", "nperiods"), random.choice(shapes), strict=True))
     panel |= some(_ODDITIES, _SHARES | {"holes": 0.4 if cls.unbalanced else 0.1})
-    return Case(name, panel, some(option_values(cls), _SHARES), random.choice(_fits(cls)))
+    required = {"covariates": "<walks>"} if cls.family == "cointegration" else {}
+    options = required | some(option_values(cls), _SHARES)
+    return Case(name, panel, options, random.choice(_fits(cls)))

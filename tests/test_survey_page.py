@@ -12,7 +12,9 @@ from panelur.base.traits import defaults_of
 from panelur.testing import example_of
 
 PAGE = (Path(__file__).parents[1] / "docs" / "survey.rst").read_text("utf-8")
-EVIDENCE = pur.available_tests().query("evidence != 'user'")["evidence"]
+EVIDENCE = pur.available_tests().query("evidence != 'user' and family != 'cointegration'")[
+    "evidence"
+]
 ROWS = [
     [" ".join(cell.split()) for cell in row.partition("\n\n")[0].split("\n     - ")]
     for row in PAGE.split("\n   * - ")[2:]

@@ -80,7 +80,7 @@ def _heat_map(
     cells: pd.DataFrame, column: str, errors: list[str], scale: tuple, title: str, name: str
 ) -> None:
     """A row per test, and a block of columns per shape and trend."""
-    tests = pur.available_tests()["family"]
+    tests = pur.available_tests().query("family != 'cointegration'")["family"]
     blocks = [(shape, trend) for shape in range(4) for trend in ("c", "ct")]
     grid = np.full((len(tests), len(blocks), len(errors)), np.nan)
     outside = []

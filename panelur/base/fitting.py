@@ -78,7 +78,7 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     job.report(report, observed, draws)
     report.notes += _method_notes(job, plan, variants, draws)
     return Outcome(
-        title=f"{job.text.title} panel {job.null} test",
+        title=f"{job.text.title} panel {job.null.removeprefix('no ')} test",
         null=job.null,
         null_hypothesis=str(job.text.null),
         alternative_hypothesis=str(job.text.alternative),

@@ -115,7 +115,7 @@ class PanelModel:
     Attributes
     ----------
     null : str
-        "unit root" or "stationarity".
+        "unit root", "stationarity" or "no cointegration".
     tail : str
         Where the statistic rejects: "left", "right" or "both".
     vectorized : bool
@@ -362,6 +362,10 @@ class PanelModel:
         """How p-values are resampled."""
 
         def null(scheme: Scheme) -> Sampler:
+            if registry.relates(self):
+                raise SpecificationError(
+                    f"{type(self).__name__} must define resampling, to draw y with its regressors."
+                )
             if self.null == "stationarity":
                 return StationaryNull(sample.y, scheme, self.trend)
             return UnitRootNull(sample.y, scheme, sieve_lags(self, sample.y), self.trend)

@@ -10,12 +10,18 @@ import pandas as pd
 from panelur._catalogue import TESTS
 from panelur.errors import SpecificationError, listing
 
+NO_COINTEGRATION = "no cointegration"
 _CUSTOM: WeakValueDictionary[str, Any] = WeakValueDictionary()
 
 
 def is_built_in(cls: type) -> bool:
     """Whether the class comes with the package."""
     return cls.__module__.startswith("panelur.")
+
+
+def relates(cls: Any) -> bool:
+    """Whether a test is of a relation between variables, and so cannot run on one alone."""
+    return bool(cls.null == NO_COINTEGRATION)
 
 
 def register(cls: type) -> None:
@@ -66,7 +72,7 @@ def available_tests() -> pd.DataFrame:
         Indexed by class name, with columns
 
         - ``family``;
-        - ``null``: "unit root" or "stationarity";
+        - ``null``: "unit root", "stationarity" or "no cointegration";
         - ``dependence``: what the textbook p-value allows between units: "none", "factor" or "any";
         - ``unbalanced``: whether the test takes an unbalanced panel;
         - ``trends``: the deterministic cases;

@@ -8,7 +8,7 @@ from typing import Any
 from panelur.base.conventions import preset
 from panelur.base.declarations import Text
 from panelur.base.options import Option, declared_options
-from panelur.base.registry import is_built_in, tests_that
+from panelur.base.registry import NO_COINTEGRATION, is_built_in, relates, tests_that
 from panelur.errors import SpecificationError
 from panelur.results.report import Statistic
 
@@ -26,6 +26,7 @@ _GENERAL = Text(
 _HYPOTHESES = {
     "unit root": ("All {} have a unit root", "Some {} are stationary"),
     "stationarity": ("All {} are stationary", "Some {} have a unit root"),
+    NO_COINTEGRATION: ("No unit is cointegrated", "Some {} are cointegrated"),
 }
 _TERMS_IN_WORDS = {
     "covariates": "covariates",
@@ -62,7 +63,9 @@ def read_class(cls: Any, **keywords: Any) -> Traits:
     """Gather and keep a class's traits. ``keywords`` are those of its ``class`` statement."""
     setattr(cls, _KEYWORDS, {name: value for name, value in keywords.items() if value})
     if cls.null not in _HYPOTHESES:
-        raise SpecificationError(f'{cls.__name__}.null must be "unit root" or "stationarity".')
+        raise SpecificationError(
+            f'{cls.__name__}.null must be "unit root" or "stationarity", or "{NO_COINTEGRATION}".'
+        )
     lineage = [base for base in cls.__mro__ if _uses_interface(base)]
     owners = {name: next(base for base in lineage if name in vars(base)) for name in HOOKS}
     text = _GENERAL
@@ -171,7 +174,7 @@ def set_options(model: Any, options: dict[str, Any]) -> None:
 
 def _refusal(cls: type, name: str, known: Iterable[str]) -> str:
     if name in _TERMS_IN_WORDS:
-        others = tests_that(lambda other: accepts(other, name))
+        others = tests_that(lambda other: accepts(other, name) and relates(other) == relates(cls))
         return f"{cls.__name__} cannot use {_TERMS_IN_WORDS[name]}. {others}"
     if name in ("entity", "time", "variable"):
         return f"{name}= belongs to from_formula or to Panel, which take a long DataFrame."

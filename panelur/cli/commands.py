@@ -32,10 +32,10 @@ _EXAMPLE = (
 def list_tests(_: Namespace) -> None:
     """Print the catalogue, family by family."""
     for family, tests in available_tests().groupby("family", sort=False):
-        print(f"{str(family):<28}{'null':<14}{'dependence':<12}{'unbalanced':<12}trends")
+        print(f"{str(family):<28}{'null':<18}{'dependence':<12}{'unbalanced':<12}trends")
         for name, row in tests.iterrows():
             unbalanced, trends = "yes" if row["unbalanced"] else "no", " ".join(row["trends"])
-            print(f"  {name:<25} {row['null']:<14}{row['dependence']:<12}{unbalanced:<12}{trends}")
+            print(f"  {name:<25} {row['null']:<18}{row['dependence']:<12}{unbalanced:<12}{trends}")
         print()
     print("dependence: what the textbook p-value allows between units.")
     print("Run a test with: panelur FILE --test NAME")

@@ -8,7 +8,7 @@ from panelur.kernels.pattern import Pattern
 
 KERNELS = ("bartlett", "parzen", "quadratic-spectral")
 # Newey and West (1994): characteristic exponent, constant, and the rate of the pilot lag.
-_NEWEY_WEST = {
+NEWEY_WEST = {
     "bartlett": (1, 1.1447, 2 / 9),
     "parzen": (2, 2.6614, 4 / 25),
     "quadratic-spectral": (2, 1.3221, 2 / 25),
@@ -60,7 +60,7 @@ def long_run_variance(
 
 def newey_west_bandwidth(e: Array, kernel: str) -> Array:
     """(R, N) Newey and West's (1994) bandwidth, whole unless the kernel is unbounded."""
-    exponent, constant, rate = _NEWEY_WEST[kernel]
+    exponent, constant, rate = NEWEY_WEST[kernel]
     counts = Pattern.of(e).counts
     pilot = np.floor(4 * (counts / 100) ** rate)
     covariances = autocovariances(e, int(pilot.max()))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from panelur.base.model import PanelModel
-from panelur.base.registry import all_tests, is_built_in
+from panelur.base.registry import all_tests, is_built_in, relates
 from panelur.base.traits import accepts
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
@@ -71,7 +71,9 @@ def customary(panel: Panel, options: Mapping[str, Any], short: bool) -> Lineup:
 def resolve(tests: Any) -> Lineup:
     """The tests meant by ``tests=``, by label."""
     if isinstance(tests, pd.DataFrame):
-        tests = tests.index
+        # Rows chosen by a trait mean the tests of one variable, unless they hold none.
+        related = tests.index.isin([name for name, t in all_tests().items() if relates(t)])
+        tests = tests.index if related.all() else tests.index[~related]
     if isinstance(tests, Mapping):
         groups = {str(label): _entries(item) for label, item in tests.items()}
         if several := [label for label, entries in groups.items() if len(entries) > 1]:
@@ -113,7 +115,9 @@ def _named(name: str) -> list[type[PanelModel]]:
     tests, key = all_tests(), _key(name)
     if name in tests:
         return [tests[name]]
-    if found := [t for n, t in tests.items() if key in (_key(n), _key(t.family), "all")]:
+    if key == "all":
+        return [t for t in tests.values() if not relates(t)]
+    if found := [t for n, t in tests.items() if key in (_key(n), _key(t.family))]:
         return found
     short = [n for n in tests if len(key) > 1 and key == _key(initials(n))]
     if len(short) == 1:

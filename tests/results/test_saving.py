@@ -20,7 +20,8 @@ FEW = {"reps": 19, "rng": 1}
 
 @cache
 def fitted(name):
-    return record.run(name, record.usual_shape(TESTS[name]), {}, FEW)
+    options = {"covariates": record.panel() ** 2} if TESTS[name].family == "cointegration" else {}
+    return record.run(name, record.usual_shape(TESTS[name]), options, FEW)
 
 
 def saved(results):

@@ -1,0 +1,55 @@
+"""Long-run covariances of several series, and the variance of one given the others."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.kernels.arrays import dot, zero_filled
+from panelur.kernels.pattern import Pattern
+from panelur.kernels.regression import eliminate, gram, remainder
+from panelur.kernels.variance import NEWEY_WEST, autocovariances, kernel_weights
+
+
+def usual_bandwidth(counts: Array) -> Array:
+    """4 (T / 100)^(2/9), rounded."""
+    return np.round(4 * (counts / 100) ** (2 / 9))
+
+
+def stata_bandwidth(series: Sequence[Array], kernel: str) -> Array:
+    """(R, N) Newey and West's rule as ``xtcointtest`` has it, on the summed autocovariances.
+
+    Stata takes the rule's value for the point where the weights reach zero, so the bandwidth, as
+    the last lag with any weight, is one less.
+    """
+    exponent, constant, rate = NEWEY_WEST[kernel]
+    counts = Pattern.of(series[0]).counts
+    pilot = np.floor(4 * (counts / 100) ** rate)
+    traces = np.sum([autocovariances(each, int(pilot.max())) for each in series], axis=0)
+    lags = np.arange(len(traces))[:, None, None]
+    traces *= lags <= pilot
+    ratio = 2 * (lags**exponent * traces).sum(axis=0) / (2 * traces.sum(axis=0) - traces[0])
+    width = constant * (counts * ratio**2) ** (1 / (2 * exponent + 1))
+    return np.nan_to_num(width if kernel == "quadratic-spectral" else np.floor(width)) - 1
+
+
+def covariances(series: Sequence[Array], kernel: str, bandwidth: Any) -> tuple[Array, Array]:
+    """The plain and the long-run covariances (K, K, R, N) of K batches: lower halves, uncentred."""
+    counts, length = np.maximum(Pattern.of(series[0]).counts, 1), series[0].shape[1]
+    filled = [zero_filled(each) for each in series]
+    plain = gram(filled)
+    long_run = plain.copy()
+    reach = length if kernel == "quadratic-spectral" else int(np.ceil(np.max(bandwidth)))
+    for lag in range(1, min(reach + 1, length)):
+        weight = kernel_weights(lag / np.maximum(np.add(bandwidth, 1.0), 1e-8), kernel)
+        for i, j in np.ndindex(plain.shape[:2]):
+            product = weight * dot(filled[i][:, lag:], filled[j][:, :-lag])
+            long_run[max(i, j), min(i, j)] += product * (1 + (i == j))
+    return plain / counts, long_run / counts
+
+
+def conditional(covariance: Array) -> Array:
+    """The variance of the last series given the others."""
+    count = len(covariance) - 1
+    return remainder(eliminate(covariance.copy(), count), count, -1, -1)
