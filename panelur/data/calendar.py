@@ -126,7 +126,7 @@ def without_isolated_years(labels: pd.Index) -> Array:
     isolated = isolated_years(labels)
     if isolated.any():
         warnings.warn(
-            f"Left out the early years {listing(labels[isolated].unique(), 8)}: they have no "
+            f"Left out the early years {listing(sorted(set(labels[isolated])), 8)}: they have no "
             "neighbouring periods, so they give no change to test.",
             PanelDataWarning,
             stacklevel=5,

@@ -82,6 +82,6 @@ def is_period(cell: Any) -> bool:
     return _is_period(as_text(cell))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=50_000)
 def _is_period(text: str) -> bool:
     return looks_like_period(split_mark(text)[0])

@@ -57,20 +57,22 @@ def series_keys(table: Table, labels: list[str], unit: str) -> list[str]:
     """
     groups, official = table.groups, has_dimensions(table)
     labels = [name for name in labels if name != unit]
-    named = names.named(labels, names.SERIES_KEY)
+    named = names.named(labels, names.SERIES_KEY + ("series",) * official)
     named += [name for name in labels if official and {"key", "title"} & set(names.words(name))]
-    likely = labels if official else named + names.named(labels, names.VARIABLE)
+    parted = [name for name in labels if _has_parts(table.cells[name])]
+    likely = named + [name for name in parted if not names.entity_names([name])]
     finer = [n for n in likely if groups.count([unit]) > 1 and groups.determine([n], [unit])]
     others = [unit, *(name for name in labels if name not in finer)]
     return [
         name
         for name in dict.fromkeys(finer)
-        if _has_parts(table.cells[name]) or (name in named and groups.determine(others, [name]))
+        if groups.determine(others, [name])
+        or (name in parted and (official or name in named or names.named([name], names.VARIABLE)))
     ]
 
 
 def _has_parts(column: pd.Series) -> bool:
-    return all(len(_parts(cell)) > 2 for cell in column.unique()[:200])
+    return all(len(_parts(cell)) > 2 for cell in column.iloc[:5000].unique()[:200])
 
 
 def _parts(cell: object) -> list[str]:

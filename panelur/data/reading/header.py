@@ -155,12 +155,16 @@ def _first_data(rows: Rows, body: list[int]) -> int:
     return len(body)
 
 
+def _is_value(cell: Any) -> bool:
+    return is_number(cell) and not (is_period(cell) and as_text(cell).count(".") == 2)
+
+
 def _last_data(rows: Rows, body: list[int]) -> int:
     """Where the footer starts: rows of one or two cells, with no number, that end the file."""
     end = len(body)
     for i in range(len(body) - 1, -1, -1):
         cells = _filled(rows[body[i]])
-        if len(cells) > 2 or (len(cells) == 2 and any(map(is_number, cells))):
+        if len(cells) > 2 or (len(cells) == 2 and any(map(_is_value, cells))):
             break
         set_apart = i > 0 and body[i] > body[i - 1] + 1
         if set_apart or (end == i + 1 and len(cells) == 1 and not is_period(cells[0])):

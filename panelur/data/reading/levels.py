@@ -26,6 +26,9 @@ def join_header(rows: list[list[Any]], at: int, table: Table) -> tuple[list[str]
     numeric = [i for i, cells in enumerate(data) if i and any(map(is_number, cells))]
     if not numeric:
         return texts[at], [at]
+    if described := _described(texts, at, numeric):
+        corner = texts[at][:1] + [""] * (width - 1)
+        return _joined([texts[i] for i in described], corner, table), [*described, at]
     stub = [i for i in range(at + 1, start)[-1:] if _names_labels(texts, at, i, numeric)]
     worded = [i for i in range(max(at - _MOST, 0), start) if i not in stub]
     worded = [i for i in worded if any(texts[i][j] for j in numeric)]
@@ -47,6 +50,21 @@ def join_header(rows: list[list[Any]], at: int, table: Table) -> tuple[list[str]
         lead = _lead(texts[stub[0]]) if stub else []
         return lead + texts[at][len(lead) :], used + stub
     return _joined([texts[i] for i in used], texts[stub[0]] if stub else None, table), used + stub
+
+
+def _described(texts: list[list[str]], at: int, numeric: list[int]) -> list[int]:
+    """Where each row above describes the series, that of places and those that tell them apart."""
+    rows = {texts[i][0]: i for i in range(at) if all(texts[i][j] for j in (0, *numeric))}
+    used = [rows[name] for name in names.place_names(list(rows))[:1]]
+
+    def count(own: list[int]) -> int:
+        return len({tuple(texts[i][j] for i in own) for j in numeric})
+
+    if not (used and names.named(texts[at][:1], names.TIME)):
+        return []
+    for i in rows.values():
+        used += [i] * (count([*used, i]) > count(used))
+    return sorted(used) if used[1:] and count(used) == len(numeric) else []
 
 
 def _is_data(row: list[str]) -> bool:
@@ -166,7 +184,9 @@ def unit_level(table: Table, columns: list[str], entity: Any) -> int | None:
     full = [i for i in full if len(set(labels[i])) > 1] or full
     unhinted = [i for i in full if not names.named([rows[i]], (*names.VARIABLE, "price"))]
     named = [i for i in unhinted if not rows[i].startswith("header ")]
-    for likely in (full, [i for i in full if names.entity_names([rows[i]])], unhinted, named):
+    places = [i for i in full if names.place_names([rows[i]])]
+    hinted = [i for i in full if names.entity_names([rows[i]])]
+    for likely in (full, places, hinted, unhinted, named):
         if len(likely) == 1:
             return likely[0]
     level = max(reversed(full), key=lambda i: len(set(labels[i])))

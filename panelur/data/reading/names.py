@@ -28,9 +28,10 @@ ENTITY = (
 VARIABLE = (
     *("variable", "variablename", "indicatorname", "seriesname", "indicator", "series"),
     *("indicatorcode", "seriescode", "variablecode", "var", "measure", "subject", "naitem"),
+    "subjectdescriptor",
 )
 #: Columns that name the variables only beside a single column of values, or where rows differ.
-SUBJECT = ("subjectdescriptor", "item", "element")
+SUBJECT = ("item", "element")
 DIMENSION = (*SUBJECT, "sex", "unitofmeasure", "unitmeasure")
 ATTRIBUTE = ("source", "scale", "unitmult", "decimals", "domain")
 VALUE = ("obsvalue", "observationvalue", "value", "values", "wert", "valeur", "valor")
@@ -48,7 +49,7 @@ def key(name: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=50_000)
 def _keys(name: str) -> tuple[str, ...]:
     """The name itself, and ``REF_AREA`` for ``REF_AREA:Reference area`` or ``ref_area.label``."""
     coded = re.fullmatch(r"([A-Z][A-Z_\d]+):.+|(.+)[._ ](?i:label)|(.+ (?i:code)) ?\(\w+\)", name)

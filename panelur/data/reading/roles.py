@@ -87,6 +87,11 @@ def find_roles(
     if not roles.entity:
         roles.level = unit_level(table, roles.values, entity)
         _check_units_across(roles, variable)
+        if roles.level is None and varying_parts(pd.Series(roles.values, dtype=object)) > 1:
+            table.warnings.append(
+                f"The columns {quoted(roles.values, 3)} were taken as units, and their names "
+                "combine several codes. If some of those name variables, choose with keep=."
+            )
     return roles
 
 

@@ -131,7 +131,7 @@ def test_either_library_reads_xlsx(read, monkeypatch, absent):
     assert_table(read(xlsx(ROWS, lambda sheet: sheet.merge_range("A5:A7", "b"))))
     with pytest.raises(pur.PanelDataError, match="'#DIV/0!' in row 3"):
         read(xlsx(ROWS, lambda sheet: sheet.write_formula("C3", "=1/0", None, "#DIV/0!")))
-    with pytest.raises(pur.PanelDataError, match="row 1,048,576 and column 16,384.*20,000,000"):
+    with pytest.raises(pur.PanelDataError, match="row 1,048,576 and column 16,384.*30,000,000"):
         read(xlsx(ROWS, lambda sheet: sheet.write("XFD1048576", 1)))
 
 
@@ -166,7 +166,7 @@ def test_ods(read):
     assert_table(read(ods(ROWS[:4] + merged)))
     with pytest.raises(pur.PanelDataError, match="'#ERROR' in row 8"):
         read(ods([*ROWS, ["b", 2004, cell.format('calcext:value-type="error"')]]))
-    with pytest.raises(pur.PanelDataError, match="limit of 20,000,000 cells"):
+    with pytest.raises(pur.PanelDataError, match="limit of 30,000,000 cells"):
         read(ods([*ROWS, [cell.format('table:number-columns-repeated="9000000"')]]))
 
 
@@ -297,12 +297,13 @@ def test_other_formats_are_named(tmp_path, name, content, message):
 @pytest.mark.parametrize(
     ("module", "content", "package"),
     [
-        ("python_calamine", b"\xd0\xcf\x11\xe0", "python-calamine"),
+        ("python_calamine", b"\xd0\xcf\x11\xe0" + bytes(600), "python-calamine"),
         ("pyreadstat", b"$FL2@(#)", "pyreadstat"),
         ("pyreadstat", bytes(12) + b"\xc2\xea\x81\x60", "pyreadstat"),
         ("rdata", R_START, "rdata"),
         ("pyarrow.parquet", b"PAR1\0", "pyarrow"),
     ],
+    ids=["xls", "spss", "sas", "r", "parquet"],
 )
 def test_a_missing_library_is_named(read, monkeypatch, module, content, package):
     monkeypatch.setitem(sys.modules, module, None)

@@ -173,7 +173,7 @@ DOWNLOADS = {
             "1{u[0]},N_{k},{u},GDP,{k},,Source: {u} {k},{x},2003",
             ["Index", "Change"],
         ),
-        ["Index", "Change"],
+        ["GDP / Index", "GDP / Change"],
     ),
     "IMF portal": (
         wide(
@@ -225,6 +225,22 @@ DOWNLOADS = {
         ),
         ["P", "H"],
     ),
+    "BIS with a key under the time's name": (
+        wide("Borrowers' country,Sector,Time Period,{}", "{u},{k},A:{u}:{k},{x}", "PH"),
+        ["P", "H"],
+    ),
+    "BIS with one series": (wide("REF_AREA,Series,{}", "{u},A:{u},{x}", "k"), ["value"]),
+    "BIS in rows": (
+        "Frequency,A,A,A,A,A,A\nType,N,N,N,R,R,R\nReference area,Ard,Bel,Cor,Ard,Bel,Cor\n"
+        + ",".join(["Time Period", *(f"A:{k}:{u}" for k in "NR" for u in UNITS)])
+        + "\n"
+        + expected().unstack(0).reset_index().to_csv(header=False, index=False),
+        ["N", "R"],
+    ),
+    "a dated footer": (
+        wide("geo\\time,{}", "{u},{x}", "k") + "\n\nSource:,Eurostat\nLast update:,23.04.2020",
+        ["value"],
+    ),
     "a key in a long table": (
         long("series_id,country,kind,year,y", "{u}{k},{u},{k},{t},{x}", "ab"),
         ["a", "b"],
@@ -253,6 +269,8 @@ def test_keys_that_may_pool_variables_never_do_so_in_silence(read):
         read(wide("Key,Country,{}", "A:{u}:{k},{u},{x}", "ab"))
     with pytest.warns(pur.PanelDataWarning, match="'Key', whose labels combine several codes"):
         read(wide("Key,{}", "A:{u}:{k},{x}", "ab"))
+    with pytest.warns(pur.PanelDataWarning, match="taken as units.*several codes"):
+        read("year,A:FR:N,A:FR:R,A:ES:N\n2001,1,2,3\n2002,4,5,6")
     with pytest.warns(pur.PanelDataWarning, match=r"entity='Country' and variable=\['Basis'\]"):
         read(wide("Ref,Country,Basis,{}", "{u}{k},{u},{k},{x}", "ab"))
 

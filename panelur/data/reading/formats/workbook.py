@@ -13,7 +13,7 @@ from panelur.data.reading.header import find_table
 from panelur.data.reading.table import Rows, Sheets, Table
 from panelur.errors import PanelDataError
 
-MAX_CELLS = 20_000_000
+MAX_CELLS = 30_000_000
 _XLSX, _ODS, _XLS = "an Excel workbook", "an OpenDocument workbook", "an old Excel workbook (.xls)"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
@@ -31,6 +31,8 @@ def read_workbook(raw: bytes, archive: zipfile.ZipFile | None, encoding: str | N
     """A loader for each sheet. Without an ``archive``, the workbook is an .xls file."""
     kind = _XLS if archive is None else _XLSX if "xl/workbook.xml" in archive.namelist() else _ODS
     refuse_encoding(encoding, kind)
+    if len(raw) < 512 and archive is None:
+        raise PanelDataError(f"The file starts like {kind}, but is damaged or cut short.")
     if archive is None and _ENCRYPTED in raw:
         raise PanelDataError("The workbook has a password. Save a copy without one.")
     try:
