@@ -10,6 +10,7 @@ import pandas as pd
 from panelur.data.labels import parse_labels
 from panelur.data.reading import names
 from panelur.data.reading.cells import as_text, is_period, is_text, split_mark
+from panelur.data.reading.dimensions import has_dimensions
 from panelur.data.reading.table import Table, quoted
 from panelur.errors import PanelDataError, SpecificationError
 
@@ -73,7 +74,8 @@ def choose_frequency(
     written = _of_labels(list(labels))
     stated_in, stated = _stated(table)
     by_label = len(set(written.values())) > 1
-    found = written if by_label or not stated else stated
+    unclear = has_dimensions(table) or set(written.values()) <= {"daily"}
+    found = stated if stated and unclear and not by_label else written
     examples = {kind: label for label, kind in reversed(found.items())}
     listed = " and ".join(f"{k} ({as_text(examples[k])!r})" for k in _NAMES if k in examples)
     if wanted is None and len(examples) > 1:

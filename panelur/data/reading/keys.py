@@ -20,7 +20,14 @@ def coded(codes: Array, labels: Iterable[Any], rows: pd.Index) -> pd.Series:
     if distinct.hasnans or not distinct.is_unique:
         merged, distinct = pd.factorize(distinct)
         codes = np.append(merged, -1).astype(np.int32)[codes]
-    return pd.Series(pd.Categorical.from_codes(codes, distinct, validate=False), rows)
+    return pd.Series(categorical(codes, distinct), rows)
+
+
+def categorical(codes: Array, labels: pd.Index) -> pd.Categorical:
+    """The labels at these positions. Ordered categories keep their order."""
+    if isinstance(labels, pd.CategoricalIndex):
+        return labels.array.take(codes, allow_fill=True)
+    return pd.Categorical.from_codes(codes, labels, validate=False)
 
 
 def combinations(parts: list[pd.Series]) -> tuple[Array, list[tuple[Any, ...]]]:

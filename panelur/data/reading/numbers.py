@@ -53,7 +53,12 @@ def read_numbers(
     """Convert the named columns to floats, or say which cell is not a number."""
     cells = table.cells
     worded = [name for name in columns if cells[name].dtype.kind not in "fiub"]
-    codes, distinct = pd.factorize(cells[worded].to_numpy(object).ravel(), use_na_sentinel=False)
+    flat = cells[worded].to_numpy(object).ravel()
+    # A workbook's numbers need no reading, and only its text is worth telling apart.
+    typed = np.zeros(len(flat), bool)
+    if table.separator is None:
+        typed = np.fromiter((isinstance(cell, (float, int)) for cell in flat), bool, len(flat))
+    codes, distinct = pd.factorize(np.where(typed, "", flat), use_na_sentinel=False)
 
     def describe(positions: Array) -> str:
         """Say where the first of these distinct values stand."""
@@ -66,14 +71,7 @@ def read_numbers(
         return shown if found.size <= 3 else f"{shown} and {found.size - 3:,} more"
 
     numbers = np.full(len(distinct), np.nan)
-    texts = {}
-    for i, cell in enumerate(distinct):
-        if not isinstance(cell, str | int | float):
-            texts[i] = str(cell)
-        elif not isinstance(cell, str):
-            numbers[i] = cell
-        elif not _is_missing(cell, na_values):
-            texts[i] = cell
+    texts = {i: str(cell) for i, cell in enumerate(distinct) if not _is_missing(cell, na_values)}
     plain = _plain_numbers(list(texts.values()), decimal, table.separator)
     if plain is not None:
         numbers[list(texts)] = plain
@@ -92,7 +90,9 @@ def read_numbers(
             {",": None, ".": None, " ": None, "'": None, "’": None, decimal: "."}
         )
         numbers[list(texts)] = [float(text.translate(plainly)) for text in texts.values()]
-    parsed = dict(zip(worded, numbers[codes].reshape(len(cells), len(worded)).T, strict=True))
+    numbers = numbers[codes]
+    numbers[typed] = flat[typed]
+    parsed = dict(zip(worded, numbers.reshape(len(cells), len(worded)).T, strict=True))
     values = pd.DataFrame(
         {
             name: parsed[name] if name in parsed else cells[name].to_numpy(float, na_value=np.nan)

@@ -71,6 +71,7 @@ def time_columns(table: Table) -> list[str]:
     cells = table.cells
     found = [name for name in names.named(table.names, names.TIME) if _is_time(cells[name], True)]
     found = found or [name for name in table.names if _is_time(cells[name], False)]
+    found = found or [name for name in table.names if _is_compact(cells[name])]
     choices = [[name] for name in found]
     for year in names.named(found, names.YEAR)[:1]:
         for most in (12, 4):
@@ -101,12 +102,17 @@ def _is_time(column: pd.Series, named: bool) -> bool:
     if named:
         measured = sum(bool(re.fullmatch(r"-?\d{1,3}[.,]\d*[1-9]\d*", text)) for text in texts)
         return 2 * measured < len(texts)
-    if len(texts) > 2 and all(map(_COMPACT.fullmatch, texts)):
-        return not names.entity_names([str(column.name)])
     years = pd.Index(sorted(int(text) for text in texts if text.isdecimal() and len(text) == 4))
     if len(set(np.diff(years[~isolated_years(years)]))) > 2:
         return False
     return len(texts) > 1 and sum(map(is_period, texts)) > 0.8 * len(texts)
+
+
+def _is_compact(column: pd.Series) -> bool:
+    """Months such as 201103, or days such as 20110331, which might also be codes."""
+    texts = [as_text(cell) for cell in column.dropna().unique()[:500] if not is_missing(cell)]
+    compact = len(texts) > 2 and all(map(_COMPACT.fullmatch, texts))
+    return compact and not names.entity_names([str(column.name)])
 
 
 def _part(cell: object) -> int:

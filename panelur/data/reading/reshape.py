@@ -12,7 +12,7 @@ from panelur.data.reading import names
 from panelur.data.reading.cells import as_text, is_missing, is_number, is_period, is_text
 from panelur.data.reading.dimensions import has_dimensions
 from panelur.data.reading.groups import Groups
-from panelur.data.reading.keys import as_entities, coded, read_labels
+from panelur.data.reading.keys import as_entities, categorical, coded, read_labels
 from panelur.data.reading.numbers import holds_numbers, read_numbers
 from panelur.data.reading.periods import read_periods, time_labels
 from panelur.data.reading.roles import Roles
@@ -65,10 +65,11 @@ def _index(*parts: pd.Categorical) -> pd.MultiIndex:
     levels, codes = [], []
     for part in parts:
         used = np.flatnonzero(np.bincount(part.codes))
-        used = used[part.categories[used].argsort()]
+        used = used if part.ordered else used[part.categories[used].argsort()]
+        labels = part.categories[used]
         rank = np.zeros(len(part.categories), np.int32)
         rank[used] = np.arange(len(used))
-        levels.append(part.categories[used])
+        levels.append(pd.CategoricalIndex(labels, dtype=part.dtype) if part.ordered else labels)
         codes.append(rank[part.codes])
     return pd.MultiIndex(levels, codes, verify_integrity=False)
 
@@ -105,7 +106,9 @@ def _keys(table: Table, roles: Roles, values: pd.DataFrame, dayfirst: bool | Non
                 )
         lines = keys.index[keys.isna().any(axis=1)]
         table.notes.append(f"Skipped {table.where(lines)}, with no values and incomplete labels.")
-        keys = keys.drop(index=lines).apply(lambda own: own.cat.remove_unused_categories())
+        keys = keys.drop(index=lines)
+        if roles.entity:
+            keys["unit"] = keys["unit"].cat.remove_unused_categories()
     if keys.empty:
         raise PanelDataError("No row has both its labels and a value.")
     if roles.entity:
@@ -144,7 +147,7 @@ def _with_text(table: Table, roles: Roles, values: pd.DataFrame) -> pd.DataFrame
     for name in roles.others:
         column = table.cells[name].loc[values.index]
         if holds_numbers(column) and has_dimensions(table):
-            table.notes.append(f"Left out the column {name!r}, which is constant in each unit.")
+            table.notes.append(f"Left out the column {name!r}, which describes the series.")
             continue
         if is_text(column):
             codes, distinct = pd.factorize(column)
@@ -222,7 +225,7 @@ def _unstack(
             return np.zeros((1, 1), np.int64), pd.Index([""])
         column = keys[what] if what in keys else header[what]
         codes, labels = pd.factorize(column)
-        if isinstance(column.dtype, pd.CategoricalDtype):
+        if isinstance(column.dtype, pd.CategoricalDtype) and not column.cat.ordered:
             labels = column.cat.categories[labels.codes]
         return (codes[:, None] if what in keys else codes[None]), labels
 
@@ -249,7 +252,7 @@ def _unstack(
     grid = np.full((len(cells), len(variables)), np.nan)
     grid[row, column] = flat
     index = _index(
-        pd.Categorical.from_codes(cells // len(periods), units),
-        pd.Categorical.from_codes(cells % len(periods), periods),
+        categorical(cells // len(periods), units),
+        categorical(cells % len(periods), periods),
     )
     return pd.DataFrame(grid, index, variables, copy=False)

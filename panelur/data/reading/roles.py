@@ -78,9 +78,10 @@ def find_roles(
     if roles.entity and roles.time and (value := names.named(roles.values, names.VALUE)[:1]):
         if roles.stack:
             roles.values = value
-        elif has_dimensions(table):  # Its other numbers are codes, of a scale or a unit.
-            codes = [n for n in roles.values if table.groups.determine(roles.entity, [n])]
-            roles.values = [name for name in roles.values if name in value or name not in codes]
+        elif has_dimensions(table):
+            roles.values = [
+                n for n in roles.values if n in value or not _describes(table, roles, n)
+            ]
     roles.others = [name for name in rest if name not in roles.values]
     if not roles.values:
         raise NoPanel(f"None of the columns {quoted(table.names, 12)} holds numbers to test.")
@@ -93,6 +94,12 @@ def find_roles(
                 "combine several codes. If some of those name variables, choose with keep=."
             )
     return roles
+
+
+def _describes(table: Table, roles: Roles, name: str) -> bool:
+    """Whether a column of numbers is the code of a scale or a unit, or has a single value."""
+    coded = names.is_code(name) or names.named([name], names.ATTRIBUTE + names.DIMENSION)
+    return table.groups.determine(roles.entity if coded else [], [name])
 
 
 def _check_units_across(roles: Roles, variable: Any) -> None:
@@ -120,7 +127,8 @@ def _find_time(table: Table, roles: Roles, time: Any) -> None:
         if not names.named(found, names.TIME):
             roles.periods = header_periods(table, numbered=True)
         # Beside a column of dates, a header of plain numbers lists the units.
-        if found and not names.entity_names(found) and all(map(str.isdigit, roles.periods)):
+        numbers = all(name[0].isdigit() for name in roles.periods)
+        if found and not names.entity_names(found) and numbers:
             roles.periods = {}
         roles.time = [] if roles.periods else found
     if not (roles.time or roles.periods):

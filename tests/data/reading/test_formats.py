@@ -118,6 +118,16 @@ def test_na_values_match_single_precision(read):
     assert read(stata(frame), na_values=-99.9)["y"].isna().tolist() == [0, 1, 0, 0, 0, 1]
 
 
+@pytest.mark.parametrize("stacked", [False, True])
+def test_ordered_categories_keep_their_order_and_their_gaps(read, stacked):
+    pytest.importorskip("pyarrow")
+    stages = pd.Categorical(["old", "baby", "adult"], ["baby", "child", "adult", "old"], True)
+    frame = pd.DataFrame({"id": "a", "time": stages, "value": [4, 1, 3]})
+    panel = pur.Panel(read((frame.assign(variable="y") if stacked else frame).to_parquet()))
+    assert panel.to_frame()["a"].dropna().to_dict() == {"baby": 1, "adult": 3, "old": 4}
+    assert panel.periods.tolist() == stages.categories.tolist()
+
+
 def test_parquet_decimals(read):
     pytest.importorskip("pyarrow")
     frame = TABLE.assign(y=[decimal.Decimal(f"{1 + y:.3f}") for y in TABLE["y"]])
@@ -179,6 +189,11 @@ def test_xls(read):
     sheet.write_merge(4, 6, 0, 0, "b")
     book.save(file := io.BytesIO())
     assert_table(read(file.getvalue()))
+    for title in "TU":
+        book.add_sheet(title).write(65535, 255, 1)
+    book.save(file := io.BytesIO())
+    with pytest.raises(pur.PanelDataError, match="row 65,536 and column 256"):
+        read(file.getvalue())
 
 
 @pytest.mark.parametrize(

@@ -254,6 +254,13 @@ def test_downloads_need_no_options(read, source):
     assert_panel(read(text), names)
 
 
+def test_a_single_series_keeps_its_data_and_loses_its_codes(read):
+    text = long("geo,year,value,UNIT_MULT,size", "{u},{t},{x},6,{t}", "k")
+    assert list(read(text)) == ["value", "size"]
+    text = "id,year,frequency,value\na,2001,monthly,1\na,2002,weekly,2"
+    assert read(text)["frequency"].tolist() == ["monthly", "weekly"]
+
+
 def test_a_series_may_be_asked_for_by_its_code(read):
     assert_panel(read(DOWNLOADS["IMF outlook"][0], variable="N_Index"), ["N_Index"])
 

@@ -8,7 +8,13 @@ from typing import Any
 
 from panelur.data.reading.formats.guards import library, opening, refuse_encoding
 from panelur.data.reading.formats.typed import plain_cell
-from panelur.data.reading.formats.workbook_markup import Cell, Markup, ods_markup, xlsx_markup
+from panelur.data.reading.formats.workbook_markup import (
+    Cell,
+    Markup,
+    ods_markup,
+    xls_extents,
+    xlsx_markup,
+)
 from panelur.data.reading.header import find_table
 from panelur.data.reading.table import Rows, Sheets, Table
 from panelur.errors import PanelDataError
@@ -43,8 +49,8 @@ def read_workbook(raw: bytes, archive: zipfile.ZipFile | None, encoding: str | N
         return _with_openpyxl(raw, archive, missing)
     with opening(kind):
         scanned = ods_markup(archive) if archive and kind == _ODS else {}
-        # All sheets of an .ods file are laid out in memory when it is opened.
-        _check_extent(*scanned.values())
+        # All sheets of an .ods or .xls file are laid out in memory when it is opened.
+        _check_extent(*(xls_extents(raw) if kind == _XLS else scanned.values()))
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(raw))
 
     def load(title: str) -> tuple[list[list[Any]], Markup]:
@@ -95,8 +101,8 @@ def _table(load: Callable[[], tuple[list[list[Any]], Markup]], kind: str) -> Tab
     width = max(markup.width, max(map(len, grid), default=0))
     height, rows = len(grid), Rows()
     for number in range(height, 0, -1):  # From the end, to free each row once it is copied
-        row = [cell if type(cell) is float else plain_cell(cell) for cell in grid.pop()]
-        if row.count("") < len(row):
+        if (row := grid.pop()).count("") + row.count(None) < len(row):
+            row = [cell if type(cell) is float or cell == "" else plain_cell(cell) for cell in row]
             rows[number] = row + [""] * (width - len(row))
     for (i, j), text in (markup.errors | dict.fromkeys(markup.uncomputed, "")).items():
         if i + 1 in rows:

@@ -1,6 +1,7 @@
-"""What a workbook's XML shows and its values do not: extent, errors and idle formulas."""
+"""What a workbook's markup shows and its values do not: extent, errors and idle formulas."""
 
 import re
+import struct
 import zipfile
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
@@ -8,13 +9,16 @@ from xml.sax.saxutils import unescape
 
 Cell = tuple[int, int]
 _TAG = rb"<(?:\w+:)?"
-_FILLED = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^>/]*>')
+# A cell that has only a format closes its own tag.
+_COLUMN = re.compile(rb' r="([A-Z]{1,3})\d+"[^>/]*>')
+_ROW = re.compile(rb' r="[A-Z]{1,3}(\d+)"[^>/]*>')
 _FORMULA = re.compile(
     _TAG + rb"c ([^>]*)>\s*" + _TAG + rb"f\b[^>]*?(?:/>|>[^<]*</[^>]*>)\s*(?:<[\w:]*v>([^<]*))?"
 )
 _ERROR = re.compile(_TAG + rb'c ([^>]*\bt="e"[^>/]*)>.*?v>([^<]*)</', re.DOTALL)
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*|/)?>")
+_XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0", re.DOTALL)
 _PIECE = 1 << 22
 
 
@@ -35,13 +39,13 @@ def xlsx_markup(archive: zipfile.ZipFile, title: str) -> Markup:
     book = archive.read("xl/workbook.xml")
     xml, markup = archive.read(_sheet_path(archive, book, title)), Markup()
     for start in range(0, len(xml), _PIECE):
-        if found := _FILLED.findall(xml, start, start + _PIECE + 200):
-            columns, rows = map(set, zip(*found, strict=True))
-            markup.height = max(markup.height, *map(int, rows))
-            markup.width = max(markup.width, *(_column(letters) + 1 for letters in columns))
+        piece = xml[start : start + _PIECE + 200]
+        markup.height = max([markup.height, *map(int, set(_ROW.findall(piece)))])
+        columns = set(_COLUMN.findall(piece))
+        markup.width = max([markup.width, *(_column(letters) + 1 for letters in columns)])
     if b't="e"' in xml:
         markup.errors = {_place(own): text.decode() for own, text in _ERROR.findall(xml)}
-    formulas = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >]", xml) else []
+    formulas = _FORMULA.findall(xml) if b"f>" in xml else []
     markup.uncomputed = [_place(own) for own, got in formulas if not got and b'"str"' not in own]
     zeros = [_place(own) for own, got in formulas if got == b"0"]
     # A script that cannot compute stores 0, and asks whoever opens the file to compute.
@@ -72,6 +76,12 @@ def _column(letters: bytes) -> int:
 def _place(attributes: bytes) -> Cell:
     found = re.search(rb'\br="([A-Z]+)(\d+)"', attributes)
     return (int(found[2]) - 1, _column(found[1])) if found else (-1, -1)
+
+
+def xls_extents(raw: bytes) -> list[Markup]:
+    """The extent that each sheet of an .xls workbook states in its DIMENSIONS record."""
+    found = (struct.unpack("<IIHH", record) for record in _XLS_EXTENT.findall(raw))
+    return [Markup(height, width) for _, height, _, width in found]
 
 
 def ods_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
