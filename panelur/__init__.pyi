@@ -70,6 +70,7 @@ from panelur.robust.pooled_covariate import PooledCovariate as PooledCovariate
 from panelur.robust.shin_kang import ShinKang as ShinKang
 from panelur.robust.simes import Simes as Simes
 from panelur.robust.suradf import SURADF as SURADF
+from panelur.robust.taylor_sarno import TaylorSarno as TaylorSarno
 from panelur.robust.truncated_product import TruncatedProduct as TruncatedProduct
 from panelur.seasonal.panel_hegy import PanelHEGY as PanelHEGY
 from panelur.seasonal.seasonal_iv import SeasonalIV as SeasonalIV

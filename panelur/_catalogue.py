@@ -39,6 +39,7 @@ TESTS = {
     "BootstrapUnion": "robust.bootstrap_union",
     "Lopez": "robust.lopez",
     "SURADF": "robust.suradf",
+    "TaylorSarno": "robust.taylor_sarno",
     "CovariateADF": "robust.covariate_adf",
     "PooledCovariate": "robust.pooled_covariate",
     "MultipleTesting": "classification.multiple_testing",
