@@ -63,6 +63,7 @@ from panelur.robust.chang_song import ChangSong as ChangSong
 from panelur.robust.covariate_adf import CovariateADF as CovariateADF
 from panelur.robust.demetrescu_hanck import DemetrescuHanck as DemetrescuHanck
 from panelur.robust.hartung import Hartung as Hartung
+from panelur.robust.herwartz_maxand_walle import HerwartzMaxandWalle as HerwartzMaxandWalle
 from panelur.robust.herwartz_siedenburg import HerwartzSiedenburg as HerwartzSiedenburg
 from panelur.robust.lopez import Lopez as Lopez
 from panelur.robust.palm_smeekes_urbain import PalmSmeekesUrbain as PalmSmeekesUrbain

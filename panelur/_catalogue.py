@@ -30,6 +30,7 @@ TESTS = {
     "Simes": "robust.simes",
     "BreitungDas": "robust.breitung_das",
     "HerwartzSiedenburg": "robust.herwartz_siedenburg",
+    "HerwartzMaxandWalle": "robust.herwartz_maxand_walle",
     "ChangIV": "robust.chang_iv",
     "ChangSong": "robust.chang_song",
     "ShinKang": "robust.shin_kang",
