@@ -3,6 +3,7 @@
 from panelur import testing as testing
 from panelur.base.model import PanelModel as PanelModel
 from panelur.base.registry import available_tests as available_tests
+from panelur.breaks.bai_carrion import BaiCarrion as BaiCarrion
 from panelur.breaks.carrion_barrio_lopez import CarrionBarrioLopez as CarrionBarrioLopez
 from panelur.breaks.fourier_cips import FourierCIPS as FourierCIPS
 from panelur.breaks.hadri_rao import HadriRao as HadriRao

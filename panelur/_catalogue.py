@@ -60,6 +60,7 @@ TESTS = {
     "ImLeeTieslau": "breaks.im_lee_tieslau",
     "InnovationalBreak": "breaks.innovational_break",
     "FourierCIPS": "breaks.fourier_cips",
+    "BaiCarrion": "breaks.bai_carrion",
     "UcarOmay": "breaks.ucar_omay",
     "PersistenceChange": "breaks.persistence_change",
     "CarrionBarrioLopez": "breaks.carrion_barrio_lopez",

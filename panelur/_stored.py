@@ -17,6 +17,7 @@ from typing import Any
 VERSION = 1
 
 _CLASSES = {
+    "breaks.bai_carrion": "FactorBreakResults",
     "classification._results": "ClassificationResults SequentialResults",
     "classification.common_trends_rank": "RankResults",
     "classification.multiple_testing": "_Bonferroni",

@@ -9,9 +9,12 @@ import numpy as np
 from panelur._typing import Array
 from panelur.breaks._level_shifts import EXACT_FIT, admissible_dates, first_best
 from panelur.kernels.arrays import accumulate, dot, time_first, zero_filled
-from panelur.kernels.detrend import detrend, polynomial, unit_bases
+from panelur.kernels.detrend import TERMS, detrend, polynomial, unit_bases
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.prewhitened import whiten
+
+#: The criteria for the number of breaks: Liu, Wu and Zidek's, and Schwarz's.
+CRITERIA = ("lwz", "bic")
 
 
 def is_pure(trend: str, shift: str) -> bool:
@@ -129,6 +132,22 @@ class Partitions:
             end = np.where(counts > k, first_best(totals) + self._starts.start, end)
             dates[k] = end[0]
         return time_first(dates)
+
+
+def best_count(partitions: Partitions, detrended: Array, trend: str, criterion: str) -> Array:
+    """(R, N) the number of breaks that one of ``CRITERIA`` chooses for the partitioned series."""
+    filled, counts = zero_filled(detrended), Pattern.of(detrended).counts
+    total = dot(filled, filled)
+    # The floor keeps rounding from choosing among exact fits.
+    rss = np.maximum(total - partitions.explained, 1e-14 * total)
+    breaks = np.arange(len(rss))[:, None, None]
+    size = (breaks + 1) * TERMS[trend] + breaks
+    if criterion == "lwz":
+        penalty = 0.299 * np.log(counts) ** 2.1
+        rss = rss / np.maximum(counts - size, 1)
+    else:
+        penalty = np.log(counts)
+    return (np.log(rss) + size * penalty / counts).argmin(axis=0)
 
 
 def find_partial_break(residuals: Array, shift: str, shortest: Array) -> Array:

@@ -9,12 +9,9 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.breaks._broken_kpss import BrokenKPSS
 from panelur.breaks._carrion_variances import kurozumi_variance, spc_variance
-from panelur.breaks._segments import Partitions, Segments
+from panelur.breaks._segments import CRITERIA, Partitions, Segments, best_count
 from panelur.errors import SpecificationError, listing
-from panelur.kernels.arrays import dot, zero_filled
-from panelur.kernels.detrend import TERMS
 
-_CRITERIA = ("lwz", "bic")
 _MAX_BREAKS = 5
 
 
@@ -98,14 +95,14 @@ class CarrionBarrioLopez(BrokenKPSS):
     evidence = "formula"
     _cases = (("c", "level"), ("ct", "both"))
 
-    n_breaks: ext.Option[Any] = ext.Option("lwz", *_CRITERIA, ext.Whole(1))
+    n_breaks: ext.Option[Any] = ext.Option("lwz", *CRITERIA, ext.Whole(1))
     max_breaks: ext.Option[int | None] = ext.Option(None, ext.Whole(1))
     min_regime: ext.Option[int | None] = ext.Option(None, ext.Whole(3))
     variance_rule = ext.Option("own", "own", "spc", "kurozumi")
     max_order = ext.Option(5, ext.Whole(1))
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        if self.breaks is None and self.max_breaks and self.n_breaks not in _CRITERIA:
+        if self.breaks is None and self.max_breaks and self.n_breaks not in CRITERIA:
             raise SpecificationError("max_breaks applies to a criterion, and n_breaks is fixed.")
         self._check_variance_rule(request.given)
         return super().needs(request)
@@ -163,22 +160,11 @@ class CarrionBarrioLopez(BrokenKPSS):
         self._most = self.max_breaks or min(_MAX_BREAKS, room)
 
     def _search(self, detrended: Array, fewest: int = 0) -> Array:
-        if self.n_breaks not in _CRITERIA:
+        if self.n_breaks not in CRITERIA:
             return super()._search(detrended)
         partitions = Partitions(Segments(detrended, self.trend), self._most, self._shortest)
-        filled, counts = zero_filled(detrended), self._sample.pattern.counts
-        total = dot(filled, filled)
-        # The floor keeps rounding from choosing among exact fits.
-        rss = np.maximum(total - partitions.explained, 1e-14 * total)
-        breaks = np.arange(self._most + 1)[:, None, None]
-        size = (breaks + 1) * TERMS[self.trend] + breaks
-        if self.n_breaks == "lwz":
-            penalty = 0.299 * np.log(counts) ** 2.1
-            rss = rss / np.maximum(counts - size, 1)
-        else:
-            penalty = np.log(counts)
-        scores = np.log(rss) + size * penalty / counts
-        return partitions.dates(np.maximum(scores.argmin(axis=0), fewest))
+        counts = best_count(partitions, detrended, self.trend, self.n_breaks)
+        return partitions.dates(np.maximum(counts, fewest))
 
     def _candidates(self, detrended: Array) -> Array:
         # A break too small for the criterion still raises the statistic, so the null needs it.
@@ -192,6 +178,6 @@ class CarrionBarrioLopez(BrokenKPSS):
     ) -> None:
         report.units["n_breaks"] = (observed.extras["breaks"] < self.panel.nperiods).sum(axis=0)
         super().report(report, observed, draws)
-        if self.breaks is None and self.n_breaks in _CRITERIA:
+        if self.breaks is None and self.n_breaks in CRITERIA:
             rule = f"{self.n_breaks.upper()}, at most {self._most}"
             report.details["Breaks"] = f"{report.details['Breaks'][:-1]}; number by {rule})"
