@@ -31,6 +31,7 @@ from panelur.diagnostics.selection import select_factors as select_factors
 from panelur.errors import PanelDataError as PanelDataError
 from panelur.errors import PanelDataWarning as PanelDataWarning
 from panelur.errors import SpecificationError as SpecificationError
+from panelur.explosive.panel_gsadf import PanelGSADF as PanelGSADF
 from panelur.factor.choi_2006 import Choi2006 as Choi2006
 from panelur.factor.cips import CIPS as CIPS
 from panelur.factor.csb import CSB as CSB

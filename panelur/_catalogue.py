@@ -77,6 +77,7 @@ TESTS = {
     "KaraviasTzavalis": "short.karavias_tzavalis",
     "GeneralizedFixedT": "short.generalized_fixed_t",
     "HadriLarsson": "short.hadri_larsson",
+    "PanelGSADF": "explosive.panel_gsadf",
     "Pedroni": "cointegration.pedroni",
     "Kao": "cointegration.kao",
     "WesterlundRatio": "cointegration.westerlund_ratio",

@@ -29,6 +29,7 @@ _CLASSES = {
     "data.calendar": "Calendar",
     "data.panel": "Panel",
     "diagnostics.selection": "FactorSelection",
+    "explosive._episodes": "EpisodeResults",
     "factor._panic_base": "PANICResults",
     "factor._tables.cadf": "Rescaled",
     "inference.laws": "ChiSquared Empirical Normal StudentT",

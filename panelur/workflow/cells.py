@@ -14,7 +14,7 @@ from panelur.base.traits import accepts, defaults_of, traits_of
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.runner import seed_sequence
-from panelur.results.results import PanelUnitRootResults
+from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.lineup import Entry, Lineup
 
 #: The forms of a variable, by the number of times that it is differenced.
@@ -52,6 +52,11 @@ class Cell:
     def rejects(self) -> bool | None:
         """Whether the null is rejected at the 5% level; None without a result."""
         return None if self.results is None else self.results.pvalue <= 0.05
+
+    @property
+    def explosive(self) -> bool:
+        """Whether the test looks for explosive episodes, and says nothing of mean reversion."""
+        return self.results is not None and "episodes" in outcome_of(self.results).report.extras
 
 
 def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any]) -> Cell:

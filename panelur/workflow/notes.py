@@ -49,6 +49,8 @@ def table_notes(
             f"({marked} of {total})."
         )
     first += [say("Null", lambda _, r: r.null_hypothesis[0].lower() + r.null_hypothesis[1:])]
+    if explosive := list(dict.fromkeys(names[cell.label] for cell, _ in done if cell.explosive)):
+        first += [f"Alternative ({listing(explosive)}): some units are explosive in some periods."]
     settings = [
         say("Terms", _terms),
         say("Lags", _lag_describer(done)),

@@ -211,6 +211,7 @@ def _dissent(finding: Finding) -> str:
         for cell in finding.cells
         if finding.roles[cell.label] in (SECOND, CHECKS) and cell.form == LEVELS and cell.results
         if outcome_of(cell.results).null == "unit root" and cell.rejects != rejects
+        if not cell.explosive
     ]
     if not others:
         return ""
