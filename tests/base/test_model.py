@@ -143,7 +143,7 @@ def test_left_side_is_arithmetic_and_respects_units_and_gaps():
     [
         ("y ~ 1 + x", "cannot use covariates. Tests that can: .*CIPS"),
         ("y ~ 1 + level_shift(20)", "cannot use breaks.*Tests that can: .*ImLeeTieslau"),
-        ("y ~ 1 + fourier(1)", "Tests that can: FourierCIPS"),
+        ("y ~ 1 + fourier(1)", "Tests that can: .*FourierCIPS"),
         ("y ~ trend + I(trend**2)", 'cannot use trend="ctt".*ImPesaranShin'),
         ("y ~ 0 + trend", "needs the intercept"),
         ("y ~ I(trend**3)", "not a term"),
