@@ -1,4 +1,4 @@
-"""Ng's (2008) estimate of the share of units that have a unit root."""
+"""An estimate of the share of units that have a unit root, after the idea of Ng (2008)."""
 
 import numpy as np
 
