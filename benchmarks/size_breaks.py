@@ -1,11 +1,13 @@
 """Size, power and date finding of the tests with breaks or nonlinear adjustment.
 
-Usage: python benchmarks/size_breaks.py [size|power|dates] [EXPERIMENTS] [CLASS ...]
+Usage: python benchmarks/size_breaks.py [size|power|dates|forms] [EXPERIMENTS] [CLASS ...]
 
 N = 20 and T = 60, with AR(1) errors (0.2 to 0.6) and a common factor. A break is a shift in level,
 up or down, at each unit's own date in the middle 40% of the sample. Its size is in standard
 deviations of the unit's shock, the factor included. Cells are "default (textbook)" rates.
-Power and dates take two fifths of the experiments.
+Power and dates take two fifths of the experiments, as does the search for the lowest t-ratio.
+"forms" covers changes of slope, that search, Fourier terms in HadriKurozumi and the asymmetric
+UcarOmay, with the time of a default fit.
 """
 
 import sys
@@ -57,16 +59,31 @@ def cyclical(name: str, root: float, size: float, seed: int):
     return getattr(pur, name)(draw(seed, root, size, smooth=True)[0])
 
 
-def nonlinear(name: str, alternative: str, seed: int):
+def nonlinear(name: str, alternative: str, seed: int, **options):
     """A test on an ESTAR panel, or on one that is stationary in its first half only."""
     errors = draw(seed, 0.0, trend="n")[0]
     y = errors / errors.std(axis=0)
     for t in range(1, T):
         if alternative == "ESTAR":
             y[t] += y[t - 1] * np.exp(-0.01 * y[t - 1] ** 2)
+        elif alternative == "asymmetric":
+            pull = np.where(y[t - 1] < 0, 0.9, 0.1) * (1 - np.exp(-0.02 * y[t - 1] ** 2))
+            y[t] += y[t - 1] * (1 - pull)
         else:
             y[t] += y[t - 1] * (0.3 if t < T // 2 else 1.0)
-    return getattr(pur, name)(y)
+    return getattr(pur, name)(y, **options)
+
+
+def kinked(root: float, size: float, known: bool, options: dict, seed: int):
+    """ImLeeTieslau where the level shifts by ``size``, and the slope by a fifth of that."""
+    y, dates = draw(seed, root, size, "ct")
+    y += (y - draw(seed, root, 0, "ct")[0]).cumsum(axis=0) / 5
+    return pur.ImLeeTieslau(y, breaks=dict(enumerate(dates)) if known else None, **options)
+
+
+def fourier(root: float, options: dict, seed: int):
+    """HadriKurozumi with Fourier terms, on a panel with a cycle of 5."""
+    return pur.HadriKurozumi(draw(seed, root, 5, smooth=True)[0], fourier=1, **options)
 
 
 def show(label: str, models: list, experiments: int) -> None:
@@ -133,11 +150,41 @@ def dates(names: list[str], experiments: int) -> None:
         print(f"{name:44}", *(f"{share:6.1%}" for share in shares), flush=True)
 
 
+def forms(names: list[str], experiments: int) -> None:
+    def row(label: str, nulls: list, alternative: partial, count: int = experiments) -> None:
+        show(label, nulls, count)
+        show("  power", [alternative], count * 2 // 5)
+        seconds = harness.cpu_seconds(lambda: nulls[0](0).fit(reps=199), 1) * 1999 / 199
+        print(f"  floors {seconds / harness.floor(N, T):.0f}", flush=True)
+
+    if "ImLeeTieslau" in names:
+        print("True null: no break; a break of 5. Power at root 0.5 with that break")
+        for known, options in (False, {}), (False, {"n_breaks": 2}), (True, {}):
+            options |= {"shift": "both"}
+            models = [partial(kinked, *case, known, options) for case in ((1, 0), (1, 5), (0.5, 5))]
+            row(f"{options}, known {known}", models[:2], models[2])
+        lowest = partial(broken, "ImLeeTieslau")
+        cases = (1, 0), (1, 5), (0.5, 5)
+        models = [partial(lowest, *case, False, {"search": "min-t"}) for case in cases]
+        row("min-t", models[:2], models[2], experiments * 2 // 5)
+    if "HadriKurozumi" in names:
+        for trend in ("c", "ct"):
+            null, alternative = (partial(fourier, root, {"trend": trend}) for root in (0.0, 1.0))
+            row(f"HadriKurozumi, fourier=1, {trend}", [null], alternative)
+    if "UcarOmay" in names:
+        null = partial(broken, "UcarOmay", 1.0, 0, False, {"variant": "Z-F"})
+        row("UcarOmay, Z-F", [null], partial(nonlinear, "UcarOmay", "asymmetric", variant="Z-F"))
+        null = partial(broken, "UcarOmay", 1.0, 0, False, {"variant": "F-bar"})
+        row("F-bar", [null], partial(nonlinear, "UcarOmay", "asymmetric", variant="F-bar"))
+        show("  power of Z", [partial(nonlinear, "UcarOmay", "asymmetric")], experiments * 2 // 5)
+
+
 if __name__ == "__main__":
-    parts = {"size": size, "power": power, "dates": dates}
+    parts = {"size": size, "power": power, "dates": dates, "forms": forms}
     chosen = [part for key, part in parts.items() if key in sys.argv[1:]] or parts.values()
     count = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 500)
     every = [*UNIT_ROOT, *STATIONARITY, *UNBROKEN, SMOOTH]
     for part in chosen:
-        names = [name for name in every if name in sys.argv[1:]] or every
-        part(names, count if part is size else count * 2 // 5)
+        known = ["ImLeeTieslau", "HadriKurozumi", "UcarOmay"] if part is forms else every
+        names = [name for name in known if name in sys.argv[1:]] or known
+        part(names, count if part in (size, forms) else count * 2 // 5)

@@ -7,7 +7,7 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.kernels.adf import ADF
-from panelur.kernels.regression import Slope, eliminate, gram, partial_moments
+from panelur.kernels.regression import COLLINEAR, Slope, eliminate, gram, partial_moments, remainder
 
 _BLOCK_CELLS = 30_000
 
@@ -72,4 +72,20 @@ def cubic_t(data: ADF, lags: Array | int) -> Array:
         rows.columns[-2] *= np.square(rows.columns[-2])
         fit = fit_products(column_products(rows.columns), rows.usable.sum(axis=0))
         ratios[rows.index] = fit.tvalue()
+    return ratios
+
+
+def asymmetric_f(data: ADF, lags: Array | int) -> Array:
+    """(R, N) F statistics of the lagged level's third and fourth powers (Sollis 2009)."""
+    ratios = np.empty(data.levels.shape[1:])
+    for rows in adf_rows(data, lags):
+        level, count = rows.columns[-2], len(rows.columns) - 2
+        level /= np.abs(level).max(axis=0)
+        cube = level * np.square(level)
+        columns = np.concatenate([rows.columns[:-2], [cube, cube * level], rows.columns[-1:]])
+        factor = eliminate(column_products(columns), count + 2)
+        rss, df = remainder(factor, count + 2, -1, -1), rows.usable.sum(axis=0) - count - 2
+        explained = (factor[-1, count : count + 2] ** 2).sum(axis=0)
+        rss = np.where(rss > COLLINEAR * factor[-1, -1], rss, np.nan)
+        ratios[rows.index] = explained / 2 / (rss / df)
     return ratios

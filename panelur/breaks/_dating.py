@@ -45,7 +45,10 @@ class BreakModel(ext.PanelModel, results=BreakResults):
             case = (self.trend, self.shift)
             advice = tests_that(lambda cls: case in getattr(cls, "_cases", ()))
             if self.null == "unit root":
-                advice = "HadriRao, whose null is stationarity, allows a change of slope."
+                advice = (
+                    'ImLeeTieslau allows a change of slope with a jump (shift="both"), and '
+                    "HadriRao, whose null is stationarity, also one without."
+                )
             elif self.trend == "c":
                 advice = (
                     'A change of slope needs a trend: set trend="ct", or add trend to the formula.'
@@ -135,9 +138,13 @@ class BreakModel(ext.PanelModel, results=BreakResults):
 class LevelShiftModel(BreakModel):
     """A unit root test whose resamples keep the data's level shifts."""
 
+    def _carried_dates(self) -> Array:
+        """(m, N) the dates of those shifts."""
+        return ext.observe(self).extras["breaks"]
+
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> ShiftedUnitRootNull:
-            lags, dates = self.select_lags(sample.y), ext.observe(self).extras["breaks"]
+            lags, dates = self.select_lags(sample.y), self._carried_dates()
             return ShiftedUnitRootNull(sample.y, scheme, lags, self.trend, dates)
 
         return replace(super().resampling(sample), null=null)

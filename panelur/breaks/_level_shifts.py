@@ -42,7 +42,7 @@ def regime_sizes(pattern: Pattern, dates: Array) -> Array:
     return np.diff(before, axis=1, prepend=0, append=total)
 
 
-def _steps(y: Array, trend: str) -> tuple[Array, Array]:
+def observed_steps(y: Array, trend: str) -> tuple[Array, Array]:
     """Changes since the previous observation (T, R, N), and the periods that they span (T, N)."""
     pattern, z = Pattern.of(y), time_first(zero_filled(anchor(y, trend)))
     t = np.arange(len(z))[:, None]
@@ -58,7 +58,7 @@ def find_level_shifts(y: Array, count: int, shortest: Array) -> Array:
     The regression has a drift and an impulse per date. A step across a gap is scaled down to
     the variance of one period.
     """
-    pattern, (steps, spans) = Pattern.of(y), _steps(y, "ct")
+    pattern, (steps, spans) = Pattern.of(y), observed_steps(y, "ct")
     steps /= np.sqrt(np.maximum(spans, 1))[:, None]
     allowed = admissible_dates(pattern, shortest)
     if count == 1:
@@ -94,7 +94,7 @@ def without_level_shifts(y: Array, dates: Array, trend: str) -> Array:
 
     Every date must be an observed period. A series with nothing else in it becomes zero.
     """
-    steps, spans = _steps(y, trend)
+    steps, spans = observed_steps(y, trend)
     total = dot(time_first(steps), time_first(steps))
     ordinary = ~impulses(dates, len(steps))
     steps *= ordinary

@@ -1,15 +1,18 @@
 """Ucar and Omay's test against smooth-transition adjustment."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.breaks._adf_rows import cubic_t
+from panelur.breaks._adf_rows import asymmetric_f, cubic_t
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 
 #: Standard deviations beyond which a normal variable lies once in a million draws.
 _TRUNCATION = 4.89
+_ASYMMETRIC = ("Z-F", "F-bar")
 
 
 class UcarOmay(ext.PanelModel):
@@ -24,6 +27,10 @@ class UcarOmay(ext.PanelModel):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. Unbalanced panels and gaps are allowed.
+    variant : {"Z", "t-bar", "Z-F", "F-bar"}
+        The last two allow the pull to differ above and below the mean, and are reported in place
+        of the first two. "F-bar" follows a description of Emirmahmutoglu and Omay (2014); only its
+        unit statistics have been compared with another program's.
     **options
         The shared options of :class:`PanelModel`. Lags are chosen in the linear regression of
         :math:`\Delta u_{it}` on :math:`u_{i,t-1}`.
@@ -39,6 +46,10 @@ class UcarOmay(ext.PanelModel):
     "t-bar" is the mean of the :math:`t_i`. "Z" is :math:`\sum_i (t_i - E_i) / \sqrt{\sum_i V_i}`
     with simulated moments, each :math:`t_i` first clipped at :math:`E_i \pm 4.89 \sqrt{V_i}`.
     These limits are panelur's own, by analogy with the truncated CIPS. Small values reject.
+
+    The asymmetric form adds :math:`u_{i,t-1}^4`, and the unit statistic is Sollis's F for both
+    powers. "F-bar" is its mean. "Z-F", panelur's own, is the sum of the normal quantiles of the
+    units' simulated distribution functions, over :math:`\sqrt{N}`. Large values reject.
 
     References
     ----------
@@ -62,10 +73,14 @@ class UcarOmay(ext.PanelModel):
     statistics = {
         "Z": ext.Statistic("standardised mean of the cubic term's t-ratios", "left", ext.Normal()),
         "t-bar": ext.Statistic("their plain mean"),
+        "Z-F": ext.Statistic(
+            "inverse normal combination of the asymmetric F tests", "right", ext.Normal()
+        ),
+        "F-bar": ext.Statistic("the mean of their F statistics", "right"),
     }
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        return ext.Needs(df=5)
+        return ext.Needs(df=6 if self.variant in _ASYMMETRIC else 5)
 
     def prepare(self, sample: ext.Sample) -> None:
         self._lags = sample.lags
@@ -74,13 +89,22 @@ class UcarOmay(ext.PanelModel):
         y = batch.y
         data = ADF(self.detrend(y), "n")
         lags = np.broadcast_to(self._lags.choose(data), (len(y), y.shape[2]))
+        df = batch.sample.pattern.rows(lags) - lags - 1
+        if self.variant in _ASYMMETRIC:
+            f = asymmetric_f(data, lags)
+            probits = table(f"asymmetric_{self.trend}").probit(np.sqrt(f), df - 1, lags)
+            statistics = {"Z-F": probits.sum(axis=1) / np.sqrt(y.shape[2]), "F-bar": f.mean(axis=1)}
+            return ext.Computed(statistics, {"statistic": f, "lags": lags})
         t = cubic_t(data, lags)
-        mean, variance = table(f"cubic_{self.trend}").moments(
-            batch.sample.pattern.rows(lags) - lags - 1, lags
-        )
+        mean, variance = table(f"cubic_{self.trend}").moments(df, lags)
         limit = _TRUNCATION * np.sqrt(variance)
         z = np.clip(t - mean, -limit, limit).sum(axis=1) / np.sqrt(variance.sum(axis=1))
         return ext.Computed({"Z": z, "t-bar": t.mean(axis=1)}, {"statistic": t, "lags": lags})
+
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(
+            super().resampling(sample), unit_tail="right" if self.variant in _ASYMMETRIC else "left"
+        )
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order, chosen on its residuals: (N,), or (R, N) for a batch."""

@@ -95,7 +95,7 @@ def test_plots_show_the_dates():
         ("ImLeeTieslau", {"breaks": 17, "n_breaks": 1}, "n_breaks applies to a search"),
         ("ImLeeTieslau", {"n_breaks": 0, "trim": 0.2}, "n_breaks is 0"),
         ("ImLeeTieslau", {"n_breaks": 2, "trim": 0.4}, "no room"),
-        ("ImLeeTieslau", {"shift": "both"}, "takes shift='level'"),
+        ("ImLeeTieslau", {"shift": "trend"}, "takes shift='level'"),
         ("ImLeeTieslau", {"trend": "c"}, "has a linear trend.*InnovationalBreak"),
         ("HadriRao", {"shift": "trend"}, "needs a trend"),
         ("HadriRao", {"trend": "ct", "variant": "modified"}, "every coefficient"),

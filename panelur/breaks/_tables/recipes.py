@@ -1,7 +1,8 @@
 """Recipes for the unit statistics of the tests with breaks or nonlinear adjustment.
 
-The LM and cubic t-ratios are tabulated by residual degrees of freedom and lag order. The others
-have no lags, and are tabulated by the number of periods and by the trimming or the break fraction.
+The LM, cubic and asymmetric statistics are tabulated by residual degrees of freedom and lag order.
+The others have no lags, and are tabulated by the number of periods and by the trimming or the
+break fraction.
 """
 
 from functools import partial
@@ -9,10 +10,11 @@ from functools import partial
 import numpy as np
 
 from panelur._typing import Array
-from panelur.breaks._adf_rows import cubic_t
+from panelur.breaks._adf_rows import asymmetric_f, cubic_t
 from panelur.breaks._innovational import innovational_t
 from panelur.breaks._level_shifts import admissible_dates
 from panelur.breaks._recursive_adf import lowest_t
+from panelur.breaks._trend_shifts import rescaled_lm_t, without_trend_shifts
 from panelur.inference.tables import Recipe, random_walks
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import anchor, detrend
@@ -32,6 +34,20 @@ def _lm(rng: np.random.Generator, count: int, df: int, lags: int) -> Array:
 def _cubic(trend: str, rng: np.random.Generator, count: int, df: int, lags: int) -> Array:
     walks = random_walks(rng, count, df + 2 * lags + 2)
     return cubic_t(ADF(detrend(walks, trend), "n"), lags)
+
+
+def _lm_trend(breaks: int, rng: np.random.Generator, count: int, df: int, lags: int) -> Array:
+    """At dates that divide the regression's rows evenly."""
+    walks = random_walks(rng, count, df + 2 * lags + 3 + 2 * breaks)
+    dates = np.linspace(lags + 1, walks.shape[1], breaks + 2)[1:-1].astype(int)
+    dates = np.broadcast_to(dates[:, None], (1, breaks, count))
+    return rescaled_lm_t(without_trend_shifts(walks, dates), dates, lags)[0]
+
+
+def _asymmetric(trend: str, rng: np.random.Generator, count: int, df: int, lags: int) -> Array:
+    """The root of F, whose tail is the nearer to a normal one."""
+    walks = random_walks(rng, count, df + 2 * lags + 3)
+    return np.sqrt(asymmetric_f(ADF(detrend(walks, trend), "n"), lags))
 
 
 def _searched(trend: str, rng: np.random.Generator, count: int, size: int, trim: float) -> Array:
@@ -55,7 +71,19 @@ def _draws(lags: int) -> int:
     return 250_000 if lags == 0 else 80_000 if lags <= 2 else 30_000 if lags <= 4 else 8_000
 
 
+def _fewer_draws(lags: int) -> int:
+    return _draws(lags) // 4
+
+
 RECIPES = [
+    *(
+        Recipe(f"lm_trend_{m}", partial(_lm_trend, m), _DF[1:], _LAGS[:-1], _fewer_draws)
+        for m in (1, 2)
+    ),
+    *(
+        Recipe(f"asymmetric_{c}", partial(_asymmetric, c), _DF[1:], _LAGS[:-1], _fewer_draws)
+        for c in ("n", "c", "ct")
+    ),
     Recipe("lm_t", _lm, _DF, _LAGS, _draws),
     *(Recipe(f"cubic_{c}", partial(_cubic, c), _DF, _LAGS, _draws) for c in ("n", "c", "ct")),
     *(
