@@ -55,7 +55,7 @@ class Hartung(ext.PanelModel):
     """
 
     text = ext.Text(title="Hartung")
-    evidence = "formula"
+    evidence = "peer"
     dependence = "any"
     trends = ("n", "c", "ct", "ctt")
     statistics = {

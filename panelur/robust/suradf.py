@@ -50,7 +50,7 @@ class SURADF(SystemTest):
     """
 
     text = ext.Text(title="SURADF")
-    evidence = "reconstruction"
+    evidence = "formula"
     trends = ("c", "ct", "n")
     statistics = {"min": ext.Statistic("the least of the units' t-ratios")}
 

@@ -56,7 +56,7 @@ class TruncatedProduct(ext.PanelModel):
     """
 
     text = ext.Text(title="Truncated product")
-    evidence = "formula"
+    evidence = "peer"
     trends = ("n", "c", "ct", "ctt")
     statistics = {"log W": ext.Statistic("log of the product of the small p-values")}
 

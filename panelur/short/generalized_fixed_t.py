@@ -42,7 +42,8 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
     terms and the form ignoring those that the null leaves in the differences. Unknown dates
     minimise Z, whose limit is then the least of normal variables with the correlations of the
     units' scores; ``results.breaks`` holds the least-squares dates. Small values reject. The
-    version for spatially dependent units is not included.
+    version for spatially dependent units is not included. The form with a constant follows a Stata
+    port; those with trends are rebuilt from a description, and may differ from the paper's.
 
     References
     ----------
@@ -59,6 +60,7 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
     """
 
     text = ext.Text(title="Generalized fixed-T")
+    evidence = "formula"
     trends = ("c", "ct", "ctt")
     statistics = {"Z": replace(CorrectedNumerator.statistics["Z"], law=None)}
 

@@ -37,7 +37,7 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
     **options
         The shared options of :class:`PanelModel`, except those for lags.
         ``convention="xtbunitroot"`` gives the authors' Stata command with its option ``normal``.
-        With heavy tails that figure can be ten times the default one, and is then not valid.
+        With heavy tails that figure can be many times the default one, and is then not valid.
 
     Notes
     -----

@@ -42,8 +42,7 @@ class BaiNgStationarity(
     The null is that every idiosyncratic part is stationary; the alternative, that some have a unit
     root. Pooling is valid only when the factors are stationary too: an integrated factor leaks
     into every estimated idiosyncratic part. So each factor is tested first, and a
-    ``PanelDataWarning`` says when one appears integrated; use :class:`PANIC` then. It is rebuilt
-    from a description.
+    ``PanelDataWarning`` says when one appears integrated; use :class:`PANIC` then.
 
     Parameters
     ----------
@@ -86,7 +85,7 @@ class BaiNgStationarity(
 
     text = ext.Text(title="Bai-Ng", assumption="")
     null = "stationarity"
-    evidence = "reconstruction"
+    evidence = "formula"
     statistics = combined_statistics(0, "Pm", "P")
 
     prewhiten = ext.Option(True)

@@ -66,7 +66,7 @@ class YinWu(KernelModel, without=ext.LAGS):
 
     text = ext.Text(title="Yin-Wu")
     null = "stationarity"
-    evidence = "reconstruction"
+    evidence = "formula"
     trends = ("c", "ct")
     statistics = combined_statistics() | {
         "mean": ext.Statistic("standardised mean statistic", "right", ext.Normal())
