@@ -188,7 +188,7 @@ def subsample(
     if not sample.pattern.balanced:
         raise SpecificationError(
             "Subsampling cannot keep the missing pattern of this unbalanced panel. Set balance=, "
-            'or use bootstrap="sieve-wild" or another wild scheme.'
+            "or use the default bootstrap or another wild scheme."
         )
     length = length or max(int(np.ceil(np.sqrt(panel.nperiods))), sample.shortest + 4)
     if not sample.shortest <= length <= panel.nperiods - 19 + 1:

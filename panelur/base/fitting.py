@@ -12,6 +12,7 @@ from panelur.base.declarations import Resampling, Text
 from panelur.base.evaluation import Procedure, resample, subsample
 from panelur.base.plan import FitPlan
 from panelur.base.sample import Sample
+from panelur.data.panel import calendar_of
 from panelur.errors import SpecificationError
 from panelur.inference.schemes import GAUSSIAN, Scheme
 from panelur.results.outcome import Outcome
@@ -59,7 +60,9 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         for name in set(observed.statistics) - set(draws.statistics):
             del observed.statistics[name]
     elif plan.method != "asymptotic":
-        sampler = resampling.null(Scheme(plan.scheme or GAUSSIAN, length))
+        sampler = resampling.null(
+            Scheme(plan.scheme or GAUSSIAN, length, calendar_of(sample.panel).seasons)
+        )
         draws, unit_pvalues = resample(procedure, resampling, sampler, observed, plan.reps, **how)
     if draws is not None and resampling.calibrate:
         resampling.calibrate(observed, draws)

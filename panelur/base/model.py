@@ -315,10 +315,11 @@ class PanelModel:
             "asymptotic" is the textbook law. "simulation" draws independent Gaussian panels with
             your N, T and missing pattern. "bootstrap" resamples your own panel under the null.
             "subsampling" recomputes the statistic on windows of it. "auto" is the test's own
-            choice, for most the sieve-wild bootstrap.
+            choice, for most the factor-wild bootstrap.
         bootstrap : str, optional
-            The scheme: "sieve-wild", "sieve", "wild", "block", "stationary", "block-wild",
-            "dependent-wild" or "autoregressive-wild". Short-panel tests also take "units".
+            The scheme: "factor-wild", "sieve-wild", "sieve", "wild", "block", "stationary",
+            "block-wild", "dependent-wild" or "autoregressive-wild". Short-panel tests also take
+            "units".
         block_length : int, optional
             The length of a block, by default 1.75 T^(1/3), or of a subsampling window.
         reps : int, optional

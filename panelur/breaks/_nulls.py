@@ -1,13 +1,15 @@
 """Resamplers that carry the fitted breaks into the null. Dates are (m, N), padded with T."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panelur._typing import Array
 from panelur.breaks._level_shifts import impulses, without_level_shifts
+from panelur.inference.dynamics import of_differences
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
-from panelur.inference.sieve import fit_differences, recolour, unshrunk
-from panelur.kernels.adf import lag_filter
+from panelur.inference.sieve import recolour
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.pattern import Pattern
 
@@ -21,8 +23,8 @@ class ShiftedUnitRootNull(UnitRootNull):
 
     def __init__(self, y: Array, scheme: Scheme, lags: Array, trend: str, dates: Array) -> None:
         pattern, walk = Pattern.of(y), without_level_shifts(y[None], dates[None], trend)[0]
-        super().__init__(walk, scheme, 0, trend)
         jumps = impulses(dates[None], len(y))[:, 0]
+        super().__init__(walk, scheme, lags if scheme.factors else 0, trend, unknown=jumps)
         d = np.where(jumps, np.nan, np.diff(walk, axis=0, prepend=np.nan))
         if scheme.gaussian:
             self.baseline += _in_units_of(y - walk, d)
@@ -30,13 +32,11 @@ class ShiftedUnitRootNull(UnitRootNull):
         self.baseline += y - walk
         if not (scheme.sieve and np.any(lags)):
             return
-        sieve = fit_differences(d, lags, pattern.rows(), TERMS[trend] - 1)
-        self.coefficients, t = sieve.coefficients, np.arange(len(y))[:, None]
-        residuals = lag_filter(np.nan_to_num(d), self.coefficients) * pattern.paired
+        terms, t = TERMS[trend] - 1, np.arange(len(y))[:, None]
+        fit = self.dynamics if scheme.factors else of_differences(d, pattern, lags, terms, terms)
         kept = ((t >= dates[:, None]) & (t <= (dates + lags)[:, None])).any(axis=0)
-        leverage = sieve.leverage + (TERMS[trend] - 1) / pattern.rows()
-        self.shocks = unshrunk(residuals * ~kept, leverage)
-        self.baseline += recolour((residuals * kept)[:, None], self.coefficients)[:, 0].cumsum(0)
+        self.dynamics = replace(fit, residuals=fit.residuals * ~kept)
+        self.baseline += recolour((fit.residuals * kept)[:, None], fit.coefficients)[:, 0].cumsum(0)
 
 
 class BrokenStationaryNull(StationaryNull):

@@ -4,7 +4,7 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.components.bootur import PaddedADF
-from panelur.inference.schemes import Scheme
+from panelur.inference.schemes import SIGNED, Scheme
 from panelur.inference.sieve import recolour, shrink_roots
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import detrend
@@ -26,7 +26,7 @@ class ResidualNull:
         fitted = regression.coefficients(lags)[: None if scheme.sieve else 1]
         self.shocks = regression.residuals(fitted)[0]
         self.coefficients = shrink_roots(fitted[1:, 0])
-        self.scheme = Scheme("block-wild", 1) if scheme.name in ("wild", "sieve-wild") else scheme
+        self.scheme = Scheme("block-wild", 1) if scheme.name in SIGNED else scheme
         self.blank = np.where(pattern.observed, 0.0, np.nan)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:

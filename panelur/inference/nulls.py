@@ -11,19 +11,20 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from panelur._typing import Array
+from panelur.inference.dynamics import (
+    Dynamics,
+    evident_seasons,
+    of_differences,
+    of_levels,
+    with_factors_of_differences,
+    with_factors_of_levels,
+)
 from panelur.inference.schemes import Scheme, Shuffle
 from panelur.inference.sieve import (
-    fit_differences,
-    fit_sieve,
-    lag_stack,
-    recolour,
-    shrink_roots,
-    unshrunk,
+    fill_cyclically,
 )
-from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, unit_bases
-from panelur.kernels.lags import pooled_cap
 from panelur.kernels.pattern import Pattern
 
 
@@ -46,7 +47,8 @@ class UnitRootNull:
 
     ``lags`` are the orders of the sieve. ``drift_terms`` is a (T, k) or (T, N, k) design for the
     differences (break dummies, say) that replaces the terms implied by ``trend``; its fit is
-    carried into every resample.
+    carried into every resample. The default scheme learns nothing from the differences that
+    ``unknown`` (T, N) marks.
     """
 
     def __init__(
@@ -56,14 +58,15 @@ class UnitRootNull:
         lags: Array | int,
         trend: str,
         drift_terms: Array | None = None,
+        *,
+        unknown: Array | None = None,
     ) -> None:
         pattern = Pattern.of(y)
         scheme.check(pattern)
         self.scheme, self.nperiods = scheme, len(y)
-        self.coefficients = np.zeros((0, y.shape[1]))
         self.jumps: Array | None = None
         if scheme.gaussian:
-            self.shocks = np.zeros((len(y), y.shape[1]))
+            self.dynamics = Dynamics.white(np.zeros(y.shape))
             self.baseline = np.where(pattern.observed, 0.0, np.nan)
             return
         if drift_terms is None:
@@ -74,16 +77,16 @@ class UnitRootNull:
             d = detrend(np.diff(y, axis=0, prepend=np.nan)[None], drift_terms)[0]
             terms = drift_terms.shape[-1]
             walk = np.where(pattern.observed, np.nancumsum(d, axis=0), np.nan)
+        lags = np.broadcast_to(lags if scheme.sieve else 0, y.shape[1])
+        smooth = terms if drift_terms is None else _smooth_terms(drift_terms, pattern)
+        if scheme.factors:
+            d = d if unknown is None else np.where(unknown, np.nan, d)
+            if (seasons := evident_seasons(d, scheme.seasons)) is not None:
+                d, walk = d - seasons, walk - seasons.cumsum(axis=0)
+            self.dynamics = with_factors_of_differences(d, pattern, lags, terms, smooth, trend)
+        else:
+            self.dynamics = of_differences(d, pattern, lags, terms, smooth)
         self.baseline = y - walk
-        filled = np.nan_to_num(d)
-        leverage = np.broadcast_to(terms / np.maximum(pattern.rows(), 1), y.shape)
-        if scheme.sieve and np.any(lags):
-            smooth = terms if drift_terms is None else _smooth_terms(drift_terms, pattern)
-            sieve = fit_differences(d, np.broadcast_to(lags, y.shape[1]), pattern.rows(), smooth)
-            self.coefficients = sieve.coefficients
-            leverage = leverage + sieve.leverage
-        residuals = lag_filter(filled, self.coefficients) * pattern.paired
-        self.shocks = unshrunk(residuals, leverage)
         if pattern.gapped.any():
             self.jumps = _jumps(walk, pattern)
 
@@ -107,7 +110,7 @@ class UnitRootNull:
         return time_first(levels)
 
     def _levels(self, shuffle: Shuffle) -> Array:
-        steps = recolour(shuffle(self.shocks), self.coefficients)
+        steps = self.dynamics.run(shuffle)
         if self.jumps is not None:
             steps += shuffle(self.jumps)
         return accumulate(steps)
@@ -115,8 +118,8 @@ class UnitRootNull:
     @property
     def _has_responses(self) -> bool:
         """Wild resamples are linear in the weights; on a short panel one product is fastest."""
-        short = self.nperiods <= 75 * np.sqrt(1 + len(self.coefficients))
-        return self.scheme.wild and short and self.nperiods * self.shocks.size <= 2_000_000
+        short = self.nperiods <= 75 * np.sqrt(1 + len(self.dynamics.coefficients))
+        return self.scheme.wild and short and self.nperiods * self.baseline.size <= 2_000_000
 
     @cached_property
     def _responses(self) -> Array:
@@ -157,19 +160,21 @@ class StationaryNull:
         pattern = Pattern.of(y)
         scheme.check(pattern)
         self.scheme, self.nperiods = scheme, len(y)
-        self.coefficients = np.zeros((0, y.shape[1]))
         if scheme.gaussian:
-            self.shocks = np.zeros((len(y), y.shape[1]))
+            self.dynamics = Dynamics.white(np.zeros(y.shape))
             self.baseline = np.where(pattern.observed, 0.0, np.nan)
             return
         u = detrend(y[None], terms)[0]
-        self.baseline, residuals = y - u, u
-        if scheme.sieve:
-            order = _pooled_level_order(u, pattern) if lags is None else lags
-            orders = np.minimum(order, pattern.rows(np.maximum(order, 1) - 1) // 3)
-            count = estimated + (TERMS[terms] if isinstance(terms, str) else terms.shape[-1])
-            self.coefficients, residuals = _stationary_sieve(u, orders, count, pattern)
-        self.shocks = fill_cyclically(residuals)
+        count = estimated + (TERMS[terms] if isinstance(terms, str) else terms.shape[-1])
+        if scheme.factors:
+            if (seasons := evident_seasons(u, scheme.seasons)) is not None:
+                u = u - seasons
+            self.dynamics = with_factors_of_levels(u, pattern, lags, count)
+        elif scheme.sieve:
+            self.dynamics = of_levels(u, pattern, lags, count)
+        else:
+            self.dynamics = Dynamics.white(fill_cyclically(u))
+        self.baseline = y - u
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         return self.apply(self.shuffle(rng, size), self.shuffle(rng, size))
@@ -180,54 +185,6 @@ class StationaryNull:
 
     def apply(self, shuffle: Shuffle, burn_in: Shuffle) -> Array:
         """Build the panels from a shuffle of the T periods, and another for the burn-in."""
-        shocks = shuffle(self.shocks)
-        if len(self.coefficients):
-            # The sample's first residuals, in reverse, so that the volatility joins up.
-            before = burn_in(self.shocks)[int(3 * np.sqrt(self.nperiods)) :: -1]
-            shocks = recolour(np.concatenate([before, shocks]), self.coefficients)[len(before) :]
-        shocks += self.baseline[:, None]
-        return time_first(shocks)
-
-
-def _pooled_level_order(u: Array, pattern: Pattern) -> int:
-    cap = int(pooled_cap(len(u)))
-    while cap > 1 and np.median(pattern.rows(cap - 1)) < 4 * cap:
-        cap -= 1
-    scaled = u / np.sqrt(np.maximum(np.nanmean(u**2, axis=0), 1e-300))
-    rows = np.concatenate([lag_stack(scaled, cap), scaled.T[..., None]], axis=2).reshape(
-        -1, cap + 1
-    )
-    rows = rows[~np.isnan(rows).any(axis=1)]
-    if len(rows) <= cap + 1:
-        return 1
-    coordinates = np.asarray(np.linalg.qr(rows, mode="r"))[:, -1]
-    rss = np.maximum((coordinates[::-1] ** 2).cumsum()[::-1][1:], 1e-300)
-    return int((np.log(rss) + np.arange(cap) * np.log(len(rows)) / len(rows)).argmin()) + 1
-
-
-def _stationary_sieve(
-    u: Array, lags: Array, terms: Array | int, pattern: Pattern
-) -> tuple[Array, Array]:
-    """Bias-corrected, capped autoregressions of detrended levels, and their residuals."""
-    sieve = fit_sieve(u, lags)
-    cap = 1 - 1 / np.sqrt(pattern.counts)
-    # To first order, OLS shrinks the coefficients by 2 / T of themselves, and each deterministic
-    # term adds -Gamma^-1 1 sigma^2 / (T (1 - their sum)): Kendall's (1 + 3 rho) / T for an AR(1).
-    persistence = np.minimum(sieve.coefficients.sum(axis=0), cap)
-    correction = terms * sieve.inverse.sum(axis=2).T * sieve.variance / (1 - persistence)
-    coefficients = sieve.coefficients * (1 + 2 / np.maximum(sieve.rows, 2)) + correction
-    coefficients *= cap / np.maximum(coefficients.sum(axis=0), cap)
-    coefficients = shrink_roots(coefficients, max(0.97, float(cap.max())))
-    residuals = lag_filter(np.nan_to_num(u), coefficients)
-    residuals = unshrunk(residuals, sieve.leverage + terms / pattern.counts)
-    return coefficients, np.where(pattern.observed & (pattern.age >= lags), residuals, np.nan)
-
-
-def fill_cyclically(residuals: Array) -> Array:
-    """Give periods without a residual one of the unit's own, as the process runs on unseen."""
-    missing = np.isnan(residuals)
-    if not missing.any():
-        return residuals
-    own = np.take_along_axis(residuals, np.argsort(missing, axis=0, kind="stable"), axis=0)
-    turn = (missing.cumsum(axis=0) - 1) % np.maximum((~missing).sum(axis=0), 1)
-    return np.nan_to_num(np.where(missing, np.take_along_axis(own, turn, axis=0), residuals))
+        levels = self.dynamics.run(shuffle, burn_in)
+        levels += self.baseline[:, None]
+        return time_first(levels)

@@ -13,11 +13,13 @@ from panelur.kernels.pattern import Pattern
 #: Maps (T, M) residuals to (T, R, M) resamples. One shuffle moves any number of arrays alike.
 Shuffle = Callable[[Array], Array]
 
-WILD = ("sieve-wild", "wild", "block-wild", "dependent-wild", "autoregressive-wild")
+DEFAULT_SCHEME = "factor-wild"
+#: The schemes that give each period a random sign.
+SIGNED = (DEFAULT_SCHEME, "sieve-wild", "wild")
+WILD = (*SIGNED, "block-wild", "dependent-wild", "autoregressive-wild")
 SCHEMES = (*WILD, "sieve", "block", "stationary")
 BLOCKED = ("block", "stationary", "block-wild", "dependent-wild", "autoregressive-wild")
 GAUSSIAN = "gaussian"
-DEFAULT_SCHEME = "sieve-wild"
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Scheme:
 
     name: str
     block_length: int | None = None
+    #: The periods in a year, where the calendar says.
+    seasons: int | None = None
 
     @property
     def gaussian(self) -> bool:
@@ -35,7 +39,12 @@ class Scheme:
     @property
     def sieve(self) -> bool:
         """Whether serial correlation is filtered out before resampling and put back after."""
-        return self.name.startswith("sieve")
+        return self.name.startswith("sieve") or self.factors
+
+    @property
+    def factors(self) -> bool:
+        """Whether factors get their own dynamics, and sudden moves and seasons are kept whole."""
+        return self.name == DEFAULT_SCHEME
 
     @property
     def wild(self) -> bool:
@@ -70,7 +79,7 @@ def default_block_length(nperiods: int) -> int:
 def _multipliers(
     name: str, rng: np.random.Generator, nperiods: int, size: int, length: int
 ) -> Array:
-    if name in ("sieve-wild", "wild"):
+    if name in SIGNED:
         return rng.integers(0, 2, (nperiods, size)) * 2.0 - 1.0
     if name == "block-wild":
         return rng.standard_normal((-(-nperiods // length), size))[np.arange(nperiods) // length]

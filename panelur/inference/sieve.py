@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from panelur._typing import Array
+from panelur.kernels.lags import pooled_cap
+from panelur.kernels.pattern import Pattern
 
 MAX_ROOT = 0.97
 _FEWEST_POOLED = 6
@@ -58,6 +61,43 @@ def fit_differences(d: Array, lags: Array, nobs: Array, terms: Array | float) ->
     return replace(sieve, coefficients=shrink_roots(unbiased))
 
 
+def persistence_cap(nperiods: Any) -> Any:
+    """The most that a stationary null's coefficients sum to. More counts as a unit root."""
+    return 1 - 1 / np.sqrt(nperiods)
+
+
+def fit_levels(u: Array, lags: Array, terms: Array | int, counts: Array) -> Sieve:
+    """The sieve of a stationarity null: with its bias removed, and its persistence capped."""
+    sieve = fit_sieve(u, lags)
+    cap = persistence_cap(counts)
+    # To first order, OLS shrinks the coefficients by 2 / T of themselves, and each deterministic
+    # term adds -Gamma^-1 1 sigma^2 / (T (1 - their sum)): Kendall's (1 + 3 rho) / T for an AR(1).
+    persistence = np.minimum(sieve.coefficients.sum(axis=0), cap)
+    correction = terms * sieve.inverse.sum(axis=2).T * sieve.variance / (1 - persistence)
+    coefficients = sieve.coefficients * (1 + 2 / np.maximum(sieve.rows, 2)) + correction
+    coefficients *= cap / np.maximum(coefficients.sum(axis=0), cap)
+    bound = max(MAX_ROOT, float(cap.max()))
+    return replace(sieve, coefficients=shrink_roots(coefficients, bound))
+
+
+def pooled_level_order(u: Array, pattern: Pattern) -> int:
+    """One order, at least 1, for the autoregressions of all columns of u (T, N), by BIC."""
+    cap = int(pooled_cap(len(u)))
+    while cap > 1 and np.median(pattern.rows(cap - 1)) < 4 * cap:
+        cap -= 1
+    counts = np.maximum((~np.isnan(u)).sum(axis=0), 1)
+    scaled = u / np.sqrt(np.maximum(np.nansum(u**2, axis=0) / counts, 1e-300))
+    rows = np.concatenate([lag_stack(scaled, cap), scaled.T[..., None]], axis=2).reshape(
+        -1, cap + 1
+    )
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    if len(rows) <= cap + 1:
+        return 1
+    coordinates = np.asarray(np.linalg.qr(rows, mode="r"))[:, -1]
+    rss = np.maximum((coordinates[::-1] ** 2).cumsum()[::-1][1:], 1e-300)
+    return int((np.log(rss) + np.arange(cap) * np.log(len(rows)) / len(rows)).argmin()) + 1
+
+
 def pool_noise(sieve: Sieve, lags: Array) -> Sieve:
     """Draw each coefficient towards the units' mean, until they spread as the true ones would.
 
@@ -104,7 +144,7 @@ def _bias_matrices(order: int) -> Array:
     return np.array([own, 1.0 * ((order - j < i) & (i <= j)) - ((j < i) & (i <= order - j))])
 
 
-def unshrunk(residuals: Array, leverage: Array) -> Array:
+def unshrunk(residuals: Array, leverage: Array | float) -> Array:
     """Residuals scaled up to the size of their errors. A row that is nearly fitted is spared."""
     return residuals / np.sqrt(np.maximum(1 - leverage, 0.1))
 
@@ -137,3 +177,13 @@ def recolour(shocks: Array, coefficients: Array) -> Array:
         else:
             flat[t] += np.einsum("ps,ps->s", tiled[-t:], flat[max(t - order, 0) : t])
     return flat.reshape(shocks.shape)
+
+
+def fill_cyclically(residuals: Array) -> Array:
+    """Give periods without a residual one of the unit's own, as the process runs on unseen."""
+    missing = np.isnan(residuals)
+    if not missing.any():
+        return residuals
+    own = np.take_along_axis(residuals, np.argsort(missing, axis=0, kind="stable"), axis=0)
+    turn = (missing.cumsum(axis=0) - 1) % np.maximum((~missing).sum(axis=0), 1)
+    return np.nan_to_num(np.where(missing, np.take_along_axis(own, turn, axis=0), residuals))

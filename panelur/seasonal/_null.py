@@ -4,8 +4,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.inference.nulls import fill_cyclically
-from panelur.inference.sieve import recolour, shrink_roots, unshrunk
+from panelur.inference.sieve import fill_cyclically, recolour, shrink_roots, unshrunk
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import time_first
 from panelur.kernels.pattern import Pattern

@@ -185,4 +185,7 @@ def test_resamples_keep_the_jump_and_are_searched_again(scheme):
 
 def test_a_jump_does_not_bias_the_sieve():
     model = pur.InnovationalBreak(shifted(30, 100, size=30.0, date=50, ar=0.5), lags=1)
-    assert abs(job_of(model).resampling.null(Scheme("sieve-wild")).coefficients.mean() - 0.5) < 0.06
+    assert (
+        abs(job_of(model).resampling.null(Scheme("sieve-wild")).dynamics.coefficients.mean() - 0.5)
+        < 0.06
+    )

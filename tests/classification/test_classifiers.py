@@ -27,7 +27,7 @@ REPS = 399
 def fit_with_draws(model):
     """The results, the units' statistics, and the draws of them that the fit used."""
     job, observed = job_of(model), observe(model)
-    sampler = job.resampling.null(Scheme("sieve-wild"))
+    sampler = job.resampling.null(Scheme(job.resampling.default))
     draws, _ = resample(job.procedure, job.resampling, sampler, observed, REPS, rng=0)
     return model.fit(reps=REPS, rng=0), observed.units["statistic"], draws.units["statistic"]
 

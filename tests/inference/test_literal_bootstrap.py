@@ -103,7 +103,7 @@ def test_a_negative_root_under_stationarity_is_shrunk_too():
     """The cap on the coefficients' sum does not reach it."""
     y = autoregressions(30, np.array([0.3, 0.5, -1.1]))
     null = StationaryNull(y, Scheme("sieve-wild"), "c", lags=1)
-    assert null.coefficients[0, -1] == pytest.approx(-0.97)
+    assert null.dynamics.coefficients[0, -1] == pytest.approx(-0.97)
 
 
 def test_time_effects_leave_the_data_and_every_resample():

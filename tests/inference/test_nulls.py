@@ -58,9 +58,13 @@ def test_the_walk_goes_on_inside_a_gap():
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_stationary_null_corrects_the_bias_and_caps_the_root(trend):
     y = pur.simulate_panel(2000, 50, root=0.5).to_numpy()
-    assert_allclose(StationaryNull(y, SIEVE, trend, 1).coefficients.mean(), 0.5, atol=0.015)
+    assert_allclose(
+        StationaryNull(y, SIEVE, trend, 1).dynamics.coefficients.mean(), 0.5, atol=0.015
+    )
     walks = pur.simulate_panel(50, 49).to_numpy()
-    assert_allclose(StationaryNull(walks, SIEVE, trend).coefficients.sum(axis=0).max(), 6 / 7)
+    assert_allclose(
+        StationaryNull(walks, SIEVE, trend).dynamics.coefficients.sum(axis=0).max(), 6 / 7
+    )
 
 
 def test_only_explosive_roots_are_shrunk():
@@ -96,7 +100,7 @@ def test_the_sieve_loses_its_first_order_bias(truth):
     x = lfilter([1], [1, *-np.array(truth)], shocks, axis=0)[30:]
     lags = np.full(20_000, len(truth))
     for terms in (0, 1):
-        raw = fit_sieve(x - terms * x.mean(axis=0), lags).coefficients
+        raw = fit_sieve(x - terms * x.mean(axis=0), lags).dynamics.coefficients
         corrected = remove_bias(raw, lags, np.full(20_000, 200), terms)
         assert 200 * np.abs(corrected.mean(axis=1) - truth).max() < 0.4
     assert 200 * np.abs(raw.mean(axis=1) - truth).max() > 0.6
@@ -111,7 +115,7 @@ def test_the_sieve_keeps_the_true_spread_of_coefficients_and_not_their_noise():
         for t in range(1, 40):
             x[t] += truth * x[t - 1]
         raw = fit_sieve(x, lags)
-        pooled = pool_noise(raw, lags).coefficients[0]
+        pooled = pool_noise(raw, lags).dynamics.coefficients[0]
         assert raw.coefficients.std() > spread + 0.035
         assert pooled.std() == pytest.approx(spread, abs=0.02 if spread else 0.05)
         error = np.sqrt(raw.inverse[0, 0, 0] * raw.variance[0])

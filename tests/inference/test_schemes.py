@@ -223,7 +223,7 @@ def test_subsampling_has_power_and_a_default_window():
 
 
 def test_subsampling_refuses_what_it_cannot_do():
-    with pytest.raises(pur.SpecificationError, match="sieve-wild"):
+    with pytest.raises(pur.SpecificationError, match="wild scheme"):
         pur.ImPesaranShin(UNBALANCED).fit("subsampling")
     with pytest.raises(pur.SpecificationError, match="19 windows"):
         pur.ImPesaranShin(pur.simulate_panel(4, 20)).fit("subsampling")

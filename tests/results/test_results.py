@@ -93,7 +93,7 @@ def test_summary_tells_the_whole_story():
         "Periods (T): 60",
         "unit intercepts and linear trends",
         "Lags: 1 (fixed)",
-        "sieve-wild bootstrap, 199 replications (Monte Carlo error 0.0050)",
+        "factor-wild bootstrap, 199 replications (Monte Carlo error 0.0050)",
         "All units have a unit root",
         "The evidence is that some units are stationary.",
         f"t-bar {results.statistics.loc['t-bar', 'statistic']:.3f} 0.0050 <0.0001",

@@ -162,7 +162,7 @@ def test_units_need_not_be_seen_on_both_sides_of_a_break():
 
 @pytest.mark.parametrize(
     "nentity, nperiods, method",
-    [(20, 50, "sieve-wild"), (20, 6, "simulation"), (500, 8, "units"), (5000, 10, "asymptotic")],
+    [(20, 50, "factor-wild"), (20, 6, "simulation"), (500, 8, "units"), (5000, 10, "asymptotic")],
 )
 def test_the_default_method_follows_the_shape(nentity, nperiods, method):
     assert job_of(pur.HarrisTzavalis(walks(nentity, nperiods))).resampling.default == method

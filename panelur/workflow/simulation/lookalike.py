@@ -7,9 +7,9 @@ from panelur.data.panel import Panel, subpanel, with_values
 from panelur.data.screening import degenerate_units
 from panelur.data.simulate import BURN_IN, autoregress
 from panelur.errors import PanelDataError
-from panelur.inference.nulls import UnitRootNull, fill_cyclically
+from panelur.inference.nulls import UnitRootNull
 from panelur.inference.schemes import Scheme
-from panelur.inference.sieve import recolour
+from panelur.inference.sieve import fill_cyclically, recolour
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.lags import choose_lags
@@ -37,8 +37,8 @@ class Lookalike:
         caps = plan_search("pooled", None, pattern, lambda lags: needed + 2 + lags).orders
         lags = choose_lags(ADF(y[None], trend), "pooled", caps)[0]
         null = UnitRootNull(y, Scheme("sieve-wild"), lags, trend)
-        self.shocks = fill_cyclically(np.where(pattern.paired, null.shocks, np.nan))
-        self.coefficients, self.baseline = null.coefficients, null.baseline
+        self.shocks = fill_cyclically(np.where(pattern.paired, null.dynamics.shocks, np.nan))
+        self.coefficients, self.baseline = null.dynamics.coefficients, null.baseline
         self.reverts_to_zero = trend == "n"
 
     def __call__(

@@ -43,7 +43,7 @@ def test_most_verdicts_are_right(shape, design, verdict):
 
 def test_a_common_trend_is_not_called_stationary():
     design = {"root": 0.3, "factors": 1, "factor_root": 1}
-    analyses = [quick(pur.simulate_panel(20, 60, **design, rng=i), reps=19) for i in range(20)]
+    analyses = [quick(pur.simulate_panel(20, 60, **design, rng=i), reps=19) for i in range(60)]
     fooled = [each for each in analyses if each.primary.pvalue <= 0.05]
     assert len(fooled) >= 4
     assert sum(each.verdict in ("stationary", "mixed") for each in fooled) <= len(fooled) / 3

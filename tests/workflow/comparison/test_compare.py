@@ -78,7 +78,7 @@ def test_each_cell_is_the_test_run_by_itself(firms):
         assert table.pvalues.loc[("log(invest)", form), test] == results.pvalue
     notes = " ".join(notes_of(table))
     assert "linear trends (levels); unit intercepts (differences)" in notes
-    assert "Lags: 1, fixed" in notes and "sieve-wild bootstrap, 39 replications" in notes
+    assert "Lags: 1, fixed" in notes and "factor-wild bootstrap, 39 replications" in notes
     assert "all units are stationary (Hadri)" in notes and "N = 11, T = 20, 1935 to 1954" in notes
 
 

@@ -1,0 +1,1 @@
+"""The size benchmark: its designs, and the counts so far."""
