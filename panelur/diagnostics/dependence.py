@@ -73,6 +73,12 @@ def cross_section_dependence(
     Pesaran, M. H. (2021). General diagnostic tests for cross-sectional dependence in panels.
     Empirical Economics 60, 13-50.
 
+    Breusch, T. S. and Pagan, A. R. (1980). The Lagrange multiplier test and its applications to
+    model specification in econometrics. Review of Economic Studies 47, 239-253.
+
+    Baltagi, B. H., Feng, Q. and Kao, C. (2012). A Lagrange multiplier test for cross-sectional
+    dependence in a fixed effects panel data model. Journal of Econometrics 170, 164-177.
+
     Examples
     --------
     >>> import panelur as pur

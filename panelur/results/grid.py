@@ -18,10 +18,11 @@ STYLE = """\
 table.panelur{border-collapse:collapse;font-variant-numeric:lining-nums tabular-nums;margin:.6em 0;
 font-size:.92em;border-top:2px solid;border-bottom:2px solid}
 table.panelur caption{caption-side:top;text-align:left;font-weight:600;padding:.3em 0}
-table.panelur th,table.panelur td{padding:.15em 0 .15em .8em;text-align:right;vertical-align:top}
+table.panelur th,table.panelur td{padding:.15em 0 .15em .8em;text-align:right;
+vertical-align:bottom}
 table.panelur td,table.panelur .short{white-space:nowrap}
 table.panelur thead{border-bottom:1px solid}
-table.panelur thead th{vertical-align:bottom;font-weight:400}
+table.panelur thead th{font-weight:400}
 table.panelur thead th[colspan]{text-align:center;padding-right:0}
 table.panelur thead th div{border-bottom:1px solid}
 table.panelur tr>th:first-child{text-align:left;padding-left:0;font-weight:400}
@@ -166,7 +167,8 @@ class Grid:
         rule, lines = "=" * len(full), [markup.paragraph(self.title)] if self.title else []
         gap = " " * ((len(full) - first - sum(widths)) // len(widths))
         spans = [sum(widths[part]) + len(gap) * (len(widths[part]) - 1) for part in self._spanned]
-        shared = [*_stacked([name for name, _ in self.spans], spans), ["-" * n for n in spans]]
+        rules = ["-" * n * bool(name) for n, (name, _) in zip(spans, self.spans, strict=True)]
+        shared = [*_stacked([name for name, _ in self.spans], spans), rules]
         shared_lines = [
             gap.join([" " * first, *map(str.center, x, spans)]).rstrip() for x in shared
         ]

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from panelur.results import markup
 from panelur.results.grid import Grid, Row
-from panelur.results.markup import escape_latex
+from panelur.results.markup import escape_latex, tied
 
 _LONGEST_UNWRAPPED, _LONGEST_HEADING = 25, 14
 _ROWS = 41
@@ -29,13 +29,14 @@ def floats(grid: Grid) -> str:
     )
     done: list[str] = []
     for part in parts:
-        lines = [r"\begin{table}[htbp]", r"\centering"]
+        lines = [r"\begin{table}[!htbp]", r"\centering"]
         lines.append(rf"{title} (continued)\par" if done else rf"\caption{{{title}}}{label}")
         lines.append(rf"\smallskip\begin{{minipage}}{{{share}\linewidth}}")
         lines += _tabular(part) if part.rows else []
         if part is parts[-1]:
-            lines.append(r"\par\smallskip\footnotesize")
-            lines += [escape_latex(note) + r"\par" for note in grid.notes]
+            small = part.rows and _room(part) == max(_SIZES)
+            lines.append(r"\par\smallskip" + (r"\scriptsize" if small else r"\footnotesize"))
+            lines += [escape_latex(tied(note)) + r"\par" for note in grid.notes]
         done.append("\n".join([*lines, r"\end{minipage}", r"\end{table}"]))
     return "\n\n".join(done)
 
@@ -64,6 +65,11 @@ def _width(grid: Grid) -> float:
     return _name_width(grid) + sum(_column_widths(grid)) + 1.5 * len(grid.header)
 
 
+def _room(grid: Grid) -> int:
+    """The line of the largest font that fits."""
+    return min((x for x in _SIZES if _width(grid) <= x), default=max(_SIZES))
+
+
 def _lines(row: Row) -> int:
     return len(textwrap.wrap(row.name, _LONGEST_UNWRAPPED)) or 1 if row.items else 1
 
@@ -90,14 +96,14 @@ def _pages(grid: Grid, notes: int) -> list[Grid]:
 
 def _tabular(grid: Grid) -> list[str]:
     count, width = len(grid.header), _width(grid)
-    room = min((x for x in _SIZES if width <= x), default=max(_SIZES))
+    room = _room(grid)
     wraps = any(len(row.name) > _LONGEST_UNWRAPPED for row in grid.rows if row.items)
-    first = rf"p{{{1 - (width - _name_width(grid)) / room:.2f}\linewidth}}" if wraps else "l"
+    box = rf"{1 - (width - _name_width(grid)) / room:.2f}\linewidth" if wraps else ""
     spare = 0 if wraps else min(max(room - width, 0) / count, 3)
     widths = [each + spare for each in _column_widths(grid)]
     header = [_shared_headings(grid, widths), *map(_heading, grid.header, widths)]
-    rows = [_cells(row, count, i > 0, wraps) for i, row in enumerate(grid.rows)]
-    table = markup.latex_table(f"@{{}}{first}*{{{count}}}{{{_PAIR}}}", header, rows)
+    rows = [_cells(row, count, i > 0, box) for i, row in enumerate(grid.rows)]
+    table = markup.latex_table(f"@{{}}l*{{{count}}}{{{_PAIR}}}", header, rows)
     return [rf"\setlength{{\tabcolsep}}{{1pt}}{_SIZES[room]}", table]
 
 
@@ -119,7 +125,7 @@ def _heading(name: str, width: float, count: int = 1) -> str:
     return rf"\multicolumn{{{2 * count}}}{{c}}{{{text}}}"
 
 
-def _cells(row: Row, count: int, later: bool, wraps: bool) -> list[str]:
+def _cells(row: Row, count: int, later: bool, box: str) -> list[str]:
     name = escape_latex(row.name)
     if not row.items:
         text = rf"\parbox[t]{{\linewidth}}{{\raggedright\itshape {name}\strut}}"
@@ -128,7 +134,8 @@ def _cells(row: Row, count: int, later: bool, wraps: bool) -> list[str]:
             "\\addlinespace\n" * later
             + rf"\multicolumn{{{2 * count + 1}}}{{@{{}}l@{{}}}}{{{heading}}}"
         ]
-    cells = [rf"\raggedright {name}" if wraps and name else name]
+    # Beside a name that wraps, a statistic stays next to its p-value.
+    cells = [rf"\parbox[b]{{{box}}}{{\raggedright\strut {name}\strut}}" if box and name else name]
     for item in row.items:
         raised = "$^{" + item.mark + r"\dagger" * item.dagger + "}$"
         raised = rf"\textsuperscript{{{item.mark}}}" if item.mark.isalpha() else raised

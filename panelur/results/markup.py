@@ -28,6 +28,7 @@ _LATEX = {
     # pdflatex knows accented Latin letters, and stops at these.
     **{character: rf"\ensuremath{{\{name}}}" for character, name in _SYMBOLS.items()},
     "−": "$-$",
+    "\xa0": "~",
     "†": r"$\dagger$",
     "`": r"\textasciigrave{}",
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -88,11 +89,17 @@ def escape_csv(text: str) -> str:
     return "'" + text if dangerous else text
 
 
+def tied(text: str, space: str = "\xa0") -> str:
+    """Keep such as "p = 0.05" on one line."""
+    return re.sub(r" ([=<]) (?=[-\d])", f"{space}\\1{space}", text)
+
+
 def paragraph(text: str, indent: str = "") -> str:
     """Wrap text for a terminal, indenting the lines after the first."""
-    # A control character, which plain text never holds, keeps "p = 0.05" on one line.
-    tied = re.sub(r" ([=<]) (?=[-\d])", "\0\\1\0", plain(text))
-    lines = textwrap.fill(tied, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+    # Plain text never holds this control character.
+    lines = textwrap.fill(
+        tied(plain(text), "\0"), WIDTH, subsequent_indent=indent, break_on_hyphens=False
+    )
     return lines.replace("\0", " ")
 
 

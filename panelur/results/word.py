@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from panelur.results.grid import Grid, Item
-from panelur.results.markup import plain
+from panelur.results.markup import plain, tied
 from panelur.results.section import Section, pieces
 
 _FONT = "Times New Roman"
@@ -45,11 +45,11 @@ def as_docx(section: Section) -> bytes:
                     paragraph, rf"REF panelur_table_{number} \h \* MERGEFORMAT", f"Table {number}"
                 )
             else:
-                paragraph.add_run(_text(piece))
-    if section.references:
-        document.paragraph("Heading 2", "References")
-        for reference in section.references:
-            document.paragraph("Bibliography", reference)
+                paragraph.add_run(_text(tied(piece)))
+    for heading, entries in section.lists.items():
+        document.paragraph("Heading 2", heading)
+        for entry in entries:
+            document.paragraph("Bibliography", entry)
     return document.content()
 
 
@@ -88,7 +88,7 @@ class _Document:
         return layout
 
     def paragraph(self, style: str, text: str = "") -> Any:
-        return self.file.add_paragraph(_text(text), style)
+        return self.file.add_paragraph(_text(tied(text)), style)
 
     def table(self, grid: Grid, number: int) -> None:
         """A table too wide for the page continues in further ones."""
@@ -134,6 +134,8 @@ class _Document:
                 name.paragraph_format.space_before = self.points(5 if i else 2)
             for item, cell, stop in zip(row.items, cells[1:], stops, strict=False):
                 _figure(cell.paragraphs[0], item, self.points(stop))
+                # Beside a name that wraps, a statistic stays next to its p-value.
+                _add(_xml(cell.paragraphs[0]).getparent().tcPr, "vAlign", val="bottom")
 
     def _headings(self, table: Any, style: str, spans: list[tuple[str, int]], shared: bool) -> None:
         from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT

@@ -28,11 +28,13 @@ def table_notes(
     brief: bool = False,
     *,
     textbook: bool = False,
+    columns: bool = False,
     daggers: tuple[int, int] | None = None,
 ) -> list[str]:
     """``names`` are the tests' printed names. ``brief`` leaves out the tests and the sample.
 
-    ``daggers`` is how many statistics have one, out of how many, if they are not the cells'.
+    ``columns`` says that the table itself gives the terms and the lags. ``daggers`` is how many
+    statistics have one, out of how many, if they are not the cells'.
     """
     done = [(cell, cell.results) for cell in cells if cell.results is not None]
     if not done:
@@ -52,8 +54,8 @@ def table_notes(
     if explosive := list(dict.fromkeys(names[cell.label] for cell, _ in done if cell.explosive)):
         first += [f"Alternative ({listing(explosive)}): some units are explosive in some periods."]
     settings = [
-        say("Terms", _terms),
-        say("Lags", _lag_describer(done)),
+        "" if columns else say("Terms", _terms),
+        "" if columns else say("Lags", _lag_describer(done)),
         say("p-values", lambda _, r: describe_pvalue(r)),
         "" if stars and marked else _textbook(done),
         say("Convention", lambda _, r: outcome_of(r).report.details.get("Convention", "")),
@@ -120,6 +122,17 @@ def describe_pvalue(results: PanelUnitRootResults) -> str:
     return f"{source}, {results.null_distribution.size:,} replications"
 
 
+def describe_orders(orders: Any) -> str:
+    """The range of some lag orders."""
+    low, high = np.min(orders), np.max(orders)
+    return f"{low}" if low == high else f"{low} to {high}"
+
+
+def describe_rule(rule: str | None) -> str:
+    """How lag orders came about."""
+    return _RULES.get(rule) or f"by {str(rule).upper()} per unit"
+
+
 def cautions(cell: Cell) -> list[str]:
     """What a cell's own summary would say about its data."""
     if cell.results is None:
@@ -161,9 +174,7 @@ def _lag_describer(done: _Done) -> Callable[[Cell, Any], str]:
     def describe(cell: Cell, results: PanelUnitRootResults) -> str:
         if "Lags" not in outcome_of(results).report.details:
             return ""
-        low, high = min(orders[cell.lag_rule]), max(orders[cell.lag_rule])
-        rule = _RULES.get(cell.lag_rule) or f"by {str(cell.lag_rule).upper()} per unit"
-        return f"{low}, {rule}" if low == high else f"{low} to {high}, {rule}"
+        return f"{describe_orders(orders[cell.lag_rule])}, {describe_rule(cell.lag_rule)}"
 
     return describe
 

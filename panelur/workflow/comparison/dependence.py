@@ -20,7 +20,7 @@ from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, TERM
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.rows import Record, record
 from panelur.workflow.comparison.terms import Cases, are_several
-from panelur.workflow.notes import legend, state, state_samples
+from panelur.workflow.notes import describe_orders, describe_rule, legend, state, state_samples
 
 RESIDUALS = "residuals"
 _TESTS = {"CD": "CD", "LM": "LM", "scaled LM": "Scaled LM", BIAS_CORRECTED: "Bias-corrected LM"}
@@ -48,6 +48,7 @@ class _Line:
     table: pd.DataFrame | None = None
     content: Record = field(default_factory=dict)
     panel: Panel | None = None
+    lags: str = ""
     reason: str = ""
 
 
@@ -112,15 +113,17 @@ def _test(group: str, panel: Panel, form: str, trend: str, options: dict[str, An
     if sample.dropped is not None and not any("units;" in text for text in notes):
         notes.insert(0, f"Left out {describe_dropped(sample.dropped)}.")
     terms = TERMS_FOR_DIFFERENCES[trend] if differenced else trend
+    orders = model.select_lags(sample.y)
+    lags = f"{describe_orders(orders)}, {describe_rule(sample.lags.rule)}"
     content = {name: getattr(model.panel, name) for name in ("nentity", "nperiods", "nobs")} | {
         "null": "no dependence",
         # A correlation removes the mean in any case.
         "terms": TERMS_IN_WORDS["c" if terms == "n" and form != RESIDUALS else terms],
-        "lags": sample.lags.describe(model.select_lags(sample.y)) if form == RESIDUALS else "",
+        "lags": sample.lags.describe(orders) if form == RESIDUALS else "",
         "method": "asymptotic",
         "note": " ".join(notes),
     }
-    return _Line(*where, table, content, model.panel)
+    return _Line(*where, table, content, model.panel, lags)
 
 
 def _records(line: _Line) -> list[Record]:
@@ -166,8 +169,8 @@ def _notes(lines: list[_Line], display: arrange.Display) -> list[str]:
     first_form = next(iter(done))[2]
     panels = {key: x.panel for key, x in done.items() if x.panel and key[2] == first_form}
     facts = [
-        state("Removed first", {key: x.content["terms"] for key, x in done.items()}),
-        state("Lags", {key: x.content["lags"] for key, x in done.items() if key[2] == RESIDUALS}),
+        state("Terms", {key: x.content["terms"] for key, x in done.items()}),
+        state("Lags", {key: x.lags for key, x in done.items() if key[2] == RESIDUALS}),
         state_samples(panels, grouped=bool(lines[0].group)),
     ]
     many = any(x.content["nentity"] > np.ceil(x.content["nperiods"] / 2) for x in done.values())
