@@ -25,6 +25,7 @@ examples:
   panelur gdp.csv --log -o report.html
   panelur gdp.csv --test dependence -o table1.docx
   panelur gdp.csv --table --trend c ct -o table2.tex
+  panelur gdp.csv --formula "log(cons) ~ log(gdp)" -o table3.tex
   panelur gdp.csv --entity country --time year --variable gdp --test CIPS"""
 # Python arguments whose flag has the same name, and those whose flag has another.
 _FLAGS = {
@@ -33,7 +34,7 @@ _FLAGS = {
     },
     **{name: f"--{name}" for name in ("log", "trend", "lags", "method", "reps", "dayfirst")},
     **{name: f"--{name}" for name in ("keep", "drop", "start", "end", "frequency")},
-    **{name: f"--{name}" for name in ("by", "units", "differences", "pvalues")},
+    **{name: f"--{name}" for name in ("formula", "by", "units", "differences", "pvalues")},
     **{name: f"--{name}" for name in ("caption", "label", "digits")},
     "drop_aggregates": "--drop-aggregates",
     "na_values": "--na-values",
@@ -81,6 +82,8 @@ def _build_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("tests").add_argument
     tests = "one test's summary, or a table of several; or the table of dependence"
     add("--test", **many, metavar="NAME", help=tests)
+    relation = 'test for cointegration, as in "log(y) ~ log(x)"; may be repeated'
+    add("--formula", action="append", metavar="FORMULA", help=relation)
     terms = "n, c (intercepts), ct (also trends) or ctt; in a table several, or VARIABLE=ct"
     add("--trend", nargs="+", metavar="TERMS", help=terms)
     add("--time-effects", **switch, help="remove an effect common to all units in each period")

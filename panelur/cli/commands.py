@@ -48,20 +48,18 @@ def run(arguments: Namespace) -> None:
     lineup = {} if dependence else resolve(names)
     asked = any(getattr(arguments, name) is not None for name in ("by", *_TABLE))
     table = arguments.table or asked or dependence or len(lineup) > 1
+    table = table or bool(arguments.formula and not lineup)
     table = table or not isinstance(_trend(arguments.trend), str | None)
     options = _options(arguments, table, guided=not (table or lineup))
     outputs = list(dict.fromkeys(arguments.output or ()))
     for path in outputs:
         _check_output(path, arguments.file)
-    found, groups = _load(arguments)
 
     report: Any
-    if table:
-        report = _require_results(compare(found, names or None, by=groups, **options))
-    elif lineup:
-        report = _Summaries(compare(found, names, differences=False, **options), found)
+    if arguments.formula:
+        report = _cointegration(arguments, names, options, table)
     else:
-        report = analyze(found, **options)
+        report = _unit_roots(arguments, names, options, table)
     # Files first: a pipe that closes early must not lose them.
     try:
         for path in outputs:
@@ -70,6 +68,34 @@ def run(arguments: Namespace) -> None:
         print(f"{paragraph(_EXAMPLE)}\n\n" * arguments.example + report.as_text(), flush=True)
     if outputs:
         print(f"Wrote {listing(outputs, 12)}.", file=sys.stderr)
+
+
+def _unit_roots(
+    arguments: Namespace, names: list[str], options: dict[str, Any], table: bool
+) -> Any:
+    found, groups = _load(arguments)
+    if table:
+        return _require_results(compare(found, names or None, by=groups, **options))
+    if names:
+        return _Summaries(compare(found, names, differences=False, **options), found)
+    return analyze(found, **options)
+
+
+def _cointegration(
+    arguments: Namespace, names: list[str], options: dict[str, Any], table: bool
+) -> Any:
+    if arguments.variable or arguments.log is not None or arguments.difference:
+        raise SpecificationError(
+            "With --formula, the formula says what is tested: leave out --variable, --log and "
+            "--difference, and write log(x) or diff(x) in it."
+        )
+    sample = {name: getattr(arguments, name) for name in sample_choice.OPTIONS}
+    options = options | sample | {"formula": arguments.formula, "by": arguments.by}
+    data = _read(arguments)
+    found = compare(data, names or None, **options)
+    if table:
+        return _require_results(found)
+    return _Summaries(found, Variables(notes=sample_choice.choose_sample(data, **sample)[1]))
 
 
 class _Summaries:
@@ -135,6 +161,7 @@ def _options(arguments: Namespace, table: bool, guided: bool) -> dict[str, Any]:
         )
     own = (
         "data",
+        "formula",
         "tests",
         "entity",
         "time",
@@ -163,20 +190,24 @@ def _check_output(path: str, source: str | None) -> None:
         require_docx()
 
 
+def _read(arguments: Namespace, single: str | None = None) -> Any:
+    reading = {name: getattr(arguments, name) for name in _READING}
+    if not arguments.example:
+        return read_panel(arguments.file, variable=arguments.stacked or single, **reading)
+    if arguments.stacked or any(value is not None for value in reading.values()):
+        raise SpecificationError("--example reads no file, so it takes no options for one.")
+    return _example()
+
+
 def _load(arguments: Namespace) -> tuple[Variables, Groups | None]:
     wanted, log = arguments.variable, arguments.log is not None and (arguments.log or True)
-    reading = {name: getattr(arguments, name) for name in _READING}
+    # A single name may also be that of a column of names, or name a file's only variable.
+    alone = wanted and len(wanted) == 1 and not (arguments.stacked or arguments.by)
+    data = _read(arguments, wanted[0] if alone else None)
     if arguments.example:
-        if arguments.stacked or any(value is not None for value in reading.values()):
-            raise SpecificationError("--example reads no file, so it takes no options for one.")
-        data = _example()
         wanted, log = (wanted, log) if wanted or log else (["invest"], True)
-    else:
-        # A single name may also be that of a column of names, or name a file's only variable.
-        alone = wanted and len(wanted) == 1 and not (arguments.stacked or arguments.by)
-        single = wanted[0] if alone else None
-        data = read_panel(arguments.file, variable=arguments.stacked or single, **reading)
-        wanted = wanted if single is None else None
+    elif alone:
+        wanted = None
     sample = {name: getattr(arguments, name) for name in sample_choice.OPTIONS}
     found = gather(data, None, None, wanted, log, **sample)
     if arguments.difference:

@@ -112,7 +112,9 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
             "which is biased in small samples and spurious without cointegration."
         )
         variables = zip((self.panel.name, *names), (sample.y[None], *x), strict=True)
-        if calm := [name for name, each in variables if looks_stationary(each[0], self.trend)]:
+        calm = [name for name, each in variables if looks_stationary(each[0], self.trend)]
+        report.extras["stationary"] = calm
+        if calm:
             report.notes.append(
                 f"{listing(calm)} {'looks' if len(calm) == 1 else 'look'} stationary. The test "
                 "assumes a unit root in every variable, and means little without: a stationary "

@@ -70,10 +70,11 @@ def customary(panel: Panel, options: Mapping[str, Any], short: bool) -> Lineup:
 
 def resolve(tests: Any) -> Lineup:
     """The tests meant by ``tests=``, by label."""
-    if isinstance(tests, pd.DataFrame):
+    tests = tests.index if isinstance(tests, pd.DataFrame) else tests
+    if isinstance(tests, pd.Index):
         # Rows chosen by a trait mean the tests of one variable, unless they hold none.
-        related = tests.index.isin([name for name, t in all_tests().items() if relates(t)])
-        tests = tests.index if related.all() else tests.index[~related]
+        related = tests.isin([name for name, t in all_tests().items() if relates(t)])
+        tests = tests if related.all() else tests[~related]
     if isinstance(tests, Mapping):
         groups = {str(label): _entries(item) for label, item in tests.items()}
         if several := [label for label, entries in groups.items() if len(entries) > 1]:

@@ -192,7 +192,7 @@ def _describe_test(label: str, name: str, done: _Done) -> str:
         title += f" {first.variant}"
     settings = []
     for key in first.report.details:
-        if key not in ("Terms", "Lags", "Convention"):
+        if key not in ("Terms", "Regressors", "Lags", "Convention"):
             shared = _shared([each.report.details.get(key, "") for each in outcomes])
             settings += [f"{key.lower()}: {shared}"] if shared else []
     if evident and not settings:

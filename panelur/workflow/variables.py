@@ -71,7 +71,7 @@ def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any, **sample:
     every = isinstance(log, bool | np.bool_)
     logged = list(found.panels) * bool(log) if every else [str(name) for name in _as_list(log)]
     _require_known(logged, list(found.panels), "log")
-    result = Variables(skipped=found.skipped, notes=found.notes, sources=_sources(data))
+    result = Variables(skipped=found.skipped, notes=found.notes, sources=sources_of(data))
     for name, panel in found.panels.items():
         result.add(_logarithm(panel) if name in logged else panel)
     return result
@@ -86,7 +86,7 @@ def describe_skipped(skipped: dict[str, str]) -> str:
     return f"Not tested: {'; '.join(groups)}." if groups else ""
 
 
-def _sources(data: Any) -> tuple[str, ...]:
+def sources_of(data: Any) -> tuple[str, ...]:
     """The files that the tables were read from, which no report may replace."""
     tables = data.values() if isinstance(data, Mapping) else [data]
     paths = (getattr(table, "attrs", {}).get("source") for table in tables)

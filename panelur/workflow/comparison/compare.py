@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Any
 
 import pandas as pd
+from patsy import EvalEnvironment
 
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError
@@ -15,7 +16,7 @@ from panelur.results.results import PanelUnitRootResults
 from panelur.results.section import Section
 from panelur.results.word import as_docx
 from panelur.workflow.cells import FORMS, Cell, check_options, run
-from panelur.workflow.comparison import eviews
+from panelur.workflow.comparison import cointegration, eviews
 from panelur.workflow.comparison.arrange import Display, arrange
 from panelur.workflow.comparison.dependence import dependence_table
 from panelur.workflow.comparison.groups import read_groups, split
@@ -140,6 +141,7 @@ def compare(
     *,
     entity: Any = None,
     time: Any = None,
+    formula: Any = None,
     variable: Any = None,
     log: Any = False,
     keep: Any = None,
@@ -174,6 +176,9 @@ def compare(
         the tests for cross-section dependence instead.
     entity, time : str, optional
         The columns that hold the unit and the period, if no MultiIndex does.
+    formula : str or list of str, optional
+        Regressions, such as ``"np.log(y) ~ np.log(x)"``, for a table of cointegration tests: by
+        default all five, with all their statistics. See :doc:`/tests/cointegration`.
     variable : str or list of str, optional
         The columns to test. By default, all that hold numbers and vary over units and time.
     log : bool or list of str
@@ -226,6 +231,19 @@ def compare(
     forms, display = _forms(differences), _display(stars, pvalues)
     check_style(caption, label, digits)
     sample = {"keep": keep, "drop": drop, "start": start, "end": end}
+    if formula is not None:
+        if variable is not None or log is not False or len(forms) > 2:
+            raise SpecificationError(
+                "With formula=, the formula says what is tested: leave out variable=, log= and "
+                "differences=, and write log(x) or diff(x) in it."
+            )
+        sample["drop_aggregates"] = drop_aggregates
+        env = EvalEnvironment.capture(1)
+        read = cointegration.read_regressions(formula, data, entity, time, env, sample)
+        done, table, each = cointegration.cointegration_table(
+            read, tests, by, units, options, display
+        )
+        return Comparison(done, table.styled(caption, label, digits), read.found.sources, each)
     found = gather(data, entity, time, variable, log, **sample, drop_aggregates=drop_aggregates)
     options = {name: value for name, value in options.items() if value is not None}
     cases = read_trend(options.pop("trend", None), list(found.panels))
@@ -312,6 +330,7 @@ def _run(
     """Every test on every form of every panel, with each of its deterministic cases."""
     if not lineup:
         raise SpecificationError("There is no test to run. Name some from available_tests().")
+    cointegration.check_without_formula(lineup, options)
     check_options(options, lineup, parts[0][1])
     side_by_side = are_several(cases)
     if side_by_side and (own := [k for k, entry in lineup.items() if "trend" in entry.options]):

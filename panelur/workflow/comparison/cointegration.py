@@ -1,0 +1,200 @@
+"""The table of cointegration tests, for one regression or several."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+from patsy import EvalEnvironment
+
+from panelur.base.registry import relates
+from panelur.data.formula import read_formula
+from panelur.data.layout import long_index
+from panelur.data.panel import Panel
+from panelur.data.reading import read_panel
+from panelur.data.sample_choice import choose_sample
+from panelur.data.tables import as_table
+from panelur.errors import SpecificationError, listing
+from panelur.results.grid import Grid, Item, Row
+from panelur.results.results import outcome_of
+from panelur.workflow.cells import LEVELS, Cell, check_options, run
+from panelur.workflow.comparison import arrange
+from panelur.workflow.comparison.groups import read_groups, split
+from panelur.workflow.comparison.rows import Record, records
+from panelur.workflow.comparison.terms import read_trend
+from panelur.workflow.comparison.units import unit_table
+from panelur.workflow.lineup import Lineup, resolve
+from panelur.workflow.notes import TERMS, table_notes
+from panelur.workflow.variables import Variables, sources_of
+
+_EXAMPLE = 'formula="y ~ x"'
+
+
+@dataclass(frozen=True)
+class Regressions:
+    """The left side of each formula, and the options that its right side stands for."""
+
+    found: Variables
+    terms: dict[str, dict[str, Any]]
+    #: The long table that they were read from.
+    table: pd.DataFrame
+
+
+def check_without_formula(lineup: Lineup, options: Mapping[str, Any]) -> None:
+    """Refuse cointegration tests in a table of variables, unless they are there by the way."""
+    related = [label for label, entry in lineup.items() if relates(entry.test)]
+    given = "covariates" in options or any("covariates" in lineup[k].options for k in related)
+    if related and (given or len(related) == len(lineup)):
+        raise SpecificationError(
+            f"A cointegration test ({listing(related)}) needs a regression: give {_EXAMPLE}."
+        )
+
+
+def read_regressions(
+    formula: Any, data: Any, entity: Any, time: Any, env: EvalEnvironment, sample: dict[str, Any]
+) -> Regressions:
+    """Evaluate one formula, or a list of them, on the chosen sample of a file or a table."""
+    formulas = list(formula) if pd.api.types.is_list_like(formula) else [formula]
+    if not formulas or not all(isinstance(each, str) for each in formulas):
+        raise SpecificationError(f"Give {_EXAMPLE}, or a list of such; not {formula!r}.")
+    if isinstance(data, str | PathLike):
+        data, entity, time = read_panel(data, entity=entity, time=time), None, None
+    data, time = as_table(data, entity, time)
+    found, terms = Variables(sources=sources_of(data)), {}
+    if isinstance(data, Mapping):
+        panels = {name: Panel(each, entity=entity, time=time) for name, each in data.items()}
+        data = pd.DataFrame({name: each.to_frame().unstack() for name, each in panels.items()})
+        entity = time = None
+    if not isinstance(data, pd.DataFrame):
+        raise SpecificationError("A formula needs a long DataFrame, a mapping of panels or a file.")
+    table, found.notes = choose_sample(data.set_axis(long_index(data, entity, time)), **sample)
+    for each in formulas:
+        found.panels[each], terms[each] = read_formula(each, table, None, None, env)
+        if "covariates" not in terms[each]:
+            raise SpecificationError(f"{each!r} has no regressor. Write it like {_EXAMPLE}.")
+    return Regressions(found, terms, table)
+
+
+def cointegration_table(
+    regressions: Regressions,
+    tests: Any,
+    by: Any,
+    units: bool,
+    options: dict[str, Any],
+    display: arrange.Display,
+) -> tuple[list[Cell], Grid, list[Record]]:
+    """The cells, the printed table and its rows of data."""
+    if tests is None or (isinstance(tests, str) and tests == "all"):
+        tests = "Pedroni" if units else "cointegration"
+    lineup, found = resolve(tests), regressions.found
+    if others := [label for label, entry in lineup.items() if not relates(entry.test)]:
+        raise SpecificationError(
+            f"formula= is for cointegration tests, and not for {listing(others)}. Give those a "
+            "table of their own."
+        )
+    if not lineup:
+        raise SpecificationError("There is no test to run. Name some from available_tests().")
+    options = {name: value for name, value in options.items() if value is not None}
+    cases = read_trend(options.pop("trend", None), list(found.panels))
+    several = any(each[1:] for each in cases.values())
+    if several and (own := [k for k, entry in lineup.items() if "trend" in entry.options]):
+        raise SpecificationError(f"{own[0]} has a trend of its own, so trend= cannot list several.")
+    check_options(options, lineup, next(iter(found.panels.values())))
+    groups, cells, remarks = read_groups(by, regressions.table), [], list(found.notes)
+    for formula, panel in found.panels.items():
+        parts, notes = split(Variables({formula: panel}), groups)
+        remarks += notes
+        for case in cases[formula]:
+            shared = _merged(formula, regressions.terms[formula], options | {"trend": case})
+            for group, part in parts:
+                for label, entry in lineup.items():
+                    cell = run(part, LEVELS, label, entry, shared)
+                    trend = shared["trend"] * several
+                    cells.append(replace(cell, variable=formula, group=group, trend=trend))
+    remarks = arrange.distinct([*remarks, *_stationary(cells)])
+    if units:
+        return cells, *unit_table(cells, remarks, display)
+    shown = [_variants(cell, "variant" in options | lineup[cell.label].options) for cell in cells]
+    rows = [row for cell, each in zip(cells, shown, strict=True) for row in _records(cell, each)]
+    return cells, _arrange(cells, shown, remarks, display), rows
+
+
+def _merged(formula: str, terms: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    """A formula's terms with the table's options. ``trend=`` may replace plain intercepts."""
+    options = {name: value for name, value in options.items() if value is not None}
+    for name in terms.keys() & options.keys():
+        same = isinstance(options[name], str | bool) and options[name] == terms[name]
+        if not (same or (name == "trend" and terms[name] == "c")):
+            raise SpecificationError(
+                f"{formula!r} and the option {name}= disagree. Give it in one place only."
+            )
+    return terms | options
+
+
+def _stationary(cells: list[Cell]) -> list[str]:
+    reports = (outcome_of(cell.results).report for cell in cells if cell.results)
+    names = arrange.distinct(name for each in reports for name in each.extras.get("stationary", ()))
+    verb = "looks" if len(names) == 1 else "look"
+    note = (
+        f"{listing(names)} {verb} stationary. The tests mean little unless all variables are I(1)."
+    )
+    return [note] * bool(names)
+
+
+def _variants(cell: Cell, headline_only: bool) -> dict[str, dict[str, float]]:
+    """The figures of each statistic that a cell shows, its headline first."""
+    if cell.results is None:
+        return {}
+    table = cell.results.statistics[["statistic", "pvalue", "asymptotic_pvalue"]]
+    names = arrange.distinct([cell.results.variant, *([] if headline_only else table.index)])
+    return {name: table.loc[name].to_dict() for name in names}
+
+
+def _records(cell: Cell, variants: dict[str, dict[str, float]]) -> list[Record]:
+    """The headline goes by the test's label, and the others by the label and their own name."""
+    (first,) = records([cell])
+    others = list(variants.items())[1:]
+    return [first, *(first | v | {"test": f"{cell.label} {k}", "variant": k} for k, v in others)]
+
+
+def _arrange(
+    cells: list[Cell],
+    shown: list[dict[str, dict[str, float]]],
+    remarks: list[str],
+    display: arrange.Display,
+) -> Grid:
+    """A section per test and a row per statistic. Regressions and cases stand side by side."""
+    formulas = arrange.distinct(cell.variable for cell in cells)
+    numbers = {each: f"({i})" * bool(formulas[1:]) for i, each in enumerate(formulas, 1)}
+    blocks = arrange.distinct((cell.variable, cell.trend) for cell in cells)
+    header = ["Statistic", *["p-value"] * display.pvalues, *["Textbook p"] * display.textbook]
+    letters, rows = arrange.reason_letters(cells), []
+    figures = {id(cell): each for cell, each in zip(cells, shown, strict=True)}
+    for heading, part in arrange.gathered(cells, lambda cell: (cell.group, cell.label)).items():
+        rows.append(Row(arrange.join_headings(heading)))
+        line = [next((c for c in part if (c.variable, c.trend) == b), None) for b in blocks]
+        names = arrange.distinct(name for cell in part for name in figures[id(cell)])
+        for i, name in enumerate(names or ["not run"]):
+            items = []
+            for cell in line:
+                if cell is not None and (own := figures[id(cell)].get(name)):
+                    pvalues = [own["pvalue"], own["asymptotic_pvalue"]]
+                    found = [display.statistic(own["statistic"], *pvalues)]
+                    found += [Item.of(float(p), probability=True) for p in pvalues]
+                else:
+                    failed = cell is not None and cell.results is None and i == 0
+                    found = [arrange.cell_statistic(cell if failed else None, letters, display)]
+                items += [*found, Item(), Item()][: len(header)]
+            rows.append(Row(name, items))
+    marks = [item.dagger for row in rows for item in row.items[:: len(header)] if item.value]
+    # The notes speak of a regression by its number, where there are several.
+    brief = [replace(cell, variable=numbers[cell.variable] or cell.variable) for cell in cells]
+    labels = {cell.label: cell.label for cell in cells}
+    notes = table_notes(brief, labels, display.stars, False, daggers=(sum(marks), len(marks)))
+    listed = "; ".join(f"{number} {formula}".strip() for formula, number in numbers.items())
+    notes.insert(min(len(notes), 1), f"Regression{'s' * bool(formulas[1:])}: {listed}.")
+    notes += [*filter(None, remarks), *arrange.reason_notes(letters)]
+    above = [f"{numbers[formula]} {TERMS.get(trend, '')}".strip() for formula, trend in blocks]
+    spans = tuple(each for each in above for _ in header) if blocks[1:] else ()
+    return Grid("Panel cointegration tests", header * len(blocks), rows, notes, spans)
