@@ -21,7 +21,10 @@ class BecheriDrostAkker(ext.PanelModel):
     variant : {"UMP", "dispersion"}
         The headline; both are reported. "dispersion" is rebuilt from a description in prose.
     heteroskedastic : bool
-        Scale each unit by its own standard deviation, or by the pooled one, as in the paper.
+        Scale each unit by its own standard deviation, as the authors' program does, or by the
+        pooled one.
+    divisor : {"differences", "periods"}
+        The T below. ``convention="becheri"`` takes the periods, as that program does, and no lags.
     **options
         The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
 
@@ -47,7 +50,7 @@ class BecheriDrostAkker(ext.PanelModel):
     """
 
     text = ext.Text(title="Becheri-Drost-van den Akker")
-    evidence = "formula"
+    evidence = "peer"
     trends = ("c",)
     statistics = {
         "UMP": ext.Statistic("score for the mean of the roots", "left", ext.Normal()),
@@ -55,12 +58,14 @@ class BecheriDrostAkker(ext.PanelModel):
     }
 
     heteroskedastic = ext.Option(True)
+    divisor = ext.Option("differences", "differences", "periods")
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         walk, lags = prewhitened(batch.sample, batch.y)
         walk = walk.standardised(self.heteroskedastic)
-        score = dot(walk.lagged, walk.shocks) / walk.count
-        information = dot(walk.lagged, walk.lagged) / walk.count**2
+        length = walk.count + (self.divisor == "periods")
+        score = dot(walk.lagged, walk.shocks) / length
+        information = dot(walk.lagged, walk.lagged) / length**2
         n = batch.y.shape[2]
         return ext.Computed(
             {

@@ -5,6 +5,7 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.long_run import KernelModel
+from panelur.errors import SpecificationError
 from panelur.independent._pooled import HOMOGENEOUS
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, polynomial
@@ -28,6 +29,9 @@ class PointOptimal(KernelModel, without=ext.LAGS):
         The kernel of the long-run variance of the differences.
     bandwidth : float or "auto"
         Its bandwidth; 0 assumes no serial correlation, and "auto" is floor(4 (T / 100)^(1/4)).
+    moments : {"exact", "limit"}
+        Standardise by the sample's own moments, or as published, by their limits. The latter is
+        available without trends; ``convention="becheri"`` sets it, with ``bandwidth=0``.
     **options
         The shared options of :class:`PanelModel`, except those for lags.
 
@@ -41,8 +45,10 @@ class PointOptimal(KernelModel, without=ext.LAGS):
     .. math:: V = \sum_i \left( \frac{\Delta y_i'A \Delta y_i}{\omega_i^2} - \operatorname{tr} A
                   - \frac{\bar c}{N^\eta} \left(1 - \frac{\sigma_i^2}{\omega_i^2}\right) \right),
 
-    divided by its exact standard deviation under Gaussian white noise. Small values reject. This
-    centring and the correction for serial correlation are own derivations.
+    divided by its exact standard deviation under Gaussian white noise. Small values reject. The
+    limits of the summed traces and of that deviation are :math:`\bar c^2 / 2` and
+    :math:`\sqrt{2} \bar c`. The exact moments, the form with trends and the correction for serial
+    correlation are own derivations.
 
     References
     ----------
@@ -58,12 +64,18 @@ class PointOptimal(KernelModel, without=ext.LAGS):
     """
 
     text = ext.Text(title="Moon-Perron-Phillips point-optimal", alternative=HOMOGENEOUS)
-    evidence = "reconstruction"
+    evidence = "peer"
     trends = ("n", "c", "ct")
     statistics = {"V": ext.Statistic("standardised likelihood ratio", "left", ext.Normal())}
     unbalanced = False
 
     local_constant = ext.Option(1.0, ext.Number(0, 20, strict=True))
+    moments = ext.Option("exact", "exact", "limit")
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        if self.moments == "limit" and self.trend == "ct":
+            raise SpecificationError('moments="limit" is available only without trends.')
+        return super().needs(request)
 
     def prepare(self, sample: ext.Sample) -> None:
         steps, units = self.panel.nperiods - 1, self.panel.nentity
@@ -71,6 +83,9 @@ class PointOptimal(KernelModel, without=ext.LAGS):
         self._root = 1 - self._shift / steps
         self._df = steps - TERMS[DIFFERENCED[self.trend]]
         self._width = self._bandwidth(lambda: schwert_bandwidth(steps))
+        if self.moments == "limit":
+            self._trace, self._sd = self._shift**2 / 2, np.sqrt(2) * self.local_constant
+            return
         # Column s is the path after a unit shock at s, so these cross products are A itself.
         paths = np.tri(steps + 1, steps, -1)[None]
         local, null = (self._residuals(paths, root)[0] for root in (self._root, 1.0))
@@ -102,3 +117,8 @@ class PointOptimal(KernelModel, without=ext.LAGS):
     ) -> None:
         report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._width:g}"
         report.details["Optimal at"] = f"a root of {self._root:.4f}"
+        if self.trend == "ct" or self._width:
+            report.notes.append(
+                "The form with trends and the correction for serial correlation are own "
+                "derivations, and may differ from the published ones."
+            )

@@ -23,7 +23,7 @@ class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. Unbalanced panels and gaps are allowed.
-    variant : {"group-mean", "pooled"}
+    variant : {"group-mean", "pooled", "median"}
         The headline statistic. "pooled" weights the units by their variances.
     **options
         The shared options of :class:`PanelModel`, except those for lags.
@@ -31,9 +31,9 @@ class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
     Notes
     -----
     On the series detrended by OLS, :math:`\phi_i = \sum_t y_{i,t-1} \Delta y_{it} / \sum_t
-    y_{i,t-1}^2`. "group-mean" is the mean of :math:`T_i \phi_i`, and "pooled" is T times the same
-    ratio with both sums taken over all units. The schemes without a sieve resample the centred
-    residuals :math:`\Delta y_{it} - \phi_i y_{i,t-1}`.
+    y_{i,t-1}^2`. "group-mean" and "median" are those of :math:`T_i \phi_i`, and "pooled" is T
+    times the same ratio with both sums taken over all units. The schemes without a sieve resample
+    the centred residuals :math:`\Delta y_{it} - \phi_i y_{i,t-1}`.
 
     References
     ----------
@@ -52,12 +52,13 @@ class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
         title="Palm-Smeekes-Urbain",
         no_law="its law depends on the serial correlation and on how the units are correlated",
     )
-    evidence = "reconstruction"
+    evidence = "formula"
     dependence = "any"
     trends = ("c", "ct", "n")
     statistics = {
         "group-mean": ext.Statistic("mean of T (root - 1)"),
         "pooled": ext.Statistic("T (pooled root - 1)"),
+        "median": ext.Statistic("median of T (root - 1)"),
     }
 
     def _fit(self, y: Array) -> ADFFit:
@@ -67,8 +68,9 @@ class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
         fit, counts = self._fit(batch.y), batch.sample.pattern.counts
         units = counts * fit.coefficient
         pooled = counts.mean() * fit.sxy.sum(axis=1) / fit.sxx.sum(axis=1)
+        mean, median = units.mean(axis=1), np.median(units, axis=1)
         return ext.Computed(
-            {"group-mean": units.mean(axis=1), "pooled": pooled}, {"statistic": units}
+            {"group-mean": mean, "pooled": pooled, "median": median}, {"statistic": units}
         )
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:

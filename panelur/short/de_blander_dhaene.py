@@ -44,7 +44,8 @@ class DeBlanderDhaene(FixedTModel, results=RootResults):
 
     With trends :math:`b_2` rises and then falls, so that two coefficients can explain one
     estimate. The test then takes the lower. It refuses fewer than 12 periods, where :math:`b_2`
-    flattens before 0.85, and warns when the estimate lies where it cannot be inverted.
+    flattens before 0.85, and warns when the estimate lies where it cannot be inverted. With
+    trends it agrees with Reuvers' replication code; the form without has no outside check.
 
     References
     ----------
@@ -67,7 +68,7 @@ class DeBlanderDhaene(FixedTModel, results=RootResults):
             "are constant over time."
         ),
     )
-    evidence = "reconstruction"
+    evidence = "peer"
     trends = ("c", "ct")
     unbalanced = False
     statistics = {
