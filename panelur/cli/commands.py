@@ -73,7 +73,7 @@ def run(arguments: Namespace) -> None:
 def _unit_roots(
     arguments: Namespace, names: list[str], options: dict[str, Any], table: bool
 ) -> Any:
-    found, groups = _load(arguments)
+    found, groups = _load(arguments, guided=not (table or names))
     if table:
         return _require_results(compare(found, names or None, by=groups, **options))
     if names:
@@ -199,7 +199,7 @@ def _read(arguments: Namespace, single: str | None = None) -> Any:
     return _example()
 
 
-def _load(arguments: Namespace) -> tuple[Variables, Groups | None]:
+def _load(arguments: Namespace, guided: bool) -> tuple[Variables, Groups | None]:
     wanted, log = arguments.variable, arguments.log is not None and (arguments.log or True)
     # A single name may also be that of a column of names, or name a file's only variable.
     alone = wanted and len(wanted) == 1 and not (arguments.stacked or arguments.by)
@@ -209,7 +209,7 @@ def _load(arguments: Namespace) -> tuple[Variables, Groups | None]:
     elif alone:
         wanted = None
     sample = {name: getattr(arguments, name) for name in sample_choice.OPTIONS}
-    found = gather(data, None, None, wanted, log, **sample)
+    found = gather(data, None, None, wanted, log, common=guided, **sample)
     if arguments.difference:
         changes = [panel.diff() for panel in found.panels.values()]
         found.panels = {panel.name: panel for panel in changes}

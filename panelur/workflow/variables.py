@@ -23,12 +23,14 @@ class Variables:
     """The panels to test by name, and the reason for each column that was passed over.
 
     ``notes`` are sentences on the choice of the sample, and ``sources`` the files that were read.
+    ``columns`` are the variables' names before any logarithm.
     """
 
     panels: dict[str, Panel] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     sources: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
 
     def add(self, panel: Panel) -> None:
         if panel.name in self.panels:
@@ -36,9 +38,12 @@ class Variables:
         self.panels[panel.name] = panel
 
 
-def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any, **sample: Any) -> Variables:
+def gather(
+    data: Any, entity: Any, time: Any, variable: Any, log: Any, common: bool = False, **sample: Any
+) -> Variables:
     """The variables that are named, or else every column that is a panel of numbers.
 
+    With ``common``, a column that is the same in every unit counts as one.
     ``sample`` holds the options of ``choose_sample``.
     """
     if isinstance(data, Variables):
@@ -58,7 +63,7 @@ def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any, **sample:
         for name, panel in zip(tables, map(Panel, chosen), strict=True):
             found.add(with_values(panel, panel.values, str(name)))
     elif isinstance(data, pd.DataFrame) and (named or wanted or data.index.nlevels > 1):
-        _add_columns(found, data, entity, time, wanted, sample)
+        _add_columns(found, data, entity, time, wanted, sample, common)
     elif len(wanted) > 1:
         raise SpecificationError("Several variables need a long DataFrame, a mapping or a file.")
     else:
@@ -72,6 +77,7 @@ def gather(data: Any, entity: Any, time: Any, variable: Any, log: Any, **sample:
     logged = list(found.panels) * bool(log) if every else [str(name) for name in _as_list(log)]
     _require_known(logged, list(found.panels), "log")
     result = Variables(skipped=found.skipped, notes=found.notes, sources=sources_of(data))
+    result.columns = tuple(found.panels)
     for name, panel in found.panels.items():
         result.add(_logarithm(panel) if name in logged else panel)
     return result
@@ -120,7 +126,13 @@ def _require_known(names: list[Any], known: list[Any], option: str) -> None:
 
 
 def _add_columns(
-    found: Variables, data: pd.DataFrame, entity: Any, time: Any, wanted: list[Any], sample: Any
+    found: Variables,
+    data: pd.DataFrame,
+    entity: Any,
+    time: Any,
+    wanted: list[Any],
+    sample: Any,
+    common: bool,
 ) -> None:
     index = long_index(data, entity, time)
     labels = key_names(data, entity, time) or data.index.names
@@ -134,7 +146,7 @@ def _add_columns(
             found.skipped[str(name)] = reason
             continue
         panel = long_panel(values, table.index, name)
-        if choosing and (reason := _not_a_panel(panel)):
+        if choosing and (reason := _not_a_panel(panel, common)):
             found.skipped[str(name)] = reason
         else:
             found.add(panel)
@@ -152,8 +164,10 @@ def _not_numbers(values: pd.Series) -> str:
     return ""
 
 
-def _not_a_panel(panel: Panel) -> str:
-    for axis, reason in ((0, "constant over time"), (1, "the same in every unit")):
+def _not_a_panel(panel: Panel, common: bool) -> str:
+    for axis, reason in enumerate(
+        ["constant over time", *["the same in every unit"] * (not common)]
+    ):
         spread = np.fmax.reduce(panel.values, axis) - np.fmin.reduce(panel.values, axis)
         if panel.values.shape[axis] > 1 and not (spread > 0).any():
             return reason

@@ -1,6 +1,8 @@
 """The guided path from a panel to a verdict in plain words."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
@@ -9,16 +11,20 @@ import pandas as pd
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
 from panelur.results.results import PanelUnitRootResults
-from panelur.workflow.analysis import wording
-from panelur.workflow.analysis.finding import PARTS, Finding, examine, lineup_for
-from panelur.workflow.analysis.pages import Pages
-from panelur.workflow.analysis.rule import make_plan
+from panelur.workflow.analysis import released, wording
+from panelur.workflow.analysis.chapter import Chapter, named_units
+from panelur.workflow.analysis.finding import examine
+from panelur.workflow.analysis.oddities import screen
+from panelur.workflow.analysis.pages import Booklet
+from panelur.workflow.analysis.plan import Plan
+from panelur.workflow.analysis.regression import Advice, advise
 from panelur.workflow.cells import check_options
 from panelur.workflow.comparison.compare import Comparison, records
 from panelur.workflow.lineup import resolve
 from panelur.workflow.variables import describe_skipped, gather
 
 
+@dataclass(repr=False, eq=False)
 class Analysis:
     """The report of :func:`~panelur.analyze`. It prints itself.
 
@@ -26,44 +32,56 @@ class Analysis:
     describe a single variable need that selection.
     """
 
+    _chapters: dict[str, Chapter]
+    _skipped: dict[str, str]
+    _general: str
     _notes: tuple[str, ...] = ()
     _sources: tuple[str, ...] = ()
+    _advice: Advice | None = None
 
-    def __init__(
-        self,
-        findings: list[Finding],
-        skipped: dict[str, str],
-        notes: tuple[str, ...] = (),
-        sources: tuple[str, ...] = (),
-    ) -> None:
-        self._notes, self._sources = notes, sources
-        self._findings, self._skipped = {each.panel.name: each for each in findings}, skipped
-        remarks = [*notes, describe_skipped(skipped), wording.GENERAL]
-        self._pages = Pages(findings, list(filter(None, remarks)))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(released.upgrade(state) if "_findings" in state else state)
 
     def __getitem__(self, variable: str) -> "Analysis":
-        if variable not in self._findings:
-            raise KeyError(f"{variable!r} is not among {listing(map(repr, self._findings), 12)}")
-        return Analysis([self._findings[variable]], {}, self._notes, self._sources)
+        if variable not in self._chapters:
+            raise KeyError(f"{variable!r} is not among {listing(map(repr, self._chapters), 12)}")
+        chapters = {variable: self._chapters[variable]}
+        return replace(self, _chapters=chapters, _skipped={}, _advice=None)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._findings)
+        return iter(self._chapters)
 
     @property
-    def _only(self) -> Finding:
-        first, *others = self._findings.values()
+    def _only(self) -> Chapter:
+        first, *others = self._chapters.values()
         if others:
             raise SpecificationError(
-                f"The analysis has several variables ({listing(self._findings, 12)}). Select one "
-                f"as in analysis[{first.panel.name!r}], or see verdicts."
+                f"The analysis has several variables ({listing(self._chapters, 12)}). Select one "
+                f"as in analysis[{first.name!r}], or see verdicts and orders."
             )
         return first
 
     @property
+    def _pages(self) -> Booklet:
+        remarks = [*self._notes, describe_skipped(self._skipped), self._general]
+        return Booklet(list(self._chapters.values()), list(filter(None, remarks)), self._advice)
+
+    @property
     def verdicts(self) -> pd.Series:
         """The verdict on each variable."""
-        verdicts = {name: finding.verdict for name, finding in self._findings.items()}
+        verdicts = {name: chapter.verdict for name, chapter in self._chapters.items()}
         return pd.Series(verdicts, name="verdict").rename_axis("variable")
+
+    @property
+    def orders(self) -> pd.Series:
+        """Each variable's order of integration: 0, 1, 2, or None where it is not settled."""
+        orders = {name: chapter.order for name, chapter in self._chapters.items()}
+        return pd.Series(orders, dtype=object, name="order").rename_axis("variable")
+
+    @property
+    def order(self) -> int | None:
+        """The order of integration: 0, 1, 2, or None where it is not settled."""
+        return self._only.order
 
     @property
     def verdict(self) -> str:
@@ -73,12 +91,12 @@ class Analysis:
     @property
     def conclusion(self) -> str:
         """The verdict and its grounds, in plain words."""
-        return wording.conclusion(self._only)
+        return self._only.conclusion
 
     @property
     def caveats(self) -> list[str]:
         """What to weigh against the conclusion."""
-        return wording.caveats(self._only)
+        return list(self._only.caveats)
 
     @property
     def primary(self) -> PanelUnitRootResults:
@@ -88,15 +106,15 @@ class Analysis:
     @property
     def stationary_units(self) -> pd.Index | None:
         """The units shown to be stationary. None without a rejection, and in a short panel."""
-        return self._only.stationary_units
+        return named_units(self._only.classified)
 
     @property
     def table(self) -> Comparison:
-        """The tests of every variable's levels and differences, as a table for a paper."""
-        findings = self._findings.values()
-        cells = [c for each in findings for c in each.cells if each.roles[c.label] != PARTS]
-        primary = ", ".join(dict.fromkeys(each.plan.primary.test.__name__ for each in findings))
-        verdicts = "; ".join(f"{each.panel.name}: {each.verdict}" for each in findings)
+        """Every test that decided a verdict, and the checks, as a table for a paper."""
+        chapters = self._chapters.values()
+        cells = [c for each in chapters for c in each.cells if c.label not in each.aside]
+        primary = ", ".join(dict.fromkeys(each.cells[0].test for each in chapters))
+        verdicts = "; ".join(f"{each.name}: {each.verdict}" for each in chapters)
         remarks = [f"Verdicts (primary test {primary}). {verdicts}."]
         remarks += [*self._notes, describe_skipped(self._skipped)]
         return Comparison(cells, remarks, sources=self._sources)
@@ -111,10 +129,10 @@ class Analysis:
 
     def as_json(self) -> str:
         """The verdicts, their grounds and every test, under "variables"."""
-        variables = {name: _content(finding) for name, finding in self._findings.items()}
-        return files.to_json(
-            {"variables": variables, "skipped": self._skipped, "notes": self._notes}
-        )
+        variables = {name: _content(chapter) for name, chapter in self._chapters.items()}
+        advice = [*self._advice.paragraphs, self._advice.call] if self._advice else []
+        content = {"variables": variables, "skipped": self._skipped, "notes": self._notes}
+        return files.to_json(content | {"advice": list(filter(None, advice))})
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the report to .txt, .html or .json, or its table to .tex, .md, .csv or .xlsx."""
@@ -155,10 +173,11 @@ def analyze(
 ) -> Analysis:
     """Say whether a panel is stationary, has a unit root, or cannot tell, and why.
 
-    It describes the panel, measures the dependence between units, and picks one primary test
-    before looking at any result. It tests the levels and the first differences, sets a test of
-    stationarity against them, and names the stationary units after a rejection. :doc:`/choosing`
-    gives the rule, and how often it is right.
+    It describes the panel, measures the dependence between units, and picks a primary test before
+    looking at any result. It tests the levels and the differences, allows for trends, sets a test
+    of stationarity against them, and names the stationary units after a rejection. With several
+    variables it says what their orders mean for a regression. :doc:`/choosing` gives the rule, and
+    how often it is right.
 
     Parameters
     ----------
@@ -167,7 +186,7 @@ def analyze(
     entity, time : str, optional
         The columns that hold the unit and the period, if no MultiIndex does.
     variable : str or list of str, optional
-        The columns to test. By default, all that hold numbers and vary over units and time.
+        The columns to test. By default, all that hold numbers and vary over time, except dummies.
     log : bool or list of str
         Take the logarithm of every variable, or of those named.
     keep, drop : label or list, optional
@@ -177,8 +196,8 @@ def analyze(
     drop_aggregates : bool
         Leave out the units that look like groups of others, such as "World" and "Euro area".
     trend : {"c", "ct"}, optional
-        Unit intercepts, or also linear trends. By default a long panel gets trends if a quarter of
-        its units drift.
+        Unit intercepts, or also linear trends. By default a panel gets trends if it shows them,
+        and is not called I(1) before they have been tried.
     time_effects : bool, optional
         Remove an effect common to all units in each period. By default, in a short panel only.
     lags : int, sequence, mapping or str, optional
@@ -192,9 +211,9 @@ def analyze(
     Returns
     -------
     Analysis
-        The report, which prints itself. It has ``verdict``, ``verdicts``, ``conclusion``,
-        ``caveats``, ``primary``, ``stationary_units``, ``table``, ``as_text()``, ``as_html()``,
-        ``as_json()`` and ``save(path)``; see :ref:`analysis`.
+        The report, which prints itself. It has ``verdict``, ``verdicts``, ``order``, ``orders``,
+        ``conclusion``, ``caveats``, ``primary``, ``stationary_units``, ``table``, ``as_text()``,
+        ``as_html()``, ``as_json()`` and ``save(path)``; see :ref:`analysis`.
 
     Examples
     --------
@@ -207,39 +226,59 @@ def analyze(
             f'analyze takes trend="c" or trend="ct", not {trend!r}. For other terms name a test.'
         )
     sample = {"keep": keep, "drop": drop, "start": start, "end": end}
-    found = gather(data, entity, time, variable, log, **sample, drop_aggregates=drop_aggregates)
+    found = gather(
+        data, entity, time, variable, log, common=True, **sample, drop_aggregates=drop_aggregates
+    )
     chosen = None if checks is None else resolve(checks)
     given = {"lags": lags, "reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
     options = {name: value for name, value in given.items() if value is not None}
-    plans = [(panel, make_plan(panel, trend, time_effects)) for panel in found.panels.values()]
-    lineup = {k: v for pair in plans for k, v in lineup_for(*pair, chosen)[0].items()}
-    check_options(options | plans[0][1].terms, lineup, plans[0][0])
+    skipped = dict(found.skipped)
+
+    @contextmanager
+    def skipping(name: str) -> Iterator[None]:
+        try:
+            yield
+        except PanelDataError as error:
+            if len(found.panels) == 1:
+                raise
+            skipped[name] = str(error).rstrip(".")
+
+    plans, lineup = [], dict(chosen or {})
+    for name, panel in found.panels.items():
+        with skipping(name):
+            screened = screen(panel)
+            plan = Plan(screened.panel, trend, time_effects, lags is not None, screened.single)
+            entries = (plan.unit_root_test(plan.trend), plan.stationarity_test)
+            lineup |= {entry.test.__name__: entry for entry in entries}
+            plans.append((plan, screened.caveats))
+    if plans:
+        terms = {} if time_effects is None else {"time_effects": time_effects}
+        check_options(options | terms, lineup, next(iter(found.panels.values())))
     if reps is not None and reps < 19:
         raise SpecificationError(f"With reps={reps} no test can reject at 5%. Use at least 19.")
 
-    findings, skipped = [], dict(found.skipped)
-    for panel, plan in plans:
-        try:
-            findings.append(examine(panel, plan, chosen, options))
-        except PanelDataError as error:
-            if len(plans) == 1:
-                raise
-            skipped[panel.name] = str(error).rstrip(".")
-    if not findings:
+    chapters = {}
+    for plan, notes in plans:
+        with skipping(plan.panel.name):
+            chapters[plan.panel.name] = examine(plan, notes, chosen, options)
+    if not chapters:
         raise PanelDataError(describe_skipped(skipped))
-    return Analysis(findings, skipped, tuple(found.notes), found.sources)
+    keys = {name: key for name, key in (("entity", entity), ("time", time)) if key is not None}
+    advice = advise(list(chapters.values()), found.columns, keys) if len(chapters) > 1 else None
+    return Analysis(chapters, skipped, wording.GENERAL, tuple(found.notes), found.sources, advice)
 
 
-def _content(finding: Finding) -> dict[str, Any]:
-    units, table = finding.stationary_units, finding.plan.dependence.table
+def _content(chapter: Chapter) -> dict[str, Any]:
+    units, table = named_units(chapter.classified), chapter.dependence.table
     return {
-        "verdict": finding.verdict,
-        "conclusion": wording.conclusion(finding),
-        "caveats": wording.caveats(finding),
-        "primary_test": finding.plan.primary.test.__name__,
-        **finding.plan.terms,
-        "dependent": finding.plan.dependence.found,
+        "verdict": chapter.verdict,
+        "order": chapter.order,
+        "conclusion": chapter.conclusion,
+        "caveats": chapter.caveats,
+        "primary_test": chapter.cells[0].test,
+        **chapter.terms,
+        "dependent": chapter.dependence.found,
         "dependence": None if table is None else table.to_dict("index"),
         "stationary_units": None if units is None else list(units),
-        "tests": records(finding.cells),
+        "tests": records(chapter.cells),
     }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from panelur._typing import Array
 from panelur.data.panel import Panel, calendar_of, with_values, wrap_values
@@ -19,7 +20,7 @@ _DRIFT = 2.5
 _JUMP = 4.5
 _BEND = 25.0
 _SEASONAL = 0.5
-_NOISE = -0.4
+_SEASONAL_SHARE = 0.1
 _MOST_UNITS = 5000
 
 
@@ -57,7 +58,21 @@ def drift_share(panel: Panel) -> float:
         return 0.0
     counts, means = (~np.isnan(steps)).sum(axis=0), np.nanmean(steps, axis=0)
     variances = long_run_variance((steps - means)[None], "bartlett", schwert_bandwidth(counts))[0]
-    return float(np.mean(counts * means**2 > _DRIFT**2 * variances))
+    # In a few periods the variance is itself uncertain.
+    bound = _DRIFT * (1 + (6 / counts) ** 2)
+    return float(np.mean(counts * means**2 > bound**2 * variances))
+
+
+def explained(panel: Panel, rest: Array, trend: str) -> float:
+    """The share of the typical unit's variation around its terms that is not in ``rest`` (T, N)."""
+    whole = np.nansum(detrend(panel.values[None], trend)[0] ** 2, axis=0)
+    shares = 1 - np.nansum(rest**2, axis=0)[whole > 0] / whole[whole > 0]
+    return float(np.median(shares)) if shares.size else 0.0
+
+
+def trend_share(panel: Panel) -> float:
+    """The share of the typical unit's variation that a straight line explains."""
+    return explained(panel, detrend(panel.values[None], "ct")[0], "c")
 
 
 def split_common(panel: Panel, trend: str) -> tuple[Panel, Panel]:
@@ -101,32 +116,70 @@ def common_break(panel: Panel) -> tuple[str, int] | None:
     return None
 
 
-def is_seasonal(panel: Panel) -> bool:
+def seasons_of(panel: Panel) -> int | None:
+    """The length of the year, if the changes depend on the season.
+
+    Either their means do, or they resemble those of a year before much more than the latest.
+    Where the calendar does not say, only quarterly and monthly means are looked for.
+    """
+    known, changes = calendar_of(panel).seasons, _steps(panel)
+    if changes.size == 0:
+        return None
+    changes = detrend(changes[None], "c")
+    best, count = 0.0, np.median((~np.isnan(changes[0])).sum(axis=0))
+    found = None
+    for seasons in (s for s in ([known] if known else [4, 12]) if 1 < s <= count / 3):
+        rest = detrend(changes, _dummies(changes.shape[1], seasons))
+        share = 1 - np.median(np.nansum(rest**2, axis=1) / np.nansum(changes**2, axis=1))
+        # The units may all be alike, so the share must be rare in a single series.
+        chance = special.betaincinv((seasons - 1) / 2, (count - seasons) / 2, 0.999)
+        if share > max(chance, _SEASONAL_SHARE) and share > best + _SEASONAL_SHARE * bool(found):
+            found, best = seasons, share
+    return found or (known if known and repeats_yearly(panel) else None)
+
+
+def repeats_yearly(panel: Panel) -> bool:
     """Whether changes resemble those of a year before much more than those of the last period."""
-    seasons, steps = calendar_of(panel).seasons, _steps(panel)
-    if not seasons or steps.size == 0 or len(steps) < 3 * seasons:
+    seasons, changes = calendar_of(panel).seasons, _steps(panel)
+    if not seasons or changes.size == 0 or len(changes) < 3 * seasons:
         return False
-    covariances = autocovariances(detrend(steps[None], "c"), seasons)[:, 0]
+    covariances = autocovariances(detrend(changes[None], "c"), seasons)[:, 0]
     first, yearly = np.median(covariances[[1, seasons]] / covariances[0], axis=1)
     return bool(yearly - max(first, 0) > _SEASONAL)
 
 
-def is_noisy(panel: Panel, time_effects: bool) -> bool:
-    """Whether the differences have nearly the first autocorrelation of white noise's, -1/2."""
-    steps = _steps(panel)
-    if steps.size == 0:
-        return False
-    if time_effects:
-        steps = steps - pd.DataFrame(steps).mean(axis=1).to_numpy()[:, None]
-    products, squares = steps[1:] * steps[:-1], (steps[1:] ** 2 + steps[:-1] ** 2) / 2
-    return bool(np.nansum(products) < _NOISE * np.nansum(squares[~np.isnan(products)]))
+def without_seasons(panel: Panel, seasons: int | None) -> Panel:
+    """The panel less each unit's seasonal means, which are fitted beside a trend."""
+    if not seasons:
+        return panel
+    y, line = panel.values[None], polynomial(panel.nperiods, "ct")
+    rest = detrend(y, np.column_stack([line, _dummies(panel.nperiods, seasons)[:, 1:]]))
+    return with_values(panel, (y - detrend(y, line) + rest)[0])
 
 
-def grows_by_rates(panel: Panel) -> bool:
+def without_time_effects(panel: Panel) -> Panel:
+    """The panel less the cumulated mean change, which does not jump as units enter and leave."""
+    changes = pd.DataFrame(panel.values).diff().mean(axis=1).fillna(0)
+    return with_values(panel, panel.values - changes.cumsum().to_numpy()[:, None])
+
+
+def more_than_doubles(panel: Panel) -> bool:
     """Whether the series are positive, and typically more than double from first to last."""
     frame = pd.DataFrame(panel.values[:, :_MOST_UNITS])
     growth = frame.ffill().iloc[-1] / frame.bfill().iloc[0]
     return bool(np.nanmin(panel.values) > 0 and growth.median() > 2)
+
+
+def grows_by_rates(panel: Panel) -> bool:
+    """Whether the series more than double, and their changes grow with them, as in no logarithm."""
+    frame = pd.DataFrame(panel.values[:, :_MOST_UNITS])
+    size, middle = frame.diff().abs(), frame.rolling(2).mean()
+    high = middle > middle.median()
+    return more_than_doubles(panel) and (size[high].mean() / size[~high].mean()).median() > 1.3
+
+
+def _dummies(nperiods: int, seasons: int) -> Array:
+    return np.eye(seasons)[np.arange(nperiods) % seasons]
 
 
 def _steps(panel: Panel) -> Array:

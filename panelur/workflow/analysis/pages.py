@@ -1,17 +1,18 @@
-"""Lay out the findings of ``analyze`` for a terminal, a notebook or a browser."""
+"""Lay out the report of ``analyze`` for a terminal, a notebook or a browser."""
 
 import base64
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from panelur import __version__
 from panelur.results import plots
 from panelur.results.files import html_page
-from panelur.results.grid import STYLE
+from panelur.results.grid import STYLE, Grid
 from panelur.results.markup import WIDTH, TextTable, escape_html, paragraph, plain
 from panelur.results.results import PanelUnitRootResults, outcome_of, plot_on
-from panelur.workflow.analysis import wording
-from panelur.workflow.analysis.finding import Finding
+from panelur.workflow.analysis.chapter import Chapter
+from panelur.workflow.analysis.regression import Advice
+from panelur.workflow.cells import DIFFERENCES, SECOND_DIFFERENCES
 from panelur.workflow.comparison.arrange import arrange_variable
 
 _STYLE = """\
@@ -22,6 +23,7 @@ _STYLE = """\
 .panelur-report .simpletable th{padding-right:1.5em;vertical-align:top;font-weight:600}
 .panelur-report table.panelur{width:100%}
 .panelur-report figure{margin:1.5em 0;text-align:center}"""
+_NEXT = "What to do next"
 _CAPTIONS = {
     "series": "The series.",
     "null": "The primary test on the levels.",
@@ -30,33 +32,43 @@ _CAPTIONS = {
 
 
 @dataclass(frozen=True)
-class Pages:
+class Booklet:
     """``remarks`` are sentences on the whole analysis."""
 
-    findings: list[Finding]
+    chapters: list[Chapter]
     remarks: list[str]
+    advice: Advice | None
 
     @property
     def title(self) -> str:
-        one = f" of {self.findings[0].panel.name}" if len(self.findings) == 1 else ""
+        one = f" of {self.chapters[0].name}" if len(self.chapters) == 1 else ""
         return f"Panel unit root analysis{one}"
 
     def text(self) -> str:
         """For a terminal, where the end is read first: so the verdicts come last."""
-        parts = list(map(_text_section, self.findings))
-        if len(self.findings) > 1:
+        parts = list(map(_text_section, self.chapters))
+        if len(self.chapters) > 1:
             parts.append(f"{_banner('Verdicts')}\n{self._verdicts().as_text()}")
-        return "\n\n".join([*parts, *map(paragraph, self.remarks)])
+        parts += map(paragraph, self.remarks)
+        if self.advice:
+            first, *others = map(paragraph, self.advice.paragraphs)
+            parts += [f"{_banner(_NEXT)}\n{first}", *others]
+            parts += [f"    {plain(self.advice.call)}"] * bool(self.advice.call)
+        return "\n\n".join(parts)
 
     def fragment(self, figures: bool = False) -> str:
         """HTML with its own style, for a notebook or a page."""
         parts = [f"<style>\n{STYLE}\n{_STYLE}\n</style>", '<div class="panelur-report">']
         parts.append(f"<h1>{escape_html(self.title)}</h1>")
-        several = len(self.findings) > 1
+        several = len(self.chapters) > 1
         parts += [self._verdicts().as_html()] * several
-        for finding in self.findings:
-            parts += [f"<h2>{escape_html(finding.panel.name)}</h2>"] * several
-            parts += [*_html_section(finding), *(_figures(finding) if figures else [])]
+        for chapter in self.chapters:
+            parts += [f"<h2>{escape_html(chapter.name)}</h2>"] * several
+            parts += [*_html_section(chapter), *(_figures(chapter) if figures else [])]
+        if self.advice:
+            parts.append(f"<h2>{_NEXT}</h2>")
+            parts += [f"<p>{escape_html(text)}</p>" for text in self.advice.paragraphs]
+            parts += [f"<pre>{escape_html(self.advice.call)}</pre>"] * bool(self.advice.call)
         remarks = [*self.remarks, f"Made with panelur {__version__}."]
         parts += [f'<p class="panelur-note">{escape_html(text)}</p>' for text in remarks]
         return "\n".join([*parts, "</div>"])
@@ -66,56 +78,66 @@ class Pages:
         return html_page(self.title, self.fragment(figures=True))
 
     def _verdicts(self) -> TextTable:
-        return TextTable([[each.panel.name, wording.headline(each)] for each in self.findings])
+        return TextTable([[each.name, each.headline] for each in self.chapters])
 
 
-def _plotted(finding: Finding, kind: str) -> PanelUnitRootResults:
+def _plotted(chapter: Chapter, kind: str) -> PanelUnitRootResults:
     """The results to draw: for the series, those that mark the stationary units."""
-    marked = finding.classified.results if finding.classified and kind == "series" else None
-    return marked or finding.primary
+    marked = chapter.classified.results if chapter.classified and kind == "series" else None
+    return marked or chapter.primary
 
 
 def _banner(title: str) -> str:
     return "\n".join(["=" * WIDTH, plain(title).center(WIDTH).rstrip(), "=" * WIDTH])
 
 
-def _description(finding: Finding) -> TextTable:
-    return TextTable([list(row) for row in wording.description(finding).items()])
+def _description(chapter: Chapter) -> TextTable:
+    return TextTable([list(row) for row in chapter.description.items()])
 
 
-def _text_section(finding: Finding) -> str:
+def _tests(chapter: Chapter) -> Grid:
+    """Second differences get a row of their own, as two more columns would not fit a terminal."""
+    cells, roles = list(chapter.cells), dict(chapter.roles)
+    for i, cell in enumerate(cells):
+        if cell.form == SECOND_DIFFERENCES:
+            cells[i] = replace(cell, form=DIFFERENCES, label=f"{cell.label} (differenced again)")
+            roles[cells[i].label] = roles[cell.label]
+    return arrange_variable(cells, roles)
+
+
+def _text_section(chapter: Chapter) -> str:
     parts = [
-        f"{_banner(f'Panel unit root analysis of {finding.panel.name}')}\n"
-        + _description(finding).as_text(),
-        arrange_variable(finding.cells, finding.roles).as_text(),
-        paragraph(f"Verdict: {wording.headline(finding)}"),
-        paragraph(wording.conclusion(finding)),
-        paragraph(wording.stationary_sentence(finding)),
+        f"{_banner(f'Panel unit root analysis of {chapter.name}')}\n"
+        + _description(chapter).as_text(),
+        _tests(chapter).as_text(),
+        paragraph(f"Verdict: {chapter.headline}"),
+        paragraph(chapter.conclusion),
+        paragraph(chapter.on_units),
     ]
-    if caveats := wording.caveats(finding):
+    if caveats := chapter.caveats:
         parts.append("\n".join(["Caveats:", *(paragraph(f"- {text}", "  ") for text in caveats)]))
     return "\n\n".join(filter(None, parts))
 
 
-def _html_section(finding: Finding) -> list[str]:
-    sentences = [wording.conclusion(finding), wording.stationary_sentence(finding)]
+def _html_section(chapter: Chapter) -> list[str]:
+    sentences = [chapter.conclusion, chapter.on_units]
     parts = ['<div class="verdict">']
-    parts.append(f"<p><strong>Verdict: {escape_html(wording.headline(finding))}</strong></p>")
+    parts.append(f"<p><strong>Verdict: {escape_html(chapter.headline)}</strong></p>")
     parts += [*(f"<p>{escape_html(text)}</p>" for text in sentences if text), "</div>"]
-    if caveats := wording.caveats(finding):
+    if caveats := chapter.caveats:
         items = "".join(f"<li>{escape_html(text)}</li>" for text in caveats)
         parts.append(f"<h3>Caveats</h3><ul>{items}</ul>")
-    parts += ["<h3>The panel and the choice of test</h3>", _description(finding).as_html()]
-    return [*parts, "<h3>Tests</h3>", arrange_variable(finding.cells, finding.roles).as_html()]
+    parts += ["<h3>The panel and the choice of test</h3>", _description(chapter).as_html()]
+    return [*parts, "<h3>Tests</h3>", _tests(chapter).as_html()]
 
 
-def _figures(finding: Finding) -> list[str]:
+def _figures(chapter: Chapter) -> list[str]:
     parts = []
     for kind, caption in _CAPTIONS.items():
-        if kind == "missing" and outcome_of(finding.primary).panel.balanced:
+        if kind == "missing" and outcome_of(chapter.primary).panel.balanced:
             continue
         try:
-            figure = plot_on(_plotted(finding, kind), kind, plots.detached_figure)
+            figure = plot_on(_plotted(chapter, kind), kind, plots.detached_figure)
         except ImportError:
             return [f'<p class="panelur-note">{plots.NO_MATPLOTLIB}</p>']
         image = io.BytesIO()

@@ -1,198 +1,100 @@
-"""What ``analyze`` says: the description of a panel, the conclusion and the caveats."""
+"""What ``analyze`` says of a variable: its description, the verdict and the grounds."""
 
-from typing import Any
-
-from panelur.base.registry import all_tests
 from panelur.base.traits import accepts
-from panelur.data.panel import calendar_of
 from panelur.errors import listing
 from panelur.results.markup import format_number, pvalue_phrase
 from panelur.results.results import outcome_of
 from panelur.results.summary import describe_sample
-from panelur.workflow.analysis.diagnostics import common_break, grows_by_rates, is_seasonal
-from panelur.workflow.analysis.finding import (
-    CHECKS,
-    COMMON,
-    OWN,
-    PRIMARY,
-    SECOND,
-    STATIONARITY,
-    Finding,
-)
-from panelur.workflow.analysis.rule import MIXED, STATIONARY, UNIT_ROOT
-from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell
-from panelur.workflow.lineup import suits
-from panelur.workflow.notes import cautions
+from panelur.workflow.analysis.chapter import named_units
+from panelur.workflow.analysis.diagnostics import Dependence
+from panelur.workflow.analysis.plan import DRIFTING, Plan
+from panelur.workflow.analysis.rule import INCONCLUSIVE, STATIONARY, UNIT_ROOT, Ruling
+from panelur.workflow.analysis.trial import Trial
+from panelur.workflow.cells import DIFFERENCES, SECOND_DIFFERENCES, Cell
 
 GENERAL = (
-    "Every decision is at the 5% level. These tests are for observed series: residuals of a "
-    "regression need a cointegration test."
+    "Decisions are at the 5% level, or 1% where a test gets a second chance. These tests are for "
+    "observed series: residuals of a regression need a cointegration test."
 )
 _HEADLINES = {
-    "unit root": "unit root, I(1)",
-    "stationary": "stationary, I(0)",
-    "every unit": "stationary, I(0)",
-    "white noise": "stationary, I(0)",
-    "pooled": "stationary, in some units at least",
-    "mixed": "mixed, stationary in some units",
-    "unconfirmed": "mixed, stationary in some units",
-    "weak": "inconclusive, as neither null is rejected",
-    "differences": "inconclusive, as the differences may have a unit root too",
+    "stationary": "stationary{around}, I(0)",
+    "every unit": "stationary{around}, I(0)",
+    "pooled": "stationary{around}, in some units at least",
+    "moving mean": "stationary{around}, with a slowly moving mean",
+    "mixed": "mixed, stationary{around} in some units",
+    "order one": "unit root, I(1)",
+    "order two": "unit root, I(2)",
+    "order unknown": "unit root, I(1) or I(2)",
+    "smooth": "unit root, perhaps I(2)",
     "common trend": "inconclusive, as the units may share a unit root",
-    "common shocks": "inconclusive, stationary only if common shocks move all units equally",
-    "noise": "inconclusive, as the series are close to white noise",
+    "slow": "inconclusive, as both nulls are rejected",
+    "other terms": "inconclusive, as it depends on whether there are trends",
+    "weak": "inconclusive, as there is no firm evidence either way",
+    "differences": "inconclusive, as the differences do not settle the order",
 }
+_SHIFTING_DRIFT = (
+    "A unit root whose drift shifts, as when growth or inflation slows, looks the same"
+)
+_TERMS = {"c": "intercepts alone", "ct": "trends"}
 _MOST_NAMES = 40
 
 
-def headline(finding: Finding) -> str:
+def headline(trial: Trial, ruling: Ruling) -> str:
     """The verdict in a few words."""
-    if finding.case == "differences" and finding.evidence.differences is None:
-        return "inconclusive, as the differences cannot be tested"
-    return _HEADLINES[finding.case]
+    net = trial.plan.time_effects and ruling.verdict == STATIONARY
+    text = _HEADLINES[ruling.case].format(around=_around(trial.plan, ruling))
+    return text + ", net of time effects" * net
 
 
-def description(finding: Finding) -> dict[str, str]:
-    """The sample, and the choices that were made before any test, with their reasons."""
-    plan, outcome = finding.plan, outcome_of(finding.primary)
-    sample = describe_sample(outcome.panel)
+def description(trial: Trial, ruling: Ruling) -> dict[str, str]:
+    """The sample, and the choices that were made, with their reasons."""
+    plan, first = trial.plan, trial.unit_root(ruling.trend)
+    sample = describe_sample(trial.tested(ruling.trend))
     del sample["Variable"]
-    terms = outcome.report.details["Terms"].replace("; ", " and ")
-    if plan.drifting is not None:
-        share = f"{plan.drifting:.0%} of the units drift" if plan.drifting else "no unit drifts"
-        terms += f" ({share}; 25% or more call for trends)"
-    test = plan.primary.test.__name__
-    if not plan.short:
-        why = "whose bootstrap allows for serial correlation and common shocks"
-    elif accepts(plan.primary.test, "ma_order"):
-        why = f"made for short panels (T = {plan.length}); it allows MA(1) errors"
-    else:
-        why = f"made for very short panels (T = {plan.length})"
-    return sample | {
-        "Dependence": _dependence(finding),
-        "Terms": terms,
-        "Primary": f"{test}, {why}",
-    }
+    assert first.results is not None
+    terms = outcome_of(first.results).report.details["Terms"].replace("; ", ", and ")
+    dependence = {} if plan.single else {"Dependence": describe_dependence(plan.dependence)}
+    return (
+        sample
+        | dependence
+        | {
+            "Terms": terms + _why_terms(plan, ruling),
+            "Primary": f"{first.test}, {_why_test(plan, ruling.trend)}",
+        }
+    )
 
 
-def conclusion(finding: Finding) -> str:
-    """The verdict and its grounds, in plain words."""
-    name, evidence, plan = finding.panel.name, finding.evidence, finding.plan
-    levels, differences = _p(finding.cell(PRIMARY)), _p(finding.cell(SECOND, DIFFERENCES))
-    opposite, common, own = (_p(finding.cell(role)) for role in (STATIONARITY, COMMON, OWN))
-    around = " around unit trends" if plan.terms["trend"] in ("ct", "ctt") else ""
-    subject = f"{name}, net of time effects," if plan.terms["time_effects"] else name
-    rejected = f"A unit root in every unit is rejected{levels}"
-    wanders = f"stationarity is rejected{opposite}"
-    if evidence.own and not evidence.stationarity:
-        wanders = f"stationarity is rejected once the common component is removed{own}"
-    unknown = "cannot be tested" if evidence.stationarity is None else f"is not either{opposite}"
-    changes = f"nor is it in the first differences{differences}. The series may be I(2), or have "
-    changes += "breaks, or the panel may be too small to tell."
-    if evidence.differences is None:
-        changes = "and the first differences cannot be tested."
-    return {
-        "unit root": f"Treat {subject} as I(1). A unit root is not rejected in the levels{levels} "
-        f"but is in the first differences{differences}, and {wanders}. Model the differences, or "
-        "test for cointegration before regressing the levels. A root just below one, or a few "
-        "stationary units, would look the same.",
-        "stationary": f"Treat {subject} as stationary{around}. {rejected}, and stationarity of "
-        f"every unit is not{opposite}. A few units with a unit root could go unnoticed.",
-        "every unit": f"Treat {subject} as stationary{around}. {rejected}, and so is a unit root "
-        "in each unit taken alone.",
-        "pooled": f"{subject} is stationary{around} in some units at least. {rejected}. So few "
-        "periods cannot tell whether all units are stationary, or which.",
-        "mixed": f"{subject} is stationary{around} in some units. {rejected}, but {wanders}: "
-        "the other units have a unit root, or revert too slowly to tell.",
-        "unconfirmed": f"{subject} is stationary{around} in some units. {rejected}. Whether all "
-        "are stationary cannot be tested here.",
-        "weak": f"The data cannot tell whether {subject} has a unit root. A unit root is not "
-        f"rejected{levels}, and stationarity {unknown}. The first differences can be taken as "
-        f"stationary{differences}. A longer span of time would help most.",
-        "differences": f"The data do not settle the order of integration of {subject.rstrip(',')}. "
-        f"A unit root is not rejected in the levels{levels}, {changes}",
-        "common trend": f"The data cannot tell whether {subject} has a unit root. {rejected}, but "
-        f"the units move together, and a unit root is not rejected in what they share{common}. If "
-        "it has one, the units are I(1) and cointegrated with each other, which misleads the "
-        "panel test. PANIC looks into this; time effects test the deviations from the mean.",
-        "common shocks": f"The data cannot tell whether {subject} has a unit root. If the shocks "
-        "that the units share move all of them equally, a unit root is rejected (textbook "
-        f"{pvalue_phrase(finding.primary.asymptotic_pvalue)}). If they may move some more than "
-        f"others, it is not{levels}, but so few periods then leave little power.",
-        "white noise": f"Treat {subject} as stationary{around}. The series are close to white "
-        f"noise, against which the primary test has no power{levels}. The test for uncorrelated "
-        f"errors rejects a unit root{_p(finding.cell(SECOND))}, and stationarity is not rejected"
-        f"{opposite}.",
-        "noise": f"The data cannot tell whether {subject} has a unit root. It is not rejected"
-        f"{levels}, but the series are close to white noise. They are stationary, or else random "
-        "walks that noise all but hides.",
-    }[finding.case]
-
-
-def stationary_sentence(finding: Finding) -> str:
-    """Which units are stationary, after a rejection; else empty."""
-    if finding.classified is None:
+def _why_terms(plan: Plan, ruling: Ruling) -> str:
+    if plan.given_trend:
         return ""
-    units, total = finding.stationary_units, finding.primary.nentity
-    if units is None:
-        return f"The units could not be classified. {finding.classified.reason}"
-    how = "MultipleTesting, with a 5% risk of naming any wrongly"
-    if units.empty:
-        return f"No single unit can be named as stationary ({how})."
-    if len(units) == total:
-        return f"All {total:,} units are stationary one by one ({how})."
-    doubt = " A common unit root would void this list." if finding.case == "common trend" else ""
-    return (
-        f"Stationary one by one ({how}): {len(units):,} of {total:,} units: "
-        f"{listing(units, _MOST_NAMES)}. The others are not shown to have a unit root.{doubt}"
-    )
+    if ruling.trend != plan.trend:
+        return f" ({_TERMS[plan.trend]} were tried first, and settled nothing)"
+    drifting, straight = plan.trends.drifting, plan.trends.straight
+    if plan.trend == "c":
+        return " (no clear trends)"
+    if drifting < DRIFTING:
+        return f" (straight lines explain {straight:.0%} of the variation)"
+    return " (the series drifts)" if plan.single else f" ({drifting:.0%} of the units drift)"
 
 
-def caveats(finding: Finding) -> list[str]:
-    """What the reader should weigh against the conclusion."""
-    plan, panel, first = finding.plan, outcome_of(finding.primary).panel, finding.cell(PRIMARY)
-    found = cautions(first) if first else []
-    found.append("" if finding.case == "white noise" else _dissent(finding))
-    found.append(_break(finding))
+def _why_test(plan: Plan, trend: str) -> str:
+    entry = plan.unit_root_test(trend)
     if plan.short:
-        found.append(_noise(finding) if finding.verdict == STATIONARY else "")
-    elif finding.verdict == MIXED and plan.splits and not finding.evidence.common:
-        found.append(
-            "The units share a component that may have a unit root. Units that it moves only "
-            "weakly can pass for stationary."
-        )
-    if (
-        finding.verdict == UNIT_ROOT
-        and plan.terms["trend"] == "c"
-        and (plan.short or (plan.drifting or 0) >= 0.05)
-    ):
-        found.append(
-            "Series that are stationary around unit trends can look like this. If theory suggests "
-            "such trends, run the analysis again with them."
-        )
-    if is_seasonal(panel):
-        found.append(
-            "The series look seasonal, which these tests do not model. Adjust them first, or use "
-            f"{_tests_of(finding, 'seasonal')}."
-        )
-    if plan.terms["trend"] == "ct" and not panel.name.startswith(("log(", "ln")):
-        found += [
-            "The series are positive and more than double. If they grow at a rate, test their "
-            "logarithms."
-        ] * grows_by_rates(panel)
-    return list(filter(None, found))
-
-
-def _noise(finding: Finding) -> str:
-    allowed = " beyond MA(1)" if accepts(finding.plan.primary.test, "ma_order") else ""
-    return (
-        f"In so short a panel, negative serial correlation{allowed} in the errors, as from "
-        "mismeasured data, can pass for stationarity."
+        why = f"made for short panels (T = {plan.length})"
+        if accepts(entry.test, "ma_order"):
+            return f"{why}; it allows MA(1) errors"
+        return why + "; the series are close to white noise" * plan.wandering(trend).white
+    if "lags" in entry.options:
+        return "without lags, as the series are close to white noise"
+    if "max_lags" in entry.options:
+        return "with one lag at most, as the units move together and revert quickly"
+    return "whose bootstrap allows for serial correlation" + " and common shocks" * (
+        not plan.single
     )
 
 
-def _dependence(finding: Finding) -> str:
-    dependence = finding.plan.dependence
+def describe_dependence(dependence: Dependence) -> str:
+    """Whether the units are dependent, and on what evidence."""
     if dependence.table is None:
         return "cannot be measured, so it is assumed"
     test = dependence.rejecting or "CD"
@@ -204,50 +106,175 @@ def _dependence(finding: Finding) -> str:
     )
 
 
-def _dissent(finding: Finding) -> str:
-    rejects = finding.evidence.levels
-    others = [
-        cell.label
-        for cell in finding.cells
-        if finding.roles[cell.label] in (SECOND, CHECKS) and cell.form == LEVELS and cell.results
-        if outcome_of(cell.results).null == "unit root" and cell.rejects != rejects
-        if not cell.explosive
-    ]
-    if not others:
-        return ""
-    verb = ("rejects", "reject", "does not reject", "do not reject")[
-        2 * rejects + (len(others) > 1)
-    ]
-    return f"Other tests disagree: {listing(others, 8)} {verb} a unit root in the levels."
+def conclusion(trial: Trial, ruling: Ruling) -> str:
+    """The verdict and its grounds, in plain words."""
+    name = trial.plan.panel.name
+    subject = f"{name}, net of time effects," if trial.plan.time_effects else name
+    if ruling.verdict == INCONCLUSIVE:
+        return f"The data cannot tell whether {name} has a unit root. {_doubts(trial, ruling)}"
+    if ruling.verdict == UNIT_ROOT:
+        return _integrated(trial, ruling, subject)
+    return _stationary(trial, ruling, subject)
 
 
-def _break(finding: Finding) -> str:
-    panel = outcome_of(finding.primary).panel
-    if (found := common_break(panel)) is None:
-        return ""
-    kind, position = found
-    what = "Most units jump" if kind == "level" else "The units' common slope changes"
-    text = calendar_of(panel).text
-    when = f"between {text(position - 1)} and {text(position)}"
+def _around(plan: Plan, ruling: Ruling) -> str:
+    if ruling.trend == "c":
+        return " around a common trend" * (plan.common_trend("c") == "ct")
+    return " around a trend" if plan.single else " around unit trends"
+
+
+def _rejected(trial: Trial, ruling: Ruling) -> str:
+    every = "" if trial.plan.single else " in every unit"
+    primary = cite(trial.unit_root(ruling.trend))
+    if ruling.rejecting:
+        primary = (
+            f" by {ruling.rejecting.test}{cite(ruling.rejecting)}, which needs no lags, though not "
+            f"by the primary test{primary}"
+        )
+    return f"A unit root{every} is rejected{primary}"
+
+
+def _stationary(trial: Trial, ruling: Ruling, subject: str) -> str:
+    plan, trend = trial.plan, ruling.trend
+    around, rejected = _around(plan, ruling), _rejected(trial, ruling)
+    opposite, treat = cite(trial.stationarity(trend)), f"Treat {subject} as stationary{around}"
+    if ruling.case == "mixed":
+        evidence = f"stationarity of every unit is rejected too{opposite}"
+        if not trial.stationarity(trend).rejects:
+            evidence = f"apart from the common part, so is stationarity{cite(trial.own(trend))}"
+        return (
+            f"{subject} is stationary{around} in some units. {rejected}, but {evidence}. Many of "
+            "the other units wander like random walks: they have a unit root, or revert too slowly "
+            "to tell."
+        )
+    if ruling.case == "moving mean":
+        who = "the series reverts" if plan.single else "nearly all units revert"
+        return (
+            f"{treat}, with a mean that moves slowly. {rejected}. Strict stationarity is rejected "
+            f"too{opposite}, but {who} far faster than a random walk. That points to a shifting "
+            "mean, as when growth slows, and not to unit roots. Allow for it with time effects, a "
+            "trend or a break."
+        )
+    if ruling.case == "pooled":
+        return (
+            f"{subject} is stationary{around} in some units at least. {rejected}. So few periods "
+            "cannot tell whether all units are stationary, or which."
+        )
+    if ruling.case == "every unit":
+        return f"{treat}. {rejected}, and so is a unit root in each unit taken alone."
+    if plan.single:
+        return f"{treat}. {rejected}, and stationarity is not{opposite}."
     return (
-        f"{what} {when if kind == 'level' else 'near ' + text(position)}. A break "
-        "can mislead these tests, mostly towards a unit root. Tests that allow for one: "
-        f"{_tests_of(finding, 'breaks')}."
+        f"{treat}. {rejected}, and stationarity of every unit is not{opposite}. A few units with a "
+        "unit root could go unnoticed."
     )
 
 
-def _tests_of(finding: Finding, kind: str) -> str:
-    """The tests for seasons or for breaks whose traits suit the panel, or else all of them."""
-    tests: dict[str, Any] = {name: t for name, t in all_tests().items() if t.family == kind}
-    if kind == "breaks":
-        family = "short" if finding.plan.short else "breaks"
-        tests = {
-            n: t for n, t in all_tests().items() if accepts(t, "breaks") and t.family == family
-        }
-    terms = {"trend": finding.plan.terms["trend"]}
-    fitting = [name for name, test in tests.items() if suits(test, finding.panel, terms)]
-    return listing(fitting or tests, 6)
+def _integrated(trial: Trial, ruling: Ruling, subject: str) -> str:
+    trend, changes = ruling.trend, trial.unit_root(ruling.trend, DIFFERENCES)
+    if ruling.case == "order two":
+        return (
+            f"Treat {subject} as I(2). The first differences wander, and a unit root is not "
+            f"rejected in them{cite(changes)}; it is in the second differences"
+            f"{cite(trial.unit_root(trend, SECOND_DIFFERENCES))}. {_SHIFTING_DRIFT}. Either way, "
+            "the differences need care too: model their changes, or allow for the shifts."
+        )
+    if ruling.case == "smooth":
+        tests = f"they reject a unit root{cite(changes)}"
+        if not changes.rejects:
+            tests = "no test rejects a unit root in them, or in the second differences"
+        return (
+            f"Treat {subject} as having a unit root, perhaps of order two. The series are so "
+            "smooth that even their first differences wander like random walks. The order is not "
+            f"settled, as {tests}. {_SHIFTING_DRIFT}."
+        )
+    levels = f"A unit root is not rejected in the levels{cite(trial.unit_root(trend))}"
+    if trend == "ct":
+        levels += ", allowing for trends"
+    elif tried := trial.ran("ct"):
+        levels += f", even with trends{cite(tried)}"
+    wanders = "the levels wander as far as random walks do"
+    if trial.stationarity(trend).rejects and not trial.plan.short:
+        wanders = f"stationarity is rejected{cite(trial.stationarity(trend))}"
+    elif not trial.plan.wandering(trend).like_walks:
+        wanders = f"the levels are persistent, and not white noise{cite(trial.stationarity(trend))}"
+    if ruling.case == "order one":
+        few = "" if trial.plan.single else ", or a few stationary units,"
+        return (
+            f"Treat {subject} as I(1). {levels}, and {wanders}. A unit root is rejected in the "
+            f"first differences{cite(changes)}. Model the differences, or test for "
+            f"cointegration before regressing the levels. A root just below one{few} would look "
+            "the same."
+        )
+    return (
+        f"Treat {subject} as having a unit root, of order one or two. {levels}, and {wanders}. The "
+        f"second differences reject one{cite(trial.unit_root(trend, SECOND_DIFFERENCES))}, and the "
+        f"first neither do{cite(changes)} nor clearly wander. {_SHIFTING_DRIFT}."
+    )
 
 
-def _p(cell: Cell | None) -> str:
+def _doubts(trial: Trial, ruling: Ruling) -> str:
+    plan, trend = trial.plan, ruling.trend
+    levels, opposite = cite(trial.unit_root(trend)), trial.stationarity(trend)
+    changes = trial.unit_root(trend, DIFFERENCES)
+    if ruling.case == "common trend":
+        net = "Net of time effects, a" if plan.time_effects else "A"
+        more = "" if plan.short else " PANIC looks into this."
+        return (
+            f"{net}{_rejected(trial, ruling)[1:]}. But the common part, which makes up "
+            f"{trial.parts(trend).share:.0%} of a typical unit's variation, wanders: a unit root "
+            f"is not rejected in it{cite(ruling.doubt)}. If it has one, the units are I(1) and "
+            f"cointegrated with each other.{more}"
+        )
+    if ruling.case == "slow":
+        why = "Many units wander, and none is shown to be stationary: they may revert slowly, or "
+        why = "The series may revert slowly" if plan.single else why + "only some of them"
+        return (
+            f"{_rejected(trial, ruling)}, and so is stationarity{cite(opposite)}. {why}. A longer "
+            "span of time would help most."
+        )
+    if ruling.case == "other terms":
+        return (
+            f"With {_TERMS[trend]} it is not rejected{levels}. With "
+            f"{_TERMS[str(plan.other_trend)]} it is{cite(ruling.doubt)}, but a second attempt "
+            "needs firmer evidence. If theory suggests those terms, "
+            f'run the analysis with trend="{plan.other_trend}".'
+        )
+    if ruling.case == "weak":
+        against = f"nor is stationarity{cite(opposite)}"
+        if opposite.rejects is not False:
+            against = "but the levels revert much faster than random walks"
+        return (
+            f"A unit root is not rejected{levels}, {against}. A longer span of time would help "
+            "most."
+        )
+    if changes.results is None:
+        return f"It is not rejected in the levels{levels}, and the differences cannot be tested."
+    return (
+        f"It is rejected neither in the levels{levels} nor in the first{cite(changes)} or second "
+        "differences. The series may have breaks, or be too short to tell."
+    )
+
+
+def on_units(classified: Cell | None, doubtful: bool) -> str:
+    """Which units are stationary, after a rejection; else empty."""
+    if classified is None:
+        return ""
+    units = named_units(classified)
+    if units is None or classified.results is None:
+        return f"The units could not be classified. {classified.reason}"
+    how, total = "MultipleTesting, with a 5% risk of naming any wrongly", classified.results.nentity
+    if units.empty:
+        return f"No single unit can be named as stationary ({how})."
+    if len(units) == total:
+        return f"All {total:,} units are stationary one by one ({how})."
+    doubt = " A common unit root would void this list." if doubtful else ""
+    return (
+        f"Stationary one by one ({how}): {len(units):,} of {total:,} units: "
+        f"{listing(units, _MOST_NAMES)}. The others are not shown to have a unit root.{doubt}"
+    )
+
+
+def cite(cell: Cell | None) -> str:
+    """A test's p-value, in brackets after a space; empty without one."""
     return f" ({pvalue_phrase(cell.results.pvalue)})" if cell and cell.results else ""

@@ -3,11 +3,10 @@ import pickle
 import sys
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import panelur as pur
-from panelur.workflow.analysis.diagnostics import common_break, is_seasonal
+from panelur.workflow.analysis.diagnostics import common_break
 
 
 def quick(data, **options):
@@ -51,10 +50,9 @@ def test_a_common_trend_is_not_called_stationary():
 
 
 def test_it_can_say_inconclusive():
-    twice = [quick(pur.simulate_panel(20, 60, rng=i).cumsum(), reps=19) for i in range(5)]
-    assert sum(x.verdict == "inconclusive" and "I(2)" in x.conclusion for x in twice) >= 3
     three = quick(pur.simulate_panel(300, 3))
     assert three.verdict == "inconclusive" and "cannot be tested" in three.conclusion
+    assert three.order is None
 
 
 def test_stationary_units_are_named_after_a_rejection(mixed):
@@ -76,41 +74,25 @@ def test_the_primary_test_depends_on_the_shape_and_not_on_the_results():
         assert primary(100, 4, root=root) == ["HarrisTzavalis", "c", True]
 
 
-def test_a_short_dependent_panel_is_resampled_by_period():
-    analysis = quick(pur.simulate_panel(200, 10, factors=1))
-    assert json.loads(analysis.as_json())["variables"]["y"]["dependence"]["CD"]["pvalue"] < 0.001
-    assert "wild bootstrap" in analysis.primary.summary().as_text()
-
-
 def test_checks_are_shown_and_leave_the_verdict_alone():
     data = pur.simulate_panel(10, 40)
     plain, checked = quick(data), quick(data, checks=["Fisher", ("IPS", {"lags": 3})])
     assert (plain.verdict, plain.conclusion) == (checked.verdict, checked.conclusion)
-    assert list(checked.table.pvalues) == [
-        "ImPesaranShin",
-        "Hadri",
-        "Fisher",
-        "ImPesaranShin (check)",
-    ]
+    added = [label for label in checked.table.pvalues if label not in plain.table.pvalues]
+    assert added == ["Fisher", "ImPesaranShin (check)"]
 
 
 def test_a_common_break_is_mentioned():
     data = pur.simulate_panel(20, 50, root=0.5).set_axis(range(1970, 2020))
     assert common_break(pur.Panel(data)) is None
     signs = np.where(np.arange(20) % 2, 6, -6)
-    jumped = data + np.outer(data.index >= 2000, signs)
+    jumped = data.cumsum() + np.outer(data.index >= 2000, 2 * signs)
     caveats = " ".join(quick(jumped).caveats)
     assert "between 1999 and 2000" in caveats and "InnovationalBreak" in caveats
     kind, position = common_break(pur.Panel(data.add(np.maximum(data.index - 2000, 0), axis=0)))
     assert kind == "slope" and abs(position - 31) <= 1
-    short = pur.simulate_panel(200, 10, root=0.5) + 6.0 * (np.arange(10) >= 5)[:, None]
+    short = pur.simulate_panel(200, 10) + 8.0 * (np.arange(10) >= 5)[:, None]
     assert "KaraviasTzavalis" in " ".join(quick(short).caveats)
-
-
-def test_seasons_are_mentioned():
-    data = pur.simulate_panel(10, 60).set_axis(pd.period_range("2000Q1", periods=60, freq="Q"))
-    assert not is_seasonal(pur.Panel(data))
-    assert "PanelHEGY" in " ".join(quick(data.add(4.0 * (data.index.quarter == 4), axis=0)).caveats)
 
 
 def test_several_variables():

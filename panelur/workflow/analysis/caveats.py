@@ -1,0 +1,120 @@
+"""What the reader should weigh against a verdict. Each caveat appears only where it applies."""
+
+from panelur.base.registry import all_tests
+from panelur.base.traits import accepts
+from panelur.data.panel import Panel, calendar_of
+from panelur.errors import listing
+from panelur.results.results import outcome_of
+from panelur.workflow.analysis.diagnostics import common_break, grows_by_rates
+from panelur.workflow.analysis.plan import LEAST_PERIODS
+from panelur.workflow.analysis.rule import MIXED, STATIONARY, UNIT_ROOT, Ruling
+from panelur.workflow.analysis.trial import CHECKS, SECOND, Trial
+from panelur.workflow.analysis.wording import cite
+from panelur.workflow.cells import LEVELS, Cell
+from panelur.workflow.lineup import suits
+from panelur.workflow.notes import cautions
+
+WEAK_LOADINGS = (
+    "The units share a component that may have a unit root. Units that it moves only weakly can "
+    "pass for stationary."
+)
+LOGARITHMS = (
+    "The series are positive and more than double. If they grow at a rate, test their logarithms."
+)
+
+
+def caveats(trial: Trial, ruling: Ruling) -> list[str]:
+    """The caveats on the tests and the verdict."""
+    plan, trend, verdict = trial.plan, ruling.trend, ruling.verdict
+    panel, first = trial.tested(trend), trial.unit_root(trend)
+    found = cautions(first)
+    # Lags, or an allowance for MA(1) errors, leave the other tests no power against white noise.
+    if ruling.case not in ("order two", "smooth") and not plan.wandering(trend).white:
+        found.append(dissent(*trial.table(trend)))
+    if verdict != STATIONARY:
+        found.append(on_breaks(plan.adjusted, trend, plan.short))
+    elif plan.short:
+        found.append(on_noise(accepts(plan.unit_root_test(trend).test, "ma_order")))
+    if ruling.doubt and verdict == MIXED:
+        found.append(WEAK_LOADINGS)
+    elif ruling.doubt and verdict == STATIONARY:
+        found.append(
+            f"The units share a small part ({trial.parts(trend).share:.0%} of a typical unit's "
+            f"variation) in which a unit root is not rejected{cite(ruling.doubt)}."
+        )
+    if verdict == UNIT_ROOT and trend == "c" and ruling.case not in ("order two", "smooth"):
+        found.append(_on_trends(trial))
+    if plan.seasons:
+        found.append(on_seasons(panel, trend, plan.seasons))
+    if not panel.name.startswith("log(") and ruling.case != "moving mean" and grows_by_rates(panel):
+        found += [LOGARITHMS] * (trend == "ct" or verdict != STATIONARY)
+    return list(filter(None, found))
+
+
+def _on_trends(trial: Trial) -> str:
+    plan = trial.plan
+    if plan.given_trend:
+        return (
+            "Trends were not allowed for, as asked, and the series seem to have them. With "
+            'trend="ct" they may prove stationary around them.'
+        ) * (plan.trends.terms == "ct" or plan.wandering("ct").seldom_far)
+    return (
+        "So few periods can hardly tell a unit root from stationary noise around unit trends."
+    ) * (plan.length < LEAST_PERIODS["ct"])
+
+
+def dissent(cells: list[Cell], roles: dict[str, str]) -> str:
+    """The other tests of a unit root in the levels that disagree with the first cell."""
+    rejects = bool(cells[0].rejects)
+    others = [
+        cell.label
+        for cell in cells
+        if roles[cell.label] in (SECOND, CHECKS) and cell.form == LEVELS and cell.results
+        if outcome_of(cell.results).null == "unit root" and cell.rejects != rejects
+        if not cell.explosive
+    ]
+    if not others:
+        return ""
+    verbs = ("rejects", "reject", "does not reject", "do not reject")
+    verb = verbs[2 * rejects + (len(others) > 1)]
+    return f"Other tests disagree: {listing(others, 8)} {verb} a unit root in the levels."
+
+
+def on_noise(allows_ma: bool) -> str:
+    """The weakness of a rejection in a short panel."""
+    return (
+        f"In so short a panel, negative serial correlation{' beyond MA(1)' * allows_ma} in the "
+        "errors, as from mismeasured data, can pass for stationarity."
+    )
+
+
+def on_breaks(panel: Panel, trend: str, short: bool) -> str:
+    """Where the units seem to break together, if they do."""
+    if (found := common_break(panel)) is None:
+        return ""
+    kind, position = found
+    text, family = calendar_of(panel).text, "short" if short else "breaks"
+    what = f"The units' common slope changes near {text(position)}"
+    if kind == "level":
+        what = f"Most units jump between {text(position - 1)} and {text(position)}"
+    names = [n for n, t in all_tests().items() if accepts(t, "breaks") and t.family == family]
+    return (
+        f"{what}. A break can mislead these tests, mostly towards a unit root. Tests that allow "
+        f"for one: {_suitable(names, panel, trend)}."
+    )
+
+
+def on_seasons(panel: Panel, trend: str, seasons: int | None) -> str:
+    """What to do about seasons."""
+    names = [name for name, test in all_tests().items() if test.family == "seasonal"]
+    option = "" if calendar_of(panel).seasons else f" with seasons={seasons}"
+    return (
+        "The series look seasonal, which these tests do not model. Adjust them first, or use "
+        f"{_suitable(names, panel, trend)}{option}."
+    )
+
+
+def _suitable(names: list[str], panel: Panel, trend: str) -> str:
+    """The tests whose traits suit the panel, or else all of them."""
+    tests = all_tests()
+    return listing([n for n in names if suits(tests[n], panel, {"trend": trend})] or names, 6)

@@ -1,0 +1,163 @@
+"""What ``analyze`` settles about a variable before any unit root test: its terms and its tests."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from panelur.data.panel import Panel
+from panelur.independent.im_pesaran_shin import ImPesaranShin
+from panelur.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
+from panelur.short.fixed_t_breitung import FixedTBreitung
+from panelur.short.hadri_larsson import HadriLarsson
+from panelur.short.harris_tzavalis import HarrisTzavalis
+from panelur.stationarity.hadri import Hadri
+from panelur.workflow.analysis import diagnostics
+from panelur.workflow.analysis.diagnostics import Dependence
+from panelur.workflow.analysis.single import ADF, KPSS
+from panelur.workflow.analysis.wandering import Wandering
+from panelur.workflow.cells import FORMS, LEVELS
+from panelur.workflow.lineup import Entry, is_short, typical_length
+
+#: Either calls for trends: this share of units that drift, or of the variation on straight lines.
+DRIFTING, STRAIGHT = 0.25, 0.7
+#: The fewest periods in which a short panel's test allows for MA(1) errors.
+LEAST_PERIODS = {"c": 5, "ct": 7}
+_STRONG_CORRELATION = 0.25
+_FIXED_T = {"c": DeWachterHarrisTzavalis, "ct": FixedTBreitung}
+#: Up to this many periods a test that holds T fixed can have more power than one with lags.
+_NEARLY_SHORT = 25
+
+
+@dataclass(frozen=True)
+class Trends:
+    """The signs of trends in a panel: the two shares above."""
+
+    drifting: float
+    straight: float
+
+    @classmethod
+    def of(cls, panel: Panel) -> "Trends":
+        return cls(diagnostics.drift_share(panel), diagnostics.trend_share(panel))
+
+    @property
+    def terms(self) -> str:
+        return "ct" if self.drifting >= DRIFTING or self.straight >= STRAIGHT else "c"
+
+
+@dataclass
+class Plan:
+    """A variable with what the user asked for, and what follows from its shape and features.
+
+    ``single`` says that the panel is one series, which every unit of the data repeats.
+    """
+
+    panel: Panel
+    given_trend: str | None
+    given_time_effects: bool | None
+    given_lags: bool
+    single: bool = False
+    _wandering: dict[tuple[str, str], Wandering] = field(default_factory=dict)
+
+    @cached_property
+    def length(self) -> int:
+        return typical_length(self.panel)
+
+    @cached_property
+    def short(self) -> bool:
+        return is_short(self.panel) and not self.single
+
+    @cached_property
+    def time_effects(self) -> bool:
+        asked = self.short if self.given_time_effects is None else self.given_time_effects
+        return asked and not self.single
+
+    @cached_property
+    def seasons(self) -> int | None:
+        return diagnostics.seasons_of(self.panel)
+
+    @cached_property
+    def adjusted(self) -> Panel:
+        """The panel without seasonal means, which would make a walk look like noise."""
+        return diagnostics.without_seasons(self.panel, self.seasons)
+
+    @cached_property
+    def _net(self) -> Panel:
+        """What the tests see."""
+        panel = self.adjusted
+        return diagnostics.without_time_effects(panel) if self.time_effects else panel
+
+    @cached_property
+    def trends(self) -> Trends:
+        """Time effects do not change the terms, unless trends would leave no test for MA errors."""
+        return Trends.of(self.adjusted if self.length >= LEAST_PERIODS["ct"] else self._net)
+
+    @cached_property
+    def trend(self) -> str:
+        """The terms to try first."""
+        return self.given_trend or (self.trends.terms if self.length > 3 else "c")
+
+    @cached_property
+    def other_trend(self) -> str | None:
+        """The terms to try second: trends, or none if time effects remove those that there are."""
+        if self.given_trend:
+            return None
+        if self.trend == "c":
+            return "ct"
+        return "c" if self.time_effects and Trends.of(self._net).terms == "c" else None
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        if self.single:
+            return Dependence(None, None)
+        return diagnostics.measure_dependence(self.panel, self.trend, self.short)
+
+    @property
+    def splits(self) -> bool:
+        """Whether the units have a common part to be tested."""
+        return self.dependence.found and not self.single
+
+    def common_trend(self, trend: str) -> str:
+        """The common part's terms. Time effects allow for a common trend even with intercepts."""
+        return Trends.of(self.adjusted).terms if self.time_effects and trend == "c" else trend
+
+    def wandering(self, trend: str, form: str = LEVELS) -> Wandering:
+        """How far the units stray. ``trend`` is that of the levels."""
+        trend = trend if form == LEVELS else "c"
+        if (form, trend) not in self._wandering:
+            panel = self._net
+            for _ in range(FORMS.index(form)):
+                panel = panel.diff()
+            self._wandering[form, trend] = Wandering.of(panel, trend)
+        return self._wandering[form, trend]
+
+    def unit_root_test(self, trend: str, form: str = LEVELS) -> Entry:
+        """The test of a unit root in one form of the variable."""
+        if self.short:
+            # With MA(1) errors allowed, white noise is a limit of the null: no power is left.
+            if form != LEVELS or self.length < LEAST_PERIODS[trend] or self.wandering(trend).white:
+                return Entry(HarrisTzavalis)
+            return Entry(_FIXED_T[trend])
+        return Entry(ADF if self.single else ImPesaranShin, self._lags(trend, form))
+
+    def second_opinion(self, trend: str) -> Entry | None:
+        """The short panels' test, for a nearly short panel whose units plainly revert."""
+        if self.short or self.single or self.given_lags or self.length > _NEARLY_SHORT:
+            return None
+        return Entry(_FIXED_T[trend]) if self.wandering(trend).quick else None
+
+    @property
+    def stationarity_test(self) -> Entry:
+        return Entry(KPSS if self.single else HadriLarsson if self.short else Hadri)
+
+    def _lags(self, trend: str, form: str) -> dict[str, Any]:
+        """Fewer lags than the default for series that plainly revert, where lags cost all power.
+
+        The pooled rule counts every unit as new evidence, so correlated units lead it to overfit.
+        """
+        if self.given_lags or self.seasons or self.length < 4 + FORMS.index(form):
+            return {}
+        wandering, table = self.wandering(trend, form), self.dependence.table
+        if wandering.white:
+            return {"lags": 0}
+        together = table is not None and table.loc["CD", "mean_correlation"] >= _STRONG_CORRELATION
+        return {"max_lags": 1} if wandering.quick and together else {}

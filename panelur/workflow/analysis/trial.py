@@ -1,0 +1,143 @@
+"""Run the tests of one variable as the rule asks for them, each at most once."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from panelur.classification.multiple_testing import MultipleTesting
+from panelur.data.panel import Panel, subpanel
+from panelur.errors import PanelDataError
+from panelur.results.results import outcome_of
+from panelur.workflow.analysis.diagnostics import explained, split_common
+from panelur.workflow.analysis.plan import Plan
+from panelur.workflow.analysis.single import ADF, SarganBhargava
+from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell, run
+from panelur.workflow.lineup import Entry, Lineup, customary
+
+#: The headings of the report's table, in their order.
+ROLES = PRIMARY, SECOND, STATIONARITY, PARTS, UNITS, AGAIN, CHECKS = (
+    "Primary test (null: unit root)",
+    "Test of the differences (null: unit root)",
+    "Null: stationarity",
+    "What the units share, and what is their own",
+    "The units one by one (null: unit root)",
+    "Other attempts",
+    "Checks, which do not enter the verdict",
+)
+COMMON_ADF, COMMON_RATIO = "ADF on the common part", "Sargan-Bhargava on the common part"
+OWN = "Hadri on the remainders"
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The common part, each unit's remainder, and the common part's share of the variation."""
+
+    common: Panel
+    own: Panel
+    share: float
+    trend: str
+
+
+class Trial:
+    """The tests run so far on a variable. ``trend`` always stands for the terms of the levels."""
+
+    def __init__(self, plan: Plan, options: dict[str, Any]) -> None:
+        self.plan, self._options = plan, options | {"time_effects": plan.time_effects}
+        self._cells: dict[tuple[str, str, str], tuple[str, Cell]] = {}
+        self._parts: dict[str, Parts] = {}
+
+    def _run(
+        self, role: str, trend: str, form: str, entry: Entry, label: str = "", panel: Any = None
+    ) -> Cell:
+        label = label or entry.test.__name__
+        # Differences have intercepts whichever terms the levels have.
+        key = (label, form, trend if form == LEVELS else "")
+        if key not in self._cells:
+            options = self._options | {"trend": trend}
+            if panel is not None and not isinstance(options.get("lags", 0), str | int):
+                del options["lags"]  # orders given unit by unit say nothing about a common part
+            panel = self.plan.panel if panel is None else panel
+            self._cells[key] = role, run(panel, form, label, entry, options)
+        return self._cells[key][1]
+
+    def unit_root(self, trend: str, form: str = LEVELS) -> Cell:
+        entry = self.plan.unit_root_test(trend, form)
+        return self._run(PRIMARY if form == LEVELS else SECOND, trend, form, entry)
+
+    def again(self, trend: str, entry: Entry) -> Cell:
+        """Another test of a unit root in the levels."""
+        return self._run(AGAIN, trend, LEVELS, entry)
+
+    def stationarity(self, trend: str, form: str = LEVELS) -> Cell:
+        return self._run(STATIONARITY, trend, form, self.plan.stationarity_test)
+
+    def classified(self, trend: str) -> Cell | None:
+        """The test of each unit; None where units cannot be told apart."""
+        if self.plan.short or self.plan.single:
+            return None
+        lags = self.plan.unit_root_test(trend).options
+        return self._run(UNITS, trend, LEVELS, Entry(MultipleTesting, lags))
+
+    def parts(self, trend: str) -> Parts:
+        if trend not in self._parts:
+            panel, terms = self.plan.adjusted, self.plan.common_trend(trend)
+            panel = subpanel(panel, units=panel.entities.isin(self.tested(trend).entities))
+            common, own = split_common(panel, terms)
+            self._parts[trend] = Parts(common, own, explained(panel, own.values, terms), terms)
+        return self._parts[trend]
+
+    def common(self, trend: str, lags: bool) -> Cell:
+        """A test of the common part: ADF with lags, or Sargan-Bhargava without."""
+        parts = self.parts(trend)
+        terms = {"trend": parts.trend, "time_effects": False}
+        entry = Entry(ADF, terms) if lags else Entry(SarganBhargava, terms | {"lags": 0})
+        label = COMMON_ADF if lags else COMMON_RATIO
+        return self._run(PARTS, trend, LEVELS, entry, label, parts.common)
+
+    def own(self, trend: str) -> Cell:
+        return self._run(
+            PARTS, trend, LEVELS, self.plan.stationarity_test, OWN, self.parts(trend).own
+        )
+
+    def tested(self, trend: str) -> Panel:
+        """The units and periods that the primary test used."""
+        cell = self.unit_root(trend)
+        if cell.results is None:
+            raise PanelDataError(cell.reason)
+        return outcome_of(cell.results).panel
+
+    def ran(self, trend: str, label: str = "") -> Cell | None:
+        """The first test of the levels with these terms, or the one with a label, if it has run."""
+        for (name, _, terms), (_, cell) in self._cells.items():
+            if terms == trend and label in ("", name):
+                return cell
+        return None
+
+    def check(self, trend: str, checks: Lineup | None) -> None:
+        """Run the tests that are shown for comparison, and fill in the table around them."""
+        plan = self.plan
+        if checks is None:
+            terms = {"trend": trend, "time_effects": plan.time_effects}
+            checks = {} if plan.single else customary(plan.panel, terms, plan.short)
+        if checks:
+            self.stationarity(trend, DIFFERENCES)
+        core = {cell.label: cell.test for cell in self.table(trend)[0]}
+        for label, entry in checks.items():
+            if label in core and (entry.options or entry.test.__name__ != core[label]):
+                label = f"{label} (check)"
+            # A short panel's primary test has no power in differences that are white noise.
+            for form in (LEVELS,) if label in core else (LEVELS, DIFFERENCES):
+                self._run(CHECKS, trend, form, entry, label)
+
+    def table(self, trend: str) -> tuple[list[Cell], dict[str, str]]:
+        """The cells, the primary test first, and each label's role once ``trend`` is adopted."""
+        found = []
+        for (_, _, terms), (role, cell) in self._cells.items():
+            if terms not in ("", trend):
+                words = "with" if terms == "ct" else "no"
+                role, cell = AGAIN, replace(cell, label=f"{cell.label} ({words} trends)")
+            found.append((role, cell))
+        found.sort(key=lambda pair: ROLES.index(pair[0]))
+        roles: dict[str, str] = {}
+        for role, cell in found:
+            roles.setdefault(cell.label, role)
+        return [cell for _, cell in found], roles
