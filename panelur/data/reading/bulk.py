@@ -89,22 +89,25 @@ def _scan(text: bytes, separator: int) -> tuple[Array, Array, Array] | None:
     quoted, newlines, marks = False, 0, 0
     for start in range(0, len(whole), _PIECE):
         piece = whole[start : start + _PIECE]
-        at = np.flatnonzero((piece == separator) | (piece == _NEWLINE) | (piece == _QUOTE))
-        kinds = piece[at]
-        quotes, breaks = kinds == _QUOTE, kinds == _NEWLINE
+        breaks = piece == _NEWLINE
+        ends_cell, quotes = breaks | (piece == separator), piece == _QUOTE
         line = np.arange(1, np.count_nonzero(breaks) + 1) + newlines
         newlines += len(line)
         if quoted or quotes.any():
-            inside = np.logical_xor.accumulate(quotes) ^ quoted
-            opens, closes = at[quotes & inside] + start, at[quotes & ~inside] + start
+            inside = _odd_so_far(quotes, quoted)
+            # Within the piece most quotes are seen at once to stand beside a cell's end.
+            near = np.concatenate([[False], ends_cell | quotes, [False]])
+            opens = np.flatnonzero(quotes & inside & ~near[:-2]) + start
+            closes = np.flatnonzero(quotes & ~inside & ~near[2:]) + start
             before = opens[opens > 1] - 1
             before -= (whole[before] == _SPACE) & (whole[before - 1] == separator)
             after = closes[closes < len(whole) - 1] + 1
             if not (beside_quote[whole[before]].all() and beside_quote[whole[after]].all()):
                 return None
-            quoted = bool(inside[-1]) if len(inside) else quoted
-            line, free = line[~inside[breaks]], ~(inside | quotes)
-            at, breaks = at[free], breaks[free]
+            quoted, line = bool(inside[-1]), line[~inside[breaks]]
+            ends_cell &= ~inside
+        at = np.flatnonzero(ends_cell)
+        breaks = breaks[at]
         last = np.flatnonzero(breaks)
         for found, own in ((ends, at[last] + start + 1), (lines, line), (cells, last + marks + 1)):
             found.append(own.astype(np.int32))
@@ -115,6 +118,15 @@ def _scan(text: bytes, separator: int) -> tuple[Array, Array, Array] | None:
     if quoted:
         return None
     return np.concatenate(ends), np.concatenate(lines)[:-1] + 1, np.diff(np.concatenate(cells))
+
+
+def _odd_so_far(marks: Array, odd: bool) -> Array:
+    """The running parity of booleans, eight at a time: a product by 0x0101... sums the bytes."""
+    ones = np.uint64(0x0101010101010101)
+    sums = np.append(marks, np.zeros(-len(marks) % 8, bool)).view("<u8") * ones
+    totals = sums >> np.uint64(56)
+    before = (totals.cumsum() - totals + np.uint64(odd)) & np.uint64(1)
+    return ((sums + before * ones) & ones).astype("<u8", copy=False).view(bool)[: len(marks)]
 
 
 def _as_index(lines: Array) -> pd.Index:

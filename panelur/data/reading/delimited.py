@@ -5,6 +5,8 @@ import io
 import re
 from collections import Counter
 
+import numpy as np
+
 from panelur.data.reading.cells import clean
 from panelur.data.reading.table import Rows
 from panelur.errors import PanelDataError
@@ -16,7 +18,11 @@ def find_separator(text: bytes) -> tuple[bytes, str]:
     """Give the text with one kind of line end and no ``sep=`` line, and its separator."""
     text = text.rstrip(b"\x1a")
     if b"\r" in text:
-        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        whole = np.frombuffer(text, np.uint8)
+        paired = (whole[np.flatnonzero(whole[:-1] == ord("\r")) + 1] == ord("\n")).all()
+        # Deleting one byte is several times faster than replacing two.
+        text = text.replace(b"\r" if paired else b"\r\n", b"" if paired else b"\n")
+        text = text.replace(b"\r", b"\n")
     sample = clean(text[:_SAMPLE].decode(errors="ignore"))
     if declared := re.match(r'"?sep=([^\n"])"?\n', sample):
         return text[text.index(b"\n") :], declared[1]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -75,7 +75,8 @@ def read_numbers(
     plain = _plain_numbers(list(texts.values()), decimal, table.separator)
     if plain is not None:
         numbers[list(texts)] = plain
-    elif table.restore_text(columns):  # All the numbers bear on the notation.
+    elif not _has_words(texts.values()) and table.restore_text(columns):
+        # All the numbers bear on the notation, unless a word is a fault in any.
         return read_numbers(table, columns, decimal, na_values)
     else:
         texts = _without_marks(texts, table)
@@ -105,6 +106,10 @@ def read_numbers(
     # Stata's default type keeps 7 digits, so its -99.9 is not the -99.9 that was typed.
     coded += [float(np.float32(code)) for code in coded if 1e-38 < abs(code) < 3e38]
     return values.mask(values.isin(coded)) if coded else values
+
+
+def _has_words(texts: Iterable[str]) -> bool:
+    return any(text.isalpha() and not text.lower().startswith("inf") for text in texts)
 
 
 def _is_missing(cell: Any, na_values: Collection[str]) -> bool:
@@ -141,6 +146,9 @@ def _without_marks(texts: dict[int, str], table: Table) -> dict[int, str]:
     """Remove flags and signs of units, and write every minus in front."""
     flags, units, bare = set(), set(), {}
     for i, text in texts.items():
+        if text.isascii() and text[-1].isdigit() and "$" not in text:
+            bare[i] = text
+            continue
         if not text.isascii():
             # Unlike full-width digits, a superscript is a footnote, and must not become a digit.
             wide = (unicodedata.normalize("NFKC", c) if c >= "\uff00" else c for c in text)

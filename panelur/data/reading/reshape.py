@@ -107,8 +107,8 @@ def _keys(table: Table, roles: Roles, values: pd.DataFrame, dayfirst: bool | Non
         lines = keys.index[keys.isna().any(axis=1)]
         table.notes.append(f"Skipped {table.where(lines)}, with no values and incomplete labels.")
         keys = keys.drop(index=lines)
-        if roles.entity:
-            keys["unit"] = keys["unit"].cat.remove_unused_categories()
+        for what in keys.columns.drop("period", errors="ignore"):
+            keys[what] = keys[what].cat.remove_unused_categories()
     if keys.empty:
         raise PanelDataError("No row has both its labels and a value.")
     if roles.entity:
@@ -224,9 +224,10 @@ def _unstack(
         if what not in keys and what not in header:
             return np.zeros((1, 1), np.int64), pd.Index([""])
         column = keys[what] if what in keys else header[what]
-        codes, labels = pd.factorize(column)
         if isinstance(column.dtype, pd.CategoricalDtype) and not column.cat.ordered:
-            labels = column.cat.categories[labels.codes]
+            codes, labels = column.array.codes.astype(np.int64), column.cat.categories
+        else:
+            codes, labels = pd.factorize(column)
         return (codes[:, None] if what in keys else codes[None]), labels
 
     (unit, units), (period, periods) = placed("unit"), placed("period")
@@ -243,7 +244,12 @@ def _unstack(
         _check_chosen(chosen, variables)
         keep = column == variables.index(chosen)
         variables, column, cell, flat = [chosen], column[keep] * 0, cell[keep], flat[keep]
-    row, cells = pd.factorize(cell)
+    if (size := len(units) * len(periods)) <= 4 * len(cell):  # Faster than hashing
+        seen = np.zeros(size, bool)
+        seen[cell] = True
+        row, cells = (seen.cumsum(dtype=np.int32) - 1)[cell], np.flatnonzero(seen)
+    else:
+        row, cells = pd.factorize(cell)
     if len(cells) * len(variables) > MAX_CELLS:
         raise PanelDataError(
             f"{len(variables):,} variables in {len(cells):,} rows exceed the limit of "
