@@ -5,9 +5,9 @@ Usage: python benchmarks/size_breaks.py [size|power|dates|forms] [EXPERIMENTS] [
 N = 20 and T = 60, with AR(1) errors (0.2 to 0.6) and a common factor. A break is a shift in level,
 up or down, at each unit's own date in the middle 40% of the sample. Its size is in standard
 deviations of the unit's shock, the factor included. Cells are "default (textbook)" rates.
-Power and dates take two fifths of the experiments, as does the search for the lowest t-ratio.
+Power and dates take two fifths of the experiments.
 "forms" covers changes of slope, that search, Fourier terms in HadriKurozumi and the asymmetric
-UcarOmay, with the time of a default fit.
+UcarOmay, with the time of a default fit, scaled up from 199 resamples.
 """
 
 import sys
@@ -151,9 +151,9 @@ def dates(names: list[str], experiments: int) -> None:
 
 
 def forms(names: list[str], experiments: int) -> None:
-    def row(label: str, nulls: list, alternative: partial, count: int = experiments) -> None:
-        show(label, nulls, count)
-        show("  power", [alternative], count * 2 // 5)
+    def row(label: str, nulls: list, alternative: partial) -> None:
+        show(label, nulls, experiments)
+        show("  power", [alternative], experiments * 2 // 5)
         seconds = harness.cpu_seconds(lambda: nulls[0](0).fit(reps=199), 1) * 1999 / 199
         print(f"  floors {seconds / harness.floor(N, T):.0f}", flush=True)
 
@@ -166,7 +166,7 @@ def forms(names: list[str], experiments: int) -> None:
         lowest = partial(broken, "ImLeeTieslau")
         cases = (1, 0), (1, 5), (0.5, 5)
         models = [partial(lowest, *case, False, {"search": "min-t"}) for case in cases]
-        row("min-t", models[:2], models[2], experiments * 2 // 5)
+        row("min-t", models[:2], models[2])
     if "HadriKurozumi" in names:
         for trend in ("c", "ct"):
             null, alternative = (partial(fourier, root, {"trend": trend}) for root in (0.0, 1.0))

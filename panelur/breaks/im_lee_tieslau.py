@@ -9,7 +9,7 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.breaks._dating import TRIM, LevelShiftModel
 from panelur.breaks._level_shifts import find_level_shifts, lm_t, without_level_shifts
-from panelur.breaks._lowest_dates import lowest_dates
+from panelur.breaks._lowest_dates import lowest_dates, lowest_level_shift
 from panelur.breaks._trend_shifts import (
     drift_terms,
     evident_slopes,
@@ -47,7 +47,8 @@ class ImLeeTieslau(LevelShiftModel):
         slope. The latter takes at most two breaks in a unit.
     search : {"least-squares", "min-t"}
         How unknown dates are chosen. "min-t" takes those of the lowest t-ratio, as tspdlib does.
-        It fits every date, or pair of dates, in every resample, and is slower by that factor.
+        With two breaks or changes of slope it refits every date, or pair of dates, in every
+        resample, and is slower by their number: lower ``reps``, or raise ``n_jobs``.
     trim : float
         The shortest regime in a search, as a share of the unit's observations.
     **options
@@ -133,7 +134,7 @@ class ImLeeTieslau(LevelShiftModel):
     def compute(self, batch: ext.Batch) -> ext.Computed:
         dates, data, lags = self._adjust(batch.y)
         if self.search == "min-t":
-            dates = lowest_dates(self._t_at, batch.y, lags, self.n_breaks, self._shortest)
+            dates = self._lowest_dates(batch.y, lags)
             data = self._without_shifts(batch.y, dates)
         t, df = self._ratios(data, dates, lags)
         mean, variance = self._moments(np.nan_to_num(df, nan=1.0), lags, dates)
@@ -153,8 +154,14 @@ class ImLeeTieslau(LevelShiftModel):
             return rescaled_lm_t(data.y, dates, lags)
         return lm_t(data, dates, lags)
 
-    def _t_at(self, y: Array, dates: Array, lags: Array) -> Array:
-        return self._ratios(self._without_shifts(y, dates), dates, lags)[0]
+    def _lowest_dates(self, y: Array, lags: Array) -> Array:
+        if self.shift == "level" and self.n_breaks == 1:
+            return lowest_level_shift(y, lags, self._shortest)
+
+        def ratios(panels: Array, dates: Array, orders: Array) -> Array:
+            return self._ratios(self._without_shifts(panels, dates), dates, orders)[0]
+
+        return lowest_dates(ratios, y, lags, self.n_breaks, self._shortest)
 
     def _moments(self, df: Array, lags: Array, dates: Array) -> tuple[Array, Array]:
         """(R, N) means and variances of the t-ratios at known dates."""

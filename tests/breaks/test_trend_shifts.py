@@ -7,7 +7,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import panelur as pur
+from panelur.breaks._level_shifts import lm_t, without_level_shifts
+from panelur.breaks._lowest_dates import lowest_dates, lowest_level_shift
 from panelur.inference.tables import table
+from panelur.kernels.adf import ADF
 from panelur.testing import check_model
 from tests.breaks.panels import assert_moments, shifted, unit_statistics, walks
 from tests.laws import assert_textbook_laws
@@ -94,6 +97,17 @@ def test_searches_against_trying_every_date(shift, search, count, ragged):
         assert results.breaks.iloc[i].tolist() == best
         expected = literal_t(series, best, 1, shift)
         assert results.units["statistic"].iloc[i] == pytest.approx(expected)
+
+
+def test_the_short_cut_for_one_level_shift_finds_the_same_dates():
+    y = np.stack([shifted(30, 45, size=size, ragged=True, ar=0.4, rng=size) for size in (0, 9)])
+    lags, shortest = np.arange(60).reshape(2, 30) % 4, np.full(30, 4)
+
+    def ratios(panels, dates, orders):
+        return lm_t(ADF(without_level_shifts(panels, dates, "ct"), "c"), dates, orders)[0]
+
+    expected = lowest_dates(ratios, y, lags, 1, shortest)
+    assert (lowest_level_shift(y, lags, shortest) == expected).all()
 
 
 @pytest.mark.parametrize(
