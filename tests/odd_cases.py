@@ -39,6 +39,8 @@ _SHARES = {"process": 0.4, "unit": 0.6, "count": 0.5, "scale": 0.3, "seed": 1} |
     "max_lags": 0.1,
     "rescale_lags": 0.1,
     "breaks": 0.4,
+    "set_aside": 0.05,
+    "seasonal_dummies": 0.05,
     "covariates": 0.4,
 }
 
@@ -71,6 +73,7 @@ _UNDECLARED = {
     "lags": [0, 1, 2, 5, "<a lag each>", *RULES],
     "breaks": ["<middle>", "<early>", "<late>", "<thirds>", "<a date each>", "<some dates>"],
     "covariates": [*(f"<{name}>" for name in _COVARIATES), "mean", "component", "level-component"],
+    "set_aside": ["<middle>", "<early>", "<thirds>"],
     "fourier": [1, 0.1, 2.5, 6, (1, 2), (1, 1)],
     "instruments": ["components", "constant", "<loadings>", "<zeros>"],
     "quantiles": [1, 2, 1000, "units", (0.5,), (0.01, 0.99)],

@@ -14,7 +14,7 @@ from panelur.base.plan import FitPlan
 from panelur.base.sample import Sample
 from panelur.data.panel import calendar_of
 from panelur.errors import SpecificationError
-from panelur.inference.schemes import GAUSSIAN, Scheme
+from panelur.inference.schemes import GAUSSIAN, SIGNED, Scheme
 from panelur.results.outcome import Outcome
 from panelur.results.report import Report, Statistic
 
@@ -24,6 +24,7 @@ TERMS_IN_WORDS = {
     "ct": "unit intercepts and linear trends",
     "ctt": "unit intercepts, linear and quadratic trends",
 }
+_FEWEST_SIGNS = 7
 _NEED_INDEPENDENCE = ("asymptotic", "simulation", "units")
 
 
@@ -103,7 +104,7 @@ def _details(sample: Sample, lags: Array) -> dict[str, str]:
     terms = TERMS_IN_WORDS[sample.trend]
     if sample.time_effects:
         terms = "time effects" if sample.trend == "n" else f"{terms}; time effects"
-    details = {"Terms": terms}
+    details = {"Terms": terms + "; seasonal means" * bool(sample.seasons)}
     if sample.covariates:
         details["Covariates"] = ", ".join(sample.covariates)
     if sample.lags.used:
@@ -119,6 +120,11 @@ def _method_notes(
         notes += job.cautions()
     if job.dependence == "none" and source in _NEED_INDEPENDENCE:
         notes.append("This p-value assumes that the units are independent of each other.")
+    if plan.scheme in SIGNED and len(job.procedure.sample.y) < _FEWEST_SIGNS:
+        notes.append(
+            "So few periods give too few distinct resamples for a p-value to reach 0.05. If the "
+            "units share nothing but an effect of each period, set time_effects=True."
+        )
     if lawless := [name for name, variant in variants.items() if variant.law is None]:
         which = "" if len(lawless) == len(variants) else f" for {', '.join(lawless)}"
         notes.append(f"There is no textbook p-value{which}: {job.text.no_law}.")

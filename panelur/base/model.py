@@ -19,10 +19,11 @@ from panelur.base.misses import known_miss
 from panelur.base.options import Option, Whole
 from panelur.base.plan import plan_fit
 from panelur.base.preparation import Demands, announce, prepare_sample, read_covariates
-from panelur.base.sample import Sample
+from panelur.base.sample import Sample, moves_together
 from panelur.base.short_way import ShortWay, batch_of, in_short_way
 from panelur.base.traits import read_class, set_options, signature_of, traits_of
 from panelur.base.undefined import persist
+from panelur.data.aside import set_periods_aside
 from panelur.data.balance import BALANCE
 from panelur.data.formula import read_formula
 from panelur.data.panel import Panel, calendar_of, subpanel
@@ -104,6 +105,11 @@ class PanelModel:
         The highest order that a rule considers.
     rescale_lags : bool
         Apply the rule to data rescaled by their local volatility.
+    seasonal_dummies : bool or int
+        Remove each unit's seasonal means: True for a quarterly or monthly calendar, or else the
+        number of periods in a year.
+    set_aside : date or list of dates
+        Treat these periods as missing in every unit. A year stands for all of its periods.
     balance : {"units", "periods", "largest"}
         Cut the panel to a rectangle first; see :meth:`Panel.balance`.
     variant : str
@@ -153,6 +159,8 @@ class PanelModel:
     lags: Option[Any] = Option("pooled")
     max_lags: Option[int | None] = Option(None, Whole())
     rescale_lags = Option(False)
+    seasonal_dummies: Option[Any] = Option(False, Whole(2))
+    set_aside: Option[Any] = Option(None)
     balance: Option[str | None] = Option(None, *BALANCE)
     variant = Option("")
     convention: Option[str | None] = Option(None)
@@ -198,18 +206,30 @@ class PanelModel:
         state.built, state.preset = False, frozenset(vars(self))
         set_options(self, options)
         panel = Panel(data) if state.left_out is None else state.data
+        whole, notes = panel, []
+        if "set_aside" in options and state.window is None:
+            panel, note = set_periods_aside(panel, options["set_aside"])
+            notes.append(note)
         covariates = getattr(self, "covariates", None) if "covariates" in traits.options else None
         # A class that can build its own covariate names one by default, and checks the name.
         if isinstance(covariates, str) and isinstance(traits.options["covariates"].default, str):
             covariates = None
         names, x = read_covariates(covariates, panel)
-        request = Request(panel, names, frozenset(options))
+        request = Request(panel, names, frozenset(options), notes)
         needs = _hook(self, "needs")(request)
+        shared = {name: getattr(self, name) for name in traits_of(PanelModel).options}
+        # A seasonal test has an option of this name that it serves itself.
+        if (
+            cls.seasonal_dummies is not PanelModel.seasonal_dummies
+            or "seasonal_dummies" not in options
+        ):
+            shared["seasonal_dummies"] = False
         demands = Demands(
             cls.__name__,
             replace(needs, lags=needs.lags and "lags" in traits.options),
-            {name: getattr(self, name) for name in traits_of(PanelModel).options},
+            shared,
             self.unbalanced,
+            self.null != "stationarity",
             str(traits.text.too_short),
             lambda: registry.tests_that(lambda t: t.unbalanced and t.null == cls.null, cls.family),
         )
@@ -222,7 +242,7 @@ class PanelModel:
         persist(prepare, state.left_out)
         if state.left_out is None:
             announce(state.sample, panel)
-        state.data, state.options, state.built = panel, options, True
+        state.data, state.options, state.built = whole, options, True
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in traits_of(type(self)).options and _state(self).built:
@@ -241,8 +261,9 @@ class PanelModel:
         formula : str
             Such as ``"np.log(gdp) ~ 1 + trend"``. The left side is a column or any expression,
             with ``diff(x)``, ``lag(x)`` and ``Q("odd name")``. The right side holds ``0``, ``1``,
-            ``trend``, ``I(trend**2)``, ``TimeEffects`` and, where the test takes them,
-            covariates, ``level_shift(date)``, ``trend_shift(date)`` and ``fourier(k)``.
+            ``trend``, ``I(trend**2)``, ``TimeEffects``, ``SeasonalDummies``, ``set_aside(date)``
+            and, where the test takes them, covariates,
+            ``level_shift(date)``, ``trend_shift(date)`` and ``fourier(k)``.
         data : DataFrame
             Long, with an (entity, time) MultiIndex unless ``entity`` and ``time`` are given.
         entity, time : str, optional
@@ -371,8 +392,10 @@ class PanelModel:
                 return StationaryNull(sample.y, scheme, self.trend)
             return UnitRootNull(sample.y, scheme, sieve_lags(self, sample.y), self.trend)
 
-        # Signs shared by all units give too few distinct resamples of a very short panel.
-        return Resampling(null, DEFAULT_SCHEME if len(sample.y) >= 10 else "simulation")
+        # Signs shared by all units give few distinct resamples of a very short panel.
+        if len(sample.y) >= 10:
+            return Resampling(null, DEFAULT_SCHEME)
+        return Resampling(null, "wild" if moves_together(sample) else "simulation")
 
     def describe(self, observed: Computed) -> dict[str, Statistic]:
         """The statistics to report. Override it where a law depends on the sample."""

@@ -27,6 +27,7 @@ from panelur.data.screening import (
 from panelur.errors import PanelDataError, SpecificationError, listing, warn
 from panelur.kernels.detrend import remove_time_effects
 from panelur.kernels.pattern import Pattern
+from panelur.kernels.seasons import remove_seasons
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Demands:
     #: The shared options, by name.
     options: dict[str, Any]
     unbalanced: bool
+    #: Whether the series have unit roots under the null.
+    integrated: bool
     too_short: str
     #: Names the tests that take an unbalanced panel.
     other_tests: Callable[[], str]
@@ -145,21 +148,48 @@ def prepare_sample(
         lags = replace(lags, rescale=options["rescale_lags"])
     else:
         lags = LagPlan(None, np.zeros(panel.nentity, np.int64), used=False)
+    y, x = remove(panel.values[None]) if remove else panel.values[None], cut.x
+    if deseasonalise := _seasonal_dummies(panel, demands):
+        y = deseasonalise(y)
+        x = None if x is None else deseasonalise(x.reshape(1, len(x), -1)).reshape(x.shape)
     order = int(lags.orders.max()) if lags.rule is None or options["max_lags"] is not None else 0
     return Sample(
         panel=panel,
-        y=remove(panel.values[None])[0] if remove else panel.values,
-        x=cut.x,
+        y=y[0],
+        x=x,
         covariates=request.covariates,
         pattern=pattern,
         trend=demands.trend,
         time_effects=remove,
+        seasons=deseasonalise,
         lags=lags,
         dropped=cut.dropped,
         given=request.given,
         notes=request.notes,
         window=window,
         shortest=max(demands.periods, int(demands.rows(order)) + order + 1 if order else 0),
+    )
+
+
+def _seasonal_dummies(panel: Panel, demands: Demands) -> Callable[[Array], Array] | None:
+    """What removes the seasonal means from a batch, if the user asked for that."""
+    if not (asked := demands.options["seasonal_dummies"]):
+        return None
+    seasons = calendar_of(panel).seasons if asked is True else asked
+    if demands.trend == "n":
+        raise SpecificationError('Seasonal dummies include an intercept: use trend="c" or "ct".')
+    if seasons is None:
+        raise SpecificationError(
+            "The panel's periods are not labelled as quarters or months. Give the number of "
+            "periods in a year, as in seasonal_dummies=4."
+        )
+    if panel.nperiods < 3 * seasons:
+        raise PanelDataError(
+            f"Dummies for {seasons} seasons need three years, or {3 * seasons} periods, and the "
+            f"panel has {panel.nperiods}."
+        )
+    return partial(
+        remove_seasons, seasons=seasons, trend=demands.trend, integrated=demands.integrated
     )
 
 
@@ -290,6 +320,12 @@ def _check_shape(demands: Demands, sample: _Cut) -> None:
     pattern, name = Pattern.of(sample.values), demands.name
     if not (demands.unbalanced or pattern.balanced):
         incomplete = sample.whole.entities[sample.units[pattern.counts < pattern.nperiods]]
+        if demands.options["set_aside"] is not None and not pattern.observed.any(axis=1).all():
+            raise SpecificationError(
+                f"{name} needs a balanced panel, so it can set periods aside only at either end. "
+                "Its default p-value keeps a sudden episode whole without that. "
+                + demands.other_tests()
+            )
         raise PanelDataError(
             f"{name} needs a balanced panel, and these units are incomplete: "
             f'{listing(incomplete)}. Set balance="units", "periods" or "largest", or use a test '

@@ -33,6 +33,7 @@ _TERMS_IN_WORDS = {
     "breaks": "breaks (level_shift, trend_shift)",
     "fourier": "Fourier terms",
     "time_effects": "time effects",
+    "seasonal_dummies": "seasonal dummies",
 }
 _TRAITS, _KEYWORDS = "__panelur_traits__", "__panelur_keywords__"
 
@@ -151,7 +152,7 @@ def set_options(model: Any, options: dict[str, Any]) -> None:
     """Give a model its convention's options and then the user's, refusing what it cannot use."""
     cls, defaults = type(model), defaults_of(type(model))
     for name, value in options.items():
-        if name not in defaults and not (name == "time_effects" and value is False):
+        if name not in defaults and not (name in _TERMS_IN_WORDS and value is False):
             raise SpecificationError(_refusal(cls, name, defaults))
     chosen = {"trend": defaults["trend"], "variant": defaults["variant"]}
     for name, value in (chosen | preset(cls, options.get("convention")) | options).items():

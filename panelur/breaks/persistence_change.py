@@ -1,11 +1,15 @@
 """Costantini and Gutierrez's test against a change in persistence."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.breaks._combined import CombinedModel
 from panelur.breaks._dating import TRIM
+from panelur.breaks._nulls import with_usual_lags
 from panelur.breaks._recursive_adf import DIRECTIONS, WINDOW_DF, lowest_t
 from panelur.components.break_results import BreakResults, report_breaks
 from panelur.inference.combine import combine_probits
@@ -95,6 +99,9 @@ class PersistenceChange(CombinedModel, results=BreakResults):
         # taken for it would cost most of the power.
         first, second = np.array_split(y, 2, axis=1)
         return np.minimum(super().select_lags(first), super().select_lags(second))
+
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        return replace(super().resampling(sample), null=partial(with_usual_lags, self, sample))
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

@@ -1,12 +1,14 @@
 """Ucar and Omay's test against smooth-transition adjustment."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.breaks._adf_rows import asymmetric_f, cubic_t
+from panelur.breaks._nulls import with_usual_lags
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 
@@ -103,7 +105,9 @@ class UcarOmay(ext.PanelModel):
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         return replace(
-            super().resampling(sample), unit_tail="right" if self.variant in _ASYMMETRIC else "left"
+            super().resampling(sample),
+            null=partial(with_usual_lags, self, sample),
+            unit_tail="right" if self.variant in _ASYMMETRIC else "left",
         )
 
     def select_lags(self, y: Array) -> Array:

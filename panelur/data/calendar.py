@@ -36,11 +36,14 @@ class Calendar:
         """Write the label at a position for people."""
         return str(self.labels[position]).removesuffix(" 00:00:00")
 
+    def covering(self, label: Any) -> Array:
+        """The positions of the periods that a label stands for: four quarters for a year, say."""
+        found = np.flatnonzero(self.labels.astype(str) == str(label))
+        return found if found.size else np.flatnonzero(self._matches(label))
+
     def locate(self, label: Any) -> int:
         """Find the position of a period given in the data's labels, or like "2008Q3"."""
-        found = np.flatnonzero(self.labels.astype(str) == str(label))
-        if found.size == 0:
-            found = np.flatnonzero(self._matches(label))
+        found = self.covering(label)
         if found.size == 1:
             return int(found[0])
         problem = "covers several periods" if found.size else "is not a period"

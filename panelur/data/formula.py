@@ -20,7 +20,7 @@ _POLYNOMIAL = {
     (True, True, False): "ct",
     (True, True, True): "ctt",
 }
-_SPECIAL = ("level_shift", "trend_shift", "fourier")
+_SPECIAL = ("level_shift", "trend_shift", "fourier", "set_aside")
 
 
 def read_formula(
@@ -49,6 +49,8 @@ def read_formula(
             quadratic = True
         elif code == "TimeEffects":
             options["time_effects"] = True
+        elif code == "SeasonalDummies" and code not in data.columns:
+            options["seasonal_dummies"] = True
         elif code == "EntityEffects":
             intercept = True
         elif (name := code.partition("(")[0]) in _SPECIAL:
@@ -65,6 +67,9 @@ def read_formula(
     options["trend"] = _POLYNOMIAL[intercept, linear, quadratic]
     if covariates:
         options["covariates"] = covariates
+    if aside := special["set_aside"]:
+        listed = (each if pd.api.types.is_list_like(each) else [each] for each in aside)
+        options["set_aside"] = [date for dates in listed for date in dates]
     if frequencies := special["fourier"]:
         options["fourier"] = frequencies[0] if len(frequencies) == 1 else tuple(frequencies)
     return panel, options | _break_options(special["level_shift"], special["trend_shift"])
@@ -126,7 +131,12 @@ def _mentions_trend(code: str) -> bool:
 
 def _argument(code: str, name: str, env: EvalEnvironment) -> Any:
     with suppress(Exception):
-        if (value := env.eval(code, inner_namespace={name: lambda value: value})) is not None:
+        read = (
+            (lambda *dates: dates if dates[1:] else dates[0])
+            if name == "set_aside"
+            else (lambda value: value)
+        )
+        if (value := env.eval(code, inner_namespace={name: read})) is not None:
             return value
     example = "fourier(1)" if name == "fourier" else f'{name}(2008) or {name}("2008Q3")'
     raise SpecificationError(f"Cannot read {code}. It takes one value, as in {example}.")

@@ -17,28 +17,32 @@ from panelur.kernels.factors import effective_shape, principal_components
 from panelur.kernels.lags import pooled_cap
 
 _MOST_FACTORS, _PERIODS_PER_FACTOR, _ROWS_PER_COEFFICIENT = 3, 8, 5
+#: Allows for what prewhitening leaves. With many units any serial correlation would pass the edge.
+_SPECTRAL_PEAK = 1.5
 
 
 def count_factors(x: Array) -> int:
-    """The number of factors in x (T, N), at most ``most_factors``.
+    """The number of factors to allow for in differences x (T, N).
 
     A principal component counts while its eigenvalue exceeds the largest that noise would give:
     the Marchenko-Pastur edge for the variance that the earlier ones leave. That edge is for white
-    noise, so each unit is prewhitened and each period scaled first.
+    noise, so each period is scaled and each unit prewhitened first. Where any pass,
+    one more is taken: a weak factor can be a persistent one, and a needless one does no harm.
     """
-    if not (most := most_factors(x)):
+    if not (most := _most_factors(x)):
         return 0
+    x = _evened(x)
     white = lag_filter(np.nan_to_num(x), fit_sieve(x, np.full(x.shape[1], 2)).coefficients)
-    z, seen, _ = _standardised(np.where(np.isnan(x), np.nan, white))
-    z /= np.sqrt(np.maximum((z**2).sum(axis=1) / seen.sum(axis=1), 1e-12))[:, None]
+    z, seen, _ = _standardised(_evened(np.where(np.isnan(x), np.nan, white)))
     values = np.linalg.eigvalsh(z.T @ z if z.shape[1] <= len(z) else z @ z.T)[::-1]
     (nperiods, nentity), k = effective_shape(seen), np.arange(most)
     left = values[::-1].cumsum()[::-1][:most]
-    edge = left * (1 / np.sqrt(nperiods - k) + 1 / np.sqrt(nentity - k)) ** 2
-    return int(np.cumprod(values[:most] > np.maximum(edge, 1e-10 * values[0])).sum())
+    edge = left * (np.sqrt(_SPECTRAL_PEAK / (nperiods - k)) + 1 / np.sqrt(nentity - k)) ** 2
+    count = int(np.cumprod(values[:most] > edge).sum())
+    return min(count + 1, most, int((values > 1e-10 * values[0]).sum())) if count else 0
 
 
-def most_factors(x: Array) -> int:
+def _most_factors(x: Array) -> int:
     """The most factors that x (T, N) has room for."""
     seen = ~np.isnan(x)
     nperiods, nentity = effective_shape(seen) if seen.any() else (0, 1)
@@ -50,6 +54,15 @@ def loadings_of(x: Array, count: int) -> tuple[Array, Array]:
     z, seen, scale = _standardised(x)
     factors, loadings, _ = (each[0] for each in principal_components(z[None], count))
     return (loadings if seen.all() else _regress(z, seen, factors)), scale
+
+
+def _evened(x: Array) -> Array:
+    """(T, N) values with the same mean square in every unit, and then in every period."""
+    for axis in (0, 1):
+        count = np.maximum((~np.isnan(x)).sum(axis, keepdims=True), 1)
+        size = np.sqrt(np.nansum(x**2, axis, keepdims=True) / count)
+        x = x / np.where(size > 0, size, 1.0)
+    return x
 
 
 def _standardised(x: Array) -> tuple[Array, Array, Array]:

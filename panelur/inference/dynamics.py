@@ -11,7 +11,6 @@ from panelur.inference.common import (
     burn_in_length,
     count_factors,
     loadings_of,
-    most_factors,
     split,
 )
 from panelur.inference.episodes import SuddenMoves, Ties
@@ -158,10 +157,9 @@ def with_factors_of_levels(
     """As ``of_levels``, for what the factors leave, and without the sudden moves."""
     d = np.diff(u, axis=0, prepend=np.nan)
     moves, common = SuddenMoves.of(d), None
-    # Independent walks have principal components too. Only the differences show real factors,
-    # though they may miss one that moves slowly.
+    # Independent walks have principal components too. Only the differences show real factors.
     if count := count_factors(moves.without(d)):
-        found = loadings_of(moves.without(u), min(count + 1, most_factors(moves.without(d))))
+        found = loadings_of(moves.without(u), count)
         factors, loadings = split(np.where(moves.cells, np.nan, u), *found)
         usable = ~moves.periods & pattern.observed.any(axis=1)
         cap = persistence_cap(len(u))

@@ -4,7 +4,7 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.kernels.arrays import difference, time_first, zero_filled
-from panelur.kernels.detrend import DIFFERENCED, detrend
+from panelur.kernels.detrend import DIFFERENCED, detrend, polynomial
 from panelur.kernels.pattern import Pattern
 
 
@@ -19,9 +19,10 @@ def seasonal_means(x: Array, seasons: int) -> Array:
 
 def remove_seasons(y: Array, seasons: int, trend: str, integrated: bool) -> Array:
     """Subtract each unit's seasonal means, taken from the differences if y is ``integrated``."""
-    if integrated:
-        means = seasonal_means(detrend(difference(y), DIFFERENCED[trend]), seasons).cumsum(axis=1)
-        means -= means.mean(axis=1, keepdims=True)
-    else:
-        means = seasonal_means(detrend(y, trend), seasons)
-    return time_first(time_first(y) - time_first(means)[np.arange(y.shape[1]) % seasons])
+    season = np.arange(y.shape[1]) % seasons
+    if not integrated:
+        design = np.hstack([polynomial(len(season), trend), np.eye(seasons)[season, 1:]])
+        return y - detrend(y, trend) + detrend(y, design)
+    means = seasonal_means(detrend(difference(y), DIFFERENCED[trend]), seasons).cumsum(axis=1)
+    means -= means.mean(axis=1, keepdims=True)
+    return time_first(time_first(y) - time_first(means)[season])

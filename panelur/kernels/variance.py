@@ -28,7 +28,7 @@ def kernel_weights(x: Array, kernel: str) -> Array:
 def autocovariances(e: Array, max_lag: int) -> Array:
     """(max_lag + 1, R, N), not demeaned, each divided by the unit's number of observations."""
     counts, filled, length = np.maximum(Pattern.of(e).counts, 1), zero_filled(e), e.shape[1]
-    lags = range(min(max_lag, length - 1) + 1)
+    lags = range(max(min(max_lag, length - 1), 0) + 1)
     return np.stack([dot(filled[:, j:], filled[:, : length - j]) for j in lags]) / counts
 
 

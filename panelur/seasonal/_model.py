@@ -29,7 +29,7 @@ _SINGLE_T = {"n": -2.9, "c": -2.9, "ct": -3.4, "ctt": -3.8}
 _SINGLE_F = 6.6
 
 
-class SeasonalModel(ext.PanelModel, without=("rescale_lags",)):
+class SeasonalModel(ext.PanelModel, without=("rescale_lags", "seasonal_dummies")):
     """A test on the seasonal differences y(t) - y(t-S)."""
 
     #: The residual degrees of freedom that a unit needs.

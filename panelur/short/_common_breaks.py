@@ -32,6 +32,9 @@ class KnownBreaks(FixedTModel, results=BreakResults):
     def _has_breaks(self) -> bool:
         return self.breaks is not None
 
+    def _break_count(self) -> int:
+        return self._dates.shape[1]
+
     def needs(self, request: ext.Request) -> ext.Needs:
         needs = super().needs(request)
         if not self._has_breaks():

@@ -16,7 +16,7 @@ from panelur.short._within import within_sums, within_traces
 
 WHITE_NOISE = (
     "The test assumes serially uncorrelated errors of constant variance over time; only a "
-    "bootstrap over periods (sieve-wild) relaxes that. For moving-average errors or measurement "
+    "bootstrap over periods (factor-wild) relaxes that. For moving-average errors or measurement "
     "error in a short panel use {}."
 )
 

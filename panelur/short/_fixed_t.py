@@ -9,6 +9,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array, Values
+from panelur.base.sample import moves_together
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.nulls import Sampler
@@ -84,7 +85,7 @@ class UnitResampler:
         return ext.Draw(self.y[None], weights=counts.reshape(drawn.shape).astype(float))
 
 
-class FixedTModel(ext.PanelModel, without=ext.LAGS):
+class FixedTModel(ext.PanelModel, without=(*ext.LAGS, "seasonal_dummies")):
     """A test whose statistic is a function of sums over independent units.
 
     Most subclasses define only ``_scores``. Others define ``_sums`` for a block of units, and
@@ -179,11 +180,16 @@ class FixedTModel(ext.PanelModel, without=ext.LAGS):
         nperiods, nentity = sample.y.shape
         if self._is_long(nentity, nperiods):
             default = DEFAULT_SCHEME
+        elif moves_together(sample, self._break_count()):
+            default = "wild"
         elif nentity < _FEW_UNITS:
             default = "simulation"
         else:
             default = UNITS if nentity < _MANY_UNITS else "asymptotic"
         return ext.Resampling(null, default, schemes=(UNITS, *SCHEMES))
+
+    def _break_count(self) -> int:
+        return 0
 
     def _is_long(self, nentity: int, nperiods: int) -> bool:
         """Whether there are enough periods to resample them."""

@@ -22,7 +22,7 @@ class HadriLarsson(KnownBreaks):
     The null is that every unit is white noise around its deterministic terms, which may shift at
     known dates; the alternative, that some have a unit root. In a short panel any positive serial
     correlation also rejects, so a rejection is weak evidence of a unit root. On a long panel the
-    default p-value comes from the sieve-wild bootstrap, which allows serial correlation.
+    default p-value comes from the factor-wild bootstrap, which allows serial correlation.
 
     Parameters
     ----------
@@ -70,8 +70,8 @@ class HadriLarsson(KnownBreaks):
         title="Hadri-Larsson",
         assumption=(
             "The test assumes serially uncorrelated errors of constant variance over time; only a "
-            "bootstrap over periods (sieve-wild) relaxes that. Otherwise stationary but persistent "
-            "series are rejected too."
+            "bootstrap over periods (factor-wild) relaxes that. Otherwise stationary but "
+            "persistent series are rejected too."
         ),
     )
     null = "stationarity"

@@ -16,7 +16,7 @@ class HarrisTzavalis(CorrectedWithin):
 
     The null is that every unit has a unit root; the alternative, that they share a stationary
     root. It is made for many units and few periods (three with a constant, four with a trend) and
-    serially uncorrelated errors. On a long panel the default p-value comes from the sieve-wild
+    serially uncorrelated errors. On a long panel the default p-value comes from the factor-wild
     bootstrap, which allows serial correlation and dependent units. On a short one it cannot: use
     :class:`DeWachterHarrisTzavalis` if the errors are serially correlated or the data mismeasured.
 

@@ -78,7 +78,12 @@ class ShinSnell(ext.PanelModel, without=ext.LAGS):
         )
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
-        return replace(super().resampling(sample), unit_tail="right")
+        def null(scheme: ext.Scheme) -> ext.StationaryNull:
+            # The statistic is sensitive to the errors in any lags beyond the model's own.
+            lags = self.ar_order if scheme.factors else None
+            return ext.StationaryNull(sample.y, scheme, self.trend, lags)
+
+        return replace(super().resampling(sample), null=null, unit_tail="right")
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

@@ -11,6 +11,7 @@ from panelur.base.model import PanelModel, job_of, sample_of
 from panelur.base.options import Whole
 from panelur.base.plan import check_method
 from panelur.base.traits import accepts, defaults_of, traits_of
+from panelur.data.aside import set_periods_aside
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.runner import seed_sequence
@@ -21,7 +22,7 @@ from panelur.workflow.lineup import Entry, Lineup
 FORMS = LEVELS, DIFFERENCES, SECOND_DIFFERENCES = "levels", "differences", "second differences"
 FIT_OPTIONS = tuple(inspect.signature(PanelModel.fit).parameters)[1:]
 # A test that lacks one of these would answer another question, so it is not run without it.
-_TERMS = ("time_effects", "covariates", "breaks", "fourier")
+_TERMS = ("time_effects", "covariates", "breaks", "fourier", "seasonal_dummies")
 # Differences keep their intercepts: a drift in the levels becomes one.
 TERMS_FOR_DIFFERENCES = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
 
@@ -67,6 +68,8 @@ def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PanelDataWarning)
         try:
+            if form != LEVELS and "set_aside" in options:
+                panel = set_periods_aside(panel, options.pop("set_aside"))[0]
             for _ in range(FORMS.index(form)):
                 panel, trend = panel.diff(), options.get("trend", defaults_of(test)["trend"])
                 if TERMS_FOR_DIFFERENCES.get(trend) in test.trends:

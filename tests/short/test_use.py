@@ -166,3 +166,20 @@ def test_units_need_not_be_seen_on_both_sides_of_a_break():
 )
 def test_the_default_method_follows_the_shape(nentity, nperiods, method):
     assert job_of(pur.HarrisTzavalis(walks(nentity, nperiods))).resampling.default == method
+
+
+@pytest.mark.parametrize("name", ["HarrisTzavalis", "FixedTBreitung", "HadriLarsson"])
+def test_the_default_holds_under_a_common_factor(name):
+    cls = getattr(pur, name)
+    root = float(cls.null == "unit root")
+    models = [cls(pur.simulate_panel(300, 9, root=root, factors=1, rng=i)) for i in range(60)]
+    fits = [model.fit(reps=19, rng=i) for i, model in enumerate(models)]
+    assert np.mean([each.pvalue <= 0.05 for each in fits]) <= 0.12
+    assert np.mean([each.asymptotic_pvalue <= 0.05 for each in fits]) > 0.2
+
+
+def test_too_few_periods_for_random_signs_are_pointed_out():
+    results = pur.HarrisTzavalis(pur.simulate_panel(300, 5, root=0.2, factors=1, rng=1)).fit()
+    assert results.pvalue > 0.05 and "too few distinct resamples" in " ".join(
+        str(results.summary()).split()
+    )

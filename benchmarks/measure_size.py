@@ -1,0 +1,137 @@
+"""The size benchmark: how often each test rejects, on a table of designs, through the public fit.
+
+python benchmarks/measure_size.py run [TEST ...] [--groups G ...] [--panels P] [--jobs J]
+python benchmarks/measure_size.py report [TEST ...] [--groups G ...] [--cells]
+
+"run" brings every cell up to P panels, going on from size/counts.csv; --again starts anew, as it
+must after a change to a test or a resampler. --match keeps the designs whose names hold a text.
+--set gives options to the test or to fit, as in bootstrap=block; such runs are counted apart.
+"""
+
+import argparse
+import ast
+import contextlib
+import warnings
+from pathlib import Path
+from zlib import crc32
+
+import harness  # noqa: F401  (sets the thread count before NumPy loads)
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from size.designs import GROUPS, designs_for
+
+import panelur as pur
+from panelur.base.model import job_of
+from panelur.results.results import outcome_of
+
+STORE = Path(__file__).parent / "size" / "counts.csv"
+KEYS = ["test", "options", "group", "design", "trend"]
+#: Panels drawn, panels that the test took, and rejections at 5%; those of the textbook p-value;
+#: then summaries with a caution, and rejections without one.
+COUNTS = ["drawn", "taken", "rejected", "textbook", "textbook_rejected", "cautioned", "unwarned"]
+FIT_OPTIONS = ("method", "bootstrap", "block_length")
+#: With reps + 1 a multiple of 20 a resampling test has its level, so few resamples measure size.
+REPS = 19
+
+
+def measure(key: tuple[str, ...], numbers: range) -> tuple:
+    """The counts of some of a cell's panels. Every test of a null sees the same panels."""
+    name, settings, group, label, trend = key
+    cls, options = getattr(pur, name), dict(map(_setting, settings.split()))
+    fit = {option: options.pop(option) for option in FIT_OPTIONS if option in options}
+    design = next(d for d in designs_for(cls) if (d.group, d.name) == (group, label))
+    counts = np.zeros(len(COUNTS), int)
+    warnings.simplefilter("ignore", pur.PanelDataWarning)
+    for number in numbers:
+        rng = np.random.default_rng([crc32(f"{group} {label} {trend}".encode()), number])
+        counts[0] += 1
+        with contextlib.suppress(pur.PanelDataError, pur.SpecificationError):
+            model = cls(design.draw(rng, trend), trend=trend, **options)
+            draws = job_of(model).resampling.draws(fit.get("method", "auto"), fit.get("bootstrap"))
+            results = model.fit(rng=rng, reps=REPS if draws else None, progress=False, **fit)
+            rejected, textbook = results.pvalue <= 0.05, results.asymptotic_pvalue
+            warned = any(note.startswith("Caution") for note in outcome_of(results).report.notes)
+            counts[1:] += [1, rejected, textbook >= 0, textbook <= 0.05, warned, rejected > warned]
+    return (*key, *counts.tolist())
+
+
+def _setting(text: str) -> tuple[str, object]:
+    name, value = text.split("=")
+    with contextlib.suppress(ValueError, SyntaxError):
+        return name, ast.literal_eval(value)
+    return name, value
+
+
+def read() -> pd.DataFrame:
+    """The counts so far, a row per cell."""
+    if not STORE.exists():
+        return pd.DataFrame(columns=KEYS + COUNTS).set_index(KEYS)
+    return pd.read_csv(STORE, keep_default_na=False, dtype={"design": str}).groupby(KEYS).sum()
+
+
+def run(cells: list[tuple[str, ...]], panels: int, jobs: int, again: bool) -> None:
+    table = read()
+    table = table[~(table.index.isin(cells) & again)]
+    table.to_csv(STORE)
+    done = table["drawn"].to_dict()
+    work = [
+        delayed(measure)(k, range(done.get(k, 0), panels)) for k in cells if done.get(k, 0) < panels
+    ]
+    for row in Parallel(jobs, return_as="generator_unordered")(work):
+        pd.DataFrame([row]).to_csv(STORE, mode="a", header=False, index=False)
+    read().to_csv(STORE)
+
+
+def report(cells: list[tuple[str, ...]], by_cell: bool) -> None:
+    """Print rates in per cent. A cell whose panels are mostly refused has none."""
+    table = read()
+    table = table[table.index.isin(cells) & (2 * table["taken"] >= table["drawn"])]
+    rates = 100 * table[["rejected", "cautioned", "unwarned"]].div(table["taken"], axis=0)
+    rates["textbook"] = 100 * table["textbook_rejected"] / table["textbook"].where(lambda n: n > 0)
+    rates["panels"] = table["taken"]
+    if by_cell:
+        wide = rates["rejected"].droplevel("options").unstack(["test", "trend"])
+        print(wide.sort_index(axis=1).round(1).to_string())
+    totals = rates.groupby(["group", "test"]).agg(
+        cells=("rejected", "size"),
+        panels=("panels", "min"),
+        mean=("rejected", "mean"),
+        worst=("rejected", "max"),
+        above_10=("rejected", lambda each: (each > 10).sum()),
+        textbook=("textbook", "mean"),
+        textbook_worst=("textbook", "max"),
+        cautioned=("cautioned", "mean"),
+        worst_unwarned=("unwarned", "max"),
+    )
+    print(totals.round(1).to_string())
+
+
+def main() -> None:
+    tests = pur.available_tests().query("null in ('unit root', 'stationarity')")
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("task", choices=("run", "report"))
+    parser.add_argument("tests", nargs="*", default=list(tests.index))
+    parser.add_argument("--groups", nargs="+", choices=GROUPS, default=GROUPS)
+    parser.add_argument("--match", nargs="+", default=[""])
+    parser.add_argument("--set", nargs="+", default=[])
+    parser.add_argument("--panels", type=int, default=1000)
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--again", action="store_true")
+    parser.add_argument("--cells", action="store_true")
+    given = parser.parse_intermixed_args()
+    cells = [
+        (name, " ".join(given.set), design.group, design.name, trend)
+        for name in given.tests
+        for design in designs_for(getattr(pur, name))
+        for trend in ("c", "ct")
+        if trend in getattr(pur, name).trends and design.group in given.groups
+        if any(text in design.name for text in given.match)
+    ]
+    if given.task == "run":
+        run(cells, given.panels, given.jobs, given.again)
+    report(cells, given.cells)
+
+
+if __name__ == "__main__":
+    main()
