@@ -92,6 +92,8 @@ class Needs:
         (which keeps those too), "constant".
     lags : bool
         False if the test uses no lags with the options chosen.
+    rules : tuple of str
+        Names of lag rules that the test applies itself. The sample is planned as for "pooled".
     time_effects : callable, optional
         Removes the time effects from a batch, in place of the standard way. It must be picklable.
     """
@@ -104,6 +106,7 @@ class Needs:
     keep: tuple[str, ...] = ()
     lags: bool = True
     time_effects: Callable[[Array], Array] | None = None
+    rules: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -127,6 +127,8 @@ def prepare_sample(
 ) -> Sample:
     """Cut a panel down to what a test can use. ``left_out`` has units known to be unusable."""
     request = replace(request, notes=list(request.notes))
+    if isinstance(rule := demands.options["lags"], str) and rule in demands.needs.rules:
+        demands = replace(demands, options=demands.options | {"lags": "pooled"})
     if window:
         # A unit that varies enough in the whole sample may be idle for a while.
         needs = replace(demands.needs, keep=(*demands.needs.keep, HARDLY_VARIES))

@@ -1,18 +1,20 @@
 """What the procedures that name the stationary units share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.classification._common_lags import common_order
+from panelur.classification._common_lags import CommonLags, common_order
 from panelur.classification._results import ClassificationResults
 from panelur.components.unitwise import ROWS_SHOWN, UnitwiseModel, unit_table
 from panelur.errors import listing, warn
 from panelur.kernels.adf import ADF
 from panelur.results.markup import format_number, format_pvalue
 
+ADAPTIVE = "adaptive"
 _COLUMNS: dict[str, tuple[str, Callable]] = {
     "statistic": ("statistic", format_number),
     "pvalue": ("p-value", format_pvalue),
@@ -36,22 +38,33 @@ class Classifier(UnitwiseModel, results=ClassificationResults):
         """
         raise NotImplementedError
 
+    @property
+    def _adaptive(self) -> bool:
+        return isinstance(self.lags, str) and self.lags == ADAPTIVE
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), rules=(ADAPTIVE,))
+
     def _pooled_orders(self, data: ADF) -> Array:
-        return common_order(data, self._sample.lags.orders)
+        return common_order(data, self._sample.lags.orders, self._adaptive)
 
     def _sieve_orders(self) -> Array:
-        lags = super()._sieve_orders()
-        if self._sample.lags.rule != "pooled":
+        lags, plan = super()._sieve_orders(), self._sample.lags
+        if plan.rule != "pooled" or not plan.orders.any():
             return lags
-        # The resamples then hold the serial correlation that the sparing tests leave in.
-        return np.minimum(lags + 2, self._sample.lags.orders)
+        data = ADF(self._sample.y[None], self.trend)
+        if self._adaptive and not CommonLags(data, plan.orders).at_risk()[0]:
+            # More would fit the over-differencing of stationary units, and widen their resamples.
+            return lags
+        # The resamples then hold the serial correlation that the tests leave in.
+        return np.minimum(lags + 2, plan.orders)
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         super().report(report, observed, draws)
-        lags = report.details["Lags"]
-        report.details["Lags"] = lags.replace("pooled AIC", "mean AIC and MAIC")
+        rule = ADAPTIVE if self._adaptive else "mean AIC and MAIC"
+        report.details["Lags"] = report.details["Lags"].replace("pooled AIC", rule)
         resampled = None if draws is None else draws.units["statistic"]
         control = self._classify(report, observed.units["statistic"], resampled)
         if resampled is not None and self.level * (len(resampled) + 1) < 1 - 1e-9:

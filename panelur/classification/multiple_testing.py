@@ -8,9 +8,10 @@ from scipy import special
 
 from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.classification._classifier import Classifier
+from panelur.classification._classifier import ADAPTIVE, Classifier
 from panelur.classification._fraction import unit_root_fraction
 from panelur.classification._stepdown import fdr_critical_values, romano_wolf
+from panelur.components.unitwise import UNIT_TESTS
 from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
@@ -55,8 +56,11 @@ class MultipleTesting(Classifier):
         For "storey": p-values above it count towards the number of unit roots. The default is
         ``level``. Storey's own 0.5 finds a little more, but exceeds the rate when the units are
         strongly correlated.
-    unit_test : {"adf", "dfols", "dfgls", "union"}
-        The unit test: the ADF regression with its terms, or one of :class:`BootstrapUnion`'s.
+    unit_test : {"auto", "adf", "max", "dfols", "dfgls", "union"}
+        The unit test: the ADF regression with its terms; the larger of its t-ratios forwards and
+        backwards in time (Leybourne 1995), which finds more units unless they start far from
+        their means; or one of :class:`BootstrapUnion`'s. "auto" is "max" for the two procedures
+        that use the dependence, with the default lags and ``trend`` "c" or "ct"; otherwise "adf".
     df_correction, residuals, lag_search
         As in :class:`BootstrapUnion`.
     **options
@@ -71,12 +75,14 @@ class MultipleTesting(Classifier):
     times :class:`NgFraction`'s estimate.
 
     ``method="asymptotic"`` takes the unit p-values from Dickey-Fuller tables, and bounds
-    the headline's by Bonferroni's inequality; it suits neither the union nor the two procedures
-    that use the dependence.
+    the headline's by Bonferroni's inequality; it suits neither "max", the union nor the two
+    procedures that use the dependence.
 
-    Here ``lags="pooled"`` is an own construction: one order for all units, the higher of those
-    that minimise their mean AIC (plus one if the first lag is negative) and their mean MAIC. The
-    sieve has two more, up to ``max_lags``.
+    Two lag rules of our own give all units one order, from their mean information criteria.
+    ``lags="pooled"`` is cautious: the higher of the orders by AIC (plus one if the first lag is
+    negative) and by MAIC, and two more in the sieve. Too few lags make a unit root look stationary
+    only under a negative moving average, so the default, ``lags="adaptive"``, is that cautious only
+    where the data allow for one, and otherwise takes the order by HQIC for the tests and the sieve.
 
     References
     ----------
@@ -101,12 +107,14 @@ class MultipleTesting(Classifier):
     text = ext.Text(
         title="Multiple-testing",
         no_law="only resamples show the joint law that "
-        '"romano-wolf", "bootstrap-fdr" and unions use',
+        '"romano-wolf", "bootstrap-fdr", "max" and unions use',
     )
     evidence = "peer"
     trends = ("c", "ct", "n", "ctt")
     statistics = {"min": _LEAST}
 
+    lags: ext.Option[Any] = ext.Option(ADAPTIVE)
+    unit_test = ext.Option("auto", "auto", *UNIT_TESTS)
     procedure = ext.Option("romano-wolf", *_PROCEDURES)
     threshold: ext.Option[float | None] = ext.Option(None, ext.Number(0, 1, strict=True))
 
@@ -114,7 +122,7 @@ class MultipleTesting(Classifier):
         return {"min": t.min(axis=1)}
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
-        tabulated = self.procedure not in _JOINT and self.unit_test != "union"
+        tabulated = self.procedure not in _JOINT and self.unit_test not in ("max", "union")
         law = self._bonferroni(observed.units["lags"]) if tabulated else None
         return super().describe(observed) | {"min": replace(_LEAST, law=law)}
 
@@ -202,6 +210,10 @@ class MultipleTesting(Classifier):
             warn(message)
 
     def needs(self, request: ext.Request) -> ext.Needs:
+        if self.unit_test == "auto":
+            # Only "adf" has tables, which the other procedures must be able to use.
+            stronger = self._adaptive and self.procedure in _JOINT and self.trend in ("c", "ct")
+            self.unit_test = "max" if stronger else "adf"
         needs = super().needs(request)
         if self.threshold is not None and self.procedure != "storey":
             raise SpecificationError('threshold applies only to procedure="storey".')

@@ -24,12 +24,12 @@ class SequentialPanelSelection(Classifier, results=SequentialResults):
         The panel. Unbalanced panels and gaps are allowed, and N may exceed T.
     level : float
         The significance level of each step.
-    unit_test : {"adf", "dfols", "dfgls", "union"}
-        The unit test: the ADF regression with its terms, or one of :class:`BootstrapUnion`'s.
+    unit_test : {"adf", "max", "dfols", "dfgls", "union"}
+        The unit test, as in :class:`MultipleTesting`.
     df_correction, residuals, lag_search
         As in :class:`BootstrapUnion`.
     **options
-        The shared options of :class:`PanelModel`; pooled lags are as in :class:`MultipleTesting`.
+        The shared options of :class:`PanelModel`; the lag rules are those of :class:`MultipleTesting`.
 
     Notes
     -----

@@ -24,8 +24,11 @@ from panelur.results.markup import TextTable
 _MEMBERS = {"ols_c": -2.86, "gls_c": -1.94, "ols_ct": -3.41, "gls_ct": -2.85}
 _UNION_LEVEL = 0.05
 ROWS_SHOWN = 30
-_DESCRIPTIONS = {
+#: The unit tests whose regressions hold the deterministic terms.
+_PLAIN = ("adf", "max")
+UNIT_TESTS = {
     "adf": "ADF t-ratio",
+    "max": "larger of the forward and reverse ADF t-ratios",
     "dfols": "ADF t-ratio after OLS detrending",
     "dfgls": "ADF t-ratio after GLS detrending",
     "union": "union of ADF t-ratios after OLS and GLS detrending",
@@ -37,7 +40,7 @@ class UnitwiseModel(ext.PanelModel):
 
     dependence = "any"
 
-    unit_test = ext.Option("adf", *_DESCRIPTIONS)
+    unit_test = ext.Option("adf", *UNIT_TESTS)
     df_correction = ext.Option(True)
     residuals = ext.Option("restricted", "restricted", "unrestricted")
     lag_search = ext.Option("standard", "standard", "bootur")
@@ -47,7 +50,7 @@ class UnitwiseModel(ext.PanelModel):
         raise NotImplementedError
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        if self.trend == "n" and self.unit_test in ("dfgls", "union"):
+        if self.trend == "n" and self.unit_test in ("dfgls", "max", "union"):
             raise SpecificationError(
                 f'unit_test="{self.unit_test}" needs terms to remove: use trend="c" or "ct".'
             )
@@ -55,13 +58,14 @@ class UnitwiseModel(ext.PanelModel):
             if "lag_search" in request.given:
                 raise SpecificationError(
                     f'lag_search="bootur" needs lags to be one of {bootur.RULES}, and a unit_test '
-                    'other than "adf".'
+                    'other than "adf" and "max".'
                 )
             self.lag_search = "standard"
         return ext.Needs()
 
     def _searches_as_bootur(self) -> bool:
-        return isinstance(self.lags, str) and self.lags in bootur.RULES and self.unit_test != "adf"
+        ruled = isinstance(self.lags, str) and self.lags in bootur.RULES
+        return ruled and self.unit_test not in _PLAIN
 
     def prepare(self, sample: ext.Sample) -> ext.Sample:
         if self.lag_search == "bootur" and self.max_lags is None:
@@ -76,8 +80,9 @@ class UnitwiseModel(ext.PanelModel):
         members: list[Array] = []
         lags = None
         for trend in ("ct", "c") if union and self.trend == "ct" else (self.trend,):
-            if self.unit_test == "adf":
+            if self.unit_test in _PLAIN:
                 regressions = [ADF(y, trend)]
+                regressions += [ADF(y[:, ::-1], trend)] if self.unit_test == "max" else []
             else:
                 ols = [] if self.unit_test == "dfgls" else [detrend(y, trend)]
                 gls = [] if self.unit_test == "dfols" else [gls_detrend(y, trend)]
@@ -88,7 +93,7 @@ class UnitwiseModel(ext.PanelModel):
                 orders = self._orders(y, trend)
             members[:0] = [each.fit(orders).tvalue(self.df_correction) for each in regressions]
         stacked = np.stack(members, axis=1)
-        t = stacked[:, 0]
+        t = stacked.max(axis=1)
         if union:
             t = _unite(stacked, np.reshape([*_MEMBERS.values()][: len(members)], (-1, 1)))
         units = {"statistic": t, "lags": np.broadcast_to(np.asarray(lags), t.shape)}
@@ -103,7 +108,7 @@ class UnitwiseModel(ext.PanelModel):
             y = rescale(y, trend, raw=self.lag_search == "bootur")
         if rule == "pooled":
             return self._pooled_orders(ADF(y, trend))
-        data = ADF(y, trend) if self.unit_test == "adf" else ADF(detrend(y, trend), "n")
+        data = ADF(y, trend) if self.unit_test in _PLAIN else ADF(detrend(y, trend), "n")
         return (bootur.search if self.lag_search == "bootur" else choose_lags)(data, rule, orders)
 
     def _pooled_orders(self, data: ADF) -> Array:
@@ -155,7 +160,7 @@ class UnitwiseModel(ext.PanelModel):
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        report.details["Unit tests"] = _DESCRIPTIONS[self.unit_test]
+        report.details["Unit tests"] = UNIT_TESTS[self.unit_test]
         if draws is not None:
             t = observed.units["statistic"]
             report.units["pvalue"] = left_pvalues(t, draws.units["statistic"])

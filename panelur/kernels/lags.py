@@ -72,19 +72,29 @@ def _limit_if_marginal(order: Array, factor: Array, rows: int) -> Array:
     return np.where(marginal, np.minimum(order, aic[1] < aic[0]), order)
 
 
+def plainly_stationary(data: ADF) -> Array:
+    """(R,) whether a panel's levels revert faster than a near-cancelled unit root would.
+
+    The yardstick is a unit root with a moving average of -0.75: a walk with shocks of variance
+    1/16 in noise of variance 3/4.
+    """
+    if not data.terms:
+        return np.zeros(len(data.y), bool)
+    fit = data.fit(0)
+    root = 1 + np.nansum(fit.sxy / fit.syy, axis=1) / np.nansum(fit.sxx / fit.syy, axis=1)
+    length = data.pattern.counts.mean()
+    walk = length / 16 / (6, 15, 23)[data.terms - 1]
+    return np.asarray(root < 1 - (3 / 4 * (1 + data.terms / length) + 1 / 32) / (walk + 3 / 4))
+
+
 def _order_if_plainly_stationary(data: ADF, panels: Array, order: Array, max_lags: int) -> Array:
-    """The median BIC order, for panels whose levels revert faster than a near-cancelled unit root.
+    """The median BIC order, for panels that are plainly stationary.
 
     The differences of such data (growth rates, say) would take every lag on offer, and the pooled
-    tests would lose their power. The yardstick is a unit root with a moving average of -0.75: a
-    walk with shocks of variance 1/16 in noise of variance 3/4.
+    tests would lose their power.
     """
     pattern, order = data.pattern, order[panels]
-    fit = ADF(data.y[panels], data.trend).fit(0)
-    root = 1 + np.nansum(fit.sxy / fit.syy, axis=1) / np.nansum(fit.sxx / fit.syy, axis=1)
-    length = pattern.counts.mean()
-    walk = length / 16 / (6, 15, 23)[data.terms - 1]
-    plain = root < 1 - (3 / 4 * (1 + data.terms / length) + 1 / 32) / (walk + 3 / 4)
+    plain = plainly_stationary(ADF(data.y[panels], data.trend))
     if plain.any():
         caps = np.clip((pattern.rows(max_lags) - data.terms - 4), 0, max_lags)
         own = choose_lags(ADF(data.y[panels[plain]], data.trend), "bic", caps)

@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
@@ -17,6 +18,7 @@ from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from tests import literal
 from tests.laws import assert_law
+from tests.reference import SHARED
 
 PROCEDURES = ["romano-wolf", "holm", "benjamini-hochberg", "storey", "moon-perron", "bootstrap-fdr"]
 CLASSES = [pur.MultipleTesting, pur.SequentialQuantile, pur.SequentialPanelSelection]
@@ -106,7 +108,7 @@ def test_a_unit_that_raises_the_bar_for_all_is_named():
     y = pur.simulate_panel(6, 60, rng=1)
     assert "wider" not in str(pur.MultipleTesting(y).fit(reps=199).summary())
     y.iloc[3:, 2] += 100
-    text = " ".join(str(pur.MultipleTesting(y).fit(reps=199).summary()).split())
+    text = " ".join(str(pur.MultipleTesting(y, unit_test="adf").fit(reps=199).summary()).split())
     assert f"statistics of {y.columns[2]} are much wider" in text
 
 
@@ -155,7 +157,7 @@ def test_laws_of_the_first_steps_for_independent_units(trend):
 
 def test_groups_of_one_are_romano_wolf():
     each = pur.SequentialQuantile(MIXED, quantiles="units").fit(reps=99).units
-    assert each.equals(pur.MultipleTesting(MIXED).fit(reps=99).units)
+    assert each.equals(pur.MultipleTesting(MIXED, lags="pooled").fit(reps=99).units)
 
 
 @pytest.mark.parametrize("quantiles", [0, 0.5, [], [10, 20], "all", [[0.5]], [0.1, [0.2]], True])
@@ -189,6 +191,38 @@ def test_stationary_units_do_not_drive_the_pooled_lags_up():
     for errors in ({"ar": 0.4}, {"ma": -0.4}):
         y = pur.simulate_panel(30, 200, root=0.6, stationary_share=0.5, rng=6, **errors)
         assert pur.MultipleTesting(y).fit(reps=19).lags.min() > 0
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_max_is_the_larger_of_the_forward_and_reverse_ratios(trend):
+    model = pur.MultipleTesting(MIXED, trend=trend, lags=1, unit_test="max")
+    both = [[literal.adf_t(x[::way], 1, trend) for way in (1, -1)] for x in MIXED.to_numpy().T]
+    np.testing.assert_allclose(observe(model).units["statistic"], np.max(both, axis=1))
+
+
+def test_a_call_that_states_its_lags_or_can_use_tables_gets_the_adf_test():
+    assert pur.MultipleTesting(MIXED).unit_test == "max"
+    for options in ({"lags": 1}, {"lags": "pooled"}, {"procedure": "holm"}, {"trend": "n"}):
+        assert pur.MultipleTesting(MIXED, **options).unit_test == "adf"
+
+
+def test_adaptive_lags_are_cautious_only_where_a_moving_average_could_mislead():
+    def lags(rule, **design):
+        panels = [pur.simulate_panel(20, 50, factors=1, rng=s, **design) for s in range(20)]
+        return np.array([observe(pur.MultipleTesting(y, lags=rule)).units["lags"][0] for y in panels])
+
+    assert lags("pooled", root=0).mean() > 1 and not lags("adaptive", root=0).any()
+    assert (lags("adaptive", root=0.7, ar=0.5) == 1).all()
+    np.testing.assert_array_equal(lags("adaptive", ma=-0.5), lags("pooled", ma=-0.5))
+
+
+@pytest.mark.parametrize("name", ["pwt_oecd_tfpgrowth", "rain_annual"])
+def test_plainly_stationary_real_panels_have_most_units_named(name):
+    path = SHARED / "real" / f"{name}.csv"
+    if not path.exists():
+        pytest.skip("The real panels are absent.")
+    y = pd.read_csv(path).pivot(index="time", columns="entity", values="value")
+    assert pur.MultipleTesting(y).fit(reps=199).units["stationary"].mean() > 0.8
 
 
 def test_five_hundred_units():
