@@ -56,6 +56,7 @@ from panelur.independent.quasi_gls import QuasiGLS as QuasiGLS
 from panelur.independent.random_coefficient import RandomCoefficient as RandomCoefficient
 from panelur.independent.random_effects_lr import RandomEffectsLR as RandomEffectsLR
 from panelur.independent.recursive_detrending import RecursiveDetrending as RecursiveDetrending
+from panelur.joint.joint_test import JointTest as JointTest
 from panelur.results.results import PanelUnitRootResults as PanelUnitRootResults
 from panelur.robust.bootstrap_union import BootstrapUnion as BootstrapUnion
 from panelur.robust.breitung_das import BreitungDas as BreitungDas

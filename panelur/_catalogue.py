@@ -78,6 +78,7 @@ TESTS = {
     "GeneralizedFixedT": "short.generalized_fixed_t",
     "HadriLarsson": "short.hadri_larsson",
     "PanelGSADF": "explosive.panel_gsadf",
+    "JointTest": "joint.joint_test",
     "Pedroni": "cointegration.pedroni",
     "Kao": "cointegration.kao",
     "WesterlundRatio": "cointegration.westerlund_ratio",

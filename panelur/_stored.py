@@ -17,6 +17,7 @@ from typing import Any
 VERSION = 1
 
 _CLASSES = {
+    "base.lineup": "Entry",
     "breaks.bai_carrion": "FactorBreakResults",
     "classification._results": "ClassificationResults SequentialResults",
     "classification.common_trends_rank": "RankResults",
@@ -34,6 +35,7 @@ _CLASSES = {
     "factor._tables.cadf": "Rescaled",
     "inference.laws": "ChiSquared Empirical Normal StudentT",
     "inference.tables": "Table TabulatedLaw",
+    "joint.joint_test": "JointResults",
     "results.grid": "Grid Item Row",
     "results.markup": "TextTable",
     "results.outcome": "Outcome",
@@ -52,7 +54,6 @@ _CLASSES = {
     "workflow.analysis.released": "Evidence Finding Pages Plan",
     "workflow.cells": "Cell",
     "workflow.comparison.compare": "Comparison",
-    "workflow.lineup": "Entry",
     "workflow.simulation.curves": "PowerCurves",
 }
 HOMES = {name: module for module, names in _CLASSES.items() for name in names.split()}

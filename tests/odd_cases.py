@@ -76,6 +76,7 @@ _UNDECLARED = {
     "set_aside": ["<middle>", "<early>", "<thirds>"],
     "fourier": [1, 0.1, 2.5, 6, (1, 2), (1, 1)],
     "instruments": ["components", "constant", "<loadings>", "<zeros>"],
+    "tests": [("IPS", "CIPS"), ("Hadri", "YinWu"), ("HarrisTzavalis", "BootstrapUnion"), "LLC"],
     "quantiles": [1, 2, 1000, "units", (0.5,), (0.01, 0.99)],
 }
 

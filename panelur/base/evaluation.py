@@ -45,8 +45,10 @@ class Procedure:
                 f"periods.{likely_causes(self.sample.panel)}"
             ) from error
 
-    def batch(self, drawn: Array | Draw) -> Batch:
+    def batch(self, drawn: Array | Draw | Batch) -> Batch:
         """The batch of what a resampler drew."""
+        if isinstance(drawn, Batch):
+            return drawn
         y, x, weights = drawn if isinstance(drawn, Draw) else Draw(drawn)
         return Batch(self.sample, self.sample.transform(y), x, weights)
 

@@ -23,7 +23,7 @@ _GENERAL = Text(
         "Use fewer deterministic terms or a test for short panels; or is the panel transposed?"
     ),
 )
-_HYPOTHESES = {
+HYPOTHESES = {
     "unit root": ("All {} have a unit root", "Some {} are stationary"),
     "stationarity": ("All {} are stationary", "Some {} have a unit root"),
     NO_COINTEGRATION: ("No unit is cointegrated", "Some {} are cointegrated"),
@@ -63,7 +63,7 @@ def traits_of(cls: type) -> Traits:
 def read_class(cls: Any, **keywords: Any) -> Traits:
     """Gather and keep a class's traits. ``keywords`` are those of its ``class`` statement."""
     setattr(cls, _KEYWORDS, {name: value for name, value in keywords.items() if value})
-    if cls.null not in _HYPOTHESES:
+    if cls.null not in HYPOTHESES:
         raise SpecificationError(
             f'{cls.__name__}.null must be "unit root" or "stationarity", or "{NO_COINTEGRATION}".'
         )
@@ -80,7 +80,7 @@ def read_class(cls: Any, **keywords: Any) -> Traits:
         options |= {name: each for name, each in own.items() if isinstance(each, Option)}
         options = {k: v for k, v in options.items() if k not in stated.get("without", ())}
         inherited |= stated
-    null, alternative = (each.format(text.subject or "units") for each in _HYPOTHESES[cls.null])
+    null, alternative = (each.format(text.subject or "units") for each in HYPOTHESES[cls.null])
     text = Text(null=null, alternative=alternative) | text
     if not (is_built_in(cls) and text.title):
         own_text = vars(cls).get("text")

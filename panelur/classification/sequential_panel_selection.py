@@ -29,7 +29,7 @@ class SequentialPanelSelection(Classifier, results=SequentialResults):
     df_correction, residuals, lag_search
         As in :class:`BootstrapUnion`.
     **options
-        The shared options of :class:`PanelModel`; the lag rules are those of :class:`MultipleTesting`.
+        The shared options of :class:`PanelModel`; lag rules are as in :class:`MultipleTesting`.
 
     Notes
     -----

@@ -8,7 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from panelur.base.lineup import resolve
 from panelur.base.registry import available_tests
+from panelur.base.traits import accepts
 from panelur.data import sample_choice
 from panelur.data.reading import read_panel
 from panelur.errors import PanelDataError, SpecificationError, listing
@@ -18,7 +20,6 @@ from panelur.results.word import require_docx
 from panelur.workflow.analysis.analyze import analyze
 from panelur.workflow.comparison.compare import Comparison, asks_for_dependence, cells_of, compare
 from panelur.workflow.comparison.groups import Groups, read_groups
-from panelur.workflow.lineup import resolve
 from panelur.workflow.variables import Variables, describe_skipped, gather
 
 _READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet", "frequency")
@@ -50,16 +51,21 @@ def run(arguments: Namespace) -> None:
     table = arguments.table or asked or dependence or len(lineup) > 1
     table = table or bool(arguments.formula and not lineup)
     table = table or not isinstance(_trend(arguments.trend), str | None)
-    options = _options(arguments, table, guided=not (table or lineup))
+    joint = [label for label, entry in lineup.items() if accepts(entry.test, "tests")]
+    options = _options(arguments, table, guided=not (table or lineup), joint=bool(joint))
+    tests: Any = names
+    if members := options.pop("tests", None):
+        own = {"tests": members.split(",") if isinstance(members, str) else members}
+        tests = {k: (entry.test, own if k in joint else {}) for k, entry in lineup.items()}
     outputs = list(dict.fromkeys(arguments.output or ()))
     for path in outputs:
         _check_output(path, arguments.file)
 
     report: Any
     if arguments.formula:
-        report = _cointegration(arguments, names, options, table)
+        report = _cointegration(arguments, tests, options, table)
     else:
-        report = _unit_roots(arguments, names, options, table)
+        report = _unit_roots(arguments, tests, options, table)
     # Files first: a pipe that closes early must not lose them.
     try:
         for path in outputs:
@@ -70,9 +76,7 @@ def run(arguments: Namespace) -> None:
         print(f"Wrote {listing(outputs, 12)}.", file=sys.stderr)
 
 
-def _unit_roots(
-    arguments: Namespace, names: list[str], options: dict[str, Any], table: bool
-) -> Any:
+def _unit_roots(arguments: Namespace, names: Any, options: dict[str, Any], table: bool) -> Any:
     found, groups = _load(arguments, guided=not (table or names))
     if table:
         return _require_results(compare(found, names or None, by=groups, **options))
@@ -81,9 +85,7 @@ def _unit_roots(
     return analyze(found, **options)
 
 
-def _cointegration(
-    arguments: Namespace, names: list[str], options: dict[str, Any], table: bool
-) -> Any:
+def _cointegration(arguments: Namespace, names: Any, options: dict[str, Any], table: bool) -> Any:
     if arguments.variable or arguments.log is not None or arguments.difference:
         raise SpecificationError(
             "With --formula, the formula says what is tested: leave out --variable, --log and "
@@ -147,7 +149,7 @@ def _trend(words: list[str] | None) -> Any:
     return cases if cases[1:] else cases[0]
 
 
-def _options(arguments: Namespace, table: bool, guided: bool) -> dict[str, Any]:
+def _options(arguments: Namespace, table: bool, guided: bool, joint: bool) -> dict[str, Any]:
     named = {name: getattr(arguments, name) for name in ("time_effects", "lags", "reps", *_TABLE)}
     named["pvalues"] = {"yes": True, "no": False}.get(arguments.pvalues, arguments.pvalues)
     named["trend"] = _trend(arguments.trend)
@@ -173,7 +175,9 @@ def _options(arguments: Namespace, table: bool, guided: bool) -> dict[str, Any]:
         *sample_choice.OPTIONS,
     )
     for name in settings:
-        if name in options or (name in own and not (name == "differences" and table)):
+        if name in options or (
+            name in own and not {"differences": table, "tests": joint}.get(name)
+        ):
             raise SpecificationError(f"--set cannot give {name} here, as a flag decides it.")
     return options | settings
 

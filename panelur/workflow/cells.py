@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from panelur.base.lagplan import fixed_orders
+from panelur.base.lineup import Entry, Lineup
 from panelur.base.model import PanelModel, job_of, sample_of
 from panelur.base.options import Whole
 from panelur.base.plan import check_method
@@ -16,7 +17,6 @@ from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.runner import seed_sequence
 from panelur.results.results import PanelUnitRootResults, outcome_of
-from panelur.workflow.lineup import Entry, Lineup
 
 #: The forms of a variable, by the number of times that it is differenced.
 FORMS = LEVELS, DIFFERENCES, SECOND_DIFFERENCES = "levels", "differences", "second differences"

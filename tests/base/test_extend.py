@@ -48,7 +48,9 @@ def test_a_subclass_that_changes_nothing_has_its_parents_pvalue(name):
         try:
             child = passing_on(cls)(data, **each).fit(reps=19, rng=1)
         except pur.SpecificationError as error:
-            assert name == "BootstrapUnion" and "scaled by the resamples" in str(error)
+            assert name in ("BootstrapUnion", "JointTest") and "scaled by the resamples" in str(
+                error
+            )
             continue
         assert child.pvalue == parent.pvalue
         assert child.null_hypothesis == parent.null_hypothesis

@@ -6,7 +6,7 @@ import pytest
 
 import panelur as pur
 from panelur import extend as ext
-from panelur.workflow.lineup import resolve
+from panelur.base.lineup import resolve
 from tests.cointegration.panels import CLASSES, related
 
 every_class = pytest.mark.parametrize("cls", CLASSES)

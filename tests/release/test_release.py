@@ -16,7 +16,10 @@ from tests.release import record
 VERSION = "0.1.0"
 FACTS = json.loads(gzip.decompress((record.STORED / f"{VERSION}.json.gz").read_bytes()))
 #: Defaults that have changed since, by parameter. The page on upgrading explains each.
-NEW_DEFAULTS = {}
+NEW_DEFAULTS = {
+    ("MultipleTesting", "lags"): "'adaptive'",
+    ("MultipleTesting", "unit_test"): "'auto'",
+}
 #: Classes whose every statistic was wrong. Each has its own test of the relation to the old ones.
 CORRECTED = ("HadriKurozumi",)
 

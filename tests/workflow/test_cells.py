@@ -1,8 +1,8 @@
 import numpy as np
 
 import panelur as pur
+from panelur.base.lineup import Entry
 from panelur.workflow.cells import SECOND_DIFFERENCES, run
-from panelur.workflow.lineup import Entry
 
 
 def test_second_differences_lose_two_trends():

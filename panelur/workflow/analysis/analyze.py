@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from panelur.base.lineup import resolve
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
 from panelur.results.results import PanelUnitRootResults
@@ -20,7 +21,6 @@ from panelur.workflow.analysis.plan import Plan
 from panelur.workflow.analysis.regression import Advice, advise
 from panelur.workflow.cells import check_options
 from panelur.workflow.comparison.compare import Comparison, records
-from panelur.workflow.lineup import resolve
 from panelur.workflow.variables import describe_skipped, gather
 
 

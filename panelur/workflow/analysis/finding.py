@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from panelur.base.lineup import Lineup
 from panelur.workflow.analysis import wording
 from panelur.workflow.analysis.caveats import caveats
 from panelur.workflow.analysis.chapter import Chapter
 from panelur.workflow.analysis.plan import Plan
 from panelur.workflow.analysis.rule import judge
 from panelur.workflow.analysis.trial import Trial
-from panelur.workflow.lineup import Lineup
 
 
 def examine(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from panelur.base.lineup import Entry
 from panelur.data.panel import Panel
 from panelur.independent.im_pesaran_shin import ImPesaranShin
 from panelur.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
@@ -16,7 +17,7 @@ from panelur.workflow.analysis.diagnostics import Dependence
 from panelur.workflow.analysis.single import ADF, KPSS
 from panelur.workflow.analysis.wandering import Wandering
 from panelur.workflow.cells import FORMS, LEVELS
-from panelur.workflow.lineup import Entry, is_short, typical_length
+from panelur.workflow.lineup import is_short, typical_length
 
 #: Either calls for trends: this share of units that drift, or of the variation on straight lines.
 DRIFTING, STRAIGHT = 0.25, 0.7

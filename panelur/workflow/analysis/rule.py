@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from panelur.base.lineup import Entry
 from panelur.short.harris_tzavalis import HarrisTzavalis
 from panelur.workflow.analysis.chapter import named_units
 from panelur.workflow.analysis.plan import LEAST_PERIODS
 from panelur.workflow.analysis.trial import Trial
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell
-from panelur.workflow.lineup import Entry
 
 STATIONARY, UNIT_ROOT, MIXED, INCONCLUSIVE = "stationary", "unit root", "mixed", "inconclusive"
 #: The verdict and the order of integration in each case.

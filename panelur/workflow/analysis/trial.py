@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from panelur.base.lineup import Entry, Lineup
 from panelur.classification.multiple_testing import MultipleTesting
 from panelur.data.panel import Panel, subpanel
 from panelur.errors import PanelDataError
@@ -11,7 +12,7 @@ from panelur.workflow.analysis.diagnostics import explained, split_common
 from panelur.workflow.analysis.plan import Plan
 from panelur.workflow.analysis.single import ADF, SarganBhargava
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell, run
-from panelur.workflow.lineup import Entry, Lineup, customary
+from panelur.workflow.lineup import customary
 
 #: The headings of the report's table, in their order.
 ROLES = PRIMARY, SECOND, STATIONARITY, PARTS, UNITS, AGAIN, CHECKS = (

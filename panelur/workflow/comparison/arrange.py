@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from panelur.base.lineup import initials
 from panelur.results.grid import Grid, Item, Row
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell, disagree
-from panelur.workflow.lineup import initials
 from panelur.workflow.notes import STARS, TERMS, table_notes
 
 HEADINGS = {

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from patsy import EvalEnvironment
 
+from panelur.base.lineup import Lineup, resolve
 from panelur.base.registry import relates
 from panelur.data.formula import read_formula
 from panelur.data.layout import long_index
@@ -24,7 +25,6 @@ from panelur.workflow.comparison.groups import read_groups, split
 from panelur.workflow.comparison.rows import Record, records
 from panelur.workflow.comparison.terms import read_trend
 from panelur.workflow.comparison.units import unit_table
-from panelur.workflow.lineup import Lineup, resolve
 from panelur.workflow.notes import TERMS, table_notes
 from panelur.workflow.variables import Variables, sources_of
 

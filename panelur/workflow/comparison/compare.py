@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from patsy import EvalEnvironment
 
+from panelur.base.lineup import Lineup, resolve
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError
 from panelur.results import files
@@ -23,7 +24,7 @@ from panelur.workflow.comparison.groups import read_groups, split
 from panelur.workflow.comparison.rows import Record, as_frame, key_of, records
 from panelur.workflow.comparison.terms import Cases, are_several, cases_in, read_trend, trend_remark
 from panelur.workflow.comparison.units import unit_table
-from panelur.workflow.lineup import Lineup, customary, is_short, resolve
+from panelur.workflow.lineup import customary, is_short
 from panelur.workflow.variables import Variables, describe_skipped, gather
 
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from panelur.base.conventions import conventions_of
+from panelur.base.lineup import Lineup, resolve
 from panelur.base.traits import LAGS
-from panelur.workflow.lineup import Lineup, resolve
 
 NAMES = {"Fisher": "ADF-Fisher"}
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from panelur.base.lineup import resolve
 from panelur.base.options import Number, Whole, require
 from panelur.errors import SpecificationError
-from panelur.workflow.lineup import resolve
 from panelur.workflow.simulation.curves import ENVELOPE, PowerCurves
 
 _OPTIMAL, _OPTIMAL_WITH_TRENDS = 1 / np.sqrt(2), 1 / (6 * np.sqrt(5))

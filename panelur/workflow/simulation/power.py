@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
+from panelur.base.lineup import Entry, Lineup, resolve
 from panelur.base.model import PanelModel, job_of
 from panelur.base.options import Number, Whole, require
 from panelur.base.registry import is_built_in
@@ -26,7 +27,6 @@ from panelur.errors import (
 from panelur.inference.runner import run_chunks
 from panelur.kernels.detrend import TERMS
 from panelur.workflow.cells import draws
-from panelur.workflow.lineup import Entry, Lineup, resolve
 from panelur.workflow.simulation.curves import PowerCurves
 from panelur.workflow.simulation.local_power import check_roots
 from panelur.workflow.simulation.lookalike import Lookalike

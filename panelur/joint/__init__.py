@@ -1,0 +1,1 @@
+"""One p-value from several tests."""
