@@ -1,7 +1,7 @@
 """Error rates and power in naming the stationary units: half of N = 20 have root 0.7, T = 100.
 
-Usage: ``python benchmarks/size_classification.py [EXPERIMENTS]``. All the procedures of an
-experiment share one set of resamples, which gives what separate fits with one seed would.
+Usage: ``python benchmarks/size_classification.py [EXPERIMENTS]``. Procedures with the same lag rule
+and unit test share one set of resamples, which gives what separate fits with one seed would.
 """
 
 import sys
@@ -27,12 +27,17 @@ REPS = 399
 def classify(panel: pur.Panel, seed: int) -> dict[str, np.ndarray]:
     models = {name: pur.MultipleTesting(panel, procedure=name) for name in PROCEDURES}
     models |= {c.__name__: c(panel) for c in (pur.SequentialQuantile, pur.SequentialPanelSelection)}
-    first = models[PROCEDURES[0]]
-    job, observed = job_of(first), observe(first)
-    sampler = job.resampling.null(Scheme(job.resampling.default))
-    draws, _ = resample(job.procedure, job.resampling, sampler, observed, REPS, rng=[seed, 1])
-    found = {}
+    models['romano-wolf, lags="pooled"'] = pur.MultipleTesting(panel, lags="pooled")
+    found, resampled = {}, {}
     for name, model in models.items():
+        if (key := (model.lags, model.unit_test)) not in resampled:
+            job, observed = job_of(model), observe(model)
+            sampler = job.resampling.null(Scheme(job.resampling.default))
+            draws, _ = resample(
+                job.procedure, job.resampling, sampler, observed, REPS, rng=[seed, 1]
+            )
+            resampled[key] = observed, draws
+        observed, draws = resampled[key]
         report = Report(dict(observed.units), {"Lags": ""})
         model.report(report, observed, draws)
         found[name] = report.units["stationary"]

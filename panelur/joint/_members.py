@@ -20,7 +20,7 @@ class Member:
         self.label, self.model, self.procedure = label, model, job_of(model).procedure
         sample, traits = self.procedure.sample, traits_of(type(model))
         standard = traits.owners["resampling"] is ext.PanelModel and sample.x is None
-        terms = sample.trend, model.time_effects, model.time_means
+        terms = sample.trend, model.time_effects, model.time_means, model.seasonal_dummies
         self.null_key: Hashable = terms if standard else label
         lags = sample.lags.rule, sample.lags.orders.tobytes(), sample.lags.rescale, sample.lags.used
         self.batch_key: Hashable = (terms, lags) if standard and not traits.short_way else label

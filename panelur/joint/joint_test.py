@@ -91,6 +91,8 @@ class JointTest(ext.PanelModel, results=JointResults):
     statistics = {_LEAST: ext.Statistic("the least of the members' p-values")}
 
     tests: ext.Option[Any] = ext.Option(None)
+    # Declared anew, so that the base leaves the seasons to the members.
+    seasonal_dummies: ext.Option[Any] = ext.Option(False, ext.Whole(2))
 
     def needs(self, request: ext.Request) -> ext.Needs:
         usual = {name: test for name, (test, trends) in _DEFAULT.items() if self.trend in trends}
@@ -127,7 +129,7 @@ class JointTest(ext.PanelModel, results=JointResults):
     def _member(self, label: str, entry: Entry, sample: ext.Sample) -> Member:
         if "balance" in entry.options:
             raise SpecificationError("The members share one sample: give balance= to JointTest.")
-        shared = sample.given & {*ext.TIME_EFFECTS} | {"trend"}
+        shared = sample.given & {*ext.TIME_EFFECTS, "seasonal_dummies"} | {"trend"}
         if isinstance(entry.options.get("lags", ""), str):
             shared |= {name for name in sample.given & {*ext.LAGS} if accepts(entry.test, name)}
         options = {name: getattr(self, name) for name in sorted(shared)} | entry.options

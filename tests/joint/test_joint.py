@@ -32,6 +32,7 @@ MIXTURES = {
     ),
     "time effects": ([pur.ImPesaranShin, (pur.Fisher, {"trend": "ct"})], {"time_effects": True}),
     "covariates": ([pur.ImPesaranShin, (pur.CovariateADF, {"covariates": X})], {}),
+    "seasons": ([pur.ImPesaranShin, pur.Breitung], {"seasonal_dummies": 4, "set_aside": 20}),
     "stationarity": ([pur.Hadri, pur.YinWu], {}),
     "short": ([pur.HarrisTzavalis, pur.KruinigerTzavalis], {}),
 }
