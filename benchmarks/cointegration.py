@@ -1,6 +1,7 @@
 """Size, power and cost of the cointegration tests' default p-values.
 
-    python benchmarks/cointegration.py simulated   # size and power on simulated panels
+    python benchmarks/cointegration.py basic       # size and power on simple designs
+    python benchmarks/cointegration.py further     # on designs with one more difficulty
     python benchmarks/cointegration.py real        # size on nulls with the shocks of real panels
     python benchmarks/cointegration.py speed       # floors at N = 25, T = 100
 
@@ -12,6 +13,7 @@ import argparse
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -20,6 +22,9 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import panelur as pur
+from panelur import extend as ext
+from panelur.base.model import job_of
+from panelur.inference.schemes import DEFAULT_SCHEME
 
 TESTS = (pur.Pedroni, pur.Kao, pur.WesterlundRatio, pur.WesterlundECM, pur.BanerjeeCarrion)
 N, T, BURN_IN, BLOCK = 20, 40, 30, 10
@@ -61,17 +66,19 @@ def endogenous(rng):
     return x + lfilter([1], [1, -0.5], 0.5 * shocks + 0.87 * noise(rng), axis=0), x
 
 
-SIMULATED: dict[str, Design] = {
+BASIC: dict[str, Design] = {
     "walks": lambda rng: (walk(rng), walk(rng)),
     "factor": factor,
     "MA": lambda rng: (walk(rng, ma=-0.4), walk(rng)),
+    "power: AR(0.5)": partial(related, errors=partial(noise, ar=0.5)),
+}
+FURTHER: dict[str, Design] = {
     "MA behind a large slope": partial(related, errors=partial(walk, ma=-0.4), slope=3),
     "persistent factor": partial(factor, ar=0.7),
     "persistent changes in x": partial(related, errors=walk, ar=0.6),
     "y follows x": partial(delayed, lag=1),
     "y leads x": partial(delayed, lag=-1),
     "drifts": drifting,
-    "power: AR(0.5)": partial(related, errors=partial(noise, ar=0.5)),
     "power: AR(0.5), endogenous": endogenous,
     "power: AR(0.8)": partial(related, errors=partial(noise, ar=0.8)),
 }
@@ -114,17 +121,34 @@ def real(rng, names, together):
     return y[rows].cumsum(axis=0), x[rows if together else blocks(rng, len(x))].cumsum(axis=0)
 
 
+def rejections(models: list[tuple], y, x, rng) -> list[bool]:
+    """What ``fit(reps=19)`` decides on (y, x), for models of other data of that shape.
+
+    It skips the checks and the report, and lets tests with the same resampler share their draws.
+    """
+    drawn, found = {}, []
+    for model, procedure in models:
+        pooled = isinstance(model, pur.Kao | pur.BanerjeeCarrion)
+        if pooled not in drawn:
+            null = model.resampling(replace(procedure.sample, y=y, x=x[..., None])).null
+            draw = null(ext.Scheme(DEFAULT_SCHEME)).draw(rng, 19)
+            both = np.concatenate([[y], draw.y]), np.concatenate([[x[..., None]], draw.x])
+            drawn[pooled] = ext.Draw(*both)
+        values = procedure(procedure.batch(drawn[pooled])).statistics[model.variant]
+        found.append((values[1:] > values[0]).all())
+    return found
+
+
 def rates(designs: dict[str, Design], panels: int, trend: str, seed: int) -> None:
     tests = [cls for cls in TESTS if trend in cls.trends]
     print("design", *(cls.__name__ for cls in tests), sep=" | ")
     for number, (name, design) in enumerate(designs.items()):
-        rng, rejected = np.random.default_rng([seed, number]), np.zeros(len(tests))
-        for _ in range(panels):
-            y, x = design(rng)
-            y = pur.Panel(y)
-            fits = (cls(y, covariates=x, trend=trend).fit(reps=19, rng=rng) for cls in tests)
-            rejected += [each.pvalue <= 0.05 for each in fits]
-        print(name, *(f"{100 * each / panels:.1f}" for each in rejected), sep=" | ", flush=True)
+        rng = np.random.default_rng([seed, number])
+        y, x = design(rng)
+        built = (cls(y, covariates=x, trend=trend) for cls in tests)
+        models = [(each, job_of(each).procedure) for each in built]
+        shares = np.mean([rejections(models, *design(rng), rng) for _ in range(panels)], axis=0)
+        print(name, *(f"{100 * each:.1f}" for each in shares), sep=" | ", flush=True)
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -148,7 +172,7 @@ def speed() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("what", choices=["simulated", "real", "speed"])
+    parser.add_argument("what", choices=["basic", "further", "real", "speed"])
     parser.add_argument("--panels", type=int, default=400)
     parser.add_argument("--trend", default="c")
     parser.add_argument("--seed", type=int, default=1)
@@ -163,4 +187,5 @@ if __name__ == "__main__":
             for names in PAIRS
             if not given.together or len(set(names)) == 2
         }
-        rates(nulls if given.what == "real" else SIMULATED, given.panels, given.trend, given.seed)
+        designs = {"basic": BASIC, "further": FURTHER, "real": nulls}[given.what]
+        rates(designs, given.panels, given.trend, given.seed)

@@ -9,6 +9,7 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.cointegration._checks import check_regressors, looks_stationary
+from panelur.cointegration._lags import pooled_order, stata_order
 from panelur.cointegration._long_run import stata_bandwidth, usual_bandwidth
 from panelur.cointegration._null import NoCointegrationNull
 from panelur.cointegration._regression import regress
@@ -17,9 +18,8 @@ from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, listing
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
-from panelur.kernels.lags import residual_moments
-from panelur.kernels.regression import eliminate
 from panelur.kernels.variance import KERNELS
+from panelur.kernels.volatility import rescale
 from panelur.results.markup import TextTable, format_number
 
 
@@ -77,15 +77,21 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
         check_regressors(sample, list(np.moveaxis(sample.x, 2, 0)), x)
 
     def _residual_lags(self, residuals: Array, sample: ext.Sample) -> Array:
-        """(R, N) orders for the residuals' ADF regressions. A search always has a constant."""
-        trend = "ct" if self.trend == "ct" and sample.lags.rule == "pooled" else "c"
-        lags = sample.lags.choose(ADF(residuals, trend)) if sample.lags.rule else sample.lags.orders
+        """(R, N) orders for the residuals' ADF regressions. A unit's own search has a constant."""
+        plan, lags = sample.lags, sample.lags.orders
+        if plan.rule == "pooled" and lags.any():
+            estimated = TERMS[self.trend] + (0 if self._pooled else self._nregressors)
+            scaled = rescale(residuals, self.trend) if plan.rescale else residuals
+            lags = np.minimum(pooled_order(scaled, int(lags.max()), estimated)[:, None], lags)
+        elif plan.rule is not None:
+            lags = plan.choose(ADF(residuals, "c"))
         return np.broadcast_to(lags, (len(residuals), residuals.shape[2]))
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> NoCointegrationNull:
             x = _own_regressors(sample)
-            lags = ext.sieve_lags(self, regress(sample.y[None], x, self.trend)[0][0])
+            residuals = regress(sample.y[None], x, self.trend, self._pooled)[0]
+            lags = self._residual_lags(residuals, sample)[0]
             regressors = [each[0] for each in x]
             return NoCointegrationNull(sample.y, regressors, scheme, lags, self.trend, self._pooled)
 
@@ -155,16 +161,10 @@ class ResidualModel(CointegrationModel):
         return self.arithmetic == "stata" and rule in ("aic", "bic", "hqic")
 
     def _residual_lags(self, residuals: Array, sample: ext.Sample) -> Array:
-        """Stata searches for one order, from 1 up, in the pooled regression."""
         caps = sample.lags.orders
         if not (self._stata_searches() and caps.any()):
             return super()._residual_lags(residuals, sample)
-        data, most = ADF(residuals, "n"), int(caps.max())
-        sxx, sxy, syy = residual_moments(eliminate(data.gram(most).sum(axis=3), most), 0)
-        rows = max(data.pattern.rows(most).sum(), 3)
-        penalty = {"aic": 2, "bic": np.log(rows), "hqic": 2 * np.log(np.log(rows))}[self.lags]
-        criterion = rows * np.log(syy - sxy**2 / sxx) + penalty * np.arange(most + 1)[:, None]
-        return np.minimum(1 + criterion[1:].argmin(axis=0)[:, None], caps)
+        return np.minimum(stata_order(residuals, int(caps.max()), self.lags)[:, None], caps)
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

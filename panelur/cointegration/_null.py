@@ -21,7 +21,7 @@ class NoCointegrationNull:
 
     The filter is the regression of the change in y on the past, present and next changes in the
     regressors. The remainder and every regressor are resampled as panels with unit roots, all by
-    one shuffle, and y is put together again. ``lags`` are the orders of the remainder's sieve.
+    one shuffle, and y is put together again. The remainder's sieve has at least ``lags``.
 
     A test with ``pooled`` slopes needs a pooled filter: it sees the sampling error in a unit's own
     coefficient, times the regressor, as part of its residuals.
@@ -39,7 +39,7 @@ class NoCointegrationNull:
         # A drift that no regressor can absorb stays in the residuals: the null is then harder to
         # reject, and chance would often supply one.
         own = "ct" if "ct" in terms and _drifts(y) else trend
-        self.remainder = ext.UnitRootNull(y, scheme, lags, own)
+        self.remainder = ext.UnitRootNull(y, scheme, np.maximum(lags, pooled_orders(y, own)), own)
         self.regressors = [
             ext.UnitRootNull(each, scheme, pooled_orders(each, case), case)
             for each, case in zip(x, terms, strict=True)

@@ -11,6 +11,7 @@ from panelur._typing import Array
 from panelur.cointegration._model import CointegrationModel, regressors_of
 from panelur.cointegration._regression import less, slopes
 from panelur.errors import PanelDataError, SpecificationError
+from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.cadf import CADF, NIL_AVERAGE, cross_section_average
 from panelur.kernels.detrend import TERMS, anchor, detrend
@@ -128,12 +129,13 @@ class BanerjeeCarrion(CointegrationModel, without=(*ext.TIME_EFFECTS, "rescale_l
         residuals = less(batch.y, x, coefficients[..., None])
         others = [cross_section_average(each, self.trend) for each in x[: self.factors - 1]]
         data = CADF(residuals, self.trend, np.stack(others, axis=2) if others else None)
-        if plan.rule in (None, "pooled"):
+        if plan.rule is None:
+            lags = plan.orders
+        elif plan.rule == "pooled":
             # Pooled over units, a factor's chance autocorrelations would pass for significant.
-            walks = data.idiosyncratic_walks() if plan.rule else residuals
-            lags = self._residual_lags(walks, batch.sample)
+            lags = plan.choose(ADF(data.idiosyncratic_walks(), self.trend))
         else:
-            lags = data.choose_lags(str(plan.rule), plan.orders)
+            lags = data.choose_lags(plan.rule, plan.orders)
         fit = data.fit(lags)
         ratios = fit.tvalue()
         if self.arithmetic == "gauss":

@@ -44,7 +44,7 @@ def pooled_order(data: ADF, max_lags: int) -> Array:
     precision = data.pattern.rows(0) / np.where(squares > 0, squares, np.inf)
     products = data.gram(max_lags, terms=0)
     if data.terms <= 1:
-        _use_recursive_mean(products, data, max_lags)
+        use_recursive_mean(products, data, max_lags)
     pooled = np.einsum("ijrn,rn->ijr", products, precision)
     autocorrelation = pooled[-1, 0] / np.maximum(pooled[-1, -1], 1e-300)
     factor = eliminate(pooled, max_lags)
@@ -102,7 +102,7 @@ def _order_if_plainly_stationary(data: ADF, panels: Array, order: Array, max_lag
     return order
 
 
-def _use_recursive_mean(products: Array, data: ADF, order: int) -> None:
+def use_recursive_mean(products: Array, data: ADF, order: int) -> None:
     """Measure the lagged level in a Gram array from its running mean, not from its first value.
 
     A stationary series' first value is a poor estimate of its mean. The error would pass for

@@ -102,3 +102,12 @@ def test_the_pvalue_is_free_of_the_slope_and_the_units_of_x(cls):
     first = cls(y, covariates=x).fit(reps=39).null_distribution
     second = cls(y - 5 * x, covariates=1e4 * x + 7).fit(reps=39).null_distribution
     np.testing.assert_allclose(second, first, rtol=1e-5, atol=1e-7)
+
+
+@pytest.mark.parametrize("root", [1.0, 0.5])
+def test_the_bias_of_residuals_does_not_pass_for_serial_correlation(root):
+    y, x = related(100, 25, 2, root=root)
+    assert not ext.observe(pur.Pedroni(y, covariates=x)).units["lags"].any()
+    # Filtered alike, the variables leave residuals whose changes are truly autocorrelated.
+    y, *x = (lfilter([1], [1, -0.6], each - each[0], axis=0) for each in (y, *x))
+    assert ext.observe(pur.Pedroni(y, covariates=x)).units["lags"].all()
