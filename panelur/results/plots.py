@@ -13,7 +13,7 @@ from panelur.errors import SpecificationError
 from panelur.inference.laws import Law
 from panelur.results.markup import format_number, plain, pvalue_phrase
 from panelur.results.outcome import Outcome
-from panelur.results.regressions import fit_units
+from panelur.results.unit_laws import unit_laws
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -237,11 +237,9 @@ def null_figure(figure: "Figure", outcome: Outcome) -> None:
     name, critical = "unit statistic", None
     if column == "pvalue":
         name, critical = "unit p-value", ("5% level", np.full(len(units), 0.05))
-    elif fit := fit_units(outcome):
-        name, critical = (
-            f"{fit.name} t-ratio",
-            ("textbook 5% critical value", fit.critical_values()),
-        )
+    elif laws := unit_laws(outcome):
+        name = f"{laws.name} statistic"
+        critical = "textbook 5% critical value", laws.critical_values
     marked, groups = stationary_units(outcome), None
     pvalues = units.get("pvalue", units.get("asymptotic_pvalue"))
     if marked is None and pvalues is not None:

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from panelur._typing import Array
 from panelur.data.panel import detached
 from panelur.errors import SpecificationError
-from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.cadf import CADF, cross_section_average
 from panelur.kernels.detrend import TERMS, remove_time_effects
@@ -33,18 +31,6 @@ class UnitFit:
     #: The units' statistics over these t-ratios: above one without a correction for the df.
     scale: Array | float
 
-    def pvalues(self) -> Array:
-        """The t-ratios' textbook p-values."""
-        law = table(f"{self.name.lower()}_{self.trend}")
-        return special.ndtr(law.probit(self.tvalues, self.df, self.lags))
-
-    def critical_values(self) -> Array:
-        """The textbook 5% points of the units' statistics."""
-        law = table(f"{self.name.lower()}_{self.trend}")
-        sizes, which = np.unique(np.stack([self.df, self.lags], 1), axis=0, return_inverse=True)
-        points = np.array([law.law(df, lags).ppf(0.05) for df, lags in sizes])
-        return self.scale * points[which.ravel()]
-
 
 def fit_units(outcome: Outcome) -> UnitFit | None:
     """The regressions whose t-ratios are the units' statistics, if either kind's are.
@@ -54,8 +40,7 @@ def fit_units(outcome: Outcome) -> UnitFit | None:
     statistics, terms = outcome.report.units.get("statistic"), outcome.report.details["Terms"]
     if statistics is None or outcome.null != "unit root":
         return None
-    trend = list(TERMS)[sum(word in terms for word in ("intercepts", "linear", "quadratic"))]
-    values, lags = outcome.panel.values[None], outcome.lags[None]
+    trend, values, lags = trend_of(outcome), outcome.panel.values[None], outcome.lags[None]
     for source in ("differences", "levels"):
         y = remove_time_effects(values, trend, source) if "time effects" in terms else values
         for name in ("ADF", "CADF"):
@@ -66,6 +51,12 @@ def fit_units(outcome: Outcome) -> UnitFit | None:
                 if np.allclose(scale * tvalues, statistics, 1e-7, 1e-9):
                     return UnitFit(name, trend, source, y[0], tvalues, fit.df[0], lags[0], scale)
     return None
+
+
+def trend_of(outcome: Outcome) -> str:
+    """The deterministic case, from the words that the summary prints."""
+    terms = outcome.report.details["Terms"]
+    return list(TERMS)[sum(word in terms for word in ("intercepts", "linear", "quadratic"))]
 
 
 def regressions(outcome: Outcome) -> pd.DataFrame:

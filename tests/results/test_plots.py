@@ -45,6 +45,12 @@ def test_the_units_stand_against_their_own_critical_values(trend):
     assert "5% critical value" in line.get_label()
 
 
+@pytest.mark.parametrize("trend, published", [("c", 0.463), ("ct", 0.146)])
+def test_hadris_units_stand_against_the_critical_value_of_kpss(trend, published):
+    results = pur.Hadri(pur.simulate_panel(5, 40), trend=trend).fit("asymptotic")
+    assert results.plot().axes[1].lines[-1].get_xdata()[0] == pytest.approx(published, rel=0.02)
+
+
 def test_a_textbook_law_is_drawn_as_a_density_even_far_from_the_statistic():
     results = pur.ImPesaranShin(pur.simulate_panel(20, 100, root=0.0), lags=0).fit("asymptotic")
     law = results.plot().axes[0]

@@ -12,11 +12,14 @@ from panelur.base.lineup import resolve
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
 from panelur.results.results import PanelUnitRootResults
+from panelur.results.section import Section
+from panelur.results.word import as_docx
 from panelur.workflow.analysis import released, wording
 from panelur.workflow.analysis.chapter import Chapter, named_units
 from panelur.workflow.analysis.finding import examine
 from panelur.workflow.analysis.oddities import screen
 from panelur.workflow.analysis.pages import Booklet
+from panelur.workflow.analysis.paper.text import write_section
 from panelur.workflow.analysis.plan import Plan
 from panelur.workflow.analysis.regression import Advice, advise
 from panelur.workflow.cells import check_options
@@ -135,13 +138,24 @@ class Analysis:
         return files.to_json(content | {"advice": list(filter(None, advice))})
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the report to .txt, .html or .json, or its table to .tex, .md, .csv or .xlsx."""
+        """Write a file, whose extension says what it holds.
+
+        The report goes to .txt, .html or .json; the section of a paper to .docx or .tex; and the
+        table to .md, .csv or .xlsx.
+        """
         files.protect(self._sources, path)
         writers = {".txt": self.as_text, ".html": self.as_html, ".json": self.as_json}
-        if files.format_of(path) in writers:
+        writers[".tex"] = lambda: self._section().as_latex()
+        if files.format_of(path) == ".docx":
+            files.write_bytes(path, as_docx(self._section()))
+        elif files.format_of(path) in writers:
             files.write(path, writers)
         else:
             self.table.save(path)
+
+    def _section(self) -> Section:
+        remarks = [*self._notes, describe_skipped(self._skipped)]
+        return write_section(list(self._chapters.values()), remarks)
 
     def __repr__(self) -> str:
         return self.as_text()

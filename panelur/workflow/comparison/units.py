@@ -8,8 +8,8 @@ import pandas as pd
 from panelur.data.layout import label_text
 from panelur.errors import SpecificationError, listing
 from panelur.results.grid import Grid, Item, Row
-from panelur.results.regressions import fit_units
 from panelur.results.results import PanelUnitRootResults, outcome_of
+from panelur.results.unit_laws import unit_laws
 from panelur.workflow.cells import Cell
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.rows import Record, key_of, record, records
@@ -24,7 +24,7 @@ def unit_table(
     units = {id(cell): _units(cell.label, cell.results) for cell in cells if cell.results}
     names = arrange.abbreviations(cells)
     kinds = {
-        fit.name if (fit := fit_units(outcome_of(c.results))) else "" for c in cells if c.results
+        laws.name if (laws := unit_laws(outcome_of(c.results))) else "" for c in cells if c.results
     }
     kind = kinds.pop() if len(kinds) == 1 else ""
     header = [kind or "Statistic", *["p-value"] * display.pvalues]
@@ -73,8 +73,8 @@ def _units(label: str, results: PanelUnitRootResults) -> pd.DataFrame:
             "Fisher, CIPS or Hadri."
         )
     table = units.reindex(columns=["statistic", "pvalue", "asymptotic_pvalue", "nobs"])
-    if "asymptotic_pvalue" not in units and (fit := fit_units(outcome)):
-        table["asymptotic_pvalue"] = fit.pvalues()
+    if "asymptotic_pvalue" not in units and (laws := unit_laws(outcome)):
+        table["asymptotic_pvalue"] = laws.pvalues
     if results.method == "asymptotic":
         known = table["pvalue"].fillna(table["asymptotic_pvalue"])
         table = table.assign(pvalue=known, asymptotic_pvalue=known)

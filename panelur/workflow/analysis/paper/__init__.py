@@ -1,0 +1,1 @@
+"""The findings of ``analyze`` as the section of a paper."""

@@ -1,0 +1,164 @@
+"""Write the findings of ``analyze`` as the section of a paper."""
+
+from collections.abc import Iterable
+
+from panelur import __version__
+from panelur.base.registry import all_tests
+from panelur.data.panel import calendar_of
+from panelur.diagnostics.dependence import cross_section_dependence
+from panelur.results.grid import Grid
+from panelur.results.results import outcome_of
+from panelur.results.section import Paragraph, Section
+from panelur.workflow.analysis.chapter import Chapter
+from panelur.workflow.analysis.paper.references import Bibliography
+from panelur.workflow.analysis.paper.tables import checks, deciding, tables, title_of
+from panelur.workflow.analysis.trial import AGAIN
+from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell
+from panelur.workflow.comparison.arrange import distinct, gathered
+from panelur.workflow.notes import describe_pvalue
+
+_FORMS = {
+    LEVELS: "levels",
+    DIFFERENCES: "first differences",
+    SECOND_DIFFERENCES: SECOND_DIFFERENCES,
+}
+
+
+def write_section(chapters: list[Chapter], remarks: list[str]) -> Section:
+    """The method, each table after the text that reads it, and the references."""
+    books, made = Bibliography(), tables(chapters)
+    parts: list[Paragraph | Grid] = [" ".join(_method(chapters, books))]
+    if made.dependence:
+        parts += [_on_dependence(made.dependence, made.dependent, books), made.dependence]
+    first, *others = (_on_variable(chapter, books) for chapter in chapters)
+    parts += [(made.tests, f" gives the main tests. {first}"), *others, made.tests]
+    if made.checks:
+        tests = _tests_of([cell for each in chapters for cell in checks(each)], books)
+        parts += [("For comparison, ", made.checks, f" gives {tests}."), made.checks]
+    reminders = [chapter.conclusion for chapter in chapters] + [
+        f"{_and(c.name for c in chapters if text in c.caveats)}: " * bool(chapters[1:]) + text
+        for text in distinct(text for chapter in chapters for text in chapter.caveats)
+    ]
+    return Section(
+        "Panel unit root tests", parts, books.works, [*reminders, *filter(None, remarks)]
+    )
+
+
+def _method(chapters: list[Chapter], books: Bibliography) -> Iterable[str]:
+    yield f"We test {_and(each.name for each in chapters)} for unit roots. {_samples(chapters)}"
+    primary = gathered((each.cells[0] for each in chapters), lambda cell: cell.test).values()
+    uses = [
+        _tests_of(cells, books) + f" for {_and(c.variable for c in cells)}" * (len(primary) > 1)
+        for cells in primary
+    ]
+    yield f"We rely mainly on {_and(uses)}."
+    if any(each.primary.nentity > 1 for each in chapters):
+        yield (
+            "The null is a unit root in every unit, so a rejection shows that at least some units "
+            "are stationary."
+        )
+    if opposite := list(filter(None, map(_stationarity, chapters))):
+        yield f"Against that we set {_tests_of(opposite, books)}, whose null is stationarity."
+    cited = [*opposite, *(cell for each in chapters for cell in (each.cells[0], each.classified))]
+    known = {cell.test for cell in cited if cell}
+    others = [cell for each in chapters for cell in deciding(each) if cell.test not in known]
+    if further := [cell for cell in others if cell.results and cell.results.nentity > 1]:
+        yield f"We also use {_tests_of(further, books)}."
+    done = [cell.results for each in chapters for cell in deciding(each) if cell.results]
+    sources = [
+        "their asymptotic distributions" if text == "asymptotic" else f"a {text}"
+        for text in distinct(describe_pvalue(results).replace(", ", " with ") for results in done)
+    ]
+    yield f"The p-values of these tests come from {' or '.join(sources)}."
+    if any(outcome_of(results).scheme not in (None, "units") for results in done):
+        yield (
+            "Each resample imposes the null and keeps the dependence between units, and the whole "
+            "test is repeated on it, with any choice of lags. So a p-value can differ from what "
+            "the textbook critical values, which mostly assume independent units, would suggest."
+        )
+    yield (
+        "Decisions are at the 5% level, and at 1% for a second attempt to reject. They also weigh "
+        "how far the series stray, compared with random walks. "
+        f"All figures are from panelur {__version__}."
+    )
+
+
+def _samples(chapters: list[Chapter]) -> str:
+    samples: dict[str, list[str]] = {}
+    for chapter in chapters:
+        panel = outcome_of(chapter.primary).panel
+        units = f"{panel.nentity:,} units" if panel.nentity > 1 else "one series"
+        span = f"{calendar_of(panel).text(0)} to {calendar_of(panel).text(-1)}"
+        gaps = "" if panel.balanced else f", unbalanced with {panel.nobs:,} observations"
+        text = f"{units} over {panel.nperiods:,} periods ({span}){gaps}"
+        samples.setdefault(text, []).append(chapter.name)
+    if len(samples) == 1:
+        return f"The sample is {next(iter(samples))}."
+    return f"The samples are: {'; '.join(f'for {_and(v)}, {k}' for k, v in samples.items())}."
+
+
+def _on_dependence(grid: Grid, dependent: dict[str, bool], books: Bibliography) -> Paragraph:
+    cd, lm, corrected = (books.cite(cross_section_dependence, i) for i in range(3))
+    yes, no = ([name for name in dependent if dependent[name] == x] for x in (True, False))
+    found = f"rejects independence for {_and(yes)}" + f", and not for {_and(no)}" * bool(no)
+    return grid, (
+        f" tests for cross-section dependence, with the CD and scaled LM tests of {cd}, the LM "
+        f"test of {lm} and the bias-corrected one of {corrected}. The CD test "
+        f"{found if yes else 'does not reject independence'}."
+    )
+
+
+def _on_variable(chapter: Chapter, books: Bibliography) -> str:
+    """What the main tests found, and the verdict."""
+    roots, findings = [c for c in deciding(chapter) if _null(c) == "unit root"], []
+    for form, words in _FORMS.items():
+        if cell := next((cell for cell in roots if cell.form == form), None):
+            findings.append(f"{_rejected(cell)} in the {words} {_pvalue(cell)}")
+    said = [f"For {chapter.name}, a unit root is {_and(findings)}."]
+    for cell in roots:
+        if cell.form == LEVELS and chapter.roles[cell.label] == AGAIN and cell.rejects:
+            said.append(
+                f"A second attempt ({title_of(cell)}) rejects in the levels {_pvalue(cell)}."
+            )
+    if cell := _stationarity(chapter):
+        said.append(f"Stationarity of the levels is {_rejected(cell)} {_pvalue(cell)}.")
+    if chapter.classified:
+        how = f"by the procedure of {books.cite(all_tests().get(chapter.classified.test))}"
+        said.append(chapter.on_units.replace(f"({chapter.classified.test},", f"({how},"))
+    if chapter.verdict == "unit root":
+        order = f"I({chapter.order})" if chapter.order else "I(1) or I(2)"
+        net = ", net of time effects," * bool(chapter.terms["time_effects"])
+        return " ".join([*said, f"We treat it{net} as {order}."])
+    opening = "We treat it as" if chapter.verdict == "stationary" else "The evidence is"
+    return " ".join([*said, f"{opening} {chapter.headline}."])
+
+
+def _stationarity(chapter: Chapter) -> Cell | None:
+    found = (c for c in deciding(chapter) if c.form == LEVELS and _null(c) == "stationarity")
+    return next(found, None)
+
+
+def _null(cell: Cell) -> str:
+    return outcome_of(cell.results).null if cell.results else ""
+
+
+def _rejected(cell: Cell) -> str:
+    return "rejected" if cell.rejects else "not rejected"
+
+
+def _pvalue(cell: Cell) -> str:
+    assert cell.results is not None
+    return "(p < 0.001)" if cell.results.pvalue < 0.001 else f"(p = {cell.results.pvalue:.3f})"
+
+
+def _tests_of(cells: list[Cell], books: Bibliography) -> str:
+    """Such as "the tests of Hadri (2000) and Pesaran (2007)". Those without a source are named."""
+    cited = {title_of(c): books.cite(all_tests().get(c.test)) for c in cells if c.results}
+    sources = distinct(filter(None, cited.values()))
+    phrases = [f"the test{'s' * bool(sources[1:])} of {_and(sources)}"] * bool(sources)
+    return _and(phrases + [f"the {name} test" for name in cited if not cited[name]])
+
+
+def _and(items: Iterable[str]) -> str:
+    *others, last = list(items) or [""]
+    return f"{', '.join(others)} and {last}" if others else last
