@@ -102,7 +102,9 @@ def _tabular(grid: Grid) -> list[str]:
     spare = 0 if wraps else min(max(room - width, 0) / count, 3)
     widths = [each + spare for each in _column_widths(grid)]
     header = [_shared_headings(grid, widths), *map(_heading, grid.header, widths)]
-    rows = [_cells(row, count, i > 0, box) for i, row in enumerate(grid.rows)]
+    # A column of counts or words has no decimal points to line up.
+    centred = [not any("." in item.head or item.tail for item in items) for items in grid.columns]
+    rows = [_cells(row, centred, i > 0, box) for i, row in enumerate(grid.rows)]
     table = markup.latex_table(f"@{{}}l*{{{count}}}{{{_PAIR}}}", header, rows)
     return [rf"\setlength{{\tabcolsep}}{{1pt}}{_SIZES[room]}", table]
 
@@ -125,20 +127,20 @@ def _heading(name: str, width: float, count: int = 1) -> str:
     return rf"\multicolumn{{{2 * count}}}{{c}}{{{text}}}"
 
 
-def _cells(row: Row, count: int, later: bool, box: str) -> list[str]:
+def _cells(row: Row, centred: list[bool], later: bool, box: str) -> list[str]:
     name = escape_latex(row.name)
     if not row.items:
-        text = rf"\parbox[t]{{\linewidth}}{{\raggedright\itshape {name}\strut}}"
-        heading = text if len(row.name) > 60 else rf"\textit{{{name}}}"
-        return [
-            "\\addlinespace\n" * later
-            + rf"\multicolumn{{{2 * count + 1}}}{{@{{}}l@{{}}}}{{{heading}}}"
-        ]
+        # Without a width of its own, a long heading cannot stretch the last column.
+        text = rf"\rlap{{\parbox[t]{{\linewidth}}{{\raggedright\itshape {name}\strut}}}}"
+        span = rf"\multicolumn{{{2 * len(centred) + 1}}}{{@{{}}l@{{}}}}"
+        return ["\\addlinespace\n" * later + f"{span}{{{text}}}"]
     # Beside a name that wraps, a statistic stays next to its p-value.
-    cells = [rf"\parbox[b]{{{box}}}{{\raggedright\strut {name}\strut}}" if box and name else name]
-    for item in row.items:
+    wrapped = rf"\parbox[b]{{{box}}}{{\raggedright\strut {name}\strut}}"
+    cells = [wrapped if box and name else name]
+    for item, centre in zip(row.items, centred, strict=True):
+        head = escape_latex(item.head).replace(r"\textless{}", "$<$")
         raised = "$^{" + item.mark + r"\dagger" * item.dagger + "}$"
         raised = rf"\textsuperscript{{{item.mark}}}" if item.mark.isalpha() else raised
         mark = raised if item.raised else escape_latex(item.close)
-        cells += [escape_latex(item.head).replace(r"\textless{}", "$<$"), mark]
+        cells += [rf"\multicolumn{{2}}{{c}}{{{head}}}"] if centre else [head, mark]
     return cells

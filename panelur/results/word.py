@@ -5,7 +5,7 @@ import re
 from datetime import UTC, datetime
 from typing import Any
 
-from panelur.results.grid import Grid, Item
+from panelur.results.grid import Grid, Item, Row
 from panelur.results.markup import plain, tied
 from panelur.results.section import Section, pieces
 
@@ -125,8 +125,7 @@ class _Document:
             for width, (left, right) in zip(widths[1:], map(_sides, grid.columns), strict=True)
         ]
         for i, row in enumerate(grid.rows):
-            continued = i + 1 == len(grid.rows) or not grid.rows[i + 1].name
-            cells = _new_row(table, style, keep=continued or not row.items or len(grid.rows) <= 30)
+            cells = _new_row(table, style, keep=_stays_with_next(grid.rows, i))
             name = cells[0].paragraphs[0]
             name.add_run(_text(row.name)).italic = not row.items or None
             if not row.items:
@@ -189,6 +188,14 @@ def _ems(grid: Grid) -> list[float]:
 
 def _fits(grid: Grid, size: float) -> bool:
     return sum(size * ems + _GAP for ems in _ems(grid)) <= _WIDTH
+
+
+def _stays_with_next(rows: list[Row], i: int) -> bool:
+    """A page may end only within a long table: between its sections, or well inside one."""
+    if len(rows) <= 30 or i + 1 == len(rows) or not rows[i + 1].name:
+        return True
+    near = [*rows[max(i - 6, 0) : i + 1], *rows[i + 2 : i + 7]]
+    return bool(rows[i + 1].items) and (i + 7 > len(rows) or not all(row.items for row in near))
 
 
 def _frame(properties: Any) -> None:

@@ -6,10 +6,11 @@ from panelur import __version__
 from panelur.base.registry import all_tests
 from panelur.data.panel import calendar_of
 from panelur.diagnostics.dependence import cross_section_dependence
+from panelur.errors import listing
 from panelur.results.grid import Grid
 from panelur.results.results import outcome_of
 from panelur.results.section import Paragraph, Section
-from panelur.workflow.analysis.chapter import Chapter
+from panelur.workflow.analysis.chapter import Chapter, named_units
 from panelur.workflow.analysis.paper.references import Bibliography
 from panelur.workflow.analysis.paper.tables import checks, deciding, tables, title_of
 from panelur.workflow.analysis.trial import AGAIN
@@ -35,7 +36,7 @@ def write_section(chapters: list[Chapter], remarks: list[str]) -> Section:
     if made.checks:
         tests = _tests_of([cell for each in chapters for cell in checks(each)], books)
         parts += [("For comparison, ", made.checks, f" gives {tests}."), made.checks]
-    reminders = [chapter.conclusion for chapter in chapters] + [
+    reminders = [f"{each.conclusion} {each.on_units}".strip() for each in chapters] + [
         f"{_and(c.name for c in chapters if text in c.caveats)}: " * bool(chapters[1:]) + text
         for text in distinct(text for chapter in chapters for text in chapter.caveats)
     ]
@@ -122,14 +123,18 @@ def _on_variable(chapter: Chapter, books: Bibliography) -> str:
             )
     if cell := _stationarity(chapter):
         said.append(f"Stationarity of the levels is {_rejected(cell)} {_pvalue(cell)}.")
-    if chapter.classified:
-        how = f"by the procedure of {books.cite(all_tests().get(chapter.classified.test))}"
-        said.append(chapter.on_units.replace(f"({chapter.classified.test},", f"({how},"))
+    if chapter.classified and (units := named_units(chapter.classified)) is not None:
+        source = books.cite(all_tests().get(chapter.classified.test))
+        total = (chapter.classified.results or chapter.primary).nentity
+        named = f"{len(units):,} of the {total:,} units as stationary: {listing(units, 40)}"
+        if len(units) in (0, total):
+            named = f"{'every' if len(units) else 'no single'} unit as stationary"
+        said.append(f"With a 5% risk of naming any wrongly, the method of {source} names {named}.")
     if chapter.verdict == "unit root":
         order = f"I({chapter.order})" if chapter.order else "I(1) or I(2)"
         net = ", net of time effects," * bool(chapter.terms["time_effects"])
         return " ".join([*said, f"We treat it{net} as {order}."])
-    opening = "We treat it as" if chapter.verdict == "stationary" else "The evidence is"
+    opening = "We treat it as" if chapter.verdict == "stationary" else "The verdict is"
     return " ".join([*said, f"{opening} {chapter.headline}."])
 
 
