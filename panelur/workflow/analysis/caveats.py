@@ -45,7 +45,7 @@ def caveats(trial: Trial, ruling: Ruling) -> list[str]:
     if verdict == UNIT_ROOT and trend == "c" and ruling.case not in ("order two", "smooth"):
         found.append(_on_trends(trial))
     if plan.seasons:
-        found.append(on_seasons(panel, trend, plan.seasons))
+        found.append(on_seasons(panel, trend, plan.seasons, plan.subject is not plan.panel))
     if not panel.name.startswith("log(") and ruling.case != "moving mean" and grows_by_rates(panel):
         found += [LOGARITHMS] * (trend == "ct" or verdict != STATIONARY)
     return list(filter(None, found))
@@ -104,14 +104,14 @@ def on_breaks(panel: Panel, trend: str, short: bool) -> str:
     )
 
 
-def on_seasons(panel: Panel, trend: str, seasons: int | None) -> str:
+def on_seasons(panel: Panel, trend: str, seasons: int | None, adjusted: bool = False) -> str:
     """What to do about seasons."""
     names = [name for name, test in all_tests().items() if test.family == "seasonal"]
     option = "" if calendar_of(panel).seasons else f" with seasons={seasons}"
-    return (
-        "The series look seasonal, which these tests do not model. Adjust them first, or use "
-        f"{_suitable(names, panel, trend)}{option}."
-    )
+    advice = "which these tests do not model. Adjust them first, or use"
+    if adjusted:
+        advice = "so their seasonal means were removed first. For seasons that change, use"
+    return f"The series look seasonal, {advice} {_suitable(names, panel, trend)}{option}."
 
 
 def _suitable(names: list[str], panel: Panel, trend: str) -> str:

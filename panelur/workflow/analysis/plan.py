@@ -81,9 +81,14 @@ class Plan:
         """The panel without seasonal means, which would make a walk look like noise."""
         return diagnostics.without_seasons(self.panel, self.seasons)
 
+    @property
+    def subject(self) -> Panel:
+        """The panel that is tested. Stated lags keep their meaning, on the data as they are."""
+        return self.panel if self.given_lags else self.adjusted
+
     @cached_property
     def _net(self) -> Panel:
-        """What the tests see."""
+        """The adjusted panel, less any time effects."""
         panel = self.adjusted
         return diagnostics.without_time_effects(panel) if self.time_effects else panel
 
@@ -110,7 +115,7 @@ class Plan:
     def dependence(self) -> Dependence:
         if self.single:
             return Dependence(None, None)
-        return diagnostics.measure_dependence(self.panel, self.trend, self.short)
+        return diagnostics.measure_dependence(self.subject, self.trend, self.short)
 
     @property
     def splits(self) -> bool:
@@ -155,7 +160,7 @@ class Plan:
 
         The pooled rule counts every unit as new evidence, so correlated units lead it to overfit.
         """
-        if self.given_lags or self.seasons or self.length < 4 + FORMS.index(form):
+        if self.given_lags or self.length < 4 + FORMS.index(form):
             return {}
         wandering, table = self.wandering(trend, form), self.dependence.table
         if wandering.white:

@@ -56,7 +56,7 @@ class Trial:
             options = self._options | {"trend": trend}
             if panel is not None and not isinstance(options.get("lags", 0), str | int):
                 del options["lags"]  # orders given unit by unit say nothing about a common part
-            panel = self.plan.panel if panel is None else panel
+            panel = self.plan.subject if panel is None else panel
             self._cells[key] = role, run(panel, form, label, entry, options)
         return self._cells[key][1]
 
@@ -90,7 +90,11 @@ class Trial:
         """A test of the common part: ADF with lags, or Sargan-Bhargava without."""
         parts = self.parts(trend)
         terms = {"trend": parts.trend, "time_effects": False}
-        entry = Entry(ADF, terms) if lags else Entry(SarganBhargava, terms | {"lags": 0})
+        entry = Entry(ADF, terms)
+        if not lags:
+            # A sieve would cost this test its power, and so would few resamples, which are cheap.
+            reps = {"reps": max(self._options["reps"], 999)} if "reps" in self._options else {}
+            entry = Entry(SarganBhargava, terms | reps | {"lags": 0, "bootstrap": "wild"})
         label = COMMON_ADF if lags else COMMON_RATIO
         return self._run(PARTS, trend, LEVELS, entry, label, parts.common)
 

@@ -132,7 +132,7 @@ def test_short_correlated_growth_is_never_a_unit_root():
 def test_seasons_do_not_make_walks_look_like_noise():
     seasons = np.resize([2, -1, 1, -2], 40)[:, None]
     found = several(lambda g: 2 * seasons + g.normal(size=(40, 20)).cumsum(0))
-    assert share(found, "stationary") == 0
+    assert share(found, "stationary") == 0 and sum(each.order == 1 for each in found) >= 3
 
 
 def test_the_common_part_shows_a_t_ratio_and_is_in_the_saved_table(tmp_path):
