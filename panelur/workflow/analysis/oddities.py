@@ -33,6 +33,12 @@ def screen(panel: Panel) -> Screened:
             f"{panel.name} is a 0/1 dummy, which has no order of integration to test. It enters a "
             "regression as it is."
         )
+    changes = np.abs(np.diff(panel.values, axis=0))
+    if (changes > 0).sum(axis=0).max() == 1 and (changes == 0).sum() > 2 * (changes > 0).sum():
+        raise PanelDataError(
+            f"{panel.name} changes at most once in each unit, like a policy dummy, so it has no "
+            "order of integration to test. It enters a regression as it is."
+        )
     panel, unused = _without_unused_periods(panel)
     series = _one_series(panel) if low < high else None
     caveats = [unused]

@@ -29,6 +29,8 @@ def test_a_dummy_is_skipped_with_the_reason():
     dummy = 1.0 * (t(12) >= np.random.default_rng(0).integers(2, 11, 100))
     with pytest.raises(pur.PanelDataError, match="0/1 dummy"):
         quick(dummy)
+    with pytest.raises(pur.PanelDataError, match="at most once in each unit"):
+        quick(dummy * np.arange(100))
     analysis = quick({"policy": dummy, "y": walks()})
     assert list(analysis) == ["y"] and "0/1 dummy" in " ".join(analysis.as_text().split())
 

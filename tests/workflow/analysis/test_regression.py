@@ -41,6 +41,8 @@ def test_integrated_variables_get_the_call_of_a_cointegration_test(df):
         'entity="state", time="yr").fit().summary()'
     )
     assert json.loads(analysis.as_json())["advice"][-1] == call
+    summary = eval(call.replace(".fit()", ".fit(reps=19)"), {"pur": pur, "df": df})
+    assert "Pedroni" in summary.as_text()
     assert "Difference prices once" in advice(analysis)
     assert "Pedroni" in analysis._repr_html_() and "<b>" not in analysis._repr_html_()
     assert not advice(analysis["prices"])
