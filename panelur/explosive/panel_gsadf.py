@@ -56,7 +56,9 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
     sequence and its critical values, and ``results.plot()`` draws both.
 
     A drift raises the t-ratios, so resamples keep the units' drifts, shrunk by the share of them
-    that chance explains. ``method="simulation"`` draws walks without drift.
+    that chance explains. ``method="simulation"`` draws walks without drift. The default scheme is
+    "sieve-wild", because "factor-wild" keeps sudden episodes whole, and its resamples would
+    repeat the very bubble that is being tested.
 
     References
     ----------
@@ -132,7 +134,8 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
             lags = np.maximum(self.select_lags(sample.y), pooled_orders(sample.y, "ct"))
             return ext.UnitRootNull(_without_chance_drift(sample.y, lags), scheme, lags, "ct")
 
-        return replace(super().resampling(sample), null=null, unit_tail="right", keep=("path",))
+        usual = super().resampling(sample)
+        return replace(usual, null=null, default="sieve-wild", unit_tail="right", keep=("path",))
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
