@@ -15,8 +15,9 @@ from panelur.base.sample import Sample
 from panelur.data.panel import calendar_of
 from panelur.errors import SpecificationError
 from panelur.inference.schemes import GAUSSIAN, SIGNED, Scheme
+from panelur.inference.tables.ranges import reads_outside
 from panelur.results.outcome import Outcome
-from panelur.results.report import Report, Statistic
+from panelur.results.report import CAUTION, Report, Statistic
 
 TERMS_IN_WORDS = {
     "n": "none",
@@ -45,14 +46,15 @@ class Job:
     describe: Callable[[Computed], dict[str, Statistic]]
     report: Callable[[Report, Computed, Computed | None], None]
     on_window: Callable[[slice], Procedure]
-    #: Notes that apply to the default p-value.
-    cautions: Callable[[], list[str]]
+    #: Notes on what, in the sample, may explain a p-value.
+    cautions: Callable[[float], list[str]]
 
 
 def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     """Run a plan. ``how`` holds ``rng``, ``n_jobs`` and ``progress``."""
     procedure, resampling, sample = job.procedure, job.resampling, job.procedure.sample
-    observed = procedure.observe()
+    with reads_outside() as outside:
+        observed = procedure.observe()
     if job.variant not in observed.statistics:
         raise SpecificationError(f'{procedure.name}.compute gave no statistic "{job.variant}".')
     draws, unit_pvalues, length = None, None, plan.block_length
@@ -67,7 +69,8 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         draws, unit_pvalues = resample(procedure, resampling, sampler, observed, plan.reps, **how)
     if draws is not None and resampling.calibrate:
         resampling.calibrate(observed, draws)
-    variants = job.describe(observed)
+    with reads_outside() as described:
+        variants = job.describe(observed)
     if draws is None and variants[job.variant].law is None:
         raise SpecificationError(
             f"{procedure.name} has no asymptotic p-value here: {job.text.no_law}. "
@@ -81,7 +84,7 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     report = Report(units, _details(sample, lags) | job.details, notes=list(sample.notes))
     job.report(report, observed, draws)
     report.notes += _method_notes(job, plan, variants, draws)
-    return Outcome(
+    outcome = Outcome(
         title=f"{job.text.title} panel {job.null.removeprefix('no ')} test",
         null=job.null,
         null_hypothesis=str(job.text.null),
@@ -98,6 +101,22 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         lags=lags,
         report=report,
     )
+    report.notes[:0] = job.cautions(outcome.pvalue) + _range_notes(outcome, outside | described)
+    return outcome
+
+
+def _range_notes(outcome: Outcome, outside: dict[str, str]) -> list[str]:
+    with reads_outside() as by_law:
+        textbook = outcome.asymptotic_pvalue
+    if np.isnan(textbook) or not (outside := outside | by_law):
+        return []
+    note = (
+        f"textbook p-value is outside its table's range ({'; '.join(outside.values())}). It uses "
+        "the nearest entry, and may be far off."
+    )
+    if outcome.method == "asymptotic":
+        return [f'{CAUTION} the {note} Use method="simulation" or "bootstrap".']
+    return [f"The {note}"]
 
 
 def _details(sample: Sample, lags: Array) -> dict[str, str]:
@@ -116,8 +135,6 @@ def _method_notes(
     job: Job, plan: FitPlan, variants: dict[str, Statistic], draws: Computed | None
 ) -> list[str]:
     notes, source = [job.text.assumption] if job.text.assumption else [], plan.scheme or plan.method
-    if source == job.resampling.default:
-        notes += job.cautions()
     if job.dependence == "none" and source in _NEED_INDEPENDENCE:
         notes.append("This p-value assumes that the units are independent of each other.")
     if plan.scheme in SIGNED and len(job.procedure.sample.y) < _FEWEST_SIGNS:

@@ -11,11 +11,11 @@ from patsy import EvalEnvironment
 from panelur._typing import Array
 from panelur.base import fitting, registry
 from panelur.base.batch import Batch
+from panelur.base.cautions import cautions
 from panelur.base.computed import Computed
 from panelur.base.declarations import Needs, Request, Resampling, Text
 from panelur.base.evaluation import Procedure
 from panelur.base.lagplan import pooled_orders
-from panelur.base.misses import known_miss
 from panelur.base.options import Option, Whole
 from panelur.base.plan import plan_fit
 from panelur.base.preparation import Demands, announce, prepare_sample, read_covariates
@@ -26,7 +26,7 @@ from panelur.base.undefined import persist
 from panelur.data.aside import set_periods_aside
 from panelur.data.balance import BALANCE
 from panelur.data.formula import read_formula
-from panelur.data.panel import Panel, calendar_of, subpanel
+from panelur.data.panel import Panel, subpanel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, quietly
 from panelur.inference.laws import Law
@@ -437,7 +437,7 @@ def sample_of(model: PanelModel) -> Sample:
 
 def job_of(model: PanelModel) -> fitting.Job:
     """All that fitting needs of a model."""
-    cls, sample, traits = type(model), sample_of(model), traits_of(type(model))
+    sample, traits = sample_of(model), traits_of(type(model))
     describe, report = _hook(model, "describe"), _hook(model, "report")
     resampling = _hook(model, "resampling")(sample)
     if traits.short_way:
@@ -450,7 +450,6 @@ def job_of(model: PanelModel) -> fitting.Job:
         for name, option in traits.options.items()
         if not registry.is_built_in(option.owner) and np.isscalar(getattr(model, name))
     }
-    seasons = getattr(model, "seasons", None) or calendar_of(model.panel).seasons
     return fitting.Job(
         procedure=_procedure(model),
         resampling=resampling,
@@ -464,7 +463,7 @@ def job_of(model: PanelModel) -> fitting.Job:
         describe=describe,
         report=report,
         on_window=partial(_on_window, model),
-        cautions=partial(known_miss, cls, sample, cls.family == "seasonal" and seasons or 1),
+        cautions=partial(cautions, model, sample),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from panelur._typing import Array
 from panelur.independent._lookup import read_table
 from panelur.inference.tables import random_walks
+from panelur.inference.tables.ranges import check_range
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import DIFFERENCED, detrend
@@ -43,6 +44,8 @@ def adjustments(trend: str, size: Array, interpolate: bool, extend: bool) -> Arr
     """mu* and sigma*, stacked, at the given sizes."""
     entries = _TABLE[_COLUMNS[trend]]
     found = read_table(entries, size, interpolate)
+    if not extend:
+        check_range("a sample size", size, entries[0, 0], entries[0, -1])
     if extend and size.max() > 100:
         # The distance from the limit shrinks with the bandwidth's share of the sample, T^(-2/3).
         axis = np.r_[-(entries[0, :-1] ** (-2 / 3)), 0]

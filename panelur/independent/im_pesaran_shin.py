@@ -10,6 +10,7 @@ from panelur.errors import SpecificationError
 from panelur.independent._ips_moments import published, simulated
 from panelur.independent._lookup import read_table
 from panelur.independent._reversed import lagrange_multiplier, two_way_statistic
+from panelur.inference.tables.ranges import check_range
 from panelur.kernels.pattern import Pattern
 
 _STATISTICS = {
@@ -98,24 +99,28 @@ class ImPesaranShin(ext.PanelModel):
         if self.variant == "Z-tilde" and not lagless:
             raise SpecificationError('variant="Z-tilde" is defined for lags=0 only.')
         wanted = {"W", "Z", self.variant, "Z-tilde" if lagless else "W"} - {"t-bar"}
-        orders = range(plan.orders.max() + 1)
+        self._pattern, orders = sample.pattern, range(plan.orders.max() + 1)
         self._moments = {
             kind: np.stack([self._read(kind, sample.pattern, p) for p in orders], axis=1)
             for kind in _STATISTICS
             if kind in wanted
         }
 
-    def _read(self, kind: str, pattern: Pattern, lags: int) -> Array:
+    def _read(
+        self, kind: str, pattern: Pattern, lags: int, units: Array | slice = slice(None)
+    ) -> Array:
         """The mean and variance (2, N) of each unit's statistic at one lag order."""
-        rows = pattern.rows(lags)
-        size = rows if self.table_size == "rows" else pattern.counts
+        rows = pattern.rows(lags)[units]
+        size = rows if self.table_size == "rows" else pattern.counts[units]
         lags = 0 if kind == "Z" else lags
         entries = published(kind, self.trend, lags)
         if entries is None:
             return simulated(kind, self.trend, rows, lags)
         moments = read_table(entries, size, self.interpolate)
         outside = (size < entries[0, 0]) | (size > entries[0, -1])
-        if self.extend_table and outside.any():
+        if not self.extend_table:
+            check_range("a sample size", size, entries[0, 0], entries[0, -1])
+        elif outside.any():
             moments[:, outside] = simulated(kind, self.trend, rows[outside], lags)
         return moments
 
@@ -137,7 +142,10 @@ class ImPesaranShin(ext.PanelModel):
         return ext.Computed(statistics, units)
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
-        n = self.panel.nentity
-        mean, variance = self._moments["W"][:, observed.units["lags"], np.arange(n)].mean(axis=1)
+        n, lags = self.panel.nentity, observed.units["lags"]
+        # Of all the entries that were prepared, only those in use may count as out of range.
+        for p in np.unique(lags):
+            self._read(self.variant.replace("t-bar", "W"), self._pattern, p, lags == p)
+        mean, variance = self._moments["W"][:, lags, np.arange(n)].mean(axis=1)
         law = ext.Normal(mean, np.sqrt(variance / n))
         return super().describe(observed) | {"t-bar": replace(_STATISTICS["t-bar"], law=law)}

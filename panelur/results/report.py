@@ -7,6 +7,9 @@ from panelur.errors import SpecificationError
 from panelur.inference.laws import TAILS, Law
 from panelur.results.markup import TextTable
 
+#: Opens every note that casts doubt on the decision, so that a program can find them.
+CAUTION = "Caution:"
+
 
 @dataclass(frozen=True)
 class Statistic:

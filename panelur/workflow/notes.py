@@ -11,6 +11,7 @@ from panelur.data.panel import Panel, calendar_of
 from panelur.data.screening import describe_dropped, remarks
 from panelur.errors import listing
 from panelur.results.grid import DAGGER
+from panelur.results.report import CAUTION
 from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.cells import LEVELS, Cell, disagree
 
@@ -140,6 +141,7 @@ def cautions(cell: Cell) -> list[str]:
     outcome, found = outcome_of(cell.results), list(cell.warnings)
     if outcome.dropped is not None and not any(text.startswith("Left out") for text in found):
         found.append(f"Left out {describe_dropped(outcome.dropped)}.")
+    found += [note for note in outcome.report.notes if note.startswith(CAUTION)]
     return found + (remarks(outcome.panel) if cell.form == LEVELS else [])
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from panelur._typing import Array
 from panelur.inference.laws import Law
 from panelur.inference.tables import Recipe, random_walks, table
+from panelur.inference.tables.ranges import check_range
 from panelur.kernels.arrays import time_first
 from panelur.kernels.cadf import CADF
 from panelur.kernels.detrend import TERMS
@@ -53,6 +54,7 @@ def cips_law(trend: str, df: Array, lags: Array) -> Law:
     """
     units, means = table(f"cadf_{trend}"), table(f"cips_{trend}")
     nentity, size = len(df), 1 / np.mean(1 / df)
+    check_range("a number of units", nentity, min(_MEAN_DRAWS))
     nearest, tabulated = min(nentity, max(_MEAN_DRAWS)), min(size, _MEAN_DF[-1])
     centre, spread = means.moments(tabulated, -(nearest**-0.5))
     single = units.moments(tabulated)[1]

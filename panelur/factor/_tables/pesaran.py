@@ -6,6 +6,7 @@ They are Pesaran's (2003) Tables 2b and 2c. Rows are T and columns N, both at ``
 import numpy as np
 
 from panelur._typing import Array
+from panelur.inference.tables.ranges import check_range
 
 _SIZES = (10, 15, 20, 30, 50, 70, 100, 200)
 # In hundredths; the means are negative.
@@ -57,6 +58,8 @@ _DEVIATIONS = {
 
 def published_moments(trend: str, periods: Array) -> tuple[Array, Array]:
     """Each unit's mean and variance, read at the next N and T upward, or at the last."""
+    check_range("a sample size", periods, _SIZES[0], _SIZES[-1])
+    check_range("a number of units", len(periods), _SIZES[0], _SIZES[-1])
     rows, column = (np.searchsorted(_SIZES[:-1], size) for size in (periods, len(periods)))
     mean, deviation = (np.array(t[trend])[rows, column] / 100 for t in (_MEANS, _DEVIATIONS))
     return -mean, deviation**2

@@ -15,6 +15,7 @@ import numpy as np
 from scipy import special
 
 from panelur._typing import Array
+from panelur.inference.tables.ranges import check_range
 from panelur.kernels.arrays import accumulate
 
 #: Quantiles are stored at these normal quantiles: probabilities from 0.0001 to 0.9999.
@@ -53,6 +54,10 @@ class Table:
             self._cells = stored["cells"].astype(float)  # order, size, (mean, variance, quantiles)
 
     def _lookup(self, size: Any, order: Any, columns: slice) -> Array:
+        check_range("a sample size", size, -1 / self._axis[0])
+        # The axes that are not lags hold fractions, which their callers keep in range.
+        if self._orders[-1] > 1:
+            check_range("a lag order", order, high=self._orders[-1])
         (i, k, u), (j, m, v) = _bracket(self._orders, order), _bracket(self._axis, -1 / size)
         cells, u, v = self._cells[:, :, columns], u[..., None], v[..., None]
         low, high = (cells[row, j] * (1 - v) + cells[row, m] * v for row in (i, k))
