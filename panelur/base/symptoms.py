@@ -10,6 +10,7 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.inference.episodes import median
+from panelur.kernels.detrend import detrend
 
 #: The fewest changes that say anything about a unit's dynamics.
 SHORTEST = 11
@@ -74,8 +75,8 @@ class Symptoms:
         nperiods = np.mean((~np.isnan(self.y)).sum(axis=0))
         noisy = _noise_against_roots(_log_likelihoods(self.y, self.trending), nperiods)
         # One slow common swing would count as evidence once for every unit.
-        if noisy.any() and self._parts is not None:
-            return noisy & _noise_against_roots(self._parts[:, 1:], nperiods).any()
+        if noisy.any() and self._factor is not None:
+            noisy &= _noise_against_roots(self._parts(self._factor)[:, 1:], nperiods).any()
         return noisy
 
     def shares_a_trend(self, margin: float) -> bool:
@@ -83,16 +84,26 @@ class Symptoms:
 
         The factor may favour the units' own dynamics over a walk by a log likelihood of ``margin``.
         """
-        if self._parts is None:
+        if (factor := self._factor) is None:
             return False
-        common, own = self._parts[:, 0], self._parts[:, 1:].mean(axis=1)
+        fits = self._parts(factor)
+        common, own = fits[:, 0], fits[:, 1:].mean(axis=1)
         usual = np.where(_STATIONARY, own, -np.inf).argmax()
-        return bool(
-            own[usual] - own[_WALK] > 1
-            and own[usual] > own[_NOISY_WALK].max()
-            and common[_WALK] > common[usual] - margin
-            and common[_WALK] > common[_STATIONARY].max() - 2
-        )
+        bar = max(common[usual] - margin, common[_STATIONARY].max() - 2)
+        if own[usual] - own[_WALK] < 1 or common[_WALK] < bar:
+            return False
+        # The remainders may be noisy walks. Loadings from the changes would make them seem so,
+        # since their errors leave a little of the factor in each unit.
+        loadings = _slopes(self.y, factor, "ct" if self.trending else "c")
+        own = _log_likelihoods(self.y - factor * loadings, self.trending).sum(axis=1)
+        return bool(own[_STATIONARY].max() > own[_NOISY_WALK].max())
+
+    def _parts(self, factor: Array) -> Array:
+        """The log likelihoods of the factor and then of each unit's remainder."""
+        d, scale = self._changes
+        loadings = _slopes(d, np.diff(factor, axis=0), "c" if self.trending else "n")
+        own = self.y / scale - factor * loadings
+        return _log_likelihoods(np.hstack([factor, own]), self.trending)
 
     @cached_property
     def _changes(self) -> tuple[Array, Array]:
@@ -108,12 +119,9 @@ class Symptoms:
         return np.column_stack([np.nansum(d, axis=1) / (~np.isnan(d)).sum(axis=1), d])
 
     @cached_property
-    def _parts(self) -> Array | None:
-        """The log likelihoods of the first principal component and of each unit's remainder.
-
-        None if that component is not well above the largest that noise would give.
-        """
-        d, scale = self._changes
+    def _factor(self) -> Array | None:
+        """The changes' first principal component, cumulated (T, 1), if it is well above noise."""
+        d = self._changes[0]
         seen = ~np.isnan(d)
         z = np.where(seen, d - self.trending * np.nansum(d, axis=0) / seen.sum(axis=0), 0)
         wide = z.shape[1] > len(z)
@@ -123,9 +131,13 @@ class Symptoms:
             return None
         loadings = z.T @ vectors[:, -1] if wide else vectors[:, -1]
         steps = z @ loadings / np.maximum(seen @ loadings**2, 0.1 * loadings @ loadings)
-        factor = np.r_[0, steps.cumsum()][:, None]
-        own = self.y / scale - factor * (steps @ z) / (steps**2 @ seen)
-        return _log_likelihoods(np.hstack([factor, own]), self.trending)
+        return np.r_[0, steps.cumsum()][:, None]
+
+
+def _slopes(y: Array, x: Array, terms: str) -> Array:
+    """(N,) slopes of the columns of (T, N) on x (T, 1), beside some deterministic terms."""
+    x = detrend(np.where(np.isnan(y), np.nan, x)[None], terms)[0]
+    return np.nansum(x * y, axis=0) / np.nansum(x**2, axis=0)
 
 
 def _exceed(t: Array, bounds: tuple[float, float]) -> bool:

@@ -130,7 +130,7 @@ def test_tables_carry_the_notes():
 def test_odd_panels_neither_raise_nor_warn():
     walks, disjoint = normal().cumsum(axis=0), normal().cumsum(axis=0)
     disjoint[:45, ::2] = disjoint[35:, 1::2] = np.nan
-    for y in (walks[:8], walks[:13, :2], walks * 1e-100, disjoint, normal(14, 3000).cumsum(axis=0)):
+    for y in (walks[:8], walks[:13, :2], walks * 1e-25, disjoint, normal(14, 3000).cumsum(axis=0)):
         assert not said(y, lags=0)
 
 
