@@ -15,6 +15,11 @@ from panelur.results.report import CAUTION
 
 _LEVEL, _MOST_UNITS, _MOST_NAMES = 0.05, 200, 8
 _OTHER_HYPOTHESES = {"cointegration", "seasonal", "explosive"}
+_SHARED_TREND = (
+    "the units seem to share a stochastic trend: they stay close to a common factor that may have "
+    "a unit root. If so they are cointegrated with each other, and none is stationary. Run PANIC, "
+    "which tests the factor and the idiosyncratic parts separately."
+)
 
 
 def cautions(model: Any, sample: Sample, pvalue: float) -> list[str]:
@@ -29,7 +34,11 @@ def cautions(model: Any, sample: Sample, pvalue: float) -> list[str]:
         found = Symptoms(y, trending)
         note = _drift(found, sample, rejects)
         if not note and rejects and model.null == "unit root":
-            note = _shared_trend(found, model) or _noise(found, model, sample, units)
+            # Tests that keep the factor reject just when its walk happens to look stationary.
+            if not found.shares_a_trend(margin=0 if model.dependence == "factor" else 1):
+                note = _noise(found, model, sample, units)
+            elif not traits_of(type(model)).text.subject:  # else it claims nothing of the factors
+                note = _SHARED_TREND
     return [f"{CAUTION} {note}"] if note else []
 
 
@@ -81,20 +90,6 @@ def _drift(found: Symptoms, sample: Sample, rejects: bool) -> str:
     return (
         f"the series drift, and the terms have no trend. That can {effect}. Run a test with "
         'trend="ct".'
-    )
-
-
-def _shared_trend(found: Symptoms, model: Any) -> str:
-    # A test of the idiosyncratic parts claims nothing about the factors.
-    if traits_of(type(model)).text.subject:
-        return ""
-    # Tests that keep the factor reject just when its walk happens to look stationary.
-    if not found.shares_a_trend(margin=0 if model.dependence == "factor" else 1):
-        return ""
-    return (
-        "the units seem to share a stochastic trend: they stay close to a common factor that may "
-        "have a unit root. If so they are cointegrated with each other, and none is stationary. "
-        "Run PANIC, which tests the factor and the idiosyncratic parts separately."
     )
 
 

@@ -22,8 +22,8 @@ def moving_average():
     return (shocks[1:] - 0.7 * shocks[:-1]).cumsum(axis=0)
 
 
-def shared_trend():
-    return normal(80, 1, 1).cumsum(axis=0) + normal()
+def shared_trend(seed=1):
+    return normal(80, 1, seed).cumsum(axis=0) + normal()
 
 
 def slowdown():
@@ -39,9 +39,7 @@ def notes(results):
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
-@pytest.mark.parametrize(
-    ("draw", "cause"), [(moving_average, NOISE), (shared_trend, SHARED), (slowdown, CHANGE)]
-)
+@pytest.mark.parametrize(("draw", "cause"), [(moving_average, NOISE), (slowdown, CHANGE)])
 def test_a_rejection_is_explained_and_only_a_rejection(draw, cause, trend):
     y = draw()
     ragged = np.where(np.arange(80)[:, None] < np.arange(20), np.nan, y)
@@ -74,6 +72,13 @@ def test_the_date_of_a_change_of_drift_can_be_passed_on(index):
     assert date == str(index[29])
     advised = pur.ImLeeTieslau(y, shift="both", breaks=date)
     assert advised.fit("asymptotic").pvalue > 0.05 and not job_of(advised).cautions(0)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_a_shared_trend_is_noted_unless_its_walk_happens_to_look_stationary(trend):
+    panels = [shared_trend(seed) for seed in range(1, 21)]
+    assert sum(SHARED in said(y, trend=trend) for y in panels) >= 16
+    assert not any(SHARED in said(y, 0.5, trend=trend) for y in panels)
 
 
 def test_a_shared_trend_is_noted_where_the_conclusion_is_about_the_units():
