@@ -134,6 +134,10 @@ class Resampling:
         Changes ``(observed, draws)`` in place, for statistics that depend on the resamples.
     chunk_cells : int
         The size of a chunk of resamples. Changing it changes the seeded p-values.
+    decisions : callable, optional
+        Maps ``(observed, draws)`` to the p-values that ``report`` gets from the draws in ``keep``,
+        and the level that it compares them with. A table may then stop drawing once these too are
+        settled; without it, a test that keeps draws always gets all of them.
     """
 
     null: Callable[[Scheme], Sampler]
@@ -144,6 +148,7 @@ class Resampling:
     keep: tuple[str, ...] = ()
     calibrate: Callable[[Computed, Computed], None] | None = None
     chunk_cells: int = 250_000
+    decisions: Callable[[Computed, Computed], tuple[Array, float]] | None = None
 
     def draws(self, method: str = "auto", bootstrap: str | None = None) -> bool:
         """Whether a fit with these arguments, and no ``reps``, draws random resamples."""

@@ -1,6 +1,7 @@
 """Evaluate a test's statistics: on the data, on resamples, and on windows."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +21,7 @@ from panelur.inference.laws import tie_margin
 from panelur.inference.nulls import Draw, Sampler
 from panelur.inference.runner import run_chunks
 from panelur.inference.schemes import GAUSSIAN, Scheme
+from panelur.inference.stopping import LOOKS
 
 #: The share of resamples that may be undefined before the units at fault are left out.
 _TOLERATED = 0.05
@@ -148,17 +150,31 @@ def resample(
     sampler: Sampler,
     observed: Computed,
     reps: int,
+    enough: Callable[[Computed], bool] | None = None,
     **how: Any,
 ) -> tuple[Computed, Array | None]:
-    """The null draws, and the units' p-values if the test has unit statistics."""
+    """The null draws, and the units' p-values if the test has unit statistics.
+
+    ``enough`` is shown the draws so far at each look, and may end the drawing. It is not asked once
+    a resample has been undefined: all are then needed to tell which units are at fault.
+    """
     units, y = observed.units.get("statistic"), procedure.sample.y
     work = _Replicate(procedure, sampler, resampling.keep, units, resampling.unit_tail)
     parts, counts = [], np.zeros((2, y.shape[1]))
-    for part, more in run_chunks(work, reps, max(resampling.chunk_cells // y.size, 1), **how):
-        parts.append(part)
-        counts += more
+    chunk, looks = max(resampling.chunk_cells // y.size, 1), LOOKS if enough else ()
+    usable = 0
+    with closing(run_chunks(work, reps, chunk, pauses=looks, **how)) as chunks:
+        for part, more in chunks:
+            parts.append(part)
+            counts += more
+            usable += len(next(iter(part.statistics.values())))
+            due = usable == len(parts) * chunk < reps and any(
+                0 <= usable - n < chunk for n in looks
+            )
+            if enough and due and enough(joined(np.concatenate, parts)):
+                reps = usable
+                break
     draws, (extreme, spoilt) = joined(np.concatenate, parts), counts
-    usable = len(next(iter(draws.statistics.values())))
     order = np.argsort(spoilt, kind="stable")
     blamed = (spoilt[order].cumsum() > _TOLERATED * reps)[np.argsort(order)]
     # If most units spoil a few resamples each, it costs less to lose those resamples.

@@ -12,6 +12,7 @@ from panelur.base.declarations import Resampling, Text
 from panelur.base.evaluation import Procedure, resample, subsample
 from panelur.base.plan import FitPlan
 from panelur.base.sample import Sample
+from panelur.base.settling import Watch
 from panelur.data.panel import calendar_of
 from panelur.errors import SpecificationError
 from panelur.inference.schemes import GAUSSIAN, SIGNED, Scheme
@@ -58,6 +59,7 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     if job.variant not in observed.statistics:
         raise SpecificationError(f'{procedure.name}.compute gave no statistic "{job.variant}".')
     draws, unit_pvalues, length = None, None, plan.block_length
+    watch = None
     if plan.method == "subsampling":
         draws, length = subsample(procedure, job.on_window, resampling.keep, length)
         for name in set(observed.statistics) - set(draws.statistics):
@@ -66,7 +68,13 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         sampler = resampling.null(
             Scheme(plan.scheme or GAUSSIAN, length, calendar_of(sample.panel).seasons)
         )
-        draws, unit_pvalues = resample(procedure, resampling, sampler, observed, plan.reps, **how)
+        if plan.settle:
+            tails = {k: v.tail for k, v in job.describe(observed).items() if k in plan.settle}
+            watch = Watch(resampling, observed, tails)
+        draws, unit_pvalues = resample(
+            procedure, resampling, sampler, observed, plan.reps, watch, **how
+        )
+    stopped_at = watch.stopped_at if watch else 0
     if draws is not None and resampling.calibrate:
         resampling.calibrate(observed, draws)
     with reads_outside() as described:
@@ -83,7 +91,7 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         units["pvalue"] = unit_pvalues
     report = Report(units, _details(sample, lags) | job.details, notes=list(sample.notes))
     job.report(report, observed, draws)
-    report.notes += _method_notes(job, plan, variants, draws)
+    report.notes += _method_notes(job, plan, variants, draws, stopped_at)
     outcome = Outcome(
         title=f"{job.text.title} panel {job.null.removeprefix('no ')} test",
         null=job.null,
@@ -100,6 +108,7 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         block_length=length,
         lags=lags,
         report=report,
+        stopped_short_of=plan.reps if stopped_at else 0,
     )
     report.notes[:0] = job.cautions(outcome.pvalue) + _range_notes(outcome, outside | described)
     return outcome
@@ -132,7 +141,7 @@ def _details(sample: Sample, lags: Array) -> dict[str, str]:
 
 
 def _method_notes(
-    job: Job, plan: FitPlan, variants: dict[str, Statistic], draws: Computed | None
+    job: Job, plan: FitPlan, variants: dict[str, Statistic], draws: Computed | None, stopped_at: int
 ) -> list[str]:
     notes, source = [job.text.assumption] if job.text.assumption else [], plan.scheme or plan.method
     if job.dependence == "none" and source in _NEED_INDEPENDENCE:
@@ -145,7 +154,12 @@ def _method_notes(
     if lawless := [name for name, variant in variants.items() if variant.law is None]:
         which = "" if len(lawless) == len(variants) else f" for {', '.join(lawless)}"
         notes.append(f"There is no textbook p-value{which}: {job.text.no_law}.")
-    if draws is not None and plan.method != "subsampling":
+    if stopped_at:
+        notes.append(
+            f"Drawing stopped after {stopped_at:,} resamples, once the stars were settled. "
+            f"reps={plan.reps} draws them all."
+        )
+    elif draws is not None and plan.method != "subsampling":
         lost = plan.reps - len(draws.statistics[job.variant])
         if lost:
             notes.append(

@@ -56,6 +56,8 @@ class _State:
     options: dict[str, Any] = field(default_factory=dict)
     preset: frozenset[str] = frozenset()
     built: bool = False
+    #: The statistics whose stars are all that a fit without ``reps`` has to settle.
+    settle: tuple[str, ...] = ()
     sample: Sample = field(init=False)
 
 
@@ -356,8 +358,8 @@ class PanelModel:
         def attempt(left_out: Any) -> PanelUnitRootResults:
             model = self if left_out is None else _without(self, left_out)
             job, traits = job_of(model), traits_of(type(self))
-            shape = job.procedure.sample.y.shape
-            plan = plan_fit(job.resampling, shape, method, bootstrap, block_length, reps)
+            shape, settle = job.procedure.sample.y.shape, _state(self).settle
+            plan = plan_fit(job.resampling, shape, method, bootstrap, block_length, reps, settle)
             outcome = fitting.fit(job, plan, rng=rng, n_jobs=n_jobs, progress=progress)
             if left_out is not None:
                 announce(job.procedure.sample, _state(model).data)
@@ -433,6 +435,11 @@ def sieve_lags(model: PanelModel, y: Array) -> Array:
 def sample_of(model: PanelModel) -> Sample:
     """The sample that a model runs on."""
     return _state(model).sample
+
+
+def stop_when_settled(model: PanelModel, variants: tuple[str, ...]) -> None:
+    """Let a model's fits without ``reps`` stop drawing once these statistics' stars are settled."""
+    _state(model).settle = variants
 
 
 def job_of(model: PanelModel) -> fitting.Job:

@@ -15,12 +15,16 @@ _DEFAULT_REPS = (1999, 999, 499, 199)
 
 @dataclass(frozen=True)
 class FitPlan:
-    """A method with its settings, all resolved."""
+    """A method with its settings, all resolved.
+
+    If ``settle`` names statistics, drawing may stop short of ``reps`` once their stars are settled.
+    """
 
     method: str
     scheme: str | None
     block_length: int | None
     reps: int
+    settle: tuple[str, ...] = ()
 
 
 def check_method(method: Any, reps: Any) -> None:
@@ -39,6 +43,7 @@ def plan_fit(
     bootstrap: str | None,
     block_length: Any,
     reps: Any,
+    settle: tuple[str, ...] = (),
 ) -> FitPlan:
     """Resolve the arguments for a (T, N) panel, refusing any that would be ignored."""
     check_method(method, reps)
@@ -63,7 +68,10 @@ def plan_fit(
         block_length = block_length or default_block_length(nperiods)
     affordable = (count for count in _DEFAULT_REPS if count * nperiods * nentity <= _CELL_BUDGET)
     default = max(next(affordable, _DEFAULT_REPS[-1]), resampling.least_reps)
-    return FitPlan(method, scheme, block_length, reps or default)
+    needs_all = resampling.calibrate or resampling.least_reps
+    if reps or needs_all or (resampling.keep and not resampling.decisions):
+        settle = ()
+    return FitPlan(method, scheme, block_length, reps or default, settle)
 
 
 def _require_whole(name: str, value: Any, rule: Whole) -> None:

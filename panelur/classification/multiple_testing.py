@@ -138,7 +138,13 @@ class MultipleTesting(Classifier):
         # Holm's procedure needs enough resamples for a single unit's p-value to pass level / N.
         needed = int(np.ceil(self.panel.nentity / self.level))
         least = min(2 * needed - 1, 19_999) if self.procedure == "holm" else 0
-        return replace(super().resampling(sample), least_reps=least)
+        decisions = self._decisions if self.procedure == "romano-wolf" else None
+        return replace(super().resampling(sample), least_reps=least, decisions=decisions)
+
+    def _decisions(self, observed: ext.Computed, draws: ext.Computed) -> tuple[Array, float]:
+        t = observed.units["statistic"]
+        order = np.argsort(t, kind="stable")
+        return romano_wolf(t[order], draws.units["statistic"][:, order]), self.level
 
     def _classify(self, report: ext.Report, t: Array, draws: Array | None) -> str:
         units, (name, rate) = report.units, _PROCEDURES[self.procedure]

@@ -2,9 +2,10 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -40,18 +41,22 @@ def run_chunks(
     n_jobs: int = 1,
     progress: bool | None = None,
     label: str = "Resampling",
-) -> Iterator[T]:
+    pauses: Sequence[int] = (),
+) -> Generator[T, None, None]:
     """Yield ``work(generator, size)`` for consecutive chunks that add up to ``total``.
 
     Every chunk has its own spawned seed, so the results do not depend on ``n_jobs`` or on the
     joblib backend. ``progress=None`` shows a bar on long work in a terminal or notebook.
+    ``pauses`` are the counts after which the caller may stop. No worker is busy then, since to
+    interrupt one is to lose it, and to start another takes longer than most fits.
     """
     whole = isinstance(n_jobs, int | np.integer) and not isinstance(n_jobs, bool)
     if not (whole and (n_jobs > 0 or n_jobs == -1)):
         raise SpecificationError(f"n_jobs must be a positive integer or -1, not {n_jobs!r}.")
     chunks = _Chunks(work, total, chunk, seed_sequence(rng))
     numbers = range(-(-total // chunk))
-    results = chunks.run(numbers) if n_jobs == 1 else _parallel(chunks, numbers, int(n_jobs))
+    ends = [-(-count // chunk) for count in (*pauses, total)]
+    results = chunks.run(numbers) if n_jobs == 1 else _in_rounds(chunks, ends, int(n_jobs))
     # A notebook keeps the last traceback, and with it this frame: only closing stops the workers.
     with closing(results):
         if not (_interactive() if progress is None else progress):
@@ -89,6 +94,18 @@ class _Chunks(Generic[T]):
 
     def batch(self, numbers: range) -> list[T]:
         return list(self.run(numbers))
+
+
+def _in_rounds(chunks: _Chunks[T], ends: list[int], n_jobs: int) -> Generator[T, None, None]:
+    """Run up to each of the ``ends`` in turn. Only the last round yields before it is over."""
+    for start, end in pairwise(sorted({0, *(min(end, ends[-1]) for end in ends)})):
+        numbers = range(start, end)
+        if end == ends[-1]:
+            yield from _parallel(chunks, numbers, n_jobs)
+        else:
+            yield from list(
+                _parallel(chunks, numbers, n_jobs) if numbers[1:] else chunks.run(numbers)
+            )
 
 
 def _parallel(chunks: _Chunks[T], numbers: range, n_jobs: int) -> Generator[T, None, None]:

@@ -31,6 +31,8 @@ class Outcome:
     block_length: int | None
     lags: Array
     report: Report
+    #: The resamples that were planned, if fewer settled the stars.
+    stopped_short_of: int = 0
 
     def _law(self, name: str) -> Law | None:
         return self.variants[name].law if self.draws is None else Empirical(self.draws[name])

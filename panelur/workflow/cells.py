@@ -8,7 +8,7 @@ from typing import Any
 
 from panelur.base.lagplan import fixed_orders
 from panelur.base.lineup import Entry, Lineup
-from panelur.base.model import PanelModel, job_of, sample_of
+from panelur.base.model import PanelModel, job_of, sample_of, stop_when_settled
 from panelur.base.options import Whole
 from panelur.base.plan import check_method
 from panelur.base.traits import accepts, defaults_of, traits_of
@@ -60,8 +60,14 @@ class Cell:
         return self.results is not None and "episodes" in outcome_of(self.results).report.extras
 
 
-def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any]) -> Cell:
-    """Run a test with its own options, and those of ``shared`` that apply to it."""
+def run(
+    panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any], units: bool = False
+) -> Cell:
+    """Run a test with its own options, and those of ``shared`` that apply to it.
+
+    Without ``reps`` it stops drawing once the stars are settled, unless the table is to show the
+    ``units``, whose p-values need every resample.
+    """
     test, where = entry.test, (panel.name, form, label, entry.test.__name__)
     options = {k: v for k, v in shared.items() if k in _TERMS or _takes(test, k)} | entry.options
     fit = {name: options.pop(name) for name in FIT_OPTIONS if name in options}
@@ -78,6 +84,10 @@ def run(panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any
             # A count of resamples for the whole table must not change one test's method.
             if "reps" not in entry.options and not draws(model, fit):
                 fit.pop("reps", None)
+            if not units:
+                # A table of cointegration tests has a row for each statistic.
+                every = test.null == "no cointegration"
+                stop_when_settled(model, test.variants if every else (model.variant,))
             results = model.fit(**fit)
         except (PanelDataError, SpecificationError) as error:
             return Cell(*where, reason=str(error))

@@ -54,10 +54,12 @@ def table_notes(
     first += [say("Null", lambda _, r: r.null_hypothesis[0].lower() + r.null_hypothesis[1:])]
     if explosive := list(dict.fromkeys(names[cell.label] for cell, _ in done if cell.explosive)):
         first += [f"Alternative ({listing(explosive)}): some units are explosive in some periods."]
+    stopped = any(outcome_of(results).stopped_short_of for _, results in done)
     settings = [
         "" if columns else say("Terms", _terms),
         "" if columns else say("Lags", _lag_describer(done)),
-        say("p-values", lambda _, r: describe_pvalue(r)),
+        say("p-values", lambda _, r: describe_pvalue(r, at_most=stopped)),
+        "Drawing stops once a p-value's stars are settled." * stopped,
         "" if stars and marked else _textbook(done),
         say("Convention", lambda _, r: outcome_of(r).report.details.get("Convention", "")),
     ]
@@ -114,13 +116,14 @@ def _sample(panel: Panel) -> str:
     return f"N = {panel.nentity:,}, {_span(panel)}{shape}"
 
 
-def describe_pvalue(results: PanelUnitRootResults) -> str:
-    """How a p-value was made, without the figures that differ from cell to cell."""
+def describe_pvalue(results: PanelUnitRootResults, at_most: bool = False) -> str:
+    """How a p-value was made. ``at_most`` gives the resamples planned, in place of those drawn."""
     outcome = outcome_of(results)
     if outcome.method in ("asymptotic", "subsampling"):
         return outcome.method
     source = f"{outcome.scheme} bootstrap" if outcome.scheme else "Gaussian simulation"
-    return f"{source}, {results.null_distribution.size:,} replications"
+    count = (at_most and outcome.stopped_short_of) or results.null_distribution.size
+    return f"{source}, {'up to ' * at_most}{count:,} replications"
 
 
 def describe_orders(orders: Any) -> str:

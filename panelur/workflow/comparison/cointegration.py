@@ -109,7 +109,7 @@ def cointegration_table(
             shared = _merged(formula, regressions.terms[formula], options | {"trend": case})
             for group, part in parts:
                 for label, entry in lineup.items():
-                    cell = run(part, LEVELS, label, entry, shared)
+                    cell = run(part, LEVELS, label, entry, shared, units)
                     trend = shared["trend"] * several
                     cells.append(replace(cell, variable=formula, group=group, trend=trend))
     remarks = arrange.distinct([*remarks, *_stationary(cells)])

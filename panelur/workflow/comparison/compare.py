@@ -267,7 +267,7 @@ def compare(
             display = replace(display, names=eviews.NAMES)
             if not {"bootstrap", "reps", "rng"} & set(options) and not display.textbook:
                 options.setdefault("method", "asymptotic")
-        cells = _run(parts, forms, cases, lineup, options)
+        cells = _run(parts, forms, cases, lineup, options, units)
         remarks.insert(0, trend_remark(cells, found.panels))
         if units:
             grid, rows = unit_table(cells, remarks, display)
@@ -327,6 +327,7 @@ def _run(
     cases: dict[str, Cases],
     lineup: Lineup,
     options: dict[str, Any],
+    units: bool,
 ) -> list[Cell]:
     """Every test on every form of every panel, with each of its deterministic cases."""
     if not lineup:
@@ -342,6 +343,6 @@ def _run(
             for terms, case in cases_in(form, cases[panel.name]).items():
                 shared = options | ({"trend": case} if case else {})
                 for label, entry in lineup.items():
-                    cell = run(panel, form, label, entry, shared)
+                    cell = run(panel, form, label, entry, shared, units)
                     cells.append(replace(cell, group=group, trend=terms * side_by_side))
     return cells
