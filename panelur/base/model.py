@@ -129,7 +129,7 @@ class PanelModel:
     vectorized : bool
         Whether :meth:`statistic` takes a batch of panels.
     limit_law : distribution or None
-        The textbook null law, such as ``scipy.stats.norm()``.
+        The textbook null distribution, such as ``scipy.stats.norm()``.
     trends : tuple of str
         The deterministic cases that the test takes, and is unchanged by.
     unbalanced : bool
@@ -335,10 +335,10 @@ class PanelModel:
         Parameters
         ----------
         method : {"auto", "asymptotic", "simulation", "bootstrap", "subsampling"}
-            "asymptotic" is the textbook law. "simulation" draws independent Gaussian panels with
-            your N, T and missing pattern. "bootstrap" resamples your own panel under the null.
-            "subsampling" recomputes the statistic on windows of it. "auto" is the test's own
-            choice, for most the factor-wild bootstrap.
+            "asymptotic" is the textbook distribution. "simulation" draws independent Gaussian
+            panels with your N, T and missing pattern. "bootstrap" resamples your own panel under
+            the null. "subsampling" recomputes the statistic on windows of it. "auto" is the test's
+            own choice, for most the factor-wild bootstrap.
         bootstrap : str, optional
             The scheme: "factor-wild", "sieve-wild", "sieve", "wild", "block", "stationary",
             "block-wild", "dependent-wild" or "autoregressive-wild". Short-panel tests also take
@@ -400,7 +400,7 @@ class PanelModel:
         return Resampling(null, "wild" if moves_together(sample) else "simulation")
 
     def describe(self, observed: Computed) -> dict[str, Statistic]:
-        """The statistics to report. Override it where a law depends on the sample."""
+        """The statistics to report. Override it where a distribution depends on the sample."""
         declared = traits_of(type(self)).statistics
         return {name: each for name, each in declared.items() if name in observed.statistics}
 

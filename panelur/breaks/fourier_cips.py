@@ -35,8 +35,8 @@ class FourierCIPS(AugmentedModel):
     -----
     The statistic is the mean t-ratio from the CADF regressions of :class:`CIPS`, with
     :math:`\sin(2 \pi k t / T)` and :math:`\cos(2 \pi k t / T)` added for each frequency k. Small
-    values reject. The textbook law is that of 1,999 panels of independent random walks, simulated
-    with a fixed seed. The regression is a reconstruction from a description of the paper.
+    values reject. The textbook distribution is that of 1,999 panels of independent random walks,
+    simulated with a fixed seed. The regression is a reconstruction from a description of the paper.
 
     References
     ----------

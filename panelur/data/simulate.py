@@ -46,7 +46,7 @@ def simulate_panel(
     stationary_share : float
         The share of units, the first ones, that have ``root``. The others have a unit root.
     initial : {"stationary", "mean"}
-        A unit with a root below one starts from its stationary law, or at its mean.
+        A unit with a root below one starts from its stationary distribution, or at its mean.
     ar, ma : float, tuple or array
         Coefficients of the ARMA(1, 1) errors.
     scale : float, tuple or array

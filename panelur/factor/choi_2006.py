@@ -37,7 +37,8 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
     -----
     Each unit is detrended by GLS at the root 1 - 7 / T (1 - 13.5 / T with a trend), and the
     cross-section mean is subtracted. ADF regressions without deterministic terms give p-values
-    :math:`p_i` from the finite-sample DF-GLS law; Dickey and Fuller's is far off at usual T. Then
+    :math:`p_i` from the finite-sample DF-GLS distribution; Dickey and Fuller's is far off at usual
+    T. Then
 
     .. math::
 

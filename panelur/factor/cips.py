@@ -39,16 +39,16 @@ class CIPS(AugmentedModel):
         Clip each unit's t-ratio to Pesaran's bounds before averaging (CIPS\*). It matters when T
         is below about 15. No bounds are published for covariates.
     table : {"lags", "no-lags", "stata"}
-        The textbook law. "lags" allows for the lag orders. "no-lags" ignores them, as Pesaran's
-        printed table does. "stata" is the normal approximation of ``pescadf``, and also reports
-        its Z[t-bar] as the variant "Z"; it rejects too often, and more so as N grows.
+        The textbook distribution. "lags" allows for the lag orders. "no-lags" ignores them, as
+        Pesaran's printed table does. "stata" is the normal approximation of ``pescadf``, and also
+        reports its Z[t-bar] as the variant "Z"; it rejects too often, and more so as N grows.
     averages : {"series", "regressors"}
         In an unbalanced panel, average the series and then take its lags and differences; or, as
         plm does, average each regressor over the units in that period's regressions. The latter
         depends on the units' intercepts, and takes no covariates.
     variant : {"CIPS", "Z", "CP", "CZ"}
         "CP" and "CZ" combine the units' p-values, as :class:`Fisher` does, and have no textbook
-        law.
+        distribution.
     **options
         The shared options of :class:`PanelModel`, except ``time_effects``, which the averages
         absorb. ``time_means`` says how an unbalanced panel is averaged. A lag rule for single
@@ -66,9 +66,9 @@ class CIPS(AugmentedModel):
         + \sum_{j=0}^p d_{ij}' \Delta \bar z_{t-j} + \sum_{j=1}^p e_{ij} \Delta y_{i,t-j} + u_{it}.
 
     Small values reject. ``results.units`` has each t-ratio, not truncated, with its p-value. The
-    t-ratios are correlated, so their mean is not normal. Its textbook law comes from a stored
-    table, or from 1,999 panels simulated with a fixed seed when there are covariates, more than
-    12 lags or fewer than 10 degrees of freedom.
+    t-ratios are correlated, so their mean is not normal. Its textbook distribution comes from a
+    stored table, or from 1,999 panels simulated with a fixed seed when there are covariates, more
+    than 12 lags or fewer than 10 degrees of freedom.
 
     References
     ----------

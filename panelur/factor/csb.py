@@ -30,8 +30,8 @@ class CSB(AugmentedModel):
     averages, and on a constant if there is a trend. With :math:`u_{it}` the partial sums of the
     :math:`n_i` residuals and :math:`s_i^2` their variance, corrected for degrees of freedom, CSB
     is the mean of :math:`\sum_t u_{it}^2 / (n_i^2 s_i^2)`. Small values reject. Under the null it
-    tends to 1/2 with a constant and 1/6 with a trend. The textbook law is that of 1,999 panels of
-    independent random walks, simulated with a fixed seed.
+    tends to 1/2 with a constant and 1/6 with a trend. The textbook distribution is that of 1,999
+    panels of independent random walks, simulated with a fixed seed.
 
     References
     ----------

@@ -20,9 +20,9 @@ class FactorIV(ComponentModel):
 
     The null is that every idiosyncratic part has a unit root; the alternative, that they share a
     root below one. Use it when you know characteristics of the units (openness, size, region) that
-    are correlated with their loadings and not with their own shocks. Its limit law is normal even
-    with a trend, but needs T well above N. It is rebuilt from a description, and the correction
-    for serial correlation is this package's own.
+    are correlated with their loadings and not with their own shocks. Its limit distribution is
+    normal even with a trend, but needs T well above N. It is rebuilt from a description, and the
+    correction for serial correlation is this package's own.
 
     Parameters
     ----------

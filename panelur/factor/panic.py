@@ -44,8 +44,8 @@ class PANIC(PANICAnalysis, ComponentModel):
     prewhiten : bool
         Filter by an AR(1) before the kernel is applied (Andrews and Monahan).
     df_correction : bool
-        Divide the ADF variances by the degrees of freedom, and use finite-sample laws. False
-        divides by the number of rows, and uses the limit laws.
+        Divide the ADF variances by the degrees of freedom, and use finite-sample distributions.
+        False divides by the number of rows, and uses the limit distributions.
     end_points : bool
         False leaves each unit's first value out of PMSB and its last residual out of the
         autocovariances, as the R package PANICr does.
@@ -59,8 +59,8 @@ class PANIC(PANICAnalysis, ComponentModel):
     differences (demeaned, with a trend), and :math:`e_{it} = \sum_{s \le t} (\Delta y_{is} -
     \lambda_i' f_s)`. With :math:`t_i` and :math:`p_i` from ADF regressions of :math:`e_{it}`
     without deterministic terms, :math:`P_e = -\sum_i (\ln p_i + 1) / \sqrt{N}`, and Ze is the
-    standardised mean of the :math:`t_i`. With a trend their law is that of a Brownian bridge, not
-    Dickey and Fuller's. Ze+ adds Westerlund and Larsson's bias correction.
+    standardised mean of the :math:`t_i`. With a trend their distribution is that of a Brownian
+    bridge, not Dickey and Fuller's. Ze+ adds Westerlund and Larsson's bias correction.
 
     Let :math:`\rho` be the pooled root of e, :math:`\sigma^2` and :math:`\omega^2` the mean
     variance and long-run variance of its residuals, :math:`\phi^4` the mean squared long-run

@@ -45,7 +45,8 @@ class PANICCA(PANICAnalysis):
     :math:`\Delta x_{it}` (each demeaned, with a trend). Every :math:`\Delta y_{it}` is regressed on
     :math:`f_t`, and the cumulated residuals are tested as in :class:`PANIC`, whose results this
     class shares. The paper has Pa, Pb and PMSB; Pe and Ze are added here. With more averages than
-    true factors, the spare ones follow the covariates' own parts, and may count as common trends.
+    true factors, the spare ones follow the covariates' idiosyncratic components, and may count as
+    common trends.
 
     References
     ----------

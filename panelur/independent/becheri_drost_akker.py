@@ -33,8 +33,8 @@ class BecheriDrostAkker(ext.PanelModel):
     On the scaled data, with :math:`z_{it}` the level less the first, let
     :math:`X_i = \sum_t z_{i,t-1} \Delta z_{it} / T` and :math:`J_i = \sum_t z_{i,t-1}^2 / T^2`.
     "UMP" is :math:`\sqrt{2 / N} \sum_i X_i`, and small values reject. "dispersion" is
-    :math:`\sum_i (X_i^2 - J_i) / \sqrt{2.5 N}`, and large values reject; its law is skewed unless N
-    is in the hundreds.
+    :math:`\sum_i (X_i^2 - J_i) / \sqrt{2.5 N}`, and large values reject; its distribution is skewed
+    unless N is in the hundreds.
 
     References
     ----------

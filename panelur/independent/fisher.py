@@ -35,7 +35,7 @@ class Fisher(KernelModel):
         Stock's DF-GLS (``trend`` "c" or "ct"), whose lags are chosen on OLS-detrended data.
     unit_pvalues : str
         "finite-sample" (the default) depends on each unit's length and lag order. "asymptotic" is
-        the limit law, whose small errors add up across many units. "mackinnon-1994" is the
+        the limit distribution, whose small errors add up across many units. "mackinnon-1994" is the
         approximation to it in Stata and statsmodels. "gretl" is finite-sample at ``lags=0``, and
         else asymptotic. "student" is Stata's ``drift``, valid only if
         every unit has a strong drift and ``trend="c"``.

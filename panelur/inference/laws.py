@@ -26,7 +26,7 @@ class Law(Protocol):
 
 @dataclass(frozen=True)
 class Normal:
-    """The normal law."""
+    """The normal distribution."""
 
     mean: float = 0.0
     sd: float = 1.0
@@ -43,7 +43,7 @@ class Normal:
 
 @dataclass(frozen=True)
 class ChiSquared:
-    """The chi-squared law."""
+    """The chi-squared distribution."""
 
     df: float
 
@@ -59,7 +59,7 @@ class ChiSquared:
 
 @dataclass(frozen=True)
 class StudentT:
-    """Student's t law."""
+    """Student's t distribution."""
 
     df: float
 

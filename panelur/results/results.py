@@ -56,12 +56,12 @@ class PanelUnitRootResults:
 
     @property
     def asymptotic_pvalue(self) -> float:
-        """The textbook p-value; NaN where the limit law has nuisance parameters or is unknown."""
+        """The textbook p-value; NaN if its distribution has nuisance parameters or is unknown."""
         return self._outcome.asymptotic_pvalue
 
     @property
     def critical_values(self) -> dict[str, Any]:
-        """The "1%", "5%" and "10%" points of the law behind ``pvalue``; pairs if two-sided."""
+        """The "1%", "5%" and "10%" critical values that go with ``pvalue``; pairs if two-sided."""
         return self._outcome.critical_values
 
     @property

@@ -45,10 +45,10 @@ class BootstrapUnion(
     -----
     With :math:`t_{ik}` the k-th t-ratio of unit i and :math:`c_{ik}` its bootstrap 5% point,
     :math:`U_i = \min_k (-t_{ik} / c_{ik})`, and the statistic is the mean of the :math:`U_i`. It
-    therefore varies a little with the seed; :meth:`statistic` uses the limit laws' 5% points. GLS
-    detrending is at the root 1 - 7/T, or 1 - 13.5/T with a trend, and takes the OLS test's lags.
-    ``units`` holds :math:`U_i`, its p-value, and the t-ratios ``ols_c``, ``gls_c``, ``ols_ct`` and
-    ``gls_ct``.
+    therefore varies a little with the seed; :meth:`statistic` uses the limit distributions' 5%
+    points. GLS detrending is at the root 1 - 7/T, or 1 - 13.5/T with a trend, and takes the OLS
+    test's lags. ``units`` holds :math:`U_i`, its p-value, and the t-ratios ``ols_c``, ``gls_c``,
+    ``ols_ct`` and ``gls_ct``.
 
     References
     ----------

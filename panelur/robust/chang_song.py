@@ -54,7 +54,7 @@ class ChangSong(ext.PanelModel):
     .. math:: G_k(x) = (2^k k! \sqrt{\pi})^{-1/2} H_k(x) e^{-x^2 / 2}.
 
     The t-ratios are those of :class:`ChangIV`, with the variance estimated under the null. The
-    smallest has the limit law :math:`1 - (1 - \Phi)^N`, and the largest :math:`\Phi^N`.
+    smallest has the limit distribution :math:`1 - (1 - \Phi)^N`, and the largest :math:`\Phi^N`.
 
     The scale of the argument and the null variance are this library's own choices, and the paper's
     optional covariates are not offered.

@@ -75,7 +75,7 @@ class CovariateADF(CovariateModel, NeweyWestModel):
     Each unit's ADF regression gains the covariates. Let e be its residual, v the residual plus the
     fitted effect of the detrended covariates, and :math:`\rho^2` their squared long-run
     correlation, which is in ``units["rho2"]``. The lower it is, the more the covariates help. The
-    t-ratio of the lagged level has the null law
+    t-ratio of the lagged level has the null distribution
 
     .. math:: \rho \, DF + \sqrt{1 - \rho^2} \, N(0, 1),
 

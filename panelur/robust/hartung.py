@@ -34,8 +34,8 @@ class Hartung(ext.PanelModel):
        Z = \frac{\sum_i t_i}
            {\sqrt{N + N (N - 1) (\rho^* + \kappa \sqrt{2 / (N + 1)} \, (1 - \rho^*))}}.
 
-    Small values reject. Each :math:`p_i` comes from the law of the ADF t-ratio at the unit's own
-    degrees of freedom and lag order.
+    Small values reject. Each :math:`p_i` comes from the distribution of the ADF t-ratio at the
+    unit's own degrees of freedom and lag order.
 
     References
     ----------

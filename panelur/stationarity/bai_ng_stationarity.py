@@ -62,8 +62,8 @@ class BaiNgStationarity(
     Notes
     -----
     The factors and idiosyncratic parts are those of :class:`PANIC`. Each is demeaned or detrended,
-    and its KPSS statistic gets an upper-tail p-value :math:`p_i` from the law for white noise of
-    that length. :math:`P = -2 \sum \ln p_i` is chi-squared with 2N degrees of freedom, and
+    and its KPSS statistic gets an upper-tail p-value :math:`p_i` from the distribution for white
+    noise of that length. :math:`P = -2 \sum \ln p_i` is chi-squared with 2N degrees of freedom, and
     :math:`P_m = (P - 2N) / \sqrt{4N}` standard normal. Large values reject.
 
     ``factor_tests`` in the results holds each factor's KPSS test and, since that often misses a

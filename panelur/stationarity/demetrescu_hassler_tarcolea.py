@@ -46,14 +46,14 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
     -----
     Let :math:`\bar\eta` be the mean of the units' KPSS statistics (see :class:`Hadri`),
     :math:`\mu` its limiting mean, and :math:`\rho` the mean long-run correlation of two units. Then
-    :math:`K = (\bar\eta - (1 - \rho) \mu) / \rho` has the law of one KPSS statistic as N grows.
-    It is undefined unless :math:`\rho > 0`. K is rebuilt from a description of the paper, and
-    detrends by OLS where the paper detrends recursively.
+    :math:`K = (\bar\eta - (1 - \rho) \mu) / \rho` has the distribution of one KPSS statistic as N
+    grows. It is undefined unless :math:`\rho > 0`. K is rebuilt from a description of the paper,
+    and detrends by OLS where the paper detrends recursively.
 
     With :math:`S_t` the vector of partial sums and :math:`\Omega` the long-run covariance matrix,
     the Choi-Ahn (SBDH) statistic is :math:`\sum_t S_t' \Omega^{-1} S_t / T^2`. It equals the
-    paper's trace statistic, and has the law of a sum of N independent KPSS statistics. Large
-    values of either statistic reject.
+    paper's trace statistic, and has the distribution of a sum of N independent KPSS statistics.
+    Large values of either statistic reject.
 
     References
     ----------

@@ -24,7 +24,7 @@ class YinWu(KernelModel, without=ext.LAGS):
     r"""Yin and Wu's Fisher-type and group-mean tests of stationarity.
 
     The null is that every unit is stationary around its deterministic terms; the alternative, that
-    some have a unit root. Unlike :class:`Hadri`, it uses each unit's finite-sample law.
+    some have a unit root. Unlike :class:`Hadri`, it uses each unit's finite-sample distribution.
 
     Parameters
     ----------

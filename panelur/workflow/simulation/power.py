@@ -80,7 +80,7 @@ def power(
     stationary_share : float
         The share of the units that have the root. The others have a unit root.
     initial : {"stationary", "mean"}
-        Stationary units start from their stationary law, or at their mean.
+        Stationary units start from their stationary distribution, or at their mean.
     experiments : int
         Panels per root.
     reps : int, optional
