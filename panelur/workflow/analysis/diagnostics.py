@@ -14,9 +14,9 @@ from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import detrend, polynomial
 from panelur.kernels.factors import principal_components, root_mean_squares
-from panelur.kernels.variance import autocovariances, long_run_variance, schwert_bandwidth
+from panelur.kernels.variance import autocovariances
+from panelur.workflow.drift import usable_steps
 
-_DRIFT = 2.5
 _JUMP = 4.5
 _BEND = 25.0
 _SEASONAL = 0.5
@@ -51,18 +51,6 @@ def measure_dependence(panel: Panel, trend: str, short: bool) -> Dependence:
     return Dependence(table, rejecting[0] if rejecting else None)
 
 
-def drift_share(panel: Panel) -> float:
-    """The share of units whose mean change lies more than 2.5 standard errors from zero."""
-    steps = _steps(panel)
-    if steps.size == 0:
-        return 0.0
-    counts, means = (~np.isnan(steps)).sum(axis=0), np.nanmean(steps, axis=0)
-    variances = long_run_variance((steps - means)[None], "bartlett", schwert_bandwidth(counts))[0]
-    # In a few periods the variance is itself uncertain.
-    bound = _DRIFT * (1 + (6 / counts) ** 2)
-    return float(np.mean(counts * means**2 > bound**2 * variances))
-
-
 def explained(panel: Panel, rest: Array, trend: str) -> float:
     """The share of the typical unit's variation around its terms that is not in ``rest`` (T, N)."""
     whole = np.nansum(detrend(panel.values[None], trend)[0] ** 2, axis=0)
@@ -80,7 +68,7 @@ def split_common(panel: Panel, trend: str) -> tuple[Panel, Panel]:
 
     The component is the first principal component of the standardised differences, cumulated.
     """
-    steps = _steps(panel)[None]
+    steps = usable_steps(panel)[None]
     steps = detrend(steps, "c") if trend == "ct" else steps
     standard = zero_filled(steps / root_mean_squares(steps))
     loadings = principal_components(standard, 1)[1][0]
@@ -95,7 +83,7 @@ def split_common(panel: Panel, trend: str) -> tuple[Panel, Panel]:
 
 def common_break(panel: Panel) -> tuple[str, int] | None:
     """("level" or "slope", position of the new regime's first period), if a break is evident."""
-    steps = _steps(panel)
+    steps = usable_steps(panel)
     if steps.shape[1] < 2:
         return None
     frame = pd.DataFrame(steps - np.nanmedian(steps, axis=0))
@@ -122,7 +110,7 @@ def seasons_of(panel: Panel) -> int | None:
     Either their means do, or they resemble those of a year before much more than the latest.
     Where the calendar does not say, only quarterly and monthly means are looked for.
     """
-    known, changes = calendar_of(panel).seasons, _steps(panel)
+    known, changes = calendar_of(panel).seasons, usable_steps(panel)
     if changes.size == 0:
         return None
     changes = detrend(changes[None], "c")
@@ -140,7 +128,7 @@ def seasons_of(panel: Panel) -> int | None:
 
 def repeats_yearly(panel: Panel) -> bool:
     """Whether changes resemble those of a year before much more than those of the last period."""
-    seasons, changes = calendar_of(panel).seasons, _steps(panel)
+    seasons, changes = calendar_of(panel).seasons, usable_steps(panel)
     if not seasons or changes.size == 0 or len(changes) < 3 * seasons:
         return False
     covariances = autocovariances(detrend(changes[None], "c"), seasons)[:, 0]
@@ -180,16 +168,6 @@ def grows_by_rates(panel: Panel) -> bool:
 
 def _dummies(nperiods: int, seasons: int) -> Array:
     return np.eye(seasons)[np.arange(nperiods) % seasons]
-
-
-def _steps(panel: Panel) -> Array:
-    """(T - 1, n) differences of the units that have three or more, not all alike."""
-    steps = np.diff(panel.values[:, :: -(-panel.nentity // _MOST_UNITS)], axis=0)
-    steps = steps[:, (~np.isnan(steps)).sum(axis=0) >= 3]
-    if steps.size == 0:
-        return steps
-    spread = np.nanmax(steps, axis=0) - np.nanmin(steps, axis=0)
-    return steps[:, spread > 1e-9 * np.nanmax(np.abs(steps), axis=0)]
 
 
 def _largest_shift(x: Array) -> tuple[float, int]:

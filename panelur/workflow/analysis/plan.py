@@ -17,6 +17,7 @@ from panelur.workflow.analysis.diagnostics import Dependence
 from panelur.workflow.analysis.single import ADF, KPSS
 from panelur.workflow.analysis.wandering import Wandering
 from panelur.workflow.cells import FORMS, LEVELS
+from panelur.workflow.drift import drift_share
 from panelur.workflow.lineup import is_short, typical_length
 
 #: Either calls for trends: this share of units that drift, or of the variation on straight lines.
@@ -38,7 +39,7 @@ class Trends:
 
     @classmethod
     def of(cls, panel: Panel) -> "Trends":
-        return cls(diagnostics.drift_share(panel), diagnostics.trend_share(panel))
+        return cls(drift_share(panel), diagnostics.trend_share(panel))
 
     @property
     def terms(self) -> str:

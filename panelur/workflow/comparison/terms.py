@@ -8,8 +8,8 @@ import pandas as pd
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
 from panelur.results.results import outcome_of
-from panelur.workflow.analysis.diagnostics import drift_share
 from panelur.workflow.cells import FORMS, LEVELS, TERMS_FOR_DIFFERENCES, Cell
+from panelur.workflow.drift import drift_share
 from panelur.workflow.notes import TERMS
 
 #: The cases for a variable's levels. None leaves the choice to each test.
