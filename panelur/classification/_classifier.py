@@ -9,6 +9,7 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.classification._common_lags import CommonLags, common_order
 from panelur.classification._results import ClassificationResults
+from panelur.classification._stepdown import left_critical_values
 from panelur.components.unitwise import ROWS_SHOWN, UnitwiseModel, unit_table
 from panelur.errors import listing, warn
 from panelur.kernels.adf import ADF
@@ -66,6 +67,9 @@ class Classifier(UnitwiseModel, results=ClassificationResults):
         rule = ADAPTIVE if self._adaptive else "mean AIC and MAIC"
         report.details["Lags"] = report.details["Lags"].replace("pooled AIC", rule)
         resampled = None if draws is None else draws.units["statistic"]
+        if resampled is not None:
+            name = f"{100 * self.level:g}% critical value of the unit alone"
+            report.extras["critical"] = name, left_critical_values(resampled, self.level)
         control = self._classify(report, observed.units["statistic"], resampled)
         if resampled is not None and self.level * (len(resampled) + 1) < 1 - 1e-9:
             message = (

@@ -2,11 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
+from panelur._typing import Array
 from panelur.results import plots
 from panelur.results.outcome import Outcome
 from panelur.results.results import PanelUnitRootResults
+from panelur.results.unit_laws import unit_laws
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,8 +26,8 @@ class ClassificationResults(PanelUnitRootResults):
         Parameters
         ----------
         kind : str
-            ``"units"``: the units' statistics in order, the stationary ones marked. Or
-            ``"null"``, ``"series"`` or ``"missing"``, as for any test.
+            ``"units"``: the units' statistics in order, beside their critical values, with the
+            stationary ones marked. Or ``"null"``, ``"series"`` or ``"missing"``, as for any test.
         """
         return super().plot(kind)
 
@@ -49,5 +52,15 @@ def _draw_units(figure: "Figure", outcome: Outcome) -> None:
     figure.set_figwidth(6.5)
     axes = figure.subplots()
     values = units["statistic"].rename("unit statistic")
-    plots.draw_units(axes, values, units["stationary"].to_numpy())
+    plots.draw_units(axes, values, units["stationary"].to_numpy(), critical=_critical(outcome))
     plots.style(axes, f"{outcome.panel.name}: which units are stationary")
+
+
+def _critical(outcome: Outcome) -> tuple[str, Array] | None:
+    """The name of the units' critical values, and those (N,). Without resamples, the textbook's."""
+    if found := outcome.report.extras.get("critical"):
+        name, values = found
+        finite = np.isfinite(values)
+        return (name, np.where(finite, values, np.nan)) if finite.any() else None
+    laws = unit_laws(outcome)
+    return ("textbook 5% critical value of the unit alone", laws.critical_values) if laws else None

@@ -15,6 +15,14 @@ def romano_wolf(t: Array, draws: Array) -> Array:
     return np.maximum.accumulate(left_pvalues(t, least))
 
 
+def left_critical_values(draws: Array, level: float) -> Array:
+    """What a statistic must lie below for its p-value to reach ``level``; NaN if none can."""
+    rank = int(level * (len(draws) + 1) + 1e-9)
+    if not rank:
+        return np.full(draws.shape[1:], np.nan)
+    return np.partition(draws, rank - 1, axis=0)[rank - 1].copy()
+
+
 def fdr_critical_values(draws: Array, level: float) -> Array:
     """Romano, Shaikh and Wolf's (2008) critical values, found from the last step to the first.
 

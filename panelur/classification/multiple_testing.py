@@ -10,7 +10,7 @@ from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.classification._classifier import ADAPTIVE, Classifier
 from panelur.classification._fraction import unit_root_fraction
-from panelur.classification._stepdown import fdr_critical_values, romano_wolf
+from panelur.classification._stepdown import fdr_critical_values, left_critical_values, romano_wolf
 from panelur.components.unitwise import UNIT_TESTS
 from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.tables import table
@@ -156,6 +156,7 @@ class MultipleTesting(Classifier):
         if draws is not None and self.procedure == "bootstrap-fdr":
             critical = fdr_critical_values(draws[:, order], self.level)
             units["critical_value"] = critical[back]
+            report.extras["critical"] = "critical value of its step", critical[back]
             units["stationary"] = np.logical_and.accumulate(t[order] < critical)[back]
         else:
             if draws is not None and self.procedure == "romano-wolf":
@@ -163,6 +164,12 @@ class MultipleTesting(Classifier):
             else:
                 units["adjusted_pvalue"] = self._adjust(report, units["pvalue"])
             units["stationary"] = units["adjusted_pvalue"] <= self.level * (1 + 1e-12)
+        if draws is not None and self.procedure == "romano-wolf":
+            # The last step's critical value parts the units that are named from the others.
+            remaining = order[min(units["stationary"].sum(), len(t) - 1) :]
+            last = left_critical_values(draws[:, remaining].min(axis=1), self.level)
+            name = f"family-wise {100 * self.level:g}% critical value"
+            report.extras["critical"] = name, np.full(len(t), last)
         if draws is not None and self.procedure not in _JOINT:
             self._check_resolution(report, len(draws))
         elif draws is not None:

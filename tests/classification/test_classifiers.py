@@ -265,9 +265,42 @@ def test_the_summary_and_the_plot_name_the_units(cls):
     assert "$&lt;b&gt;^$" in results.summary().as_html()
     figure = results.plot()
     figure.canvas.draw()
-    assert [len(points.get_xdata()) for points in figure.axes[0].lines] == [1, 2]
+    named, others, _critical = figure.axes[0].lines
+    assert [len(points.get_xdata()) for points in (named, others)] == [1, 2]
     assert figure.axes[0].get_yticklabels()[0].get_text() == r"\$<b>^\$"
     pyplot.close(figure)
+
+
+def plotted_critical_values(results):
+    """Each unit's, in the order of ``results.units``."""
+    from matplotlib import pyplot
+
+    figure = results.plot()
+    (line,) = (each for each in figure.axes[0].lines if "critical value" in each.get_label())
+    pyplot.close(figure)
+    ranks = np.argsort(np.argsort(results.units["statistic"].to_numpy()))
+    return np.resize(line.get_xdata(), len(ranks))[ranks]
+
+
+@pytest.mark.parametrize("level", [0.01, 0.05, 0.3])
+def test_the_plotted_critical_value_parts_the_named_units_from_the_others(level):
+    results = pur.MultipleTesting(MIXED, level=level).fit(reps=199)
+    beyond = results.units["statistic"] < plotted_critical_values(results)
+    assert beyond.tolist() == results.units["stationary"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("cls", "options", "fit"),
+    [
+        (pur.SequentialQuantile, {}, {"reps": 199}),
+        (pur.SequentialPanelSelection, {}, {"reps": 199}),
+        (pur.MultipleTesting, {"procedure": "holm"}, {"method": "asymptotic"}),
+    ],
+)
+def test_other_plots_show_the_critical_value_of_each_unit_alone(cls, options, fit):
+    results = cls(MIXED, **options).fit(**fit)
+    beyond = results.units["statistic"] < plotted_critical_values(results)
+    assert beyond.tolist() == (results.units["pvalue"] <= 0.05).tolist()
 
 
 @pytest.mark.parametrize("cls", CLASSES)
