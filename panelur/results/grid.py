@@ -13,6 +13,8 @@ from panelur.results import markup
 from panelur.results.markup import WIDTH, escape_html, escape_markdown, plain
 
 DAGGER = "†"
+#: Opens a note that tells the author what to run next, and has no place in the paper.
+ADVICE = "Advice:"
 _LONGEST_NAME = 36
 STYLE = """\
 table.panelur{border-collapse:collapse;font-variant-numeric:lining-nums tabular-nums;margin:.6em 0;
@@ -117,6 +119,11 @@ class Grid:
     @property
     def columns(self) -> list[tuple[Item, ...]]:
         return list(zip(*(row.items for row in self.rows if row.items), strict=True))
+
+    @property
+    def notes_for_readers(self) -> list[str]:
+        """The notes without those addressed to the author."""
+        return [note for note in self.notes if not note.startswith(ADVICE)]
 
     def styled(self, caption: Any = None, label: Any = None, digits: Any = None) -> "Grid":
         """The same table with whichever of these are given."""

@@ -19,7 +19,7 @@ _PAIR = r"@{\extracolsep{\fill}\ }r@{\extracolsep{0pt}}l"
 
 def floats(grid: Grid) -> str:
     """Floats that need booktabs only. A table too long or wide continues in further ones."""
-    notes = sum(1 + len(note) // 90 for note in grid.notes)
+    notes = sum(1 + len(note) // 90 for note in grid.notes_for_readers)
     blocks = grid.split(lambda part: _width(part) <= max(_SIZES))
     parts = [part for block in blocks for part in _pages(block, notes * (block is blocks[-1]))]
     title, label = escape_latex(grid.title), grid.label and rf"\label{{{grid.label}}}"
@@ -36,7 +36,7 @@ def floats(grid: Grid) -> str:
         if part is parts[-1]:
             small = part.rows and _room(part) == max(_SIZES)
             lines.append(r"\par\smallskip" + (r"\scriptsize" if small else r"\footnotesize"))
-            lines += [escape_latex(tied(note)) + r"\par" for note in grid.notes]
+            lines += [escape_latex(tied(note)) + r"\par" for note in grid.notes_for_readers]
         done.append("\n".join([*lines, r"\end{minipage}", r"\end{table}"]))
     return "\n\n".join(done)
 

@@ -103,7 +103,7 @@ class _Document:
             if i:
                 self.paragraph("Caption", f"{grid.title} (continued)")
             self._body(part)
-        for note in grid.notes:
+        for note in grid.notes_for_readers:
             self.paragraph("Table Note", note)
 
     def _body(self, grid: Grid) -> None:

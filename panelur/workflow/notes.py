@@ -10,7 +10,7 @@ import numpy as np
 from panelur.data.panel import Panel, calendar_of
 from panelur.data.screening import describe_dropped, remarks
 from panelur.errors import listing
-from panelur.results.grid import DAGGER
+from panelur.results.grid import ADVICE, DAGGER
 from panelur.results.report import CAUTION
 from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.cells import LEVELS, Cell, disagree
@@ -18,6 +18,8 @@ from panelur.workflow.cells import LEVELS, Cell, disagree
 STARS = (0.10, 0.05, 0.01)
 TERMS = {"n": "None", "c": "Intercept", "ct": "Intercept and trend", "ctt": "Quadratic trend"}
 _RULES = {None: "fixed", "pooled": "by pooled AIC", "t-stat": "by t-tests per unit"}
+#: Where a caution turns from what it found to what to do.
+_ADVISES = r"(?<=\.) (?=Run |Use )"
 _Done = list[tuple[Cell, PanelUnitRootResults]]
 
 
@@ -31,11 +33,13 @@ def table_notes(
     textbook: bool = False,
     columns: bool = False,
     daggers: tuple[int, int] | None = None,
+    variants: bool = False,
 ) -> list[str]:
     """``names`` are the tests' printed names. ``brief`` leaves out the tests and the sample.
 
     ``columns`` says that the table itself gives the terms and the lags. ``daggers`` is how many
-    statistics have one, out of how many, if they are not the cells'.
+    statistics have one, out of how many, if they are not the cells'. ``variants`` says that the
+    table names each statistic.
     """
     done = [(cell, cell.results) for cell in cells if cell.results is not None]
     if not done:
@@ -66,7 +70,7 @@ def table_notes(
     notes = ["Notes: " + " ".join(first), " ".join(filter(None, settings))]
     if brief:
         return notes
-    tests = [_describe_test(label, name, done) for label, name in names.items()]
+    tests = [_describe_test(label, name, done, variants) for label, name in names.items()]
     in_levels = [(cell, results) for cell, results in done if cell.form == LEVELS] or done
     panels = {_key(cell, names): outcome_of(results).panel for cell, results in in_levels}
     sample = state_samples(panels, grouped=any(cell.group for cell in cells))
@@ -137,6 +141,15 @@ def describe_rule(rule: str | None) -> str:
     return _RULES.get(rule) or f"by {str(rule).upper()} per unit"
 
 
+def title_of(cell: Cell) -> str:
+    """A cell's label, with its test's name in place of the class's."""
+    first = cell.label.replace(",", " ").partition(" ")[0]
+    if cell.results is None or first != cell.test or first.isupper():
+        return cell.label
+    title = outcome_of(cell.results).title.rpartition(" panel ")[0]
+    return (title or first) + cell.label.removeprefix(first)
+
+
 def cautions(cell: Cell) -> list[str]:
     """What a cell's own summary would say about its data."""
     if cell.results is None:
@@ -184,7 +197,7 @@ def _lag_describer(done: _Done) -> Callable[[Cell, Any], str]:
     return describe
 
 
-def _describe_test(label: str, name: str, done: _Done) -> str:
+def _describe_test(label: str, name: str, done: _Done, variants: bool) -> str:
     """A test's full name and statistic, with the settings that do not vary with the data."""
     outcomes = [outcome_of(results) for cell, results in done if cell.label == label]
     if not outcomes:
@@ -193,7 +206,9 @@ def _describe_test(label: str, name: str, done: _Done) -> str:
     title = first.title.rpartition(" panel ")[0]
     # The name of a test that the table spells out, and of its usual statistic, would add nothing.
     evident = name in title.split() and all(c.usual for c, _ in done if c.label == label)
-    if first.variant not in ("statistic", *title.split()):
+    if variants:
+        evident = name == title
+    elif first.variant not in ("statistic", *title.split()):
         title += f" {first.variant}"
     settings = []
     for key in first.report.details:
@@ -234,7 +249,7 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
     for cell, _ in done:
         for text in cautions(cell):
             groups.setdefault((cell.variable, text), []).append(cell)
-    notes = []
+    notes, advice = [], []
     for (variable, text), cells in groups.items():
         scope, others = [variable], [cell for cell, _ in done if cell.variable == variable]
         forms, labels = {c.form for c in cells}, dict.fromkeys(c.label for c in cells)
@@ -243,5 +258,10 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
         scope += sorted(forms) if LEVELS not in forms else []
         if set(labels) != {cell.label for cell in others}:
             scope += [names[label] for label in labels]
-        notes.append(f"For {', '.join(scope)}: {text}")
-    return notes
+        opening = "For"
+        if text.startswith(CAUTION):
+            opening = "Caution for"
+            text, *steps = re.split(_ADVISES, text.removeprefix(f"{CAUTION} "), maxsplit=1)
+            advice += [f"{ADVICE} {step[0].lower()}{step[1:]}" for step in steps]
+        notes.append(f"{opening} {', '.join(scope)}: {text}")
+    return [*notes, *dict.fromkeys(advice)]

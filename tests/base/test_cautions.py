@@ -128,7 +128,17 @@ def test_a_users_class_gets_notes_by_every_method(method):
 
 def test_tables_carry_the_notes():
     table = pur.compare(moving_average(), tests=[pur.ImPesaranShin], lags=0, method="asymptotic")
-    assert "Caution: the units look" in " ".join(str(table).split())
+    assert "Caution for y: the units look" in " ".join(str(table).split())
+
+
+def test_a_papers_table_keeps_the_caution_and_drops_the_advice(tmp_path):
+    docx = pytest.importorskip("docx")
+    table = pur.compare(moving_average(), tests=[pur.ImPesaranShin], lags=0, method="asymptotic")
+    assert "Advice: run KruinigerTzavalis" in table.as_text()
+    table.save(tmp_path / "table.docx")
+    word = " ".join(each.text for each in docx.Document(tmp_path / "table.docx").paragraphs)
+    for text in (word, table.as_latex()):
+        assert "the units look like a random walk" in text and "Kruiniger" not in text
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,5 +1,6 @@
 """The table of cointegration tests, for one regression or several."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -25,10 +26,11 @@ from panelur.workflow.comparison.groups import read_groups, split
 from panelur.workflow.comparison.rows import Record, records
 from panelur.workflow.comparison.terms import read_trend
 from panelur.workflow.comparison.units import unit_table
-from panelur.workflow.notes import TERMS, table_notes
+from panelur.workflow.notes import TERMS, table_notes, title_of
 from panelur.workflow.variables import Variables, sources_of
 
 _EXAMPLE = 'formula="y ~ x"'
+_IN_PRINT = {"adf": "ADF", "pp": "PP", "star": "*"}
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,18 @@ def _records(cell: Cell, variants: dict[str, dict[str, float]]) -> list[Record]:
     return [first, *(first | v | {"test": f"{cell.label} {k}", "variant": k} for k, v in others)]
 
 
+def _in_print(variant: str) -> str:
+    """A statistic's name as a paper sets it: "Group ADF" for "group_adf"."""
+    first, *others = variant.split("_")
+    first = first.capitalize() if others and first.islower() else first
+    return " ".join([first, *(_IN_PRINT.get(word, word) for word in others)]).replace(" *", "*")
+
+
+def _in_words(formula: str) -> str:
+    """Such as "y on x". A second tilde may be part of a name, and then the formula stands."""
+    return re.sub(r"\s*~\s*", " on ", formula) if formula.count("~") == 1 else formula
+
+
 def _arrange(
     cells: list[Cell],
     shown: list[dict[str, dict[str, float]]],
@@ -171,8 +185,10 @@ def _arrange(
     header = ["Statistic", *["p-value"] * display.pvalues, *["Textbook p"] * display.textbook]
     letters, rows = arrange.reason_letters(cells), []
     figures = {id(cell): each for cell, each in zip(cells, shown, strict=True)}
-    for heading, part in arrange.gathered(cells, lambda cell: (cell.group, cell.label)).items():
-        rows.append(Row(arrange.join_headings(heading)))
+    titles = {cell.label: cell.label for cell in cells}
+    titles |= {cell.label: title_of(cell) for cell in cells if cell.results}
+    for (group, label), part in arrange.gathered(cells, lambda c: (c.group, c.label)).items():
+        rows.append(Row(arrange.join_headings([group, titles[label]])))
         line = [next((c for c in part if (c.variable, c.trend) == b), None) for b in blocks]
         names = arrange.distinct(name for cell in part for name in figures[id(cell)])
         for i, name in enumerate(names or ["not run"]):
@@ -186,13 +202,13 @@ def _arrange(
                     failed = cell is not None and cell.results is None and i == 0
                     found = [arrange.cell_statistic(cell if failed else None, letters, display)]
                 items += [*found, Item(), Item()][: len(header)]
-            rows.append(Row(name, items))
+            rows.append(Row(_in_print(name) if names else name, items))
     marks = [item.dagger for row in rows for item in row.items[:: len(header)] if item.value]
     # The notes speak of a regression by its number, where there are several.
     brief = [replace(cell, variable=numbers[cell.variable] or cell.variable) for cell in cells]
-    labels = {cell.label: cell.label for cell in cells}
-    notes = table_notes(brief, labels, display.stars, False, daggers=(sum(marks), len(marks)))
-    listed = "; ".join(f"{number} {formula}".strip() for formula, number in numbers.items())
+    daggers = sum(marks), len(marks)
+    notes = table_notes(brief, titles, display.stars, False, daggers=daggers, variants=True)
+    listed = "; ".join(f"{number} {_in_words(each)}".strip() for each, number in numbers.items())
     notes.insert(min(len(notes), 1), f"Regression{'s' * bool(formulas[1:])}: {listed}.")
     notes += [*filter(None, remarks), *arrange.reason_notes(letters)]
     above = [f"{numbers[formula]} {TERMS.get(trend, '')}".strip() for formula, trend in blocks]

@@ -22,7 +22,13 @@ from panelur.workflow.comparison.arrange import Display, arrange
 from panelur.workflow.comparison.dependence import dependence_table
 from panelur.workflow.comparison.groups import read_groups, split
 from panelur.workflow.comparison.rows import Record, as_frame, key_of, records
-from panelur.workflow.comparison.terms import Cases, are_several, cases_in, read_trend, trend_remark
+from panelur.workflow.comparison.terms import (
+    Cases,
+    are_several,
+    cases_in,
+    read_trend,
+    trend_remarks,
+)
 from panelur.workflow.comparison.units import unit_table
 from panelur.workflow.lineup import customary, is_short
 from panelur.workflow.variables import Variables, describe_skipped, gather
@@ -268,7 +274,7 @@ def compare(
             if not {"bootstrap", "reps", "rng"} & set(options) and not display.textbook:
                 options.setdefault("method", "asymptotic")
         cells = _run(parts, forms, cases, lineup, options, units)
-        remarks.insert(0, trend_remark(cells, found.panels))
+        remarks[:0] = trend_remarks(cells, found.panels)
         if units:
             grid, rows = unit_table(cells, remarks, display)
         else:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
+from panelur.results.grid import ADVICE
 from panelur.results.results import outcome_of
 from panelur.workflow.cells import FORMS, LEVELS, TERMS_FOR_DIFFERENCES, Cell
 from panelur.workflow.drift import drift_share
@@ -64,7 +65,7 @@ def cases_in(form: str, cases: Cases) -> dict[str, str | None]:
     return found
 
 
-def trend_remark(cells: list[Cell], panels: dict[str, Panel]) -> str:
+def trend_remarks(cells: list[Cell], panels: dict[str, Panel]) -> list[str]:
     """A warning for the variables that plainly trend, and were tested without a trend."""
     terms: dict[str, list[str]] = {}
     for cell in cells:
@@ -79,8 +80,9 @@ def trend_remark(cells: list[Cell], panels: dict[str, Panel]) -> str:
         if panels[name].nperiods >= _FEWEST_PERIODS and drift_share(panels[name]) > _PLAIN_DRIFT
     ]
     if not names:
-        return ""
-    return (
+        return []
+    return [
         f"Most units of {listing(names, 12)} have a clear trend, which tests without one take for "
-        'a unit root. Give trend="ct" (--trend ct) to allow for it.'
-    )
+        "a unit root.",
+        f'{ADVICE} give trend="ct" (--trend ct) to allow for it.',
+    ]

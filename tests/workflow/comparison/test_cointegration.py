@@ -45,11 +45,18 @@ def test_every_statistic_is_that_of_the_tests_own_fit(data):
             assert f"{row['statistic']:.3f}" in text
 
 
+def test_the_table_prints_a_papers_names_and_not_the_codes(data):
+    text = pur.compare(data, formula="y ~ x", method="asymptotic", **KEYS).as_text()
+    for name in ("Group ADF", "Panel rho", "DF t*", "Westerlund variance ratio"):
+        assert f"\n{name}" in text
+    assert "_" not in text and "WesterlundRatio" not in text
+
+
 def test_several_regressions_and_cases_stand_side_by_side(data):
     formulas, options = ["y ~ x", "z ~ x"], {"trend": ["c", "ct"], "pvalues": "both"}
     table = pur.compare(data, ["Kao", "WR"], formula=formulas, **options, **KEYS, **FEW)
     text = " ".join(table.as_text().split())
-    assert "(1) y ~ x; (2) z ~ x" in text and "unit intercepts only" in text
+    assert "(1) y on x; (2) z on x" in text and "unit intercepts only" in text
     own = pur.WesterlundRatio.from_formula("z ~ x + trend", data, **KEYS).fit(**FEW)
     assert table.results["z ~ x", "levels", "ct", "WesterlundRatio"].pvalue == own.pvalue
 

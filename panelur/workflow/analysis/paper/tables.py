@@ -10,7 +10,7 @@ from panelur.workflow.cells import DIFFERENCES, FORMS, Cell
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.dependence import RESIDUALS, dependence_table
 from panelur.workflow.lineup import is_short
-from panelur.workflow.notes import describe_orders, describe_rule, table_notes
+from panelur.workflow.notes import describe_orders, describe_rule, table_notes, title_of
 
 _LETTERS = {"intercepts": "C", "trends": "T", "time effects": "E"}
 _TERMS = {"C": "unit intercepts", "T": "unit trends", "E": "time effects"}
@@ -47,15 +47,6 @@ def deciding(chapter: Chapter) -> list[Cell]:
 def checks(chapter: Chapter) -> list[Cell]:
     """The other cells."""
     return [cell for cell in chapter.cells if chapter.roles[cell.label] == CHECKS]
-
-
-def title_of(cell: Cell) -> str:
-    """A cell's label, with its test's name in place of the class's."""
-    first = cell.label.replace(",", " ").partition(" ")[0]
-    if cell.results is None or first != cell.test or first.isupper():
-        return cell.label
-    title = outcome_of(cell.results).title.rpartition(" panel ")[0]
-    return (title or first) + cell.label.removeprefix(first)
 
 
 def _dependence(chapters: list[Chapter]) -> tuple[Grid | None, dict[str, bool]]:

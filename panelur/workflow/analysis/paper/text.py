@@ -12,11 +12,11 @@ from panelur.results.results import outcome_of
 from panelur.results.section import Paragraph, Section
 from panelur.workflow.analysis.chapter import Chapter, named_units
 from panelur.workflow.analysis.paper.references import Bibliography
-from panelur.workflow.analysis.paper.tables import checks, deciding, tables, title_of
+from panelur.workflow.analysis.paper.tables import checks, deciding, tables
 from panelur.workflow.analysis.trial import AGAIN
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell
 from panelur.workflow.comparison.arrange import distinct, gathered
-from panelur.workflow.notes import describe_pvalue
+from panelur.workflow.notes import describe_pvalue, title_of
 
 _FORMS = {
     LEVELS: "levels",
