@@ -19,7 +19,7 @@ from panelur.breaks._segments import (
     is_pure,
     without_breaks,
 )
-from panelur.components.long_run import NeweyWestModel
+from panelur.components.long_run import NeweyWestModel, describe_kernel
 from panelur.data.simulate import simulate_panel
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
@@ -129,7 +129,7 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
             parts.append("prewhitened, with the boundary rule")
         if width:
             rule = "Newey-West" if width == "newey-west" else f"{width:.3g}"
-            parts.append(f"{self.kernel} kernel, bandwidth {rule}")
+            parts.append(f"{describe_kernel(self.kernel)}, bandwidth {rule}")
         elif not self.prewhiten:
             parts.append("no serial correlation")
         return parts

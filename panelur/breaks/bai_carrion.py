@@ -37,7 +37,7 @@ class FactorBreakResults(BreakResults, FactorResults):
 class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
     r"""Bai and Carrion-i-Silvestre's pooled MSB tests, with common factors and several breaks.
 
-    The null is that every idiosyncratic part has a unit root; the alternative, that some are
+    The null is that every idiosyncratic component has a unit root; the alternative, that some are
     stationary. Breaks are allowed under both, at each unit's own dates. With ``trend="ct"`` the
     level and the slope change, and unknown dates are estimated. With ``trend="c"`` the level
     shifts, which leaves the limit distribution as it is, so shifts are removed only at dates that
@@ -62,7 +62,7 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
         The number of factors or its criterion, and the units' scaling, as in :class:`PANIC`.
     **options
         The shared options of :class:`PanelModel`, except time effects. Lags are those of the
-        long-run variance, and are chosen on the idiosyncratic parts.
+        long-run variance, and are chosen on the idiosyncratic components.
 
     Notes
     -----
@@ -102,8 +102,8 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
 
     text = ext.Text(
         title="Bai-Carrion",
-        null="All idiosyncratic parts have a unit root, with or without breaks",
-        alternative="Some idiosyncratic parts are stationary, apart from any breaks",
+        null="All idiosyncratic components have a unit root, with or without breaks",
+        alternative="Some idiosyncratic components are stationary, apart from any breaks",
     )
     evidence = "formula"
     unbalanced = False
@@ -169,7 +169,7 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
         return 1 + partitions.dates(np.full((len(d), d.shape[2]), self.n_breaks))
 
     def _split(self, y: Array) -> tuple[Decomposition, Array]:
-        """The factors and the idiosyncratic parts, and the dates."""
+        """The factors and the idiosyncratic components, and the dates."""
         d = np.ascontiguousarray(self._differences(y))
         size, rows, count = d.shape
         steps, loadings = np.zeros((size, rows, self._most)), np.zeros((size, count, self._most))

@@ -10,6 +10,7 @@ from panelur._typing import Array
 from panelur.breaks._broken_kpss import BrokenKPSS
 from panelur.breaks._carrion_variances import kurozumi_variance, spc_variance
 from panelur.breaks._segments import CRITERIA, Partitions, Segments, best_count
+from panelur.components.long_run import describe_kernel
 from panelur.errors import SpecificationError, listing
 
 _MAX_BREAKS = 5
@@ -137,9 +138,12 @@ class CarrionBarrioLopez(BrokenKPSS):
     def _describe_variance(self) -> list[str]:
         if self.variance_rule == "spc":
             order = f"AR of order at most {self.max_order}"
-            return [f"prewhitened by an {order}, with the boundary rule", f"{self.kernel} kernel"]
+            return [
+                f"prewhitened by an {order}, with the boundary rule",
+                describe_kernel(self.kernel),
+            ]
         if self.variance_rule == "kurozumi":
-            return ["bartlett kernel, Kurozumi's bandwidth"]
+            return ["Bartlett kernel, Kurozumi's bandwidth"]
         return super()._describe_variance()
 
     def prepare(self, sample: ext.Sample) -> None:

@@ -97,7 +97,7 @@ class ImLeeTieslau(LevelShiftModel):
         title="Im-Lee-Tieslau",
         null="All units have a unit root, with or without level shifts",
         alternative="Some units are stationary around a trend with level shifts",
-        no_law="its law depends on N and T",
+        no_law="its distribution depends on N and T",
         trends=dict.fromkeys(("n", "c"), _NEEDS_TREND),
     )
     evidence = "formula"

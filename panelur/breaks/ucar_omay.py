@@ -68,7 +68,7 @@ class UcarOmay(ext.PanelModel):
     text = ext.Text(
         title="Ucar-Omay",
         alternative="Some units are stationary, with linear or nonlinear adjustment",
-        no_law="its law depends on N and T",
+        no_law="its distribution depends on N and T",
     )
     evidence = "formula"
     trends = ("n", "c", "ct")

@@ -28,7 +28,7 @@ _COLUMNS: dict[str, tuple[str, Callable]] = {
 class Classifier(UnitwiseModel, results=ClassificationResults):
     """Unit tests, and a rule that turns them into ``units["stationary"]``."""
 
-    text = ext.Text(no_law="its law depends on how the units are correlated")
+    text = ext.Text(no_law="its distribution depends on how the units are correlated")
 
     level = ext.Option(0.05, ext.Number(0, 0.5, strict=True))
 

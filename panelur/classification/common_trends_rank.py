@@ -77,7 +77,7 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
         title="Common trends rank",
         null="Every unit has a stochastic trend of its own",
         alternative="Some units are stationary or share their trends",
-        no_law="its law is simulated for your N and T",
+        no_law="its distribution is simulated for your N and T",
     )
     evidence = "reconstruction"
     dependence = "any"

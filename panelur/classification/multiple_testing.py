@@ -106,7 +106,7 @@ class MultipleTesting(Classifier):
 
     text = ext.Text(
         title="Multiple-testing",
-        no_law="only resamples show the joint law that "
+        no_law="only resamples show the joint distribution that "
         '"romano-wolf", "bootstrap-fdr", "max" and unions use',
     )
     evidence = "peer"

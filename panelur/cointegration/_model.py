@@ -14,6 +14,7 @@ from panelur.cointegration._long_run import stata_bandwidth, usual_bandwidth
 from panelur.cointegration._null import NoCointegrationNull
 from panelur.cointegration._regression import regress
 from panelur.cointegration._results import CointegrationResults
+from panelur.components.long_run import describe_kernel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, listing
 from panelur.kernels.adf import ADF
@@ -173,4 +174,4 @@ class ResidualModel(CointegrationModel):
         if self._stata_searches():
             report.details["Lags"] = report.details["Lags"].replace("per unit", "for the panel")
         width = observed.extras["bandwidth"].mean()
-        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {width:.3g}"
+        report.details["Variance"] = f"{describe_kernel(self.kernel)}, bandwidth {width:.3g}"

@@ -236,7 +236,7 @@ class WesterlundECM(CointegrationModel, without=("rescale_lags",)):
         )
         varied = f" to {leads.max()}, mean {leads.mean():.2f}" if np.ptp(leads) else ""
         report.details["Leads"] = f"{leads.min()}{varied}"
-        report.details["Variance"] = f"bartlett kernel, bandwidth {width:.3g}"
+        report.details["Variance"] = f"Bartlett kernel, bandwidth {width:.3g}"
         if laws := self._laws():
             report.details["z-values"] = ", ".join(
                 f"{name} {format_number((float(observed.statistics[name]) - law.mean) / law.sd)}"

@@ -1,4 +1,4 @@
-"""What the tests share that split a panel into common factors and idiosyncratic parts."""
+"""What the tests share that split a panel into common factors and idiosyncratic components."""
 
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -12,6 +12,7 @@ from panelur.base.traits import accepts
 from panelur.components.factor_count import CountsFactors, differences, factors_option
 from panelur.components.factor_null import FactorNull
 from panelur.components.factor_results import FactorResults
+from panelur.components.long_run import describe_kernel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
 from panelur.kernels.arrays import time_first
@@ -27,7 +28,7 @@ _DOMINANT = 0.8
 
 @dataclass(frozen=True)
 class Decomposition:
-    """A batch as factors times loadings, plus idiosyncratic parts and deterministic terms."""
+    """A batch as factors times loadings, plus idiosyncratic components and deterministic terms."""
 
     factors: Array  # (R, T, K) cumulated from zero; zero past a panel's count
     loadings: Array  # (R, N, K)
@@ -36,12 +37,12 @@ class Decomposition:
 
 
 class FactorModel(ext.PanelModel, without=ext.TIME_EFFECTS, results=FactorResults):
-    """A test of the idiosyncratic parts. A subclass says, in ``_fit_factors``, what is common."""
+    """A test of the idiosyncratic components. A subclass defines ``_fit_factors``."""
 
     dependence = "factor"
     trends: ClassVar[tuple[str, ...]] = ("c", "ct")
     text = ext.Text(
-        subject="idiosyncratic parts",
+        subject="idiosyncratic components",
         assumption=(
             "The test concerns what is left once the common factors are removed. If a factor has a "
             "unit root, so has every series that loads on it; PANIC tests both parts."
@@ -161,4 +162,4 @@ def describe_variance(kernel: str, bandwidth: Any, automatic: str, prewhiten: bo
     """The summary's row on long-run variances; ``automatic`` names the bandwidth "auto"."""
     names = {"auto": automatic, "newey-west": "Newey-West bandwidth"}
     width = names.get(bandwidth) or f"bandwidth {bandwidth:g}"
-    return f"{kernel} kernel, {width}" + (", prewhitened" if prewhiten else "")
+    return f"{describe_kernel(kernel)}, {width}" + (", prewhitened" if prewhiten else "")

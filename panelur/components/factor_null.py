@@ -1,4 +1,4 @@
-"""Null laws for tests that split a panel into common and idiosyncratic parts."""
+"""Null laws for tests that split a panel into common and idiosyncratic components."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _LONGEST = 500
 
 @dataclass(frozen=True)
 class FactorNull:
-    """The estimated common part (T, N), plus idiosyncratic parts drawn under their null.
+    """The estimated common part (T, N), plus idiosyncratic components drawn under their null.
 
     The null says nothing of the factors, so they stay as they were estimated, integrated or not.
     Gaussian draws are multiplied by ``scale`` (N,). ``covariates`` (T, N, K) stay as observed.

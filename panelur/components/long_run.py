@@ -8,6 +8,11 @@ from panelur._typing import Array
 from panelur.kernels.variance import KERNELS, newey_west_bandwidth
 
 
+def describe_kernel(kernel: str) -> str:
+    """A kernel's name in prose: Bartlett and Parzen were people."""
+    return f"{kernel if kernel == 'quadratic-spectral' else kernel.capitalize()} kernel"
+
+
 class KernelModel(ext.PanelModel):
     """A test with a kernel, and a bandwidth that is a number or its own rule."""
 

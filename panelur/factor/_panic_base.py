@@ -43,10 +43,10 @@ _PLACES = {
     (False, False): "neither",
 }
 _VERDICTS = {
-    "both": "the nonstationarity lies in both the common and the idiosyncratic parts",
+    "both": "the nonstationarity lies in both the common and the idiosyncratic components",
     "common": "the nonstationarity is common",
     "idiosyncratic": "the nonstationarity is idiosyncratic",
-    "neither": "neither the common nor the idiosyncratic parts appear nonstationary",
+    "neither": "neither the common nor the idiosyncratic components appear nonstationary",
 }
 
 
@@ -67,7 +67,7 @@ class PANICResults(TestedFactorResults):
 
 
 class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
-    """Pooled tests on the idiosyncratic parts, and tests on the factors."""
+    """Pooled tests on the idiosyncratic components, and tests on the factors."""
 
     text = ext.Text(assumption="")
 
@@ -75,14 +75,14 @@ class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
     end_points = ext.Option(True)
 
     def _without_origin(self, parts: Decomposition) -> Array:
-        """(R, T - 1, N) the idiosyncratic parts without their first value, which is zero."""
+        """(R, T - 1, N) the idiosyncratic components without their first value, which is zero."""
         e = parts.idiosyncratic
         if not self._sample.pattern.balanced:
             e = np.where(np.arange(e.shape[1])[:, None] > self._sample.pattern.first, e, np.nan)
         return e[:, 1:]
 
     def _unit_tests(self, e: Array) -> ext.Computed:
-        """The ADF tests of the idiosyncratic parts, and their combinations Pe and Ze."""
+        """The ADF tests of the idiosyncratic components, and their combinations Pe and Ze."""
         fit = self._sample.lags.adf(e, "n")
         t = fit.tvalue(self.df_correction)
         # With a trend the parts are tied to zero at both ends, and Dickey-Fuller's law fails.
@@ -191,6 +191,6 @@ class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
             report.notes.append(f"The tests disagree on the number of common trends: {each}.")
         if place == "both":
             report.notes.append(
-                "An estimated factor includes an average of the idiosyncratic parts. When those "
-                "have unit roots and N is small, a stationary factor can look integrated."
+                "An estimated factor includes an average of the idiosyncratic components. When "
+                "those have unit roots and N is small, a stationary factor can look integrated."
             )

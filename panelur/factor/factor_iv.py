@@ -18,9 +18,9 @@ from panelur.kernels.factors import regress, root_mean_squares
 class FactorIV(ComponentModel):
     r"""Westerlund's pooled t-test, with the factors estimated from instruments for the loadings.
 
-    The null is that every idiosyncratic part has a unit root; the alternative, that they share a
-    root below one. Use it when you know characteristics of the units (openness, size, region) that
-    are correlated with their loadings and not with their own shocks. Its limit distribution is
+    The null is that every idiosyncratic component has a unit root; the alternative, that they share
+    a root below one. Use it when you know characteristics of the units (openness, size, region)
+    that are correlated with their loadings and not with their own shocks. Its limit distribution is
     normal even with a trend, but needs T well above N. It is rebuilt from a description, and the
     correction for serial correlation is this package's own.
 

@@ -14,10 +14,10 @@ from panelur.kernels.factors import factor_precision
 class FactorUMP(LongRunOptions, ComponentModel, without=ext.LAGS):
     r"""The asymptotically most powerful test on a panel with common factors.
 
-    The null is that every idiosyncratic part has a unit root; the alternative, that their roots
-    are on average below one. Each unit is weighted by its long-run precision, so it gains most
-    over :class:`PANIC` and :class:`MoonPerron` when the units' variances differ. It takes no trend.
-    It is rebuilt from a description of Wichert, Becheri, Drost and van den Akker's test.
+    The null is that every idiosyncratic component has a unit root; the alternative, that their
+    roots are on average below one. Each unit is weighted by its long-run precision, so it gains
+    most over :class:`PANIC` and :class:`MoonPerron` when the units' variances differ. It takes no
+    trend. It is rebuilt from a description of Wichert, Becheri, Drost and van den Akker's test.
 
     Parameters
     ----------

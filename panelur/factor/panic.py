@@ -16,14 +16,14 @@ _BIAS_WEIGHT = (1.04605, -5.54336, 19.4018, -52.384, 131.95, -317.697)
 
 
 class PANIC(PANICAnalysis, ComponentModel):
-    r"""Bai and Ng's PANIC: test the common factors and the idiosyncratic parts separately.
+    r"""Bai and Ng's PANIC: test the common factors and the idiosyncratic components separately.
 
     Each series is split into common factors and a part of its own, and either may have a unit
-    root. The p-value is for the null that every idiosyncratic part has one, whatever the factors
-    do, against the alternative that some are stationary. The factors get tests of their own, and
-    the summary says where the nonstationarity lies. Use it when units share strong shocks or
-    trends. With fewer than about ten units the factors are poorly estimated; prefer a test that is
-    robust to any dependence, such as :class:`PalmSmeekesUrbain`.
+    root. The p-value is for the null that every idiosyncratic component has one, whatever the
+    factors do, against the alternative that some are stationary. The factors get tests of their
+    own, and the summary says where the nonstationarity lies. Use it when units share strong shocks
+    or trends. With fewer than about ten units the factors are poorly estimated; prefer a test that
+    is robust to any dependence, such as :class:`PalmSmeekesUrbain`.
 
     Parameters
     ----------
@@ -112,7 +112,7 @@ class PANIC(PANICAnalysis, ComponentModel):
     statistics = STATISTICS
 
     def defactor(self, y: Array) -> Array:
-        """The idiosyncratic parts of a panel (T, N) or a batch, with the factors estimated anew.
+        """The idiosyncratic components of a panel (T, N) or a batch, with the factors refitted.
 
         For a subclass whose ``statistic`` applies another test to them.
         """

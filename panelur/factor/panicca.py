@@ -16,7 +16,7 @@ from panelur.kernels.factors import regress, root_mean_squares
 class PANICCA(PANICAnalysis):
     r"""Reese and Westerlund's PANICCA: PANIC with cross-section averages as the factors.
 
-    The null is that every idiosyncratic part has a unit root, whatever the factors do; the
+    The null is that every idiosyncratic component has a unit root, whatever the factors do; the
     alternative, that some are stationary. No number of factors is estimated, which suits a small
     N. But r factors need at least r - 1 covariates that load on the same factors, and loadings
     that do not average to zero. Otherwise use :class:`PANIC`.

@@ -21,7 +21,7 @@ _FLOOR = 0.01
 class PhillipsSul(FactorModel):
     r"""Phillips and Sul's combination of ADF tests, after one common factor is rotated away.
 
-    The null is that every idiosyncratic part has a unit root; the alternative, that some are
+    The null is that every idiosyncratic component has a unit root; the alternative, that some are
     stationary. The loadings are estimated by moments, which works for a fixed, small N where
     principal components do not. It allows exactly one factor; for more use :class:`PANIC`. It is
     rebuilt from a description.

@@ -22,8 +22,8 @@ from panelur.kernels.lags import choose_lags
 class Sul(ComponentModel, results=TestedFactorResults):
     r"""Sul's pooled GLS t-test with recursive mean adjustment.
 
-    The null is that every idiosyncratic part has a unit root; the alternative, that they share a
-    root below one. The covariance matrix has a factor structure, so N may exceed T. A second
+    The null is that every idiosyncratic component has a unit root; the alternative, that they share
+    a root below one. The covariance matrix has a factor structure, so N may exceed T. A second
     test, on the cross-section mean, asks whether the common part has a unit root. Both are rebuilt
     from a description.
 

@@ -6,7 +6,7 @@ from scipy import special
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.combined import combined_statistics
-from panelur.components.long_run import KernelModel
+from panelur.components.long_run import KernelModel, describe_kernel
 from panelur.errors import SpecificationError
 from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
@@ -140,7 +140,7 @@ class Fisher(KernelModel):
     ) -> None:
         test = _UNIT_TESTS[self.unit_test]
         if self.unit_test == "pp":
-            test += f" ({self.kernel} kernel, bandwidth {self.bandwidth})"
+            test += f" ({describe_kernel(self.kernel)}, bandwidth {self.bandwidth})"
         report.details["Unit tests"] = f"{test}; {self.unit_pvalues} p-values"
 
 

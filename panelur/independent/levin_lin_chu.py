@@ -7,7 +7,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.components.long_run import NeweyWestModel
+from panelur.components.long_run import NeweyWestModel, describe_kernel
 from panelur.independent._llc_moments import adjustments, paper_bandwidth
 from panelur.independent._pooled import HOMOGENEOUS
 from panelur.inference.nulls import Sampler
@@ -191,7 +191,7 @@ class LevinLinChu(NeweyWestModel):
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         width = observed.units["bandwidth"].mean()
-        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {width:.3g}"
+        report.details["Variance"] = f"{describe_kernel(self.kernel)}, bandwidth {width:.3g}"
         root, t = (
             format_number(float(x)) for x in (1 + observed.extras["slope"], observed.extras["t"])
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.components.long_run import KernelModel
+from panelur.components.long_run import KernelModel, describe_kernel
 from panelur.errors import SpecificationError
 from panelur.independent._pooled import HOMOGENEOUS
 from panelur.kernels.arrays import dot
@@ -115,7 +115,7 @@ class PointOptimal(KernelModel, without=ext.LAGS):
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._width:g}"
+        report.details["Variance"] = f"{describe_kernel(self.kernel)}, bandwidth {self._width:g}"
         report.details["Optimal at"] = f"a root of {self._root:.4f}"
         if self.trend == "ct" or self._width:
             report.notes.append(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from panelur import extend as ext
-from panelur.components.long_run import KernelModel
+from panelur.components.long_run import KernelModel, describe_kernel
 from panelur.independent._pooled import HOMOGENEOUS
 from panelur.kernels.arrays import difference, dot, shift, zero_filled
 from panelur.kernels.detrend import gls_detrend
@@ -80,4 +80,6 @@ class QuasiGLS(KernelModel, without=ext.LAGS):
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {np.mean(self._width):.3g}"
+        report.details["Variance"] = (
+            f"{describe_kernel(self.kernel)}, bandwidth {np.mean(self._width):.3g}"
+        )

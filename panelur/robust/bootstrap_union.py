@@ -67,7 +67,7 @@ class BootstrapUnion(
     """
 
     text = ext.Text(
-        title="Bootstrap union", no_law="its law depends on how the units are correlated"
+        title="Bootstrap union", no_law="its distribution depends on how the units are correlated"
     )
     evidence = "peer"
     trends = ("ct", "c", "n")

@@ -177,7 +177,7 @@ class ChangIV(CountsFactors):
     def words(self) -> ext.Text:
         if self.factors:
             return ext.Text(
-                null="All idiosyncratic parts have a unit root",
+                null="All idiosyncratic components have a unit root",
                 alternative="Some of them are stationary",
             )
         return ext.Text()

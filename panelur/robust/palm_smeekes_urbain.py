@@ -50,7 +50,7 @@ class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
 
     text = ext.Text(
         title="Palm-Smeekes-Urbain",
-        no_law="its law depends on the serial correlation and on how the units are correlated",
+        no_law="its distribution depends on the correlation over time and between units",
     )
     evidence = "formula"
     dependence = "any"

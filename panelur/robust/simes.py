@@ -10,7 +10,7 @@ from panelur.robust._combination import unit_adf
 
 
 class _Uniform:
-    """The uniform law on [0, 1]."""
+    """The uniform distribution on [0, 1]."""
 
     def cdf(self, x: Any) -> Any:
         return np.clip(x, 0, 1)

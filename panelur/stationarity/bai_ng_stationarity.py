@@ -1,4 +1,4 @@
-"""Bai and Ng's stationarity tests on common and idiosyncratic parts."""
+"""Bai and Ng's stationarity tests on common and idiosyncratic components."""
 
 from dataclasses import replace
 from itertools import chain
@@ -37,11 +37,11 @@ from panelur.kernels.variance import (
 class BaiNgStationarity(
     NeweyWestModel, ComponentModel, without=ext.LAGS, results=TestedFactorResults
 ):
-    r"""Bai and Ng's KPSS tests on the idiosyncratic parts and on the common factors.
+    r"""Bai and Ng's KPSS tests on the idiosyncratic components and on the common factors.
 
-    The null is that every idiosyncratic part is stationary; the alternative, that some have a unit
-    root. Pooling is valid only when the factors are stationary too: an integrated factor leaks
-    into every estimated idiosyncratic part. So each factor is tested first, and a
+    The null is that every idiosyncratic component is stationary; the alternative, that some have a
+    unit root. Pooling is valid only when the factors are stationary too: an integrated factor leaks
+    into every estimated idiosyncratic component. So each factor is tested first, and a
     ``PanelDataWarning`` says when one appears integrated; use :class:`PANIC` then.
 
     Parameters
@@ -61,10 +61,10 @@ class BaiNgStationarity(
 
     Notes
     -----
-    The factors and idiosyncratic parts are those of :class:`PANIC`. Each is demeaned or detrended,
-    and its KPSS statistic gets an upper-tail p-value :math:`p_i` from the distribution for white
-    noise of that length. :math:`P = -2 \sum \ln p_i` is chi-squared with 2N degrees of freedom, and
-    :math:`P_m = (P - 2N) / \sqrt{4N}` standard normal. Large values reject.
+    The factors and idiosyncratic components are those of :class:`PANIC`. Each is demeaned or
+    detrended, and its KPSS statistic gets an upper-tail p-value :math:`p_i` from the distribution
+    for white noise of that length. :math:`P = -2 \sum \ln p_i` is chi-squared with 2N degrees of
+    freedom, and :math:`P_m = (P - 2N) / \sqrt{4N}` standard normal. Large values reject.
 
     ``factor_tests`` in the results holds each factor's KPSS test and, since that often misses a
     unit root in a short series, its ADF test. Their p-values are the tabulated ones, whatever
@@ -165,8 +165,8 @@ class BaiNgStationarity(
         message = (
             f"The common factor(s) {doubtful} may have a unit root: at the 5% level KPSS rejects "
             "stationarity, or ADF does not reject a unit root. If so, the series are not "
-            "stationary, and the pooled test of their idiosyncratic parts is not valid. Use PANIC, "
-            "which allows integrated factors."
+            "stationary, and the pooled test of their idiosyncratic components is not valid. "
+            "Use PANIC, which allows integrated factors."
         )
         warn(message)
         if max(signs.values()) == 2:

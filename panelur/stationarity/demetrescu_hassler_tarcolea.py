@@ -7,7 +7,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.components.long_run import KernelModel
+from panelur.components.long_run import KernelModel, describe_kernel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, warn
 from panelur.kernels.arrays import cumulate, zero_filled
@@ -182,7 +182,7 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._width:.3g}"
+        report.details["Variance"] = f"{describe_kernel(self.kernel)}, bandwidth {self._width:.3g}"
         if "correlation" in observed.extras:
             correlation = observed.extras["correlation"]
             report.details["Mean correlation"] = f"{correlation:.3f} (long-run)"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from panelur import extend as ext
-from panelur.components.long_run import NeweyWestModel
+from panelur.components.long_run import NeweyWestModel, describe_kernel
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
 from panelur.kernels.variance import (
@@ -99,5 +99,9 @@ class Hadri(NeweyWestModel, without=ext.LAGS):
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         width = observed.units["bandwidth"].mean()
-        kind = f"{self.kernel} kernel, bandwidth {width:.3g}" if width else "no serial correlation"
+        kind = (
+            f"{describe_kernel(self.kernel)}, bandwidth {width:.3g}"
+            if width
+            else "no serial correlation"
+        )
         report.details["Variance"] = f"{'per unit' if self.heteroskedastic else 'pooled'}; {kind}"

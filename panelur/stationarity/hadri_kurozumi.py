@@ -257,7 +257,7 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         if self._with_kernel:
             width = self._bandwidth(lambda: self._usual_bandwidth().mean())
             rule = "Newey-West" if width == "newey-west" else f"{width:.3g}"
-            report.details["Kernel"] = f"{self.kernel}, bandwidth {rule}"
+            report.details["Kernel"] = f"{self.kernel.capitalize()}, bandwidth {rule}"
 
     @classmethod
     def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:

@@ -8,7 +8,7 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.factor_count import CountsFactors, differences
-from panelur.components.long_run import KernelModel
+from panelur.components.long_run import KernelModel, describe_kernel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
 from panelur.kernels.arrays import cumulate, zero_filled
@@ -40,7 +40,7 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
     factors : int or str
         0 (the default) tests the series as they are. A number, or a criterion of
         :func:`select_factors`, gives the factor version: the series are split into cumulated
-        principal components of their differences and idiosyncratic parts, and all are tested
+        principal components of their differences and idiosyncratic components, and all are tested
         together. It has more power when stationary factors hide idiosyncratic unit roots.
     max_factors : int, optional
         As in :class:`PANIC`.
@@ -64,7 +64,7 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
     is standard normal, and large values reject. The term :math:`c_i` undoes the bias from
     detrending on :math:`x_t`: it is the trace of :math:`(X'X / T)^{-1}` times the long-run
     covariance matrix of :math:`x_t z_{it}`. ``results.units`` has S for each unit alone, or for
-    its idiosyncratic part. The factor version is rebuilt from a description of the paper.
+    its idiosyncratic component. The factor version is rebuilt from a description of the paper.
 
     References
     ----------
@@ -128,7 +128,7 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
         self._check_count(sample, int(counts[0]))
 
     def _split(self, y: Array) -> tuple[Array, Array]:
-        """The idiosyncratic parts, then the factors (zero past a panel's count), and the counts."""
+        """The idiosyncratic components, the factors (zero past a panel's count), the counts."""
         d = differences(y, self.trend)
         factors, loadings, counts = self._fit_factors(d)
         steps = np.concatenate([d - common_part(factors, loadings), factors], axis=2)
@@ -161,7 +161,7 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        report.details["Variance"] = f"{self.kernel} kernel, bandwidth {self._width:.3g}"
+        report.details["Variance"] = f"{describe_kernel(self.kernel)}, bandwidth {self._width:.3g}"
         if self.factors:
             count = observed.extras["factors"]
             report.details["Factors"] = f"{count} ({self._describe_factors()})"

@@ -7,7 +7,7 @@ from scipy import special
 
 from panelur import extend as ext
 from panelur.components.combined import combined_statistics
-from panelur.components.long_run import KernelModel
+from panelur.components.long_run import KernelModel, describe_kernel
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
@@ -118,5 +118,5 @@ class YinWu(KernelModel, without=ext.LAGS):
         report.details["Unit tests"] = (
             f"Leybourne-McCabe, AR({self.ar_order}) filter"
             if self._filtered
-            else f"KPSS ({self.kernel} kernel, bandwidth {self.bandwidth})"
+            else f"KPSS ({describe_kernel(self.kernel)}, bandwidth {self.bandwidth})"
         )

@@ -353,4 +353,4 @@ def test_a_subclass_that_turns_the_null_round_still_speaks_of_idiosyncratic_part
             return self.defactor(y).var(axis=(1, 2))
 
     results = Reversed(factor_panel(10, 40), factors=1).fit(reps=19)
-    assert results.null_hypothesis.startswith("All idiosyncratic parts are stationary")
+    assert results.null_hypothesis.startswith("All idiosyncratic components are stationary")

@@ -12,12 +12,13 @@ from panelur.results.results import outcome_of
 from panelur.results.summary import describe_sample
 from panelur.workflow.analysis import caveats, diagnostics
 from panelur.workflow.analysis.chapter import Chapter
-from panelur.workflow.analysis.trial import COMMON_ADF, PARTS, PRIMARY, SECOND, STATIONARITY
+from panelur.workflow.analysis.trial import COMMON_ADF, PRIMARY, SECOND, STATIONARITY
 from panelur.workflow.analysis.wording import cite, describe_dependence, on_units
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell
 from panelur.workflow.notes import cautions
 
 _OWN = "Hadri on the own parts"
+_PARTS = "What the units share, and what is their own"
 _HEADLINES = {
     "unit root": "unit root, I(1)",
     "stationary": "stationary, I(0)",
@@ -83,7 +84,7 @@ def _chapter(finding: Finding) -> Chapter:
         cells=finding.cells,
         roles=finding.roles,
         classified=finding.classified,
-        aside=tuple(label for label, role in finding.roles.items() if role == PARTS),
+        aside=tuple(label for label, role in finding.roles.items() if role == _PARTS),
     )
 
 
@@ -170,7 +171,7 @@ def _caveats(finding: Finding) -> list[str]:
     found.append(caveats.on_breaks(panel, trend, plan.short))
     if plan.short and verdict == "stationary":
         found.append(caveats.on_noise(accepts(plan.primary.test, "ma_order")))
-    if verdict == "mixed" and PARTS in finding.roles.values() and not finding.evidence.common:
+    if verdict == "mixed" and _PARTS in finding.roles.values() and not finding.evidence.common:
         found.append(caveats.WEAK_LOADINGS)
     if verdict == "unit root" and trend == "c" and (plan.short or (plan.drifting or 0) >= 0.05):
         found.append(

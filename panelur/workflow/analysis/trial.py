@@ -19,7 +19,7 @@ ROLES = PRIMARY, SECOND, STATIONARITY, PARTS, UNITS, AGAIN, CHECKS = (
     "Primary test (null: unit root)",
     "Test of the differences (null: unit root)",
     "Null: stationarity",
-    "What the units share, and what is their own",
+    "Common and idiosyncratic components",
     "The units one by one (null: unit root)",
     "Other attempts",
     "Checks, which do not enter the verdict",
