@@ -1,6 +1,6 @@
 """Error rates and power in naming the stationary units: half of N = 20 have root 0.7, T = 100.
 
-Usage: ``python benchmarks/size_classification.py [EXPERIMENTS]``. Procedures with the same lag rule
+Usage: ``python benchmarks/classification.py [EXPERIMENTS]``. Procedures with the same lag rule
 and unit test share one set of resamples, which gives what separate fits with one seed would.
 """
 

@@ -1,13 +1,13 @@
-"""Size, power and date finding of the tests with breaks or nonlinear adjustment.
+"""What the size benchmark leaves out of the tests with breaks: their other forms, and their dates.
 
-Usage: python benchmarks/size_breaks.py [size|power|dates|forms] [EXPERIMENTS] [CLASS ...]
+Usage: python benchmarks/break_forms.py [forms|dates] [EXPERIMENTS] [CLASS ...]
 
 N = 20 and T = 60, with AR(1) errors (0.2 to 0.6) and a common factor. A break is a shift in level,
 up or down, at each unit's own date in the middle 40% of the sample. Its size is in standard
 deviations of the unit's shock, the factor included. Cells are "default (textbook)" rates.
-Power and dates take two fifths of the experiments.
-"forms" covers changes of slope, that search, Fourier terms in HadriKurozumi and the asymmetric
-UcarOmay, with the time of a default fit, scaled up from 199 resamples.
+"forms" covers changes of slope, the search by the least t-ratio, Fourier terms in HadriKurozumi and
+the asymmetric UcarOmay, with the time of a default fit, scaled up from 199 resamples. Its power
+takes two fifths of the experiments.
 """
 
 import sys
@@ -21,9 +21,6 @@ import panelur as pur
 N, T, REPS = 20, 60, 19
 UNIT_ROOT = ("ImLeeTieslau", "InnovationalBreak")
 STATIONARITY = ("HadriRao", "CarrionBarrioLopez")
-UNBROKEN = ("UcarOmay", "PersistenceChange")
-SMOOTH = "FourierCIPS"
-OPTIONS = [("ImLeeTieslau", {"n_breaks": 2}), ("HadriRao", {"trend": "ct", "shift": "both"})]
 
 
 def draw(
@@ -54,24 +51,14 @@ def broken(name: str, root: float, size: float, known: bool, options: dict, seed
     return getattr(pur, name)(y, **options)
 
 
-def cyclical(name: str, root: float, size: float, seed: int):
-    """A test on a panel whose means swing through one cycle, of this height from trough to peak."""
-    return getattr(pur, name)(draw(seed, root, size, smooth=True)[0])
-
-
-def nonlinear(name: str, alternative: str, seed: int, **options):
-    """A test on an ESTAR panel, or on one that is stationary in its first half only."""
+def asymmetric(seed: int, **options):
+    """UcarOmay on a panel that is pulled back nine times as strongly from below as from above."""
     errors = draw(seed, 0.0, trend="n")[0]
     y = errors / errors.std(axis=0)
     for t in range(1, T):
-        if alternative == "ESTAR":
-            y[t] += y[t - 1] * np.exp(-0.01 * y[t - 1] ** 2)
-        elif alternative == "asymmetric":
-            pull = np.where(y[t - 1] < 0, 0.9, 0.1) * (1 - np.exp(-0.02 * y[t - 1] ** 2))
-            y[t] += y[t - 1] * (1 - pull)
-        else:
-            y[t] += y[t - 1] * (0.3 if t < T // 2 else 1.0)
-    return getattr(pur, name)(y, **options)
+        pull = np.where(y[t - 1] < 0, 0.9, 0.1) * (1 - np.exp(-0.02 * y[t - 1] ** 2))
+        y[t] += y[t - 1] * (1 - pull)
+    return pur.UcarOmay(y, **options)
 
 
 def kinked(root: float, size: float, known: bool, options: dict, seed: int):
@@ -91,54 +78,9 @@ def show(label: str, models: list, experiments: int) -> None:
     print(f"{label:48}", *(f"{a:6.1%} ({b:4.0%})" for a, b in rates), flush=True)
 
 
-def size(names: list[str], experiments: int) -> None:
-    print("True null: no break; breaks of 1 and of 5, estimated; of 5, known")
-    for name in (name for name in names if name != SMOOTH):
-        root = 0.0 if name in STATIONARITY else 1.0
-        cases = (
-            [(0, False)] if name in UNBROKEN else [(0, False), (1, False), (5, False), (5, True)]
-        )
-        show(name, [partial(broken, name, root, *case, {}) for case in cases], experiments)
-    if SMOOTH in names:
-        print("No break; a cycle of 5")
-        show(SMOOTH, [partial(cyclical, SMOOTH, 1.0, shift) for shift in (0, 5)], experiments)
-    print("Other options: no break; breaks of 5, estimated")
-    for name, options in (case for case in OPTIONS if case[0] in names):
-        root = 0.0 if name in STATIONARITY else 1.0
-        models = [partial(broken, name, root, shift, False, options) for shift in (0, 5)]
-        show(f"{name} {options}", models, experiments)
-
-
-def power(names: list[str], experiments: int) -> None:
-    print("Root 0.7 with breaks of 8, estimated and known; then ImPesaranShin")
-    for name in (name for name in names if name in UNIT_ROOT):
-        trend = {"trend": "ct" if name == "ImLeeTieslau" else "c"}
-        cases = [(name, False), (name, True), ("ImPesaranShin", False)]
-        show(name, [partial(broken, n, 0.7, 8, known, trend) for n, known in cases], experiments)
-    if SMOOTH in names:
-        print("Root 0.7 with a cycle of 16; then ImPesaranShin")
-        show(
-            SMOOTH, [partial(cyclical, n, 0.7, 16) for n in (SMOOTH, "ImPesaranShin")], experiments
-        )
-    print("Unit roots without breaks; then Hadri on stationary panels with breaks of 5")
-    for name in (name for name in names if name in STATIONARITY):
-        show(name, [partial(broken, name, 1.0, 0, False, {})], experiments)
-    if set(names) & set(STATIONARITY):
-        show(
-            "Hadri",
-            [partial(broken, "Hadri", *case, False, {}) for case in ((1.0, 0), (0.0, 5))],
-            experiments,
-        )
-    print("The test's own alternative; then ImPesaranShin")
-    for name, alternative in zip(UNBROKEN, ("ESTAR", "change"), strict=True):
-        if name in names:
-            models = [partial(nonlinear, n, alternative) for n in (name, "ImPesaranShin")]
-            show(f"{name}, {alternative}", models, experiments)
-
-
 def dates(names: list[str], experiments: int) -> None:
     print("Units whose date is found exactly, at root 0.7 (0 for stationarity); breaks of 3, 5, 8")
-    for name in (name for name in names if name in UNIT_ROOT + STATIONARITY):
+    for name in names:
         root, shares = 0.0 if name in STATIONARITY else 0.7, []
         for shift in (3, 5, 8):
             found = []
@@ -173,18 +115,18 @@ def forms(names: list[str], experiments: int) -> None:
             row(f"HadriKurozumi, fourier=1, {trend}", [null], alternative)
     if "UcarOmay" in names:
         null = partial(broken, "UcarOmay", 1.0, 0, False, {"variant": "Z-F"})
-        row("UcarOmay, Z-F", [null], partial(nonlinear, "UcarOmay", "asymmetric", variant="Z-F"))
+        row("UcarOmay, Z-F", [null], partial(asymmetric, variant="Z-F"))
         null = partial(broken, "UcarOmay", 1.0, 0, False, {"variant": "F-bar"})
-        row("F-bar", [null], partial(nonlinear, "UcarOmay", "asymmetric", variant="F-bar"))
-        show("  power of Z", [partial(nonlinear, "UcarOmay", "asymmetric")], experiments * 2 // 5)
+        row("F-bar", [null], partial(asymmetric, variant="F-bar"))
+        show("  power of Z", [asymmetric], experiments * 2 // 5)
 
 
 if __name__ == "__main__":
-    parts = {"size": size, "power": power, "dates": dates, "forms": forms}
-    chosen = [part for key, part in parts.items() if key in sys.argv[1:]] or parts.values()
-    count = next((int(word) for word in sys.argv[1:] if word.isdecimal()), 500)
-    every = [*UNIT_ROOT, *STATIONARITY, *UNBROKEN, SMOOTH]
-    for part in chosen:
-        known = ["ImLeeTieslau", "HadriKurozumi", "UcarOmay"] if part is forms else every
-        names = [name for name in known if name in sys.argv[1:]] or known
-        part(names, count if part in (size, forms) else count * 2 // 5)
+    parts = {
+        "forms": (forms, ("ImLeeTieslau", "HadriKurozumi", "UcarOmay"), 300),
+        "dates": (dates, UNIT_ROOT + STATIONARITY, 200),
+    }
+    words = sys.argv[1:]
+    for part, known, usual in [parts[key] for key in parts if key in words] or parts.values():
+        count = next((int(word) for word in words if word.isdecimal()), usual)
+        part([name for name in known if name in words] or list(known), count)
