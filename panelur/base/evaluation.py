@@ -1,5 +1,6 @@
 """Evaluate a test's statistics: on the data, on resamples, and on windows."""
 
+import pickle
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from panelur.inference.nulls import Draw, Sampler
 from panelur.inference.runner import run_chunks
 from panelur.inference.schemes import GAUSSIAN, Scheme
 from panelur.inference.stopping import LOOKS
+from panelur.kernels.memo import is_shared, resamples
 
 #: The share of resamples that may be undefined before the units at fault are left out.
 _TOLERATED = 0.05
@@ -122,7 +124,7 @@ class _Replicate:
 
         They are of the draws as extreme as its own statistic, and of those that it spoils.
         """
-        batch = self.procedure.batch(self.sampler.draw(rng, size))
+        batch = self._draw(rng, size)
         counts = np.zeros((2, batch.sample.panel.nentity))
         try:
             values = self.procedure(batch)
@@ -142,6 +144,16 @@ class _Replicate:
         if not usable.all():
             counts[1] = to_blame(batch, values, ~usable).sum(axis=0)
         return mapped(lambda each: each[usable], draws), counts
+
+    def _draw(self, rng: np.random.Generator, size: int) -> Batch:
+        def draw() -> Batch:
+            return self.procedure.batch(self.sampler.draw(rng, size))
+
+        if not is_shared(self.sampler):
+            return draw()
+        sample = self.procedure.sample
+        how = pickle.dumps((rng.bit_generator.state, size, sample.time_effects, sample.seasons))
+        return Batch(sample, resamples((id(self.sampler), how), lambda: draw().y))
 
 
 def resample(

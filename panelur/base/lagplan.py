@@ -12,6 +12,7 @@ from panelur.errors import SpecificationError, listing
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.lags import RULES, choose_lags, pooled_cap, pooled_order
+from panelur.kernels.memo import of_resamples
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.volatility import rescale
 
@@ -30,14 +31,29 @@ class LagPlan:
         """The orders of a batch's regressions: (R, N), or (N,) if they are fixed."""
         if self.rule is None:
             return self.orders
-        if self.rescale:
-            data = ADF(rescale(data.y, data.trend), data.trend)
-        return choose_lags(data, self.rule, self.orders)
+        rule = self.rule
+
+        def search() -> Array:
+            scaled = ADF(rescale(data.y, data.trend), data.trend) if self.rescale else data
+            return choose_lags(scaled, rule, self.orders)
+
+        return of_resamples(data.y, ("lags", *self._key(data)), search)
 
     def adf(self, y: Array, trend: str) -> ADFFit:
         """Choose the lags and fit the ADF regression of every series of a batch."""
         data = ADF(y, trend)
-        return data.fit(self.choose(data))
+        fits = []
+
+        def moments() -> dict[str, Any]:
+            fits.append(data.fit(self.choose(data)))
+            return vars(fits[0]) | {"data": None, "_factor": None}
+
+        kept = of_resamples(y, ("fit", *self._key(data)), moments)
+        fields: dict[str, Any] = kept | {"data": data}
+        return fits[0] if fits else ADFFit(**fields)
+
+    def _key(self, data: ADF) -> tuple[Any, ...]:
+        return self.rule, self.orders.tobytes(), self.rescale, type(data), data.trend
 
     def describe(self, chosen: Array) -> str:
         """The orders used and how they came about."""

@@ -30,7 +30,7 @@ from panelur.data.panel import Panel, subpanel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, quietly
 from panelur.inference.laws import Law
-from panelur.inference.nulls import Sampler, StationaryNull, UnitRootNull
+from panelur.inference.nulls import Sampler, StationaryNull, shared_null
 from panelur.inference.schemes import DEFAULT_SCHEME, Scheme
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS, detrend
@@ -392,7 +392,7 @@ class PanelModel:
                 )
             if self.null == "stationarity":
                 return StationaryNull(sample.y, scheme, self.trend)
-            return UnitRootNull(sample.y, scheme, sieve_lags(self, sample.y), self.trend)
+            return shared_null(sample.y, scheme, sieve_lags(self, sample.y), self.trend)
 
         # Signs shared by all units give few distinct resamples of a very short panel.
         if len(sample.y) >= 10:

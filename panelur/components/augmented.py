@@ -9,7 +9,7 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.averaged import SimulatedMean, WithAverages
 from panelur.errors import PanelDataError
-from panelur.inference.nulls import Sampler
+from panelur.inference.nulls import Sampler, shared_null
 from panelur.kernels.adf import ADF
 from panelur.kernels.cadf import CADF, NIL_AVERAGE, cross_section_average, fourier_terms
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, polynomial
@@ -114,7 +114,7 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
         def null(scheme: ext.Scheme) -> Sampler:
             lags = ext.sieve_lags(self, sample.y)
             terms = self._drift_terms() if self._frequencies else None
-            panel = ext.UnitRootNull(sample.y, scheme, lags, self.trend, terms)
+            panel = shared_null(sample.y, scheme, lags, self.trend, terms)
             if sample.x is None:
                 return panel
             averages = self._covariate_averages(sample.x[None])[0]

@@ -10,7 +10,7 @@ from panelur._typing import Array
 from panelur.components.long_run import NeweyWestModel, describe_kernel
 from panelur.independent._llc_moments import adjustments, paper_bandwidth
 from panelur.independent._pooled import HOMOGENEOUS
-from panelur.inference.nulls import Sampler
+from panelur.inference.nulls import Sampler, shared_null
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend
@@ -129,7 +129,7 @@ class LevinLinChu(NeweyWestModel):
             lags, d = self.select_lags(y), np.diff(anchor(y[None], self.trend)[0], axis=0)
             first = np.nansum(d[1:] * d[:-1], axis=0) / np.nansum(d**2, axis=0)
             lags = np.minimum(lags + ((lags > 0) & (first.mean() < 0)), sample.lags.orders)
-            return ext.UnitRootNull(y, scheme, lags, self.trend)
+            return shared_null(y, scheme, lags, self.trend)
 
         return replace(super().resampling(sample), null=null)
 

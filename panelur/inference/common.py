@@ -149,7 +149,8 @@ class Common:
         responses, power = np.eye(size, len(step))[None], step
         while len(responses) < horizon:
             responses, power = np.concatenate([responses, responses @ power]), power @ power
-        return np.fft.rfft(responses[:horizon, :, :size], 2 * len(responses), axis=0)
+        unit = max(len(responses) // 8, 1)  # a multiple of it has no large prime factor
+        return np.fft.rfft(responses[:horizon, :, :size], 2 * unit * -(-horizon // unit), axis=0)
 
 
 def burn_in_length(nperiods: int) -> int:

@@ -20,11 +20,10 @@ from panelur.inference.dynamics import (
     with_factors_of_levels,
 )
 from panelur.inference.schemes import Scheme, Shuffle
-from panelur.inference.sieve import (
-    fill_cyclically,
-)
+from panelur.inference.sieve import fill_cyclically
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, unit_bases
+from panelur.kernels.memo import shared
 from panelur.kernels.pattern import Pattern
 
 
@@ -125,6 +124,13 @@ class UnitRootNull:
     def _responses(self) -> Array:
         """(T, T, N) the levels that a weight of one in each period gives."""
         return self._levels(lambda e: np.eye(len(e))[..., None] * e[:, None])
+
+
+def shared_null(
+    y: Array, scheme: Scheme, lags: Array, trend: str, drift_terms: Array | None = None
+) -> UnitRootNull:
+    """A ``UnitRootNull`` that the tests of one table have in common. Do not change it."""
+    return shared(UnitRootNull, y, scheme, np.array(lags), trend, drift_terms)
 
 
 def _smooth_terms(design: Array, pattern: Pattern) -> Array:

@@ -113,7 +113,7 @@ def _parallel(chunks: _Chunks[T], numbers: range, n_jobs: int) -> Generator[T, N
     from joblib.parallel import get_active_backend
 
     step = min(-(-len(numbers) // (_BATCHES_PER_WORKER * effective_n_jobs(n_jobs))), _LARGEST_BATCH)
-    tasks = (delayed(chunks.batch)(numbers[i : i + step]) for i in numbers[::step])
+    tasks = (delayed(chunks.batch)(numbers[i : i + step]) for i in range(0, len(numbers), step))
     if not getattr(get_active_backend()[0], "supports_return_generator", False):
         for batch in Parallel(n_jobs)(tasks):
             yield from batch

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array
+from panelur.kernels.arrays import block_length
 from panelur.kernels.lags import pooled_cap
 from panelur.kernels.pattern import Pattern
 
@@ -171,12 +172,37 @@ def recolour(shocks: Array, coefficients: Array) -> Array:
         return shocks
     flat = shocks.reshape(len(shocks), -1)
     tiled = np.tile(coefficients[::-1], (1, shocks.shape[1]))
+    if order < (length := block_length(*flat.shape)) < len(flat):
+        _recolour_blocks(flat, tiled, length, coefficients)
+        return flat.reshape(shocks.shape)
     for t in range(1, len(flat)):
         if order == 1:
             flat[t] += tiled[0] * flat[t - 1]
         else:
             flat[t] += np.einsum("ps,ps->s", tiled[-t:], flat[max(t - order, 0) : t])
     return flat.reshape(shocks.shape)
+
+
+def _recolour_blocks(flat: Array, tiled: Array, length: int, coefficients: Array) -> None:
+    """The same for (T, S) shocks: find the values before each block, then run all blocks."""
+    (order, width), count = tiled.shape, -(-len(flat) // length)
+    # Row t holds the responses, after t - P periods, to each of the P values before a block.
+    free = np.zeros((order + length, order, coefficients.shape[1]))
+    free[:order] = np.eye(order)[..., None]
+    for t in range(length):
+        np.einsum("pn,pqn->qn", coefficients[::-1], free[t : t + order], out=free[order + t])
+    copies = width // coefficients.shape[1]
+    carried, impulse = np.tile(free[length:], copies), np.tile(free[:-1, -1], copies)
+    work = np.zeros((order + length, count, width))
+    for t in range(length):
+        work[order + t, : len(flat[t::length])] = flat[t::length]
+    for p in range(order):
+        np.einsum("ls,lbs->bs", impulse[p : p + length][::-1], work[order:, :-1], out=work[p, 1:])
+    for b in range(1, count - 1):
+        work[:order, b + 1] += np.einsum("pqs,qs->ps", carried, work[:order, b])
+    for t in range(length):
+        work[order + t] += np.einsum("ps,pbs->bs", tiled, work[t : t + order])
+        flat[t::length] = work[order + t, : len(flat[t::length])]
 
 
 def fill_cyclically(residuals: Array) -> Array:

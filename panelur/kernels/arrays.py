@@ -22,12 +22,24 @@ def zero_filled(y: Array) -> Array:
 
 def accumulate(x: Array) -> Array:
     """Cumulate along the first axis, in place."""
-    # np.cumsum walks down one column at a time, several times slower on wide arrays.
-    if x[:1].size < 200:
+    # np.cumsum walks down one column at a time, several times slower on large arrays.
+    if x[:1].size < 200 and x.size < 50_000 or x[:1].size < 16:
         return np.cumsum(x, axis=0, out=x)
-    for previous, row in zip(x[:-1], x[1:], strict=True):
-        row += previous
+    length = block_length(len(x), x[0].size)
+    for t in range(1, length):
+        x[t::length] += x[t - 1 : -1 : length]
+    for start in range(length, len(x), length):
+        x[start : start + length] += x[start - 1]
     return x
+
+
+def block_length(nperiods: int, width: int) -> int:
+    """How many periods of a recursion to run at a time, in all blocks at once.
+
+    A step on a narrow row costs little but its overhead. Blocks take 2 sqrt(T) steps in place of T,
+    and twice the arithmetic.
+    """
+    return nperiods if nperiods < 150 or width > 1000 else int(np.sqrt(nperiods))
 
 
 def cumulate(y: Array) -> Array:

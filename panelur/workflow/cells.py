@@ -3,6 +3,7 @@
 import copy
 import inspect
 import warnings
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,11 +12,13 @@ from panelur.base.lineup import Entry, Lineup
 from panelur.base.model import PanelModel, job_of, sample_of, stop_when_settled
 from panelur.base.options import Whole
 from panelur.base.plan import check_method
+from panelur.base.registry import is_built_in
 from panelur.base.traits import accepts, defaults_of, traits_of
 from panelur.data.aside import set_periods_aside
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
 from panelur.inference.runner import seed_sequence
+from panelur.kernels.memo import sharing
 from panelur.results.results import PanelUnitRootResults, outcome_of
 
 #: The forms of a variable, by the number of times that it is differenced.
@@ -88,7 +91,9 @@ def run(
                 # A table of cointegration tests has a row for each statistic.
                 every = test.null == "no cointegration"
                 stop_when_settled(model, test.variants if every else (model.variant,))
-            results = model.fit(**fit)
+            # A user's test might change its resamples in place.
+            with nullcontext() if is_built_in(test) else sharing(on=False):
+                results = model.fit(**fit)
         except (PanelDataError, SpecificationError) as error:
             return Cell(*where, reason=str(error))
     own = [str(each.message) for each in caught if each.category is PanelDataWarning]

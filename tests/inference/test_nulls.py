@@ -10,10 +10,11 @@ import panelur as pur
 from panelur.independent._ips_moments import published
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
-from panelur.inference.sieve import fit_sieve, pool_noise, remove_bias, shrink_roots
+from panelur.inference.sieve import fit_sieve, pool_noise, recolour, remove_bias, shrink_roots
 from panelur.inference.tables import table
 from panelur.inference.tables.dickey_fuller import RECIPES
 from panelur.inference.tables.generate import simulate_cell
+from panelur.kernels.arrays import accumulate
 
 SIEVE = Scheme("sieve-wild")
 
@@ -100,7 +101,7 @@ def test_the_sieve_loses_its_first_order_bias(truth):
     x = lfilter([1], [1, *-np.array(truth)], shocks, axis=0)[30:]
     lags = np.full(20_000, len(truth))
     for terms in (0, 1):
-        raw = fit_sieve(x - terms * x.mean(axis=0), lags).dynamics.coefficients
+        raw = fit_sieve(x - terms * x.mean(axis=0), lags).coefficients
         corrected = remove_bias(raw, lags, np.full(20_000, 200), terms)
         assert 200 * np.abs(corrected.mean(axis=1) - truth).max() < 0.4
     assert 200 * np.abs(raw.mean(axis=1) - truth).max() > 0.6
@@ -115,7 +116,7 @@ def test_the_sieve_keeps_the_true_spread_of_coefficients_and_not_their_noise():
         for t in range(1, 40):
             x[t] += truth * x[t - 1]
         raw = fit_sieve(x, lags)
-        pooled = pool_noise(raw, lags).dynamics.coefficients[0]
+        pooled = pool_noise(raw, lags).coefficients[0]
         assert raw.coefficients.std() > spread + 0.035
         assert pooled.std() == pytest.approx(spread, abs=0.02 if spread else 0.05)
         error = np.sqrt(raw.inverse[0, 0, 0] * raw.variance[0])
@@ -129,3 +130,16 @@ def test_one_product_gives_the_same_resamples_as_the_recursion():
     drawn = null.apply(shuffle)
     assert "_responses" in vars(null)
     np.testing.assert_allclose(drawn, null._levels(shuffle).swapaxes(0, 1) + null.baseline)
+
+
+@pytest.mark.parametrize(("nperiods", "order"), [(150, 1), (401, 3), (400, 8), (170, 14)])
+def test_long_recursions_in_blocks_are_the_plain_ones(nperiods, order):
+    rng = np.random.default_rng(0)
+    shocks, coefficients = (
+        rng.normal(size=(nperiods, 40, 9)),
+        rng.uniform(-1, 1, (order, 9)) / order,
+    )
+    plain = [lfilter([1], np.r_[1, -coefficients[:, i]], shocks[..., i], axis=0) for i in range(9)]
+    found = recolour(shocks.copy(), coefficients)
+    np.testing.assert_allclose(found, np.stack(plain, axis=2), atol=1e-11)
+    np.testing.assert_allclose(accumulate(shocks.copy()), shocks.cumsum(axis=0), atol=1e-11)

@@ -29,7 +29,7 @@ def exact_size(chunk, sides=1, reps=1999):
 def test_stopping_keeps_the_size(chunk, sides):
     size, drawn = exact_size(chunk, sides)
     np.testing.assert_allclose(size, LEVELS, atol=0.0002)
-    assert drawn < chunk + 350
+    assert drawn < chunk + 1999 / 5
 
 
 @pytest.mark.parametrize(

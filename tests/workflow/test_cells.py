@@ -4,6 +4,9 @@ from joblib import parallel_config
 
 import panelur as pur
 from panelur.base.lineup import Entry
+from panelur.base.traits import accepts
+from panelur.inference.nulls import UnitRootNull
+from panelur.kernels.adf import ADF
 from panelur.workflow.cells import SECOND_DIFFERENCES, run
 
 
@@ -66,3 +69,36 @@ def test_a_classifier_draws_until_every_unit_is_settled():
     )
     assert results.pvalue < 0.002
     assert results.units["stationary"].equals(alone.units["stationary"])
+
+
+@pytest.mark.parametrize("options", [{}, {"trend": "ct", "time_effects": True, "lags": "bic"}])
+def test_sharing_changes_no_number(options):
+    data = pur.simulate_panel(8, 40, ar=0.4, factors=1, rng=3)
+    tests = ["independent", "CIPS", "CSB", "robust", "UcarOmay", "PhillipsSul", "NgFraction"]
+    table = pur.compare(data, tests, differences=False, reps=9, **options)
+    assert len(table.results) >= 20
+    for (_, _, name), results in table.results.items():
+        own = {k: v for k, v in options.items() if accepts(getattr(pur, name), k)}
+        alone = getattr(pur, name)(data, **own).fit(reps=9)
+        np.testing.assert_array_equal(results.null_distribution, alone.null_distribution, name)
+
+
+def test_tests_share_their_resamples_and_regressions(monkeypatch):
+    draws, fits = [], []
+    draw, fit = UnitRootNull.draw, ADF.fit
+    monkeypatch.setattr(UnitRootNull, "draw", lambda *a: draws.append(a[2]) or draw(*a))
+    monkeypatch.setattr(ADF, "fit", lambda *a: fits.append(len(a[0].y)) or fit(*a))
+    levels(["ImPesaranShin", "Fisher", "LevinLinChu"], reps=99)
+    assert draws == [99] and fits.count(99) == 1
+
+
+def test_a_test_that_changes_its_resamples_spoils_no_other():
+    class Careless(pur.PanelModel, register=False):
+        def statistic(self, y):
+            y -= y.mean(axis=1, keepdims=True)
+            return np.ptp(y)
+
+    table = levels([Careless, "ImPesaranShin"], reps=99)
+    alone = pur.ImPesaranShin(WALKS, lags=0).fit(reps=99)
+    shared = list(table.results.values())[1]
+    np.testing.assert_array_equal(shared.null_distribution, alone.null_distribution)

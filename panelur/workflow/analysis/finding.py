@@ -3,6 +3,7 @@
 from typing import Any
 
 from panelur.base.lineup import Lineup
+from panelur.kernels.memo import sharing
 from panelur.workflow.analysis import wording
 from panelur.workflow.analysis.caveats import caveats
 from panelur.workflow.analysis.chapter import Chapter
@@ -16,8 +17,9 @@ def examine(
 ) -> Chapter:
     """Run the tests, and write the chapter. ``notes`` are the caveats on the data themselves."""
     trial = Trial(plan, options)
-    ruling = judge(trial)
-    trial.check(ruling.trend, checks)
+    with sharing():
+        ruling = judge(trial)
+        trial.check(ruling.trend, checks)
     cells, roles = trial.table(ruling.trend)
     classified = trial.ran(ruling.trend, "MultipleTesting")
     return Chapter(

@@ -10,6 +10,7 @@ from patsy import EvalEnvironment
 from panelur.base.lineup import Lineup, resolve
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError
+from panelur.kernels.memo import sharing
 from panelur.results import files
 from panelur.results.grid import STYLE, Grid, check_style
 from panelur.results.markup import csv_rows
@@ -348,7 +349,7 @@ def _run(
         for form in forms:
             for terms, case in cases_in(form, cases[panel.name]).items():
                 shared = options | ({"trend": case} if case else {})
-                for label, entry in lineup.items():
-                    cell = run(panel, form, label, entry, shared, units)
-                    cells.append(replace(cell, group=group, trend=terms * side_by_side))
+                with sharing():
+                    ran = [run(panel, form, *each, shared, units) for each in lineup.items()]
+                cells += [replace(cell, group=group, trend=terms * side_by_side) for cell in ran]
     return cells
