@@ -11,18 +11,22 @@ must after a change to a test or a resampler. --match keeps the designs whose na
 import argparse
 import ast
 import contextlib
+import copy
 import warnings
+from collections import defaultdict
 from pathlib import Path
+from typing import Any
 from zlib import crc32
 
 import harness  # noqa: F401  (sets the thread count before NumPy loads)
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from size.designs import GROUPS, designs_for
+from size.designs import GROUPS, designs_for, kind_of
 
 import panelur as pur
 from panelur.base.model import job_of
+from panelur.kernels.memo import sharing
 from panelur.results.results import outcome_of
 
 STORE = Path(__file__).parent / "size" / "counts.csv"
@@ -35,25 +39,32 @@ FIT_OPTIONS = ("method", "bootstrap", "block_length")
 REPS = 19
 
 
-def measure(key: tuple[str, ...], numbers: range) -> tuple:
-    """The counts of some of a cell's panels. Every test of a null sees the same panels."""
-    name, settings, group, label, trend = key
-    cls, options = getattr(pur, name), dict(map(_setting, settings.split()))
-    fit = {option: options.pop(option) for option in FIT_OPTIONS if option in options}
-    design = next(d for d in designs_for(cls) if (d.group, d.name) == (group, label))
-    counts = np.zeros(len(COUNTS), int)
+def measure(wanted: dict[tuple[str, ...], range]) -> list[tuple]:
+    """The counts of some panels of one design, which its tests see alike and share the work on."""
+    name, _, group, label, trend = next(iter(wanted))
+    design = next(d for d in designs_for(getattr(pur, name)) if (d.group, d.name) == (group, label))
+    counts = {key: np.zeros(len(COUNTS), int) for key in wanted}
     warnings.simplefilter("ignore", pur.PanelDataWarning)
-    for number in numbers:
+    for number in sorted(set().union(*wanted.values())):
         rng = np.random.default_rng([crc32(f"{group} {label} {trend}".encode()), number])
-        counts[0] += 1
-        with contextlib.suppress(pur.PanelDataError, pur.SpecificationError):
-            model = cls(design.draw(rng, trend), trend=trend, **options)
-            draws = job_of(model).resampling.draws(fit.get("method", "auto"), fit.get("bootstrap"))
-            results = model.fit(rng=rng, reps=REPS if draws else None, progress=False, **fit)
-            rejected, textbook = results.pvalue <= 0.05, results.asymptotic_pvalue
-            warned = any(note.startswith("Caution") for note in outcome_of(results).report.notes)
-            counts[1:] += [1, rejected, textbook >= 0, textbook <= 0.05, warned, rejected > warned]
-    return (*key, *counts.tolist())
+        panel = design.draw(rng, trend)
+        with sharing():
+            for key in (key for key, numbers in wanted.items() if number in numbers):
+                counts[key][0] += 1
+                with contextlib.suppress(pur.PanelDataError, pur.SpecificationError):
+                    counts[key][1:] += _outcome(*key[:2], panel, trend, copy.deepcopy(rng))
+    return [(*key, *each.tolist()) for key, each in counts.items()]
+
+
+def _outcome(name: str, settings: str, panel: Any, trend: str, rng: np.random.Generator) -> list:
+    options = dict(map(_setting, settings.split()))
+    fit = {option: options.pop(option) for option in FIT_OPTIONS if option in options}
+    model = getattr(pur, name)(panel, trend=trend, **options)
+    draws = job_of(model).resampling.draws(fit.get("method", "auto"), fit.get("bootstrap"))
+    results = model.fit(rng=rng, reps=REPS if draws else None, progress=False, **fit)
+    rejected, textbook = results.pvalue <= 0.05, results.asymptotic_pvalue
+    warned = any(note.startswith("Caution") for note in outcome_of(results).report.notes)
+    return [1, rejected, textbook >= 0, textbook <= 0.05, warned, rejected > warned]
 
 
 def _setting(text: str) -> tuple[str, object]:
@@ -75,11 +86,14 @@ def run(cells: list[tuple[str, ...]], panels: int, jobs: int, again: bool) -> No
     table = table[~(table.index.isin(cells) & again)]
     table.to_csv(STORE)
     done = table["drawn"].to_dict()
-    work = [
-        delayed(measure)(k, range(done.get(k, 0), panels)) for k in cells if done.get(k, 0) < panels
-    ]
-    for row in Parallel(jobs, return_as="generator_unordered")(work):
-        pd.DataFrame([row]).to_csv(STORE, mode="a", header=False, index=False)
+    work: dict[tuple, dict] = defaultdict(dict)
+    for key in (key for key in cells if done.get(key, 0) < panels):
+        cls = getattr(pur, key[0])
+        work[*key[2:], kind_of(cls), cls.null][key] = range(done.get(key, 0), panels)
+    for rows in Parallel(jobs, return_as="generator_unordered")(
+        map(delayed(measure), work.values())
+    ):
+        pd.DataFrame(rows).to_csv(STORE, mode="a", header=False, index=False)
     read().to_csv(STORE)
 
 

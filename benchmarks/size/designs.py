@@ -97,9 +97,14 @@ class Design:
     draw: Callable[[np.random.Generator, str], Any]
 
 
+def kind_of(cls: type[pur.PanelModel]) -> str:
+    """Which panels a class needs: short, seasonal or long ones."""
+    return cls.family if cls.family in SHAPES else "long"
+
+
 def designs_for(cls: type[pur.PanelModel]) -> Iterator[Design]:
     """Every design that suits a class."""
-    kind = cls.family if cls.family in SHAPES else "long"
+    kind = kind_of(cls)
     root = 1.0 if cls.null == "unit root" else 0.0
     shared = real.FOLDER.is_dir()
     for group, names in (
