@@ -5,6 +5,7 @@ python benchmarks/measure_size.py report [TEST ...] [--groups G ...] [--cells]
 
 "run" brings every cell up to P panels, going on from size/counts.csv; --again starts anew, as it
 must after a change to a test or a resampler. --match keeps the designs whose names hold a text.
+--above R keeps the cells that reject over R% so far, to tell a miss from chance at little cost.
 --set gives options to the test or to fit, as in bootstrap=block; such runs are counted apart.
 """
 
@@ -131,6 +132,7 @@ def main() -> None:
     parser.add_argument("--set", nargs="+", default=[])
     parser.add_argument("--panels", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--above", type=float)
     parser.add_argument("--again", action="store_true")
     parser.add_argument("--cells", action="store_true")
     given = parser.parse_intermixed_args()
@@ -142,6 +144,9 @@ def main() -> None:
         if trend in getattr(pur, name).trends and design.group in given.groups
         if any(text in design.name for text in given.match)
     ]
+    if given.above is not None:
+        high = set(read().query(f"100 * rejected > {given.above} * taken").index)
+        cells = [cell for cell in cells if cell in high]
     if given.task == "run":
         run(cells, given.panels, given.jobs, given.again)
     report(cells, given.cells)
