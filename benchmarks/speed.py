@@ -1,6 +1,6 @@
 """Processor time on one thread, against the floor and against other packages.
 
-python benchmarks/speed.py [resampling] [peers] [classes] [imports]
+python benchmarks/speed.py [resampling] [analyze] [peers] [classes] [imports]
 
 The floor is the time that NumPy takes to draw 1,999 x 25 x 100 normals.
 """
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tracemalloc
 import warnings
+from functools import partial
 from typing import Any
 
 from harness import cpu_seconds, floor, np
@@ -55,6 +56,18 @@ def resampling() -> None:
         pur.ImPesaranShin(panel(pur.ImPesaranShin), **MAIC).fit(reps=reps)
         print(f"peak with {reps} resamples: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
         tracemalloc.stop()
+
+
+def analyses() -> None:
+    """Against the floor for a panel of that size. All units have a unit root, none, or half."""
+    print("panel | floor, s | floors: I(1) | I(0) | mixed")
+    for nentity, nperiods, ragged in ((25, 100, 0.0), (180, 60, 0.3), (100, 1260, 0.0)):
+        unit, costs = floor(nentity, nperiods, 199) * 1999 / 199, []
+        for truth in ({}, {"root": 0.5}, {"root": 0.5, "stationary_share": 0.5}):
+            errors = {"ar": (0.2, 0.6), "factors": 1, "ragged": ragged}
+            y = pur.simulate_panel(nentity, nperiods, rng=1, **errors, **truth)
+            costs.append(cpu_seconds(partial(pur.analyze, y), 1 if unit > 1 else 3) / unit)
+        print(f"{nentity} x {nperiods} | {unit:.2f}", *(f"{c:.1f}" for c in costs), sep=" | ")
 
 
 def against_peers() -> None:
@@ -115,6 +128,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", pur.PanelDataWarning)
     parts = {
         "resampling": resampling,
+        "analyze": analyses,
         "peers": against_peers,
         "classes": classes,
         "imports": imports,

@@ -25,6 +25,20 @@ from panelur.kernels.detrend import TERMS
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
 from panelur.kernels.variance import long_run_variance, schwert_bandwidth
 
+#: About the largest Wald statistic that a search finds where nothing breaks.
+_BY_CHANCE = 5.0
+
+
+def _chance_part(fitted: Array, residuals: Array, dates: Array) -> Array:
+    """The share of each unit's fitted breaks (T, N) that the search would have found in noise.
+
+    It belongs to the errors: carried into every resample, it makes the test reject too often. The
+    Wald statistic is White's, since the search favours the most volatile periods.
+    """
+    explained, noise = (np.nansum((fitted * each) ** 2, axis=0) for each in (1, residuals))
+    by_chance = _BY_CHANCE * (dates < len(fitted)).sum(axis=0) * noise
+    return fitted * by_chance / np.maximum(np.maximum(explained**2, by_chance), 1e-300)
+
 
 class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
     """Hadri's statistic on residuals from regimes, standardised by the moments at their dates."""
@@ -109,6 +123,8 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
                 detrended[0], self._candidates(detrended), self.trend, self.shift
             )
         residuals = without_breaks(detrended, dates[None], self.trend, self.shift)[0]
+        if scheme.factors and self._known is None:
+            residuals = residuals + _chance_part(detrended[0] - residuals, residuals, dates)
         return BrokenStationaryNull(self._sample.y, scheme, residuals, self._coefficients(dates))
 
     def words(self) -> ext.Text:

@@ -258,3 +258,14 @@ def test_min_regime_admits_a_regime_of_three_with_a_trend():
 def test_options_that_a_variance_rule_refuses(options, message):
     with pytest.raises(pur.SpecificationError, match=message):
         pur.CarrionBarrioLopez(shifted(), **options)
+
+
+def test_breaks_found_in_volatile_noise_do_not_bias_the_default_pvalue():
+    def mean_pvalue(scheme):
+        panels = (
+            pur.simulate_panel(100, 25, root=0, volatility_shift=0.25, rng=s) for s in range(20)
+        )
+        return np.mean([pur.HadriRao(y).fit(bootstrap=scheme, reps=19).pvalue for y in panels])
+
+    # The mean of 20 uniform p-values has a standard error of 0.065.
+    assert mean_pvalue("sieve-wild") < 0.33 < mean_pvalue("factor-wild") < 0.72

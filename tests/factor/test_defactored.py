@@ -8,9 +8,11 @@ import pytest
 from scipy import optimize, stats
 
 import panelur as pur
+from panelur.base.model import job_of
 from panelur.base.traits import accepts
 from panelur.components.factor_null import walk_law
 from panelur.factor.sul import _single_t
+from panelur.inference.schemes import Scheme
 from panelur.inference.tables import table
 from tests.factor.components import (
     andrews,
@@ -296,3 +298,14 @@ def test_kpss_tables_match_the_published_points():
     for trend, points in (("c", (0.347, 0.463, 0.739)), ("ct", (0.119, 0.146, 0.216))):
         found = table(f"kpss_{trend}").law().ppf([0.9, 0.95, 0.99])
         np.testing.assert_allclose(found, points, rtol=0.02)
+
+
+@pytest.mark.filterwarnings("ignore::panelur.PanelDataWarning")
+def test_volatile_periods_are_not_carried_into_the_null_as_factors():
+    def carried(**design):
+        model = pur.BaiNgStationarity(pur.simulate_panel(100, 25, root=0, rng=1, **design))
+        null = job_of(model).resampling.null
+        return [null(Scheme(name)).common.any() for name in ("sieve-wild", "factor-wild")]
+
+    assert carried(volatility_shift=0.25) == [True, False]
+    assert carried(factors=1) == [True, True]
