@@ -1,7 +1,4 @@
-"""JointTest's power with various members, and the size of its default.
-
-Usage: ``python benchmarks/size_joint.py power|size [PANELS]``.
-"""
+"""JointTest's power with various members. Usage: python benchmarks/joint_power.py [PANELS]."""
 
 import sys
 from functools import partial
@@ -9,7 +6,7 @@ from functools import partial
 import harness  # noqa: F401
 import numpy as np
 import pandas as pd
-from size import features, real
+from size import features
 
 import panelur as pur
 from panelur.base.evaluation import resample
@@ -38,7 +35,6 @@ POWER = {
     "far start": partial(far_start, 4),
     "shared trend": partial(features.shared_trend, root=1),
 }
-FEATURES = ("persistent_factor", "dip", "leads_and_lags", "seasons", "outliers")
 
 
 def rejections(y, seed):
@@ -52,7 +48,7 @@ def rejections(y, seed):
         yield least_pvalue(rows, tails)[2].min() <= 0.05
 
 
-def power(panels=150):
+def power(panels=400):
     table = pd.DataFrame(index=SETS)
     for name, design in POWER.items():
         found = [[*rejections(design(rng=np.random.default_rng([7, s])), s)] for s in range(panels)]
@@ -61,28 +57,5 @@ def power(panels=150):
     print(table.round().to_string())
 
 
-def null_panel(name, rng):
-    if name not in FEATURES:
-        return real.blocks(name, rng).cumsum(axis=0)
-    quarters = pd.period_range("2000Q1", periods=40, freq="Q") if name == "seasons" else None
-    return pd.DataFrame(getattr(features, name)(rng, 1), quarters)
-
-
-def size(panels=200):
-    print("null", "c", "ct", sep="\t")
-    for name in (*(real.DEVELOPED_ON if real.FOLDER.exists() else real.PACKAGED), *FEATURES):
-        data = [null_panel(name, np.random.default_rng([8, s])) for s in range(panels)]
-        rates = [
-            np.mean(
-                [
-                    pur.JointTest(y, trend=trend).fit(reps=19, rng=s).pvalue <= 0.05
-                    for s, y in enumerate(data)
-                ]
-            )
-            for trend in ("c", "ct")
-        ]
-        print(name, *(f"{100 * rate:.1f}" for rate in rates), sep="\t", flush=True)
-
-
 if __name__ == "__main__":
-    {"power": power, "size": size}[sys.argv[1]](*map(int, sys.argv[2:]))
+    power(*map(int, sys.argv[1:]))
