@@ -18,7 +18,7 @@ TIME_EFFECTS = ("time_effects", "time_means")
 HOOKS = ("needs", "prepare", "compute", "resampling", "describe", "words", "report", "example")
 
 _GENERAL = Text(
-    no_law="its limit law is unknown or has nuisance parameters",
+    no_law="its limit is unknown or has nuisance parameters",
     too_short=(
         "Use fewer deterministic terms or a test for short panels; or is the panel transposed?"
     ),
