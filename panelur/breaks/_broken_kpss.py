@@ -10,7 +10,7 @@ from panelur._typing import Array, Values
 from panelur.breaks._boundary_rule import bounded_variance
 from panelur.breaks._dating import BreakModel
 from panelur.breaks._level_shifts import regime_sizes
-from panelur.breaks._nulls import BrokenStationaryNull
+from panelur.breaks._nulls import BrokenStationaryNull, chance_part
 from panelur.breaks._segments import (
     Partitions,
     Segments,
@@ -27,17 +27,6 @@ from panelur.kernels.variance import long_run_variance, schwert_bandwidth
 
 #: About the largest Wald statistic that a search finds where nothing breaks.
 _BY_CHANCE = 5.0
-
-
-def _chance_part(fitted: Array, residuals: Array, dates: Array) -> Array:
-    """The share of each unit's fitted breaks (T, N) that the search would have found in noise.
-
-    It belongs to the errors: carried into every resample, it makes the test reject too often. The
-    Wald statistic is White's, since the search favours the most volatile periods.
-    """
-    explained, noise = (np.nansum((fitted * each) ** 2, axis=0) for each in (1, residuals))
-    by_chance = _BY_CHANCE * (dates < len(fitted)).sum(axis=0) * noise
-    return fitted * by_chance / np.maximum(np.maximum(explained**2, by_chance), 1e-300)
 
 
 class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
@@ -124,7 +113,8 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
             )
         residuals = without_breaks(detrended, dates[None], self.trend, self.shift)[0]
         if scheme.factors and self._known is None:
-            residuals = residuals + _chance_part(detrended[0] - residuals, residuals, dates)
+            fitted = detrended[0] - residuals
+            residuals = residuals + chance_part(fitted, residuals, dates, _BY_CHANCE)
         return BrokenStationaryNull(self._sample.y, scheme, residuals, self._coefficients(dates))
 
     def words(self) -> ext.Text:

@@ -66,6 +66,17 @@ def with_usual_lags(model: ext.PanelModel, sample: ext.Sample, scheme: Scheme) -
     return UnitRootNull(sample.y, scheme, lags, sample.trend)
 
 
+def chance_part(fitted: Array, residuals: Array, dates: Array, wald: float) -> Array:
+    """The share of each unit's fitted breaks (T, N) that the search would have found in noise.
+
+    It belongs to the errors, and resamples without it make the test reject too often. ``wald`` is
+    the statistic that chance gives a break: White's, since a search favours volatile periods.
+    """
+    explained, noise = (np.nansum((fitted * each) ** 2, axis=0) for each in (1, residuals))
+    by_chance = wald * (dates < len(fitted)).sum(axis=0) * noise
+    return fitted * by_chance / np.maximum(np.maximum(explained**2, by_chance), 1e-300)
+
+
 def _in_units_of(fitted: Array, noise: Array) -> Array:
     """Scale each unit's (T, N) fit to go with simulated shocks of variance one."""
     pattern = Pattern.of(fitted)

@@ -10,19 +10,22 @@ from panelur._typing import Array
 from panelur.breaks._bridge_sums import msb_cdf
 from panelur.breaks._dating import BreakModel
 from panelur.breaks._level_shifts import EXACT_FIT
+from panelur.breaks._nulls import chance_part
 from panelur.breaks._segments import CRITERIA, Partitions, Segments, best_count
 from panelur.components.break_results import BreakResults
 from panelur.components.factor_model import ComponentModel, Decomposition
-from panelur.components.factor_null import FactorNull
 from panelur.components.factor_results import FactorResults
 from panelur.errors import SpecificationError
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, dot, time_first
 from panelur.kernels.factors import common_part
+from panelur.kernels.prewhitened import first_order_root
 
 _MAX_BREAKS = 3
 _MOST_PASSES = 10
 _TOLERANCE = 0.001
+#: The Wald statistic that AR(0.5) growth gives a false break, as set by simulation.
+_BY_CHANCE = 60
 
 
 class FactorBreakResults(BreakResults, FactorResults):
@@ -233,10 +236,17 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
         described, law = super().describe(observed), ext.ChiSquared(2 * self.panel.nentity)
         return described | {name: replace(described[name], law=law) for name in ("P", "P*")}
 
-    def _factor_null(self, scheme: ext.Scheme) -> FactorNull:
+    def _to_resample(self, scheme: ext.Scheme) -> tuple[Array, Array]:
         """Resamples keep the fitted breaks as well as the common part."""
-        kept = self._sample.y - self._parts.idiosyncratic[0]
-        return replace(super()._factor_null(scheme), common=kept)
+        y, (common, rest) = self._sample.y, super()._to_resample(scheme)
+        if scheme.factors and self._known is None and self.n_breaks:
+            broken, errors = self._differences(np.stack([y - rest[0] - common, rest[0]]))
+            # The criterion allows for white noise, but persistent growth passes for breaks.
+            root = float(np.clip(np.median(first_order_root(errors[None])), 0, 0.9))
+            dates = self._split(y[None])[1][0] - 1
+            chance = chance_part(broken, errors, dates, _BY_CHANCE * root / (1 - root))
+            rest = rest + np.pad(chance.cumsum(axis=0), ((1, 0), (0, 0)))
+        return y - rest[0], rest
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

@@ -15,7 +15,6 @@ from panelur.components.factor_results import FactorResults
 from panelur.components.long_run import describe_kernel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
-from panelur.inference.common import count_factors
 from panelur.kernels.arrays import time_first
 from panelur.kernels.detrend import anchor, detrend
 from panelur.kernels.factors import (
@@ -102,14 +101,14 @@ class FactorModel(ext.PanelModel, without=ext.TIME_EFFECTS, results=FactorResult
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         return replace(super().resampling(sample), null=self._factor_null)
 
+    def _to_resample(self, scheme: ext.Scheme) -> tuple[Array, Array]:
+        """The part (T, N) that every resample keeps, and the part (1, T, N) that is drawn anew."""
+        parts = self._parts
+        return common_part(parts.factors, parts.loadings)[0], parts.idiosyncratic
+
     def _factor_null(self, scheme: ext.Scheme) -> FactorNull:
-        rest, x = self._parts.idiosyncratic, self._sample.x
-        common = common_part(self._parts.factors, self._parts.loadings)[0]
+        (common, rest), x = self._to_resample(scheme), self._sample.x
         if self.null == "stationarity":
-            # A few volatile periods pass for factors in the test's count, but not in the scheme's.
-            steps = np.diff(self._sample.y, axis=0, prepend=np.nan)
-            if scheme.factors and not count_factors(steps):
-                rest, common = self._sample.y[None], np.zeros_like(common)
             scale = root_mean_squares(detrend(rest, self.trend))[0, 0]
             return FactorNull(common, ext.StationaryNull(rest[0], scheme, self.trend), scale, x)
         walks = ext.UnitRootNull(rest[0], scheme, ext.sieve_lags(self, rest[0]), self.trend)

@@ -22,6 +22,7 @@ from panelur.components.factor_results import (
 from panelur.components.long_run import NeweyWestModel
 from panelur.errors import listing, warn
 from panelur.inference.combine import combine_probits
+from panelur.inference.common import count_factors
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
@@ -118,6 +119,13 @@ class BaiNgStationarity(
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         return replace(super().resampling(sample), unit_tail="right")
+
+    def _to_resample(self, scheme: ext.Scheme) -> tuple[Array, Array]:
+        # A few volatile periods pass for factors in the test's count, but not in the scheme's.
+        y = self._sample.y
+        if scheme.factors and not count_factors(np.diff(y, axis=0, prepend=np.nan)):
+            return np.zeros_like(y), y[None]
+        return super()._to_resample(scheme)
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         return combined_statistics(self.panel.nentity, "Pm", "P")

@@ -7,7 +7,9 @@ import pytest
 from scipy import special, stats
 
 import panelur as pur
+from panelur.base.model import job_of
 from panelur.breaks._bridge_sums import msb_cdf
+from panelur.inference.schemes import Scheme
 from tests.laws import assert_law
 
 
@@ -174,3 +176,14 @@ def test_the_parts_and_their_plots():
 def test_refusals(options, message):
     with pytest.raises(pur.SpecificationError, match=message):
         pur.BaiCarrion(broken(), **options)
+
+
+def test_persistent_growth_is_not_carried_into_the_null_as_breaks():
+    y = pur.simulate_panel(200, 25, ar=0.4, trend="ct", rng=1)
+    null = job_of(pur.BaiCarrion(y, trend="ct", lags=1)).resampling.null
+    old, new = (
+        null(Scheme(name)).idiosyncratic.dynamics.coefficients.mean()
+        for name in ("sieve-wild", "factor-wild")
+    )
+    assert old < 0.3
+    assert new == pytest.approx(0.4, abs=0.06)
