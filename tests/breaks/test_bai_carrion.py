@@ -178,12 +178,12 @@ def test_refusals(options, message):
         pur.BaiCarrion(broken(), **options)
 
 
-def test_persistent_growth_is_not_carried_into_the_null_as_breaks():
-    y = pur.simulate_panel(200, 25, ar=0.4, trend="ct", rng=1)
-    null = job_of(pur.BaiCarrion(y, trend="ct", lags=1)).resampling.null
-    old, new = (
-        null(Scheme(name)).idiosyncratic.dynamics.coefficients.mean()
-        for name in ("sieve-wild", "factor-wild")
-    )
-    assert old < 0.3
-    assert new == pytest.approx(0.4, abs=0.06)
+def test_the_default_null_carries_real_changes_of_slope_and_not_persistent_growth():
+    def share_carried(y):
+        null = job_of(pur.BaiCarrion(y, trend="ct", factors=0)).resampling.null
+        kept = (null(Scheme(name)).common for name in ("factor-wild", "sieve-wild"))
+        return np.divide(*(np.diff(each, axis=0).var(axis=0).sum() for each in kept))
+
+    assert share_carried(pur.simulate_panel(100, 25, ar=0.4, trend="ct", rng=1)) < 0.5
+    kink = 4 * np.maximum(np.arange(25) - 12, 0)[:, None]
+    assert share_carried(pur.simulate_panel(100, 25, trend="ct", rng=1) + kink) > 0.9
