@@ -12,6 +12,7 @@ from panelur.breaks._level_shifts import regime_sizes
 from panelur.breaks._nulls import ShiftedUnitRootNull
 from panelur.components.break_dates import SHIFTS, locate_breaks
 from panelur.components.break_results import BreakResults, report_breaks
+from panelur.components.sieve_orders import sieve_orders
 from panelur.errors import SpecificationError, listing
 
 #: The trimmings that the tables cover.
@@ -144,7 +145,7 @@ class LevelShiftModel(BreakModel):
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> ShiftedUnitRootNull:
-            lags, dates = self.select_lags(sample.y), self._carried_dates()
+            lags, dates = sieve_orders(self, sample, scheme, 1), self._carried_dates()
             return ShiftedUnitRootNull(sample.y, scheme, lags, self.trend, dates)
 
         return replace(super().resampling(sample), null=null)

@@ -7,11 +7,11 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.breaks._level_shifts import impulses, without_level_shifts
+from panelur.components.sieve_orders import sieve_orders
 from panelur.inference.dynamics import of_differences
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.inference.sieve import recolour
-from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.pattern import Pattern
 
@@ -55,15 +55,8 @@ class BrokenStationaryNull(StationaryNull):
 
 
 def with_usual_lags(model: ext.PanelModel, sample: ext.Sample, scheme: Scheme) -> UnitRootNull:
-    """The usual null, for a test whose own search takes few lags so as to keep its power.
-
-    The default scheme's autoregressions get the usual pooled order if that is higher, up to 2.
-    """
-    lags = model.select_lags(sample.y)
-    if scheme.factors and sample.lags.rule == "pooled":
-        usual = sample.lags.choose(ADF(sample.y[None], sample.trend))[0]
-        lags = np.maximum(lags, np.minimum(usual, 2))
-    return UnitRootNull(sample.y, scheme, lags, sample.trend)
+    """The usual null, for a test whose own search takes few lags so as to keep its power."""
+    return UnitRootNull(sample.y, scheme, sieve_orders(model, sample, scheme, 2), sample.trend)
 
 
 def chance_part(fitted: Array, residuals: Array, dates: Array, wald: float) -> Array:

@@ -11,6 +11,8 @@ from panelur.kernels.adf import ADF
 from panelur.kernels.lags import plainly_stationary, residual_moments
 from panelur.kernels.regression import COLLINEAR
 
+_SHORT = 30
+
 
 class CommonLags:
     """The units' mean information criteria, at every order up to ``max_lags`` (N,).
@@ -50,10 +52,11 @@ class CommonLags:
 
         Only then do too few lags make a unit root look stationary. Two things rule it out: the
         negative first lags gain less than by chance, which is 1/2 per unit; or the panel is
-        plainly stationary.
+        plainly stationary. A trend fitted to a short series hides the first sign.
         """
         gain = (self.deviance[0] - self.deviance[1]) * (self.first < 0)
         risk = self._total(gain - 0.5) > 0
+        risk |= self.data.terms > 1 and np.median(self.rows) < _SHORT
         if risk.any():
             risk &= ~plainly_stationary(self.data)
         return risk

@@ -8,6 +8,7 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.averaged import SimulatedMean, WithAverages
+from panelur.components.sieve_orders import sieve_orders
 from panelur.errors import PanelDataError
 from panelur.inference.nulls import Sampler, shared_null
 from panelur.kernels.adf import ADF
@@ -112,7 +113,7 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> Sampler:
-            lags = ext.sieve_lags(self, sample.y)
+            lags = sieve_orders(self, sample, scheme, 1 if self._frequencies else 0)
             terms = self._drift_terms() if self._frequencies else None
             panel = shared_null(sample.y, scheme, lags, self.trend, terms)
             if sample.x is None:

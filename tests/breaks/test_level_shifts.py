@@ -189,3 +189,15 @@ def test_a_jump_does_not_bias_the_sieve():
         abs(job_of(model).resampling.null(Scheme("sieve-wild")).dynamics.coefficients.mean() - 0.5)
         < 0.06
     )
+
+
+@pytest.mark.parametrize("cls", [pur.ImLeeTieslau, pur.FourierCIPS])
+def test_the_default_null_keeps_a_moving_average_that_the_terms_hide(cls):
+    panels = (pur.simulate_panel(10, 25, ma=-0.4, trend="ct", rng=seed) for seed in range(30))
+    models = [m for y in panels if not (m := cls(y, trend="ct")).select_lags(y.to_numpy()).any()]
+    old, new = (
+        np.mean([len(job_of(m).resampling.null(Scheme(s)).dynamics.coefficients) for m in models])
+        for s in ("sieve-wild", "factor-wild")
+    )
+    assert old == 0
+    assert new > 0.5

@@ -218,6 +218,15 @@ def test_adaptive_lags_are_cautious_only_where_a_moving_average_could_mislead():
     np.testing.assert_array_equal(lags("adaptive", ma=-0.5), lags("pooled", ma=-0.5))
 
 
+def test_a_trend_in_a_short_panel_does_not_hide_a_moving_average():
+    y = pur.simulate_panel(100, 25, ma=(-0.5, -0.2), trend="ct", rng=1)
+    usual, cautious = (
+        pur.MultipleTesting(y, trend="ct", unit_test="max", lags=rule).fit(reps=19)
+        for rule in ("adaptive", "pooled")
+    )
+    np.testing.assert_array_equal(usual.null_distribution, cautious.null_distribution)
+
+
 @pytest.mark.parametrize("name", ["pwt_oecd_tfpgrowth", "rain_annual"])
 def test_plainly_stationary_real_panels_have_most_units_named(name):
     path = SHARED / "real" / f"{name}.csv"
