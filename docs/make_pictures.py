@@ -8,6 +8,7 @@ widths, such as Liberation Serif.
 
 import contextlib
 import doctest
+import os
 import subprocess
 import tempfile
 from pathlib import Path
@@ -15,7 +16,9 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 DOCS = Path(__file__).resolve().parent
-BROWSER = "chromium --headless --no-sandbox --disable-background-networking --hide-scrollbars"
+BROWSER = "chromium --headless --disable-background-networking --hide-scrollbars"
+if hasattr(os, "geteuid") and os.geteuid() == 0:
+    BROWSER += " --no-sandbox"  # Chromium does not start as root without it
 
 
 def run(command: str) -> None:

@@ -19,6 +19,7 @@ STARS = (0.10, 0.05, 0.01)
 TERMS = {"n": "None", "c": "Intercept", "ct": "Intercept and trend", "ctt": "Quadratic trend"}
 _RULES = {None: "fixed", "pooled": "by pooled AIC", "t-stat": "by t-tests per unit"}
 #: Where a caution turns from what it found to what to do.
+_CAUTION_FOR = "Caution for"
 _ADVISES = r"(?<=\.) (?=Run |Use )"
 _Done = list[tuple[Cell, PanelUnitRootResults]]
 
@@ -244,6 +245,12 @@ def _periods(panel: Panel) -> str:
     return _span(panel) + ", unbalanced" * (not panel.balanced)
 
 
+def doubts(cells: list[Cell], names: dict[str, str]) -> list[str]:
+    """Only the notes on what could explain a test's decision."""
+    notes = _cautions([(cell, cell.results) for cell in cells if cell.results], names)
+    return [note for note in notes if note.startswith(_CAUTION_FOR)]
+
+
 def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
     groups: dict[tuple[str, str], list[Cell]] = {}
     for cell, _ in done:
@@ -260,7 +267,7 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
             scope += [names[label] for label in labels]
         opening = "For"
         if text.startswith(CAUTION):
-            opening = "Caution for"
+            opening = _CAUTION_FOR
             text, *steps = re.split(_ADVISES, text.removeprefix(f"{CAUTION} "), maxsplit=1)
             advice += [f"{ADVICE} {step[0].lower()}{step[1:]}" for step in steps]
         notes.append(f"{opening} {', '.join(scope)}: {text}")

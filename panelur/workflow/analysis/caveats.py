@@ -32,7 +32,9 @@ def caveats(trial: Trial, ruling: Ruling) -> list[str]:
     if ruling.case not in ("order two", "smooth") and not plan.wandering(trend).white:
         found.append(dissent(*trial.table(trend)))
     if verdict != STATIONARY:
-        found.append(on_breaks(plan.adjusted, trend, plan.short))
+        # A caution on a false rejection has dated the break already.
+        if not any("breaks=" in each for each in found):
+            found.append(on_breaks(plan.adjusted, trend, plan.short))
     elif plan.short:
         found.append(on_noise(accepts(plan.unit_root_test(trend).test, "ma_order")))
     if ruling.doubt and verdict == MIXED:

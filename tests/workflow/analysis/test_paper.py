@@ -82,3 +82,12 @@ def test_the_command_and_a_released_analysis_write_sections(tmp_path):
     for name in ("new.tex", "old.tex"):
         source = (tmp_path / name).read_text("utf-8")
         assert r"\section{" in source and "Journal of Econometrics 115" in source
+
+
+def test_a_caution_on_the_primary_test_is_under_its_table_and_dates_the_break_once(tmp_path):
+    growth = np.where(np.arange(40) < 12, 3.0, 0.0).cumsum()
+    y = pur.simulate_panel(20, 40, rng=1).add(growth, axis=0)
+    found = pur.analyze(y, trend="c", lags=0, checks=[], reps=39)
+    assert sum("changes" in each for each in found.caveats) == 1
+    found.save(tmp_path / "section.tex")
+    assert re.search("Caution for y[^:]*: the drift", (tmp_path / "section.tex").read_text())

@@ -10,7 +10,7 @@ from panelur.workflow.cells import DIFFERENCES, FORMS, Cell
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.dependence import RESIDUALS, dependence_table
 from panelur.workflow.lineup import is_short
-from panelur.workflow.notes import describe_orders, describe_rule, table_notes, title_of
+from panelur.workflow.notes import describe_orders, describe_rule, doubts, table_notes, title_of
 
 _LETTERS = {"intercepts": "C", "trends": "T", "time effects": "E"}
 _TERMS = {"C": "unit intercepts", "T": "unit trends", "E": "time effects"}
@@ -83,6 +83,7 @@ def _tests(chapters: list[Chapter]) -> Grid:
     notes[-1] += f" Terms: {legend}." + " Differences have no trends." * ("T" in used)
     notes[-1] += f" Lags: {', or '.join(rules)}." * lagged
     notes[-1] += f" {_PARTS}" * any(PARTS in chapter.roles.values() for chapter in chapters)
+    notes += doubts(cells, names)
     above = ("", *(arrange.HEADINGS[form] for form in forms for _ in range(1 + lagged)))
     header = ["Terms", *["Statistic", *["Lags"] * lagged] * len(forms)]
     return Grid(arrange.TITLE, header, rows, notes + arrange.reason_notes(letters), above)
