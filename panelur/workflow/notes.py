@@ -18,8 +18,8 @@ from panelur.workflow.cells import LEVELS, Cell, disagree
 STARS = (0.10, 0.05, 0.01)
 TERMS = {"n": "None", "c": "Intercept", "ct": "Intercept and trend", "ctt": "Quadratic trend"}
 _RULES = {None: "fixed", "pooled": "by pooled AIC", "t-stat": "by t-tests per unit"}
-#: Where a caution turns from what it found to what to do.
 _CAUTION_FOR = "Caution for"
+#: Where a caution turns from what it found to what to do.
 _ADVISES = r"(?<=\.) (?=Run |Use )"
 _Done = list[tuple[Cell, PanelUnitRootResults]]
 
