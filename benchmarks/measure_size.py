@@ -2,6 +2,7 @@
 
 python benchmarks/measure_size.py run [TEST ...] [--groups G ...] [--panels P] [--jobs J]
 python benchmarks/measure_size.py report [TEST ...] [--groups G ...] [--cells]
+python benchmarks/measure_size.py page      # writes docs/size.csv
 
 "run" brings every cell up to P panels, going on from size/counts.csv; --again starts anew, as it
 must after a change to a test or a resampler. --match keeps the designs whose names hold a text.
@@ -98,13 +99,17 @@ def run(cells: list[tuple[str, ...]], panels: int, jobs: int, again: bool) -> No
     read().to_csv(STORE)
 
 
-def report(cells: list[tuple[str, ...]], by_cell: bool) -> None:
-    """Print rates in per cent. A cell whose panels are mostly refused has none."""
+def rates_of(cells: list[tuple[str, ...]]) -> pd.DataFrame:
+    """Rates in per cent. A cell whose panels are mostly refused has none."""
     table = read()
     table = table[table.index.isin(cells) & (2 * table["taken"] >= table["drawn"])]
     rates = 100 * table[["rejected", "cautioned", "unwarned"]].div(table["taken"], axis=0)
     rates["textbook"] = 100 * table["textbook_rejected"] / table["textbook"].where(lambda n: n > 0)
     rates["panels"] = table["taken"]
+    return rates
+
+
+def report(rates: pd.DataFrame, by_cell: bool) -> None:
     if by_cell:
         wide = rates["rejected"].droplevel("options").unstack(["test", "trend"])
         print(wide.sort_index(axis=1).round(1).to_string())
@@ -122,10 +127,33 @@ def report(cells: list[tuple[str, ...]], by_cell: bool) -> None:
     print(totals.round(1).to_string())
 
 
+def page(rates: pd.DataFrame) -> None:
+    """The manual's table, a row per test."""
+
+    def of(group: str, design: str = "") -> Any:
+        found = rates.query("group == @group").reset_index()
+        return found[found["design"].str.endswith(design)].groupby("test")
+
+    columns = {
+        "Real": of("real")["rejected"].mean().round(1),
+        "Real, worst": of("real")["rejected"].max(),
+        "Real, textbook": of("real")["textbook"].mean(),
+        "Atlas": of("atlas")["rejected"].mean().round(1),
+        "Atlas, textbook": of("atlas")["textbook"].mean(),
+        "Level shifts": of("breaks")["rejected"].mean(),
+        "Power": of("power", "independent")["rejected"].mean(),
+        "Power, factor": of("power", "factor")["rejected"].mean(),
+    }
+    table = pd.DataFrame(columns).rename_axis("Test")
+    whole = table.columns.difference(["Real", "Atlas"])
+    table[whole] = table[whole].round().astype("Int64")
+    table.to_csv(STORE.parents[2] / "docs" / "size.csv", lineterminator="\n")
+
+
 def main() -> None:
     tests = pur.available_tests().query("null in ('unit root', 'stationarity')")
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("task", choices=("run", "report"))
+    parser.add_argument("task", choices=("run", "report", "page"))
     parser.add_argument("tests", nargs="*", default=list(tests.index))
     parser.add_argument("--groups", nargs="+", choices=GROUPS, default=GROUPS)
     parser.add_argument("--match", nargs="+", default=[""])
@@ -149,7 +177,10 @@ def main() -> None:
         cells = [cell for cell in cells if cell in high]
     if given.task == "run":
         run(cells, given.panels, given.jobs, given.again)
-    report(cells, given.cells)
+    if given.task == "page":
+        page(rates_of(cells))
+    else:
+        report(rates_of(cells), given.cells)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,10 @@ from panelur.errors import PanelDataError, listing
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS
 from panelur.results.markup import TextTable, format_number, format_pvalue
+from panelur.results.report import CAUTION
 from panelur.results.results import PanelUnitRootResults
+
+_PERIODS_PER_UNIT = 3
 
 
 class RankResults(PanelUnitRootResults):
@@ -41,8 +44,8 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
     After a rejection it tests N - 1, and so on; ``results.common_trends`` is the first number not
     rejected, and ``results.steps`` lists the tests. Use it to see whether a few units share their
     trends, as in studies of convergence. It counts trends and names no units: fewer than N may mean
-    stationary units or cointegrated ones. It needs a balanced panel with T several times N, and
-    overstates the number otherwise.
+    stationary units or cointegrated ones. It needs a balanced panel with T several times N.
+    Otherwise it has little power, and on real data also rejects far too often.
 
     Parameters
     ----------
@@ -146,6 +149,11 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
             for trends, statistic, p in steps.tail(ROWS_SHOWN).itertuples(index=False)
         ]
         report.tables.append(TextTable(rows, ["trends", "statistic", "p-value"]))
+        if rejected and self.panel.nperiods < _PERIODS_PER_UNIT * count:
+            report.notes.append(
+                f"{CAUTION} the panel has fewer than {_PERIODS_PER_UNIT} periods per unit. On real "
+                "data the test then often finds too few trends. Use fewer units, or PANIC."
+            )
         at = f"at level {self.level:g}"
         if rank == count:
             report.conclusion = f"{count} separate stochastic trends are not rejected {at}."

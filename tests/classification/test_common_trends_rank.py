@@ -42,3 +42,11 @@ def test_unusable_panels_are_refused_with_the_reason():
         pur.CommonTrendsRank(y - y.mean(axis=1, keepdims=True))
     with pytest.raises(pur.PanelDataError, match="more periods than units.*PANIC"):
         pur.CommonTrendsRank(pur.simulate_panel(20, 20))
+
+
+@pytest.mark.parametrize(("nperiods", "cautioned"), [(29, True), (150, False)])
+def test_a_rank_found_with_few_periods_per_unit_gets_a_caution(nperiods, cautioned):
+    noise = np.diff(pur.simulate_panel(10, nperiods + 1, root=0, rng=1), axis=0)
+    results = pur.CommonTrendsRank(noise, trend="c").fit("simulation", reps=39)
+    assert results.pvalue <= 0.05
+    assert ("periods per unit" in " ".join(str(results.summary()).split())) == cautioned
