@@ -3,6 +3,7 @@
 import numpy as np
 
 from panelur._typing import Array
+from panelur.errors import PanelDataError
 from panelur.kernels.detrend import detrend
 from panelur.kernels.factors import principal_components, regress
 
@@ -37,6 +38,12 @@ def _leading(factors: Array, trend: str, count: int) -> Array:
 def _smallest_root(y: Array, correction: Array | float) -> Array:
     """T times the distance from one of the smallest root of the symmetrised VAR(1)."""
     lagged = y[:, :-1].swapaxes(1, 2)
-    inverse = np.linalg.inv(np.linalg.cholesky(lagged @ y[:, :-1]))
+    try:
+        inverse = np.linalg.inv(np.linalg.cholesky(lagged @ y[:, :-1]))
+    except np.linalg.LinAlgError:
+        raise PanelDataError(
+            "The common factors follow exactly from each other and their past, so their trends "
+            "cannot be counted. Do the data repeat themselves? Use fewer factors or lags."
+        ) from None
     matrix = inverse @ (lagged @ y[:, 1:] - correction) @ inverse.swapaxes(1, 2)
     return lagged.shape[2] * (np.linalg.eigvalsh(matrix + matrix.swapaxes(1, 2))[:, 0] / 2 - 1)

@@ -354,3 +354,9 @@ def test_a_subclass_that_turns_the_null_round_still_speaks_of_idiosyncratic_part
 
     results = Reversed(factor_panel(10, 40), factors=1).fit(reps=19)
     assert results.null_hypothesis.startswith("All idiosyncratic components are stationary")
+
+
+def test_factors_with_no_shocks_of_their_own_are_refused_with_the_cause():
+    factors = np.random.default_rng(0).normal(size=(1, 40, 2)).cumsum(axis=1) * [1, 0]
+    with pytest.raises(pur.PanelDataError, match="follow exactly from each other"):
+        mq_filtered(factors, "c", 2, 0)
