@@ -35,7 +35,7 @@ if __name__ == "__main__":
     for name in GROWTH:
         base = seconds(name, 50, 100, 399, 3)
         larger = [(500, 100, 399), (50, 1000, 399), (50, 100, 3999)]
-        ratios = (f"{seconds(name, *size, 1) / base:.1f}" for size in larger)
+        ratios = (f"{seconds(name, *size, 3) / base:.1f}" for size in larger)
         print(name, f"{base:.2f}", *ratios, sep=" | ", flush=True)
     for name, nentity in LARGE:
         with get_context("spawn").Pool(1) as pool:
