@@ -122,6 +122,7 @@ def read_panel(
     doubts += coded_missing(frame)
     for message in doubts:
         warnings.warn(message, PanelDataWarning, stacklevel=2)
+    frame = frame.copy(deep=False)  # pandas 2 keeps the columns seen so far, without the attrs
     frame.attrs["notes"] = notes + doubts + chosen
     frame.attrs["source"] = os.path.realpath(os.path.expanduser(path))
     return frame
