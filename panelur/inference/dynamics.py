@@ -157,8 +157,8 @@ def with_factors_of_levels(
     """As ``of_levels``, for what the factors leave, and without the sudden moves."""
     d = np.diff(u, axis=0, prepend=np.nan)
     moves, common = SuddenMoves.of(d), None
-    # Independent walks have principal components too. Only the differences show real factors.
-    if count := count_factors(moves.without(d)):
+    # The differences show most factors best, but hide a weak and persistent one.
+    if count := count_factors(moves.without(d)) or count_factors(moves.without(u)):
         found = loadings_of(moves.without(u), count)
         factors, loadings = split(np.where(moves.cells, np.nan, u), *found)
         usable = ~moves.periods & pattern.observed.any(axis=1)

@@ -143,3 +143,14 @@ def test_long_recursions_in_blocks_are_the_plain_ones(nperiods, order):
     found = recolour(shocks.copy(), coefficients)
     np.testing.assert_allclose(found, np.stack(plain, axis=2), atol=1e-11)
     np.testing.assert_allclose(accumulate(shocks.copy()), shocks.cumsum(axis=0), atol=1e-11)
+
+
+def test_a_stationary_null_finds_a_weak_persistent_factor_and_none_in_independent_walks():
+    def found(seed, loading, root):
+        own = pur.simulate_panel(25, 25, root=root, trend="n", rng=[seed, 0]).to_numpy()
+        common = pur.simulate_panel(1, 25, root=0.8, trend="n", rng=[seed, 1]).to_numpy()
+        y = own + loading * common
+        return StationaryNull(y, Scheme("factor-wild"), "c").dynamics.common is not None
+
+    assert sum(found(seed, 0.5, 0) for seed in range(20)) >= 10
+    assert sum(found(seed, 0, 1) for seed in range(20)) <= 2
