@@ -1,6 +1,7 @@
-"""Every sieve-wild resample is the panel that a literal loop gives for some signs."""
+"""A sieve-wild or factor-wild resample is the panel that a literal loop gives for some signs."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -13,7 +14,7 @@ from tests.inference import literal_bootstrap as literal
 REPS = 39
 
 
-def fit_and_record(y, hypothesis="unit root", **options):
+def fit_and_record(y, hypothesis="unit root", scheme="sieve-wild", **options):
     """The results of a user's test, and the resamples that its statistic was given."""
     given = []
 
@@ -25,7 +26,7 @@ def fit_and_record(y, hypothesis="unit root", **options):
             given.append(y.copy())
             return np.nanstd(y)
 
-    results = Recorder(y, **options).fit(bootstrap="sieve-wild", reps=REPS, rng=1)
+    results = Recorder(y, **options).fit(bootstrap=scheme, reps=REPS, rng=1)
     return results, np.array(given[-REPS:])
 
 
@@ -42,6 +43,8 @@ def assert_made_by(resample, count, panels):
     # The signs are fair, and independent from period to period and from resample to resample.
     for products in (signs, signs[1:] * signs[:-1], signs[:, 1:] * signs[:, :-1]):
         assert abs(products.mean()) < 4 / np.sqrt(products.size)
+    # No periods are tied but those that the loop ties.
+    assert (signs[1:] != signs[:-1]).any(axis=1).all()
 
 
 def autoregressions(nperiods, roots, ragged=False, cumulate=False):
@@ -136,3 +139,74 @@ def test_seasonal_null(order, drift):
     null = SeasonalNull(y, Scheme("sieve-wild"), 4, design, np.full(5, order), absent=[])
     panels = null.draw(np.random.default_rng(1), REPS)
     assert_made_by(literal.seasonal(y, 4, order, drift), len(y), panels)
+
+
+DIP, SPIKE, JUMP = 30, 12, 42
+
+
+def eventful(factor=True, cumulate=True, ragged=False, nperiods=56, nentity=16):
+    """With a persistent factor, a dip in every unit, a spike in unit 5 and a jump in unit 6."""
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(nperiods, nentity + 1))
+    for t in range(1, nperiods):
+        x[t] += np.r_[0.7, np.linspace(0.1, 0.6, nentity)] * x[t - 1]
+    y = x[:, 1:] + factor * x[:, :1] * rng.uniform(0.5, 1.5, nentity)
+    y = (y.cumsum(axis=0) if cumulate else y) + rng.normal(size=nentity)
+    y[DIP] -= rng.uniform(15, 25, nentity)
+    y[SPIKE, 5] += 25
+    if cumulate:
+        y[JUMP:, 6] -= 25
+    if ragged:
+        y[:5, 0] = y[-4:, 1] = y[17, 2] = y[20:22, 3] = np.nan
+    return y * rng.uniform(0.5, 2, nentity)
+
+
+def assert_found_the_events(found, factor=True):
+    assert found.episodes == {DIP, DIP + 1}
+    assert {SPIKE, SPIKE + 1} <= found.outliers[5]
+    assert bool(found.factors) == factor
+
+
+@pytest.mark.parametrize("factor", [True, False], ids=["factor", "no factor"])
+@pytest.mark.parametrize("ragged", [False, True], ids=["balanced", "ragged"])
+@pytest.mark.parametrize(
+    ("trend", "lags"),
+    [("c", [0]), ("c", [1]), ("c", [3]), ("ct", [1]), ("ct", [0, 1, 2, 3]), ("n", [2])],
+    ids=str,
+)
+def test_factor_wild(trend, lags, ragged, factor):
+    y, lags = eventful(factor, ragged=ragged), np.resize(lags, 16)
+    resample, found = literal.factor_wild(y, lags, trend)
+    assert_found_the_events(found, factor)
+    assert JUMP in found.outliers[6]
+    _, panels = fit_and_record(y, scheme="factor-wild", trend=trend, lags=lags)
+    assert_made_by(resample, len(y), panels)
+
+
+def test_factor_wild_on_a_long_panel():
+    """Here AIC chooses the factors' order, and the resamples are built period by period."""
+    y = eventful(nperiods=130, nentity=8)
+    y += 3 * np.sin(np.arange(130) * 2.0)[:, None]
+    resample, found = literal.factor_wild(y, [1] * 8, "c")
+    assert found.factors and found.episodes
+    _, panels = fit_and_record(y, scheme="factor-wild", lags=1)
+    assert_made_by(resample, len(y), panels)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_factor_wild_keeps_the_seasons(trend):
+    y = eventful() + np.random.default_rng(1).uniform(-4, 4, (4, 16))[np.arange(56) % 4]
+    resample, found = literal.factor_wild(y, [1] * 16, trend, seasons=4)
+    assert found.factors and found.episodes
+    quarterly = pd.DataFrame(y, pd.period_range("2000Q1", periods=56, freq="Q"))
+    _, panels = fit_and_record(quarterly, scheme="factor-wild", trend=trend, lags=1)
+    assert_made_by(resample, len(y), panels)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_factor_wild_under_stationarity(trend):
+    y = eventful(cumulate=False, nentity=30)
+    resample, found = literal.stationary_factor_wild(y, trend)
+    assert_found_the_events(found)
+    _, panels = fit_and_record(y, "stationarity", "factor-wild", trend=trend)
+    assert_made_by(resample, 2 * len(y), panels)
