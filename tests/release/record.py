@@ -1,9 +1,9 @@
 """Record what a release offers, computes and stores, through its public names alone.
 
-Run it with the release on the path, and under the oldest allowed NumPy and pandas, whose pickles
-every later version of those reads::
+Run it from the release's checkout, under the oldest allowed NumPy and pandas, whose pickles every
+later version of those reads, and without pyarrow, which a reader may lack::
 
-    python tests/release/record.py
+    python -m tests.release.record
 
 It writes ``stored/VERSION.json.gz`` and ``stored/VERSION.zip``. Those of a release never change.
 """
@@ -15,6 +15,7 @@ import io
 import json
 import pickle
 import re
+import tempfile
 import warnings
 import zipfile
 from pathlib import Path
@@ -24,43 +25,36 @@ import pandas as pd
 
 import panelur as pur
 from panelur.cli import main
+from tests.release.cases import (
+    FACTOR_WILD,
+    TEXTBOOK,
+    calls,
+    covariates,
+    model,
+    panel,
+    run,
+    usual_shape,
+)
+from tests.release.subclasses import SUBCLASSES
 
 STORED = Path(__file__).parent / "stored"
-#: Calls with further options, beside those that every class gets.
-OPTIONS = {
-    "ImPesaranShin": [{"variant": "WS"}, {"lags": "maic"}, {"time_effects": True}],
-    "LevinLinChu": [{"convention": "stata"}, {"convention": "eviews"}, {"lags": "bic"}],
-    "Fisher": [{"unit_test": "dfgls"}, {"convention": "plm"}],
-    "Hadri": [{"bandwidth": "newey-west"}, {"convention": "stata"}],
-    "BootstrapUnion": [{"convention": "bootur", "lags": "maic"}],
-    "PANIC": [{"factors": 2}],
-    "ImLeeTieslau": [{"breaks": 1995}],
-    "HadriRao": [{"breaks": 1995}],
+_STATED = "--lags 1 --reps 19 --seed 1 --set bootstrap=factor-wild"
+#: Commands whose JSON and CSV files are stored. All but the last state what fixes their numbers.
+COMMANDS = {
+    "one test": f"--variable invest --test CIPS {_STATED}",
+    "table": f"--variable invest value --test IPS Hadri --trend c ct {_STATED}",
+    "units": f"--variable invest --test Fisher --units {_STATED}",
+    "cointegration": f"--formula invest~value --test Pedroni Kao {_STATED}",
+    "dependence": "--variable invest --test dependence",
+    "analysis": "--variable invest --log --reps 19 --seed 1",
 }
-FITS = [
-    {"method": "asymptotic"},
-    {"bootstrap": "sieve-wild", "reps": 19, "rng": 1},
-    {"method": "simulation", "reps": 19, "rng": 2},
-]
-OTHER_SCHEMES = (
-    *("sieve", "wild", "block", "stationary"),
-    *("block-wild", "dependent-wild", "autoregressive-wild"),
-)
-
-
-def panel(shape="long"):
-    """Walks with a common factor and serial correlation, from a generator that never changes."""
-    nperiods, nentity = {"short": (12, 60), "seasonal": (48, 6)}.get(shape, (40, 8))
-    random = np.random.RandomState(7)
-    shocks = random.standard_normal((nperiods + 1, nentity))
-    shocks += random.standard_normal((nperiods + 1, 1)) * random.uniform(0.2, 1, nentity)
-    values = (shocks[1:] + 0.3 * shocks[:-1]).cumsum(axis=0) * random.uniform(0.5, 2, nentity)
-    periods = pd.RangeIndex(1975, 1975 + nperiods)
-    if shape == "seasonal":
-        periods = pd.period_range("2000Q1", periods=nperiods, freq="Q")
-    if shape == "ragged":
-        values[:3, 0] = values[-2:, 1] = values[17, 2] = np.nan
-    return pd.DataFrame(values, periods, [f"u{i}" for i in range(nentity)])
+#: Models that are pickled before they are fitted.
+MODELS = {
+    "ImPesaranShin": ("ragged", {"lags": "pooled"}),
+    "PANIC": ("long", {"lags": 1}),
+    "Hadri": ("long", {"trend": "ct"}),
+    "Pedroni": ("long", {"lags": 1}),
+}
 
 
 def built_in():
@@ -68,39 +62,17 @@ def built_in():
     return {name: getattr(pur, name) for name in tests.index[tests["evidence"] != "user"]}
 
 
-def usual_shape(cls):
-    return cls.family if cls.family in ("short", "seasonal") else "long"
-
-
-def calls(name, cls):
-    """(shape, options, arguments of fit) that state their lags, scheme, reps and seed."""
-    shape = usual_shape(cls)
-    lags = {"lags": 1} if "lags" in inspect.signature(cls).parameters else {}
-    lags = {"lags": 1} if cls.family == "seasonal" else lags
-    found = [(shape, lags | {"trend": t}, fit) for t in cls.trends for fit in FITS]
-    found += [(shape, lags | options, FITS[1]) for options in OPTIONS.get(name, [])]
-    found.append((shape, lags, {"bootstrap": "block", "reps": 19, "rng": 3}))
-    if lags:
-        found.append((shape, {"lags": "pooled"}, FITS[1]))
-    if cls.unbalanced and shape == "long":
-        found.append(("ragged", lags, FITS[1]))
-    if cls.family == "short":
-        found.append((shape, {}, {"bootstrap": "units", "reps": 19, "rng": 4}))
-    if name in ("ImPesaranShin", "Hadri"):
-        found += [(shape, lags, {"bootstrap": s, "reps": 19, "rng": 5}) for s in OTHER_SCHEMES]
-        found.append((shape, lags, {"method": "subsampling"}))
-    return found
-
-
-def run(name, shape, options, fit):
-    with warnings.catch_warnings(action="ignore", category=pur.PanelDataWarning):
-        return getattr(pur, name)(panel(shape), **options).fit(**fit)
-
-
 def numbers(results):
+    """The sums over the resamples and the units change if any one of those does."""
     table = results.statistics[["statistic", "pvalue", "asymptotic_pvalue"]]
-    rows = {name: row.tolist() for name, row in table.iterrows()}
-    return {"variants": rows, "draws": results.null_distribution[:3].tolist()}
+    units = results.units.filter(["statistic", "pvalue", "adjusted_pvalue"])
+    return {
+        "variants": {name: row.tolist() for name, row in table.iterrows()},
+        "draws": results.null_distribution[:3].tolist(),
+        "sum of draws": float(results.null_distribution.sum()),
+        "sums of units": {name: float(column.sum()) for name, column in units.items()},
+        "lags": results.lags.tolist(),
+    }
 
 
 def public(thing):
@@ -148,6 +120,24 @@ def objects():
     found["analyze, several"] = pur.analyze({"a": data.diff(), "b": panel("short")}, **few)
     found["power"] = pur.power("Breitung", nentity=5, nperiods=20, roots=[1, 0.7], experiments=3)
     found["local_power"] = pur.local_power("Breitung", nentity=20, nperiods=50)
+    found["ImLeeTieslau, min-t"] = run("ImLeeTieslau", "long", {"search": "min-t"}, few)
+    found["ImLeeTieslau, both"] = run("ImLeeTieslau", "long", {"shift": "both"}, few)
+    found["set_aside"] = run("ImPesaranShin", "long dip", {"set_aside": 2001}, few)
+    found["seasonal_dummies"] = run("Hadri", "seasonal seasons", {"seasonal_dummies": True}, few)
+    found["simulation"] = run("Breitung", "long", {}, few | {"method": "simulation"})
+    found["subsampling"] = run("ImPesaranShin", "long", {}, {"method": "subsampling"})
+    found["JointTest, members given"] = run("JointTest", "long", {"tests": ["IPS", "CIPS"]}, few)
+    found["MultipleTesting, textbook"] = run(
+        "MultipleTesting", "long", {"procedure": "holm"}, TEXTBOOK
+    )
+    found |= {name: run(name, "long", {}, few) for name in ("MedianRatio", "TrimmedProbits")}
+    found["summary"] = found["CIPS"].summary()
+    both = {"y": data, **covariates(data, 1)}
+    long = pd.DataFrame({name: wide.unstack() for name, wide in both.items()})
+    found["compare, units"] = pur.compare(data, ["IPS"], units=True, trend=["c", "ct"], **few)
+    found["compare, cointegration"] = pur.compare(long, formula="y ~ x0", **few)
+    found["compare, dependence"] = pur.compare(long, "dependence")
+    found["analyze, regression"] = pur.analyze(long, **few)
     return found
 
 
@@ -177,30 +167,73 @@ def contents(thing):
     return found
 
 
-def record():
-    stored, kept = objects(), []
-    for name, cls in built_in().items():
-        for call in calls(name, cls):
-            with contextlib.suppress(pur.SpecificationError, pur.PanelDataError):
-                kept.append([name, *call, numbers(run(name, *call))])
-    exported = {name: getattr(pur, name) for name in pur.__all__}
+def output(name, extension):
+    """The text of the file that one of the commands writes."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
+        path = Path(folder) / f"output.{extension}"
+        main(["--example", *COMMANDS[name].split(), "-o", str(path)])
+        return path.read_text(encoding="utf-8-sig")
+
+
+def interface(module):
+    """The names of a module, with the parameters, members or value of each."""
+    exported = {name: getattr(module, name) for name in module.__all__}
     exported = {k: v for k, v in exported.items() if not k.endswith(("Error", "Warning"))}
-    traits = ("null", "trends", "variants", "unbalanced", "family")
-    facts = {
-        "names": sorted(pur.__all__),
-        "parameters": {name: parameters(each) for name, each in exported.items()},
+    return {
+        "names": sorted(module.__all__),
+        "parameters": {name: parameters(f) for name, f in exported.items() if callable(f)},
         "classes": {name: members(c) for name, c in exported.items() if isinstance(c, type)},
+        "constants": {name: sorted(v) for name, v in exported.items() if not callable(v)},
+    }
+
+
+def computed():
+    """Every call that the release accepts, with its numbers. The others are printed."""
+    kept = []
+    for name, cls in (built_in() | SUBCLASSES).items():
+        for call in calls(name, cls):
+            try:
+                kept.append([name, *call, numbers(run(name, *call))])
+            except (pur.SpecificationError, pur.PanelDataError) as error:
+                print("Refused:", name, *call, error)
+    return kept
+
+
+def files(stored):
+    """The contents of the archive, by name."""
+    found = {name: pickle.dumps(each) for name, each in stored.items()}
+    for name, each in stored.items():
+        if isinstance(each, pur.PanelUnitRootResults):
+            file = io.BytesIO()
+            each.save(file)
+            found[f"saved/{name}"] = file.getvalue()
+    for name, call in MODELS.items():
+        found[f"models/{name}"] = pickle.dumps(model(name, *call))
+    for name in COMMANDS:
+        found |= {f"outputs/{name}.{kind}": output(name, kind) for kind in ("json", "csv")}
+    return found
+
+
+def record():
+    paths = [STORED / f"{pur.__version__}.{extension}" for extension in ("json.gz", "zip")]
+    if any(path.exists() for path in paths):
+        raise SystemExit(f"{pur.__version__} is recorded already, and its files never change.")
+    stored = objects()
+    archived = files(stored)
+    traits = ("null", "trends", "variants", "unbalanced", "family")
+    facts = interface(pur) | {
+        "modules": {name: interface(getattr(pur, name)) for name in ("extend", "testing")},
         "traits": {n: {t: getattr(c, t) for t in traits} for n, c in built_in().items()},
         "flags": flags(),
-        "numbers": kept,
         "members": {name: members(each) for name, each in stored.items()},
         "contents": {name: contents(each) for name, each in stored.items()},
+        "models": {name: numbers(run(name, *call, FACTOR_WILD)) for name, call in MODELS.items()},
+        "numbers": computed(),
     }
-    text = json.dumps(facts).encode()
-    (STORED / f"{pur.__version__}.json.gz").write_bytes(gzip.compress(text, mtime=0))
-    with zipfile.ZipFile(STORED / f"{pur.__version__}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, each in stored.items():
-            archive.writestr(name, pickle.dumps(each))
+    paths[0].write_bytes(gzip.compress(json.dumps(facts).encode(), mtime=0))
+    with zipfile.ZipFile(paths[1], "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in archived.items():
+            archive.writestr(name, content)
 
 
 if __name__ == "__main__":
