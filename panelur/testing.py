@@ -11,9 +11,11 @@ from panelur.base.batch import Batch
 from panelur.base.computed import Computed
 from panelur.base.model import PanelModel, job_of
 from panelur.base.traits import defaults_of, traits_of
+from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, quietly
 from panelur.inference.schemes import GAUSSIAN, Scheme
 from panelur.kernels.detrend import TERMS
+from panelur.results.results import outcome_of
 
 __all__ = ["check_model"]
 
@@ -29,7 +31,9 @@ def check_model(cls: type[PanelModel], *, skip: Iterable[str] = (), **options: A
     - "batch": a batch gives the same numbers as its panels one by one;
     - "seed": the same seed gives the same answer, also after pickling;
     - "unbalanced": ragged ends and gaps give a finite result, if the class takes them;
-    - "power": a panel far from the null is rejected.
+    - "power": a panel far from the null is rejected;
+    - "white noise" and "random walks": a unit root test rejects the first, and a stationarity test
+      the second. One that cannot must say why in ``Text(blind=...)``, and give a caution.
 
     Each runs for every case in ``trends`` if the class declares that, else for the default.
 
@@ -38,13 +42,15 @@ def check_model(cls: type[PanelModel], *, skip: Iterable[str] = (), **options: A
     cls : type
         A subclass of :class:`~panelur.PanelModel`.
     skip : iterable of str
-        Checks that do not apply to the test.
+        Checks that do not apply to the test. "power" includes the last two.
     **options
         Options to build it with.
     """
     skipped = {skip} if isinstance(skip, str) else set(skip)
     if unknown := skipped - set(_CHECKS):
         raise SpecificationError(f"Unknown checks {sorted(unknown)}; they are {list(_CHECKS)}.")
+    if "power" in skipped or "power" in traits_of(cls).exempt:
+        skipped |= {"white noise", "random walks"}
     declared = cls.trends is not PanelModel.trends
     trends = cls.trends if declared else [defaults_of(cls)["trend"]]
     failures = []
@@ -167,6 +173,27 @@ def _power(case: _Case) -> str:
     return "" if results.pvalue <= 0.1 else problem
 
 
+def _white_noise(case: _Case) -> str:
+    return _sees(case, 0.0, "white noise") if case.cls.null == "unit root" else ""
+
+
+def _random_walks(case: _Case) -> str:
+    return _sees(case, 1.0, "random walks") if case.cls.null == "stationarity" else ""
+
+
+def _sees(case: _Case, root: float, name: str) -> str:
+    nperiods, nentity = case.data.shape
+    values = simulate_panel(nentity, nperiods, root=root, scale=(0.5, 2), trend=case.trend, rng=3)
+    data = pd.DataFrame(values.to_numpy(), case.data.index, case.data.columns)
+    results = case.model(data).fit(reps=99, rng=0)
+    if results.pvalue <= 0.1:
+        return ""
+    reason = job_of(case.model(data)).text.blind
+    if reason and any(reason in note for note in outcome_of(results).report.notes):
+        return ""
+    return f"p = {results.pvalue:.2f} on {name}; mend that, or give the reason in Text(blind=...)"
+
+
 _CHECKS: dict[str, Callable[[_Case], str]] = {
     "input": _input,
     "unit order": _unit_order,
@@ -176,4 +203,6 @@ _CHECKS: dict[str, Callable[[_Case], str]] = {
     "seed": _seed,
     "unbalanced": _unbalanced,
     "power": _power,
+    "white noise": _white_noise,
+    "random walks": _random_walks,
 }

@@ -5,16 +5,25 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array
+from panelur.base.comovement import moves_together
+from panelur.base.declarations import Text
+from panelur.base.extremes import looks_like_walks, looks_white
 from panelur.base.sample import Sample
 from panelur.base.symptoms import SHORTEST, Symptoms
 from panelur.base.traits import traits_of
 from panelur.data.panel import calendar_of
 from panelur.errors import listing
+from panelur.inference.schemes import FEWEST_SIGNS
 from panelur.kernels.seasons import remove_seasons
 from panelur.results.report import CAUTION
 
 _LEVEL, _MOST_UNITS, _MOST_NAMES = 0.05, 200, 8
 _OTHER_HYPOTHESES = {"cointegration", "seasonal", "explosive"}
+_MISSES_WHITE_NOISE = "This test has too little power here. Run ImPesaranShin with lags=0."
+_MISSES_WALKS = (
+    "In so few periods a walk is hardly more persistent than the stationary series that this "
+    "null allows. Run a unit root test."
+)
 _SHARED_TREND = (
     "the units seem to share a stochastic trend: they stay close to a common factor that may have "
     "a unit root. If so they are cointegrated with each other, and none is stationary. Run PANIC, "
@@ -22,32 +31,82 @@ _SHARED_TREND = (
 )
 
 
-def cautions(model: Any, sample: Sample, pvalue: float) -> list[str]:
+def cautions(model: Any, sample: Sample, text: Text, pvalue: float) -> list[str]:
     """The notes for a model whose headline p-value is this."""
-    rejects, trending = pvalue <= _LEVEL, sample.trend not in ("n", "c")
+    found = []
+    for check in (_blindness, _misleading_feature, _unequal_responses):
+        try:
+            with np.errstate(all="ignore"):
+                note = check(model, sample, text, pvalue <= _LEVEL)
+        except Exception as error:  # side work must never cost the user a finished fit
+            found.append(_failure(error))
+            continue
+        if note:
+            found.append(f"{CAUTION} {note}")
+    return found
+
+
+def _failure(error: Exception) -> str:
+    return f"A check of the data for misleading features failed ({error!r}), and was skipped."
+
+
+def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
+    """The test misses the plainest alternative to its null."""
+    if rejects or "explosive" in _families(model):
+        return ""
+    if model.null == "unit root" and looks_white(sample.y, sample.trend):
+        return (
+            "the series look like white noise, and yet a unit root is not rejected. That is no "
+            f"evidence for one. {text.blind or _MISSES_WHITE_NOISE}"
+        )
+    if model.null == "stationarity" and looks_like_walks(sample.y, sample.trend):
+        return (
+            "the series look like random walks, and yet stationarity is not rejected. That is no "
+            f"evidence for it. {text.blind or _MISSES_WALKS}"
+        )
+    return ""
+
+
+def _unequal_responses(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
+    too_short = sample.time_effects and len(sample.y) < FEWEST_SIGNS
+    if not (rejects and too_short and moves_together(sample)):
+        return ""
+    return (
+        "the units respond unequally to common shocks, which time effects do not remove. In so "
+        "few periods no p-value allows for that, and it can cause a false rejection."
+    )
+
+
+def _misleading_feature(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
+    trending = sample.trend not in ("n", "c")
     if not _applies(model) or not (rejects or model.null == "unit root" and not trending):
-        return []
-    with np.errstate(all="ignore"):
-        y, units = _examined(sample)
-        if not units.size:
-            return []
-        found = Symptoms(y, trending)
-        note = _drift(found, sample, rejects)
-        if not note and rejects and model.null == "unit root":
-            # Tests that keep the factor reject just when its walk happens to look stationary.
-            if not found.shares_a_trend(margin=0 if model.dependence == "factor" else 1):
-                note = _noise(found, model, sample, units)
-            elif not traits_of(type(model)).text.subject:  # else it claims nothing of the factors
-                note = _SHARED_TREND
-    return [f"{CAUTION} {note}"] if note else []
+        return ""
+    y, units = _examined(sample)
+    if not units.size:
+        return ""
+    found, rejects_unit_root = Symptoms(y, trending), rejects and model.null == "unit root"
+    if rejects_unit_root and (note := _jumps(found, sample, units)):
+        return note
+    if note := _drift(found, sample, rejects):
+        return note
+    if not rejects_unit_root:
+        return ""
+    # Tests that keep the factor reject just when its walk happens to look stationary.
+    if not found.shares_a_trend(margin=0 if model.dependence == "factor" else 1):
+        return _noise(found, model, sample, units)
+    # A test with a subject of its own claims nothing of the factors.
+    return "" if text.subject else _SHARED_TREND
+
+
+def _families(model: Any) -> set[str | None]:
+    return {getattr(cls, "family", None) for cls in type(model).__mro__}
 
 
 def _applies(model: Any) -> bool:
     """Not to other hypotheses, nor to terms that bend: the symptoms allow for a line at most."""
-    families = {getattr(cls, "family", None) for cls in type(model).__mro__}
     return not (
         model.null not in ("unit root", "stationarity")
-        or families & _OTHER_HYPOTHESES
+        or _families(model) & _OTHER_HYPOTHESES
         or model.trend == "ctt"
         or _option(model, "breaks") is not None
         or _option(model, "n_breaks")
@@ -90,6 +149,17 @@ def _drift(found: Symptoms, sample: Sample, rejects: bool) -> str:
     return (
         f"the series drift, and the terms have no trend. That can {effect}. Run a test with "
         'trend="ct".'
+    )
+
+
+def _jumps(found: Symptoms, sample: Sample, units: Array) -> str:
+    if not (jumping := found.jumping_units()).any():
+        return ""
+    names = listing(sample.panel.entities[units[jumping]], _MOST_NAMES)
+    return (
+        f"a few large and lasting jumps dominate some units ({names}), as share splits or changes "
+        "of currency or definition would. That can cause a false rejection. Run ImLeeTieslau with "
+        "their dates as breaks, or adjust the data."
     )
 
 

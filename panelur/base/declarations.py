@@ -31,6 +31,9 @@ class Text:
         Why the test refuses a deterministic case, by case.
     subject : str
         What the standard hypotheses speak of, in place of "units".
+    blind : str
+        Why the test may miss the plainest alternative: white noise, or for a stationarity test,
+        random walks. Its caution on such data gives this reason, and what to run instead.
     """
 
     title: str | None = None
@@ -41,6 +44,7 @@ class Text:
     too_short: str | None = None
     trends: Mapping[str, str] | None = None
     subject: str | None = None
+    blind: str | None = None
 
     def __or__(self, other: "Text") -> "Text":
         given = {each.name: getattr(other, each.name) for each in fields(other)}

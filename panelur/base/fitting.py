@@ -15,7 +15,7 @@ from panelur.base.sample import Sample
 from panelur.base.settling import Watch
 from panelur.data.panel import calendar_of
 from panelur.errors import SpecificationError
-from panelur.inference.schemes import GAUSSIAN, SIGNED, Scheme
+from panelur.inference.schemes import FEWEST_SIGNS, GAUSSIAN, SIGNED, Scheme
 from panelur.inference.tables.ranges import reads_outside
 from panelur.results.outcome import Outcome
 from panelur.results.report import CAUTION, Report, Statistic
@@ -26,7 +26,6 @@ TERMS_IN_WORDS = {
     "ct": "unit intercepts and linear trends",
     "ctt": "unit intercepts, linear and quadratic trends",
 }
-_FEWEST_SIGNS = 7
 _NEED_INDEPENDENCE = ("asymptotic", "simulation", "units")
 
 
@@ -146,7 +145,7 @@ def _method_notes(
     notes, source = [job.text.assumption] if job.text.assumption else [], plan.scheme or plan.method
     if job.dependence == "none" and source in _NEED_INDEPENDENCE:
         notes.append("This p-value assumes that the units are independent of each other.")
-    if plan.scheme in SIGNED and len(job.procedure.sample.y) < _FEWEST_SIGNS:
+    if plan.scheme in SIGNED and len(job.procedure.sample.y) < FEWEST_SIGNS:
         notes.append(
             "So few periods give too few distinct resamples for a p-value to reach 0.05. If the "
             "units share nothing but an effect of each period, set time_effects=True."

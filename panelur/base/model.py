@@ -12,14 +12,15 @@ from panelur._typing import Array
 from panelur.base import fitting, registry
 from panelur.base.batch import Batch
 from panelur.base.cautions import cautions
+from panelur.base.comovement import needs_shared_signs
 from panelur.base.computed import Computed
 from panelur.base.declarations import Needs, Request, Resampling, Text
 from panelur.base.evaluation import Procedure
-from panelur.base.lagplan import pooled_orders
+from panelur.base.lagplan import usual_orders
 from panelur.base.options import Option, Whole
 from panelur.base.plan import plan_fit
 from panelur.base.preparation import Demands, announce, prepare_sample, read_covariates
-from panelur.base.sample import Sample, moves_together
+from panelur.base.sample import Sample
 from panelur.base.short_way import ShortWay, batch_of, in_short_way
 from panelur.base.traits import read_class, set_options, signature_of, traits_of
 from panelur.base.undefined import persist
@@ -34,6 +35,7 @@ from panelur.inference.nulls import Sampler, StationaryNull, shared_null
 from panelur.inference.schemes import DEFAULT_SCHEME, Scheme
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS, detrend
+from panelur.kernels.lags import DEFAULT_RULE
 from panelur.results.report import Report, Statistic
 from panelur.results.results import PanelUnitRootResults
 
@@ -102,7 +104,8 @@ class PanelModel:
     lags : int, sequence, mapping or str
         Lagged differences: a number; one per unit, by label or in the order of
         ``Panel.entities``; a rule applied to each unit ("aic", "bic", "hqic", "maic", "mbic",
-        "t-stat"); or "pooled" (the default), one order for the whole panel.
+        "t-stat"); or a rule that gives the whole panel one order: "predictive" (the default), or
+        "pooled". See :ref:`lags`.
     max_lags : int
         The highest order that a rule considers.
     rescale_lags : bool
@@ -158,7 +161,7 @@ class PanelModel:
     trend = Option("c", *TERMS)
     time_effects = Option(False)
     time_means = Option("differences", "differences", "levels")
-    lags: Option[Any] = Option("pooled")
+    lags: Option[Any] = Option(DEFAULT_RULE)
     max_lags: Option[int | None] = Option(None, Whole())
     rescale_lags = Option(False)
     seasonal_dummies: Option[Any] = Option(False, Whole(2))
@@ -238,6 +241,8 @@ class PanelModel:
 
         def prepare(left_out: Any) -> None:
             state.sample = prepare_sample(request, x, demands, state.window is not None, left_out)
+            lags = state.sample.lags.fitted_to(state.sample.y, self.trend)
+            state.sample = replace(state.sample, lags=lags)
             self.panel = state.sample.panel
             state.sample = _hook(self, "prepare")(state.sample) or state.sample
 
@@ -397,7 +402,7 @@ class PanelModel:
         # Signs shared by all units give few distinct resamples of a very short panel.
         if len(sample.y) >= 10:
             return Resampling(null, DEFAULT_SCHEME)
-        return Resampling(null, "wild" if moves_together(sample) else "simulation")
+        return Resampling(null, "wild" if needs_shared_signs(sample) else "simulation")
 
     def describe(self, observed: Computed) -> dict[str, Statistic]:
         """The statistics to report. Override it where a distribution depends on the sample."""
@@ -428,8 +433,15 @@ def observe(model: PanelModel) -> Computed:
 
 
 def sieve_lags(model: PanelModel, y: Array) -> Array:
-    """(N,) orders for resampling y (T, N): the test's own, or the pooled order if it has none."""
-    return model.select_lags(y) if sample_of(model).lags.used else pooled_orders(y, model.trend)
+    """(N,) orders for resampling y (T, N).
+
+    They are the test's own, which the default rule lengthens. A test without lags gets those of
+    ``lags="pooled"``.
+    """
+    plan = sample_of(model).lags
+    if not plan.used:
+        return usual_orders(y, model.trend, "pooled")
+    return plan.for_sieve(model.select_lags(y), y)
 
 
 def sample_of(model: PanelModel) -> Sample:
@@ -457,10 +469,11 @@ def job_of(model: PanelModel) -> fitting.Job:
         for name, option in traits.options.items()
         if not registry.is_built_in(option.owner) and np.isscalar(getattr(model, name))
     }
+    text = traits.text | _hook(model, "words")()
     return fitting.Job(
         procedure=_procedure(model),
         resampling=resampling,
-        text=traits.text | _hook(model, "words")(),
+        text=text,
         null=model.null,
         variant=model.variant,
         dependence=model.dependence,
@@ -470,7 +483,7 @@ def job_of(model: PanelModel) -> fitting.Job:
         describe=describe,
         report=report,
         on_window=partial(_on_window, model),
-        cautions=partial(cautions, model, sample),
+        cautions=partial(cautions, model, sample, text),
     )
 
 

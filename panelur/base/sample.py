@@ -3,17 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
 from panelur.base.lagplan import LagPlan
 from panelur.data.panel import Panel
-from panelur.inference.laws import ChiSquared
-from panelur.kernels.detrend import DIFFERENCED, detrend
 from panelur.kernels.pattern import Pattern
-
-_MOST_UNITS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +61,3 @@ class Sample:
         """Remove time effects and seasonal means from a batch, as far as the user asked for it."""
         y = self.time_effects(y) if self.time_effects else y
         return self.seasons(y) if self.seasons else y
-
-
-def moves_together(sample: Sample, breaks: int = 0) -> bool:
-    """Whether the means of the units' changes differ by period, at the 2.5% level.
-
-    In a few periods nothing else tells a common factor from serial correlation. The test's own
-    ``breaks`` account for as many periods.
-    """
-    if sample.time_effects:
-        return False
-    y = sample.y[None, :, :: -(-sample.y.shape[1] // _MOST_UNITS)]
-    steps = np.nan_to_num(detrend(np.diff(y, axis=1), DIFFERENCED[sample.trend])[0])
-    steps = steps / np.sqrt(np.maximum((steps**2).sum(axis=0), 1e-300))
-    squares = (steps**2).sum(axis=1)
-    ratios = np.sort(steps.sum(axis=1)[squares > 0] ** 2 / squares[squares > 0])[::-1][breaks:]
-    return bool(ratios.size and ChiSquared(ratios.size).sf(ratios.sum()) < 0.025)

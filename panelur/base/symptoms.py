@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from panelur._typing import Array
-from panelur.inference.episodes import median
+from panelur.inference.episodes import SuddenMoves, median
 from panelur.kernels.detrend import detrend
 
 #: The fewest changes that say anything about a unit's dynamics.
@@ -32,6 +32,9 @@ _SHARES = np.array([0.01, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1 - 1e-9])[:, None]
 _EVIDENCE, _DOUBT = 3.0, 0.3
 #: The t-ratios, of the units' average and of the median unit, that show a drift and a change in it.
 _DRIFT, _CHANGE = (4.0, 3.0), (5.0, 3.5)
+#: The share of a unit's variance that lies in the product of its two largest jumps, summed over the
+#: units and divided by the root of their number, from which a p-value may be off.
+_JUMPS = 0.5
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,22 @@ class Symptoms:
         if not _exceed(np.sqrt(explained[at] / _long_run_variance(left)), _CHANGE):
             return None
         return int(np.nansum(explained, axis=1).argmax()) + 1
+
+    def jumping_units(self) -> Array:
+        """(N,) marks for the units that two or more lasting jumps dominate, if they are many.
+
+        Resamples give each jump a sign of its own, so they lack any pattern in the jumps' signs.
+        """
+        d = self._changes[0]
+        sudden, d = SuddenMoves.of(d).cells, np.nan_to_num(d - median(d))
+        padded = np.pad(d, ((2, 2), (0, 0)))
+        net = np.lib.stride_tricks.sliding_window_view(padded, 5, axis=0).sum(axis=2)
+        lasting = sudden & (net * np.sign(d) > np.abs(d) / 2)
+        second, first = np.sort(np.abs(d) * lasting, axis=0)[-2:]
+        shares = 2 * first * second / (d**2).sum(axis=0)
+        if shares.sum() < _JUMPS * np.sqrt(len(shares)):
+            return np.zeros(len(shares), bool)
+        return np.asarray(shares >= min(0.2, shares.max()))
 
     def noisy_walks(self) -> Array:
         """(N,) marks for the units that look like a walk plus noise, rather than stationary.

@@ -119,7 +119,10 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
 
     def words(self) -> ext.Text:
         terms = "mean" if self.trend == "c" else "trend"
-        return ext.Text(null=f"All units are stationary around a {terms} that may break")
+        return ext.Text(
+            null=f"All units are stationary around a {terms} that may break",
+            blind="A few fitted breaks mimic a walk well. Run a unit root test instead.",
+        )
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

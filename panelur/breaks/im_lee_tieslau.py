@@ -14,6 +14,7 @@ from panelur.breaks._trend_shifts import (
     drift_terms,
     evident_slopes,
     find_trend_shifts,
+    regimes,
     rescaled_lm_t,
     without_trend_shifts,
 )
@@ -186,8 +187,15 @@ class ImLeeTieslau(LevelShiftModel):
             dates = find(y, self.n_breaks, self._shortest)
         else:
             dates = np.empty((len(y), 0, y.shape[2]), np.int64)
-        data = self._without_shifts(y, dates)
-        return dates, data, np.broadcast_to(self._sample.lags.choose(data), (len(y), y.shape[2]))
+        data, plan = self._without_shifts(y, dates), self._sample.lags
+        lags = np.broadcast_to(plan.choose(data), (len(y), y.shape[2]))
+        if plan.predictive and dates.shape[1]:
+            # A shift is estimated from one change. In a quickly reverting series the error stays
+            # as a shift and passes for a moving average, unless each regime has its own terms.
+            regime = regimes(dates, y.shape[1])
+            within = plan.predict(data, [regime == j for j in range(dates.shape[1] + 1)])
+            lags = np.where(within.quick[:, None], np.minimum(within.test[:, None], lags), lags)
+        return dates, data, lags
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order, chosen without its shifts: (N,), or (R, N) for a batch."""
@@ -203,7 +211,7 @@ class ImLeeTieslau(LevelShiftModel):
             # resamples, where finding it takes nothing from the walk. They would reject too often.
             sloped = evident_slopes(y, dates) | (self._known is not None)
             terms = drift_terms(dates, sloped, len(y))
-            return ext.UnitRootNull(y, scheme, self.select_lags(y), "ct", terms)
+            return ext.UnitRootNull(y, scheme, ext.sieve_lags(self, y), "ct", terms)
 
         usual = super().resampling(sample)
         return usual if self.shift == "level" else replace(usual, null=null)

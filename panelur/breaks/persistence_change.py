@@ -14,6 +14,7 @@ from panelur.breaks._recursive_adf import DIRECTIONS, WINDOW_DF, lowest_t
 from panelur.components.break_results import BreakResults, report_breaks
 from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
+from panelur.kernels.lags import PANEL_RULES
 
 
 class PersistenceChange(CombinedModel, results=BreakResults):
@@ -38,7 +39,7 @@ class PersistenceChange(CombinedModel, results=BreakResults):
         to leave five degrees of freedom.
     **options
         The shared options of :class:`PanelModel`. Lags are chosen once, for all windows;
-        "pooled" takes the lower of the orders for the two halves of the sample.
+        a rule for the whole panel takes the lower of the orders for the sample's two halves.
 
     Notes
     -----
@@ -93,7 +94,7 @@ class PersistenceChange(CombinedModel, results=BreakResults):
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order, for all its windows: (N,), or (R, N) for a batch."""
-        if y.ndim == 2 or not (isinstance(self.lags, str) and self.lags == "pooled"):
+        if y.ndim == 2 or not (isinstance(self.lags, str) and self.lags in PANEL_RULES):
             return super().select_lags(y)
         # On the whole sample a change in persistence passes for serial correlation, and the lags
         # taken for it would cost most of the power.

@@ -7,12 +7,12 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.classification._common_lags import CommonLags, common_order
 from panelur.classification._results import ClassificationResults
 from panelur.classification._stepdown import left_critical_values
 from panelur.components.unitwise import ROWS_SHOWN, UnitwiseModel, unit_table
 from panelur.errors import listing, warn
 from panelur.kernels.adf import ADF
+from panelur.kernels.pooled_lags import CommonLags, common_order
 from panelur.results.markup import format_number, format_pvalue
 
 ADAPTIVE = "adaptive"

@@ -81,6 +81,7 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
         null="Every unit has a stochastic trend of its own",
         alternative="Some units are stationary or share their trends",
         no_law="its distribution is simulated for your N and T",
+        blind="This test needs many periods for each unit. Run ImPesaranShin.",
     )
     evidence = "reconstruction"
     dependence = "any"

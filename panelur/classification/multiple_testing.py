@@ -8,7 +8,7 @@ from scipy import special
 
 from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.classification._classifier import ADAPTIVE, Classifier
+from panelur.classification._classifier import Classifier
 from panelur.classification._fraction import unit_root_fraction
 from panelur.classification._stepdown import fdr_critical_values, left_critical_values, romano_wolf
 from panelur.components.unitwise import UNIT_TESTS
@@ -16,6 +16,7 @@ from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
+from panelur.kernels.lags import DEFAULT_RULE
 
 _FAMILY_WISE, _FALSE_DISCOVERY = "family-wise error rate", "false discovery rate"
 _PROCEDURES = {
@@ -113,7 +114,6 @@ class MultipleTesting(Classifier):
     trends = ("c", "ct", "n", "ctt")
     statistics = {"min": _LEAST}
 
-    lags: ext.Option[Any] = ext.Option(ADAPTIVE)
     unit_test = ext.Option("auto", "auto", *UNIT_TESTS)
     procedure = ext.Option("romano-wolf", *_PROCEDURES)
     threshold: ext.Option[float | None] = ext.Option(None, ext.Number(0, 1, strict=True))
@@ -225,7 +225,8 @@ class MultipleTesting(Classifier):
     def needs(self, request: ext.Request) -> ext.Needs:
         if self.unit_test == "auto":
             # Only "adf" has tables, which the other procedures must be able to use.
-            stronger = self._adaptive and self.procedure in _JOINT and self.trend in ("c", "ct")
+            sparing = self._adaptive or (isinstance(self.lags, str) and self.lags == DEFAULT_RULE)
+            stronger = sparing and self.procedure in _JOINT and self.trend in ("c", "ct")
             self.unit_test = "max" if stronger else "adf"
         needs = super().needs(request)
         if self.threshold is not None and self.procedure != "storey":

@@ -8,8 +8,8 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.cointegration._checks import check_regressors, looks_stationary
-from panelur.cointegration._lags import pooled_order, stata_order
+from panelur.cointegration._checks import check_regressors, crowding_cautions, looks_stationary
+from panelur.cointegration._lags import stata_order
 from panelur.cointegration._long_run import stata_bandwidth, usual_bandwidth
 from panelur.cointegration._null import NoCointegrationNull
 from panelur.cointegration._regression import regress
@@ -17,8 +17,10 @@ from panelur.cointegration._results import CointegrationResults
 from panelur.components.long_run import describe_kernel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, listing
+from panelur.inference.laws import Empirical, pvalue
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
+from panelur.kernels.pooled_lags import residual_order
 from panelur.kernels.variance import KERNELS
 from panelur.kernels.volatility import rescale
 from panelur.results.markup import TextTable, format_number
@@ -76,6 +78,9 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
         self._sample = sample
         x = [each[0] for each in _own_regressors(sample)]
         check_regressors(sample, list(np.moveaxis(sample.x, 2, 0)), x)
+        residuals = regress(sample.y[None], [each[None] for each in x], self.trend, self._pooled)[0]
+        plan = sample.lags.fitted_to(residuals[0], self.trend)
+        self._residual_plan = replace(plan, slopes=0 if self._pooled else self._nregressors)
 
     def _residual_lags(self, residuals: Array, sample: ext.Sample) -> Array:
         """(R, N) orders for the residuals' ADF regressions. A unit's own search has a constant."""
@@ -83,7 +88,9 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
         if plan.rule == "pooled" and lags.any():
             estimated = TERMS[self.trend] + (0 if self._pooled else self._nregressors)
             scaled = rescale(residuals, self.trend) if plan.rescale else residuals
-            lags = np.minimum(pooled_order(scaled, int(lags.max()), estimated)[:, None], lags)
+            lags = np.minimum(residual_order(scaled, int(lags.max()), estimated)[:, None], lags)
+        elif plan.predictive:
+            lags = self._residual_plan.choose(ADF(residuals, "n"))
         elif plan.rule is not None:
             lags = plan.choose(ADF(residuals, "c"))
         return np.broadcast_to(lags, (len(residuals), residuals.shape[2]))
@@ -93,8 +100,10 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
             x = _own_regressors(sample)
             residuals = regress(sample.y[None], x, self.trend, self._pooled)[0]
             lags = self._residual_lags(residuals, sample)[0]
-            regressors = [each[0] for each in x]
-            return NoCointegrationNull(sample.y, regressors, scheme, lags, self.trend, self._pooled)
+            regressors, rule = [each[0] for each in x], sample.lags.sieve_rule
+            return NoCointegrationNull(
+                sample.y, regressors, scheme, lags, rule, self.trend, self._pooled
+            )
 
         return replace(super().resampling(sample), null=null, chunk_cells=125_000)
 
@@ -127,6 +136,15 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
                 "assumes a unit root in every variable, and means little without: a stationary "
                 "left side rejects by itself. Check each variable with analyze."
             )
+        if not self._pooled:
+            law = (
+                self.describe(observed)[self.variant].law
+                if draws is None
+                else Empirical(draws.statistics[self.variant])
+            )
+            assert law is not None
+            rejects = bool(pvalue(law, observed.statistics[self.variant], self.tail) <= 0.05)
+            report.notes[:0] = crowding_cautions(sample, x, rejects)
 
     @classmethod
     def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.base.lagplan import pooled_orders
+from panelur.base.lagplan import usual_orders
 from panelur.cointegration._regression import slopes
 from panelur.kernels.arrays import difference, shift, time_first, zero_filled
 from panelur.kernels.detrend import detrend
@@ -21,14 +21,22 @@ class NoCointegrationNull:
 
     The filter is the regression of the change in y on the past, present and next changes in the
     regressors. The remainder and every regressor are resampled as panels with unit roots, all by
-    one shuffle, and y is put together again. The remainder's sieve has at least ``lags``.
+    one shuffle, and y is put together again. Each sieve's order is by the lag ``rule``, and
+    the remainder's is at least ``lags``.
 
     A test with ``pooled`` slopes needs a pooled filter: it sees the sampling error in a unit's own
     coefficient, times the regressor, as part of its residuals.
     """
 
     def __init__(
-        self, y: Array, x: list[Array], scheme: ext.Scheme, lags: Array, trend: str, pooled: bool
+        self,
+        y: Array,
+        x: list[Array],
+        scheme: ext.Scheme,
+        lags: Array,
+        rule: str,
+        trend: str,
+        pooled: bool,
     ) -> None:
         self.drifts = np.array([_mean_change(each) for each in x])
         self.weights = np.zeros((len(x), 3, 1))
@@ -39,9 +47,11 @@ class NoCointegrationNull:
         # A drift that no regressor can absorb stays in the residuals: the null is then harder to
         # reject, and chance would often supply one.
         own = "ct" if "ct" in terms and _drifts(y) else trend
-        self.remainder = ext.UnitRootNull(y, scheme, np.maximum(lags, pooled_orders(y, own)), own)
+        self.remainder = ext.UnitRootNull(
+            y, scheme, np.maximum(lags, usual_orders(y, own, rule)), own
+        )
         self.regressors = [
-            ext.UnitRootNull(each, scheme, pooled_orders(each, case), case)
+            ext.UnitRootNull(each, scheme, usual_orders(each, case, rule), case)
             for each, case in zip(x, terms, strict=True)
         ]
 

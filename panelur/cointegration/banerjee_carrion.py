@@ -131,7 +131,7 @@ class BanerjeeCarrion(CointegrationModel, without=(*ext.TIME_EFFECTS, "rescale_l
         data = CADF(residuals, self.trend, np.stack(others, axis=2) if others else None)
         if plan.rule is None:
             lags = plan.orders
-        elif plan.rule == "pooled":
+        elif plan.for_panel:
             # Pooled over units, a factor's chance autocorrelations would pass for significant.
             lags = plan.choose(ADF(data.idiosyncratic_walks(), self.trend))
         else:

@@ -94,7 +94,7 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
         others = None if x is None else self._covariate_averages(x)
         data, plan = self._cadf(y, others), self._sample.lags
         rule, lags = plan.rule, plan.orders
-        if rule == "pooled":
+        if plan.for_panel:
             # Pooling counts each unit as new evidence, so a factor's chance autocorrelations, which
             # all units repeat, would pass for significant and cost much of the power.
             lags = plan.choose(ADF(data.idiosyncratic_walks(), self.trend))

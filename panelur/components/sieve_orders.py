@@ -8,9 +8,9 @@ from panelur.kernels.adf import ADF
 
 
 def sieve_orders(model: ext.PanelModel, sample: ext.Sample, scheme: ext.Scheme, most: int) -> Array:
-    """The test's own lags. The default scheme takes the pooled order if higher, up to ``most``."""
+    """The usual orders. The default scheme raises them to the raw data's, up to ``most``."""
     lags = ext.sieve_lags(model, sample.y)
-    if most and scheme.factors and sample.lags.rule == "pooled":
+    if most and scheme.factors and sample.lags.for_panel:
         usual = sample.lags.choose(ADF(sample.y[None], sample.trend))[0]
         lags = np.maximum(lags, np.minimum(usual, most))
     return lags

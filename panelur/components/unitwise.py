@@ -89,7 +89,7 @@ class UnitwiseModel(ext.PanelModel):
                 regressions = [ADF(series, "n") for series in ols + gls]
             if lags is None:
                 lags = orders = self._orders(y, trend)
-            elif self._sample.lags.rule != "pooled":
+            elif not self._sample.lags.for_panel:
                 orders = self._orders(y, trend)
             members[:0] = [each.fit(orders).tvalue(self.df_correction) for each in regressions]
         stacked = np.stack(members, axis=1)
@@ -104,6 +104,8 @@ class UnitwiseModel(ext.PanelModel):
         rule, orders = self._sample.lags.rule, self._sample.lags.orders
         if rule is None:
             return orders
+        if self._sample.lags.predictive:
+            return self._sample.lags.choose(ADF(y, trend))
         if self.rescale_lags:
             y = rescale(y, trend, raw=self.lag_search == "bootur")
         if rule == "pooled":
@@ -112,7 +114,7 @@ class UnitwiseModel(ext.PanelModel):
         return (bootur.search if self.lag_search == "bootur" else choose_lags)(data, rule, orders)
 
     def _pooled_orders(self, data: ADF) -> Array:
-        return choose_lags(data, "pooled", self._sample.lags.orders)
+        return replace(self._sample.lags, rescale=False).choose(data)
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order, that of its OLS test: (N,), or (R, N) for a batch."""
@@ -138,7 +140,7 @@ class UnitwiseModel(ext.PanelModel):
         return ext.UnitRootNull(y, scheme, self._sieve_orders(), self.trend)
 
     def _sieve_orders(self) -> Array:
-        return self.select_lags(self._sample.y)
+        return ext.sieve_lags(self, self._sample.y)
 
     def _residual_lags(self) -> Array:
         if self.lag_search != "bootur":

@@ -42,7 +42,7 @@ def cross_section_dependence(
     trend : {"n", "c", "ct", "ctt"}
         The deterministic terms of the levels. A correlation removes the mean in any case.
     lags : int, sequence, mapping or str, optional
-        The lags of the ADF regressions, as in :class:`PanelModel`; by default "pooled". Only with
+        The lags of the ADF regressions, as in :class:`PanelModel`; by default its own. Only with
         ``on="residuals"``.
 
     Returns

@@ -7,7 +7,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.base.lagplan import pooled_orders
+from panelur.base.lagplan import usual_orders
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError
 from panelur.explosive._episodes import EpisodeResults, report_episodes
@@ -18,7 +18,11 @@ from panelur.kernels.adf import ADF
 _WINDOW_DF = 3
 
 
-class PanelGSADF(ext.PanelModel, results=EpisodeResults):
+class PanelGSADF(
+    ext.PanelModel,
+    results=EpisodeResults,
+    exempt={"white noise": "its alternative is an explosive root"},
+):
     r"""The panel GSADF test: are there episodes of explosive growth, and when?
 
     The null is that every unit has a unit root throughout, perhaps with a drift. The alternative
@@ -131,7 +135,8 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> ext.UnitRootNull:
-            lags = np.maximum(self.select_lags(sample.y), pooled_orders(sample.y, "ct"))
+            usual = usual_orders(sample.y, "ct", sample.lags.sieve_rule)
+            lags = np.maximum(self.select_lags(sample.y), usual)
             return ext.UnitRootNull(_without_chance_drift(sample.y, lags), scheme, lags, "ct")
 
         usual = super().resampling(sample)

@@ -22,7 +22,6 @@ from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.factors import principal_components
-from panelur.kernels.lags import choose_lags
 from panelur.results.markup import pvalue_phrase
 
 _LEVEL = 0.05
@@ -137,8 +136,7 @@ class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
         # Orthonormal differences make the tests free of each factor's scale.
         factors = principal_components(np.diff(self._parts.factors, axis=1), count)[0].cumsum(1)
         nperiods, data, plan = factors.shape[1], ADF(factors, self.trend), self._sample.lags
-        orders = np.full(count, plan.orders.max())
-        lags = int((choose_lags(data, plan.rule, orders) if plan.rule else orders).max())
+        lags = int(plan.for_series(count).choose(data).max())
         rows, trends = [], {}
         if count == 1:
             fit = data.fit(lags)

@@ -16,7 +16,6 @@ from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS, anchor
 from panelur.kernels.factors import common_part, estimate_factors, factor_precision
-from panelur.kernels.lags import choose_lags
 
 
 class Sul(ComponentModel, results=TestedFactorResults):
@@ -87,8 +86,7 @@ class Sul(ComponentModel, results=TestedFactorResults):
         levels, plan = anchor(self._sample.y[None], self.trend), self._sample.lags
         mean, rows = levels.mean(axis=2, keepdims=True), []
         if np.ptp(mean) > 1e-9 * np.ptp(levels):
-            orders = plan.orders.max(keepdims=True)
-            chosen = choose_lags(ADF(mean, self.trend), plan.rule, orders) if plan.rule else orders
+            chosen = plan.for_series(1).choose(ADF(mean, self.trend))
             arguments = (self.trend, int(chosen.max()))
             law = walk_law(_single_t, mean.shape[1], 1, *arguments)
             t = _single_t(mean, *arguments)[0]

@@ -1,7 +1,6 @@
 """The Levin-Lin-Chu test."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -122,6 +121,9 @@ class LevinLinChu(NeweyWestModel):
         return self._lags.choose(ADF(y, self._search_trend))
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        if sample.lags.predictive:
+            return super().resampling(sample)
+
         def null(scheme: ext.Scheme) -> Sampler:
             # The kernel sees autocorrelations beyond the test's lags. Negative ones bias the
             # statistic towards rejection, so the resamples must have them too.
@@ -181,11 +183,6 @@ class LevinLinChu(NeweyWestModel):
         if self.bandwidth == "newey-west" and self.bandwidth_rule == "stata":
             bandwidth = bandwidth - 1
         return np.maximum(long_run_variance(d, self.kernel, bandwidth), 0), bandwidth
-
-    @classmethod
-    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
-        # With a trend the pooled rule takes many lags far from the null, at a cost in power.
-        return super().example(trend, null, rng)[0], {} if null else {"lags": "bic"}
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

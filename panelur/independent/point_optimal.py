@@ -109,7 +109,9 @@ class PointOptimal(KernelModel, without=ext.LAGS):
         variance, one_sided = variance_parts(d, self.kernel, self._width)
         long_run = variance + 2 * one_sided
         gain = (dot(local, local) - dot(d, d)) * self._df / (long_run * d.shape[1])
-        units = gain - self._trace - self._shift * (1 - variance / long_run)
+        # To first order the gain is this multiple of -variance / long_run.
+        slope = self._shift * self._df / d.shape[1]
+        units = gain - self._trace - slope * (1 - variance / long_run)
         return ext.Computed({"V": units.sum(axis=1) / self._sd}, units={"statistic": units})
 
     def report(

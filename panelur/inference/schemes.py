@@ -16,6 +16,8 @@ Shuffle = Callable[[Array], Array]
 DEFAULT_SCHEME = "factor-wild"
 #: The schemes that give each period a random sign.
 SIGNED = (DEFAULT_SCHEME, "sieve-wild", "wild")
+#: Fewer periods give too few distinct resamples for a p-value of 0.05.
+FEWEST_SIGNS = 7
 WILD = (*SIGNED, "block-wild", "dependent-wild", "autoregressive-wild")
 SCHEMES = (*WILD, "sieve", "block", "stationary")
 BLOCKED = ("block", "stationary", "block-wild", "dependent-wild", "autoregressive-wild")

@@ -100,7 +100,7 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> Sampler:
-            lags = self.select_lags(sample.y)
+            lags = ext.sieve_lags(self, sample.y)
             return CovariateNull(sample, scheme, lags, self._covariate_terms(), self._offsets())
 
         usual = super().resampling(sample)

@@ -12,7 +12,10 @@ from panelur.robust._shape import common_periods, require_invertible
 class SystemTest(ext.PanelModel, without=ext.TIME_EFFECTS):
     """Needs a balanced panel with more periods than units."""
 
-    text = ext.Text(no_law="its distribution depends on how the units are correlated")
+    text = ext.Text(
+        no_law="its distribution depends on how the units are correlated",
+        blind="A system of equations needs several periods for each unit. Run ImPesaranShin.",
+    )
     unbalanced = False
     dependence = "any"
 

@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from panelur._typing import Array, Values
+from panelur.kernels import pooled_lags
 from panelur.kernels.arrays import shift, zero_filled
 from panelur.kernels.detrend import TERMS, detrend, polynomial
 from panelur.kernels.lags import best_order
@@ -111,7 +112,7 @@ class HEGY:
         if rule == "pooled":
             complete = caps == order
             level = self._recursive_level() * self.usable(caps)
-            best = _pooled_order(
+            best = pooled_lags.seasonal_order(
                 variables[:, complete, terms:], level[:, complete], rows[complete], order
             )
             return np.minimum(best[:, None], caps)
@@ -169,25 +170,6 @@ class HEGY:
                 rest /= (spread[j] - shared**2 * spread[i]) * variance
                 found[name] = (found[name] ** 2 + rest) / 2
         return found
-
-
-def _pooled_order(variables: Array, recursive: Array, rows: Array, order: int) -> Array:
-    """(R,) AIC's order for the standardised units' (R, N, K, T) [lags, levels, difference].
-
-    With these levels, the bias from each season's estimated mean adds up over the units, and passes
-    for serial correlation at lag S. The ``recursive`` level has no such bias, but in its place an
-    absent root does the same. Either fault only raises the order, so the lower is taken.
-    """
-    stack = np.concatenate([variables, recursive[:, :, None]], axis=2)
-    products = stack @ stack.swapaxes(2, 3)
-    squares, difference = products[..., -2, -2], stack.shape[2] - 2
-    pooled = np.einsum("rnij,rn->ijr", products, rows / np.where(squares > 0, squares, np.inf))
-    orders = []
-    for always, level in ((np.arange(order + 1, difference), order), (np.arange(0), -1)):
-        arranged = np.r_[always, :order, level, difference]
-        factor = eliminate(pooled[np.ix_(arranged, arranged)], len(arranged) - 2)
-        orders.append(best_order(factor, len(always), rows.sum(), "aic", order))
-    return np.minimum(*orders)
 
 
 def _own_variables(y: Array, seasons: int, order: int) -> Array:

@@ -12,6 +12,7 @@ from panelur._typing import Array
 from panelur.data.panel import calendar_of
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError
+from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS, detrend, polynomial
 from panelur.kernels.pattern import Pattern
 from panelur.seasonal._hegy import (
@@ -49,7 +50,7 @@ class SeasonalModel(ext.PanelModel, without=("rescale_lags", "seasonal_dummies")
         if isinstance(self.lags, str) and self.lags in ("maic", "mbic"):
             raise SpecificationError(
                 f'lags="{self.lags}" allows for a root at the zero frequency only. For {name} use '
-                '"pooled", "aic", "bic", "hqic", "t-stat" or a number.'
+                '"predictive", "aic", "bic", "hqic", "t-stat" or a number.'
             )
         self._period = seasons
         if self._calendar_seasons not in (None, seasons):
@@ -86,7 +87,10 @@ class SeasonalModel(ext.PanelModel, without=("rescale_lags", "seasonal_dummies")
     def prepare(self, sample: ext.Sample) -> ext.Sample:
         self._design = seasonal_design(len(sample.y), self._period, self.trend, self._dummies())
         if sample.lags.rule is not None:
-            sample = replace(sample, lags=replace(sample.lags, orders=self._caps(sample)))
+            plan = replace(sample.lags, orders=self._caps(sample))
+            # Fixed seasonal patterns are no common factor.
+            free = HEGY.of(sample.y[None], self._period, self._design).y[0]
+            sample = replace(sample, lags=plan.fitted_to(free, self.trend))
         self._sample = sample
         return sample
 
@@ -97,18 +101,23 @@ class SeasonalModel(ext.PanelModel, without=("rescale_lags", "seasonal_dummies")
 
     def _caps(self, sample: ext.Sample) -> Array:
         """(N,) the highest orders. Left to itself, a search reaches a whole year if it can."""
-        automatic, rule, limit = self.max_lags is None, sample.lags.rule, sample.lags.orders.max()
+        automatic, limit = self.max_lags is None, sample.lags.orders.max()
         orders = np.arange(1, (max(limit, self._period) if automatic else limit) + 1)[:, None]
         caps = (self._spare_rows(sample.pattern, orders) >= automatic * (orders + 1)).sum(axis=0)
-        return np.minimum(caps, int(np.median(caps))) if automatic and rule == "pooled" else caps
+        if automatic and sample.lags.for_panel:
+            return np.minimum(caps, int(np.median(caps)))
+        return caps
 
     def _regressions(self, y: Array) -> tuple[HEGY, Array]:
         """A batch's HEGY regressions, and their (R, N) lag orders."""
         data = HEGY.of(y, self._period, self._design)
-        rule, orders = self._sample.lags.rule, self._sample.lags.orders
-        if rule is None:
-            return data, np.broadcast_to(orders, y.shape[::2])
-        return data, data.choose_lags(rule, orders)
+        plan = self._sample.lags
+        if plan.rule is None:
+            return data, np.broadcast_to(plan.orders, y.shape[::2])
+        if plan.predictive:
+            order = plan.predict(ADF(data.y, "n"), step=self._period).test
+            return data, np.minimum(order[:, None], plan.orders)
+        return data, data.choose_lags(plan.rule, plan.orders)
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's number of lagged seasonal differences: (N,), or (R, N) for a batch."""

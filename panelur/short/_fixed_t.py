@@ -9,7 +9,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.sample import moves_together
+from panelur.base.comovement import needs_shared_signs
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.nulls import Sampler
@@ -180,7 +180,7 @@ class FixedTModel(ext.PanelModel, without=(*ext.LAGS, "seasonal_dummies")):
         nperiods, nentity = sample.y.shape
         if self._is_long(nentity, nperiods):
             default = DEFAULT_SCHEME
-        elif moves_together(sample, self._break_count()):
+        elif needs_shared_signs(sample, self._break_count()):
             default = "wild"
         elif nentity < _FEW_UNITS:
             default = "simulation"

@@ -27,6 +27,13 @@ class MovingAverageModel(FixedTModel):
 
     ma_order = ext.Option(1, ext.Whole())
 
+    def words(self) -> ext.Text:
+        blind = (
+            "White noise is a unit root with a moving average of -1, which this null allows. Run "
+            "HarrisTzavalis, or this test with ma_order=0."
+        )
+        return ext.Text(blind=blind if self.ma_order else None)
+
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:

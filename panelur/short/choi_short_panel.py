@@ -61,6 +61,7 @@ class ChoiShortPanel(
             "null. Measurement error or negative serial correlation can make it reject."
         ),
         too_short="Is the panel transposed?",
+        blind="Differences between the units' means hold this slope near one. Run HarrisTzavalis.",
     )
     evidence = "reconstruction"
     trends = ("c",)

@@ -84,7 +84,11 @@ class BaiNgStationarity(
     True
     """
 
-    text = ext.Text(title="Bai-Ng", assumption="")
+    text = ext.Text(
+        title="Bai-Ng",
+        assumption="",
+        blind=("The long-run variance absorbs most of a short walk. Run PANIC."),
+    )
     null = "stationarity"
     evidence = "formula"
     statistics = combined_statistics(0, "Pm", "P")

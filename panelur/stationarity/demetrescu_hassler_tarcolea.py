@@ -72,7 +72,10 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
     True
     """
 
-    text = ext.Text(title="Demetrescu-Hassler-Tarcolea")
+    text = ext.Text(
+        title="Demetrescu-Hassler-Tarcolea",
+        blind=("This test sees a walk that the units share, and little else. Run Hadri."),
+    )
     null = "stationarity"
     evidence = "reconstruction"
     dependence = "factor"

@@ -17,7 +17,7 @@ from panelur.kernels.arrays import cumulate, dot, shift, zero_filled
 from panelur.kernels.cadf import CADF, NIL_AVERAGE, fourier_terms
 from panelur.kernels.detrend import detrend, polynomial
 from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
-from panelur.kernels.lags import best_order
+from panelur.kernels.pooled_lags import level_order
 from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, remainder
 from panelur.kernels.variance import long_run_variance
 from panelur.stationarity._kpss_moments import kpss_moments
@@ -90,7 +90,10 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
     True
     """
 
-    text = ext.Text(title="Hadri-Kurozumi")
+    text = ext.Text(
+        title="Hadri-Kurozumi",
+        blind=("The fitted lags and the average absorb most of a short walk. Run CIPS."),
+    )
     null = "stationarity"
     evidence = "formula"
     dependence = "factor"
@@ -147,8 +150,8 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         if rule is not None and orders.max() > 1:
             # An autoregression of order p in levels has p - 1 lagged differences.
             caps = np.maximum(orders - 1, 0)
-            if rule == "pooled":
-                orders = 1 + np.minimum(self._pooled_order(y, int(caps.max()))[:, None], caps)
+            if self._lags.for_panel:
+                orders = 1 + self._panel_order(y, caps)
             else:
                 data = CADF(y, self.trend, frequencies=self._frequencies)
                 orders = 1 + data.choose_lags(rule, caps)
@@ -165,12 +168,13 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         present = np.maximum(self._pattern.observed.sum(axis=1, keepdims=True), 1)
         return u.sum(axis=2, keepdims=True) / present
 
-    def _pooled_order(self, y: Array, cap: int) -> Array:
+    def _panel_order(self, y: Array, caps: Array) -> Array:
+        """(R, N) lagged differences, one number for each panel, in what the average leaves."""
         u = self._without_terms(y)
-        data = ADF(_less_fit(u, self._average(zero_filled(u)) * self._pattern.observed), "n")
-        precision = self._pattern.rows() / np.einsum("trn,trn->rn", data.diffs, data.diffs)
-        pooled = np.einsum("ijrn,rn->ijr", data.gram(cap), precision)
-        return best_order(eliminate(pooled, cap), 0, self._pattern.rows(cap).sum(), "bic", cap)
+        e = _less_fit(u, self._average(zero_filled(u)) * self._pattern.observed)
+        if self._lags.predictive:
+            return replace(self._lags, orders=caps).choose(ADF(e, "n"))
+        return np.minimum(level_order(e, int(caps.max()))[:, None], caps)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         lags, detrended = self.select_lags(batch.y), self._without_terms(batch.y)

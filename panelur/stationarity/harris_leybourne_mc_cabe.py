@@ -80,7 +80,10 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
     True
     """
 
-    text = ext.Text(title="Harris-Leybourne-McCabe")
+    text = ext.Text(
+        title="Harris-Leybourne-McCabe",
+        blind=("A short walk has no autocorrelation left at this test's lag. Run Hadri."),
+    )
     null = "stationarity"
     evidence = "formula"
     dependence = "any"

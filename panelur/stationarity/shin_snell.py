@@ -51,6 +51,7 @@ class ShinSnell(ext.PanelModel, without=ext.LAGS):
 
     text = ext.Text(
         title="Shin-Snell",
+        blind="The fitted lags absorb a walk that is not hidden in noise. Run Hadri.",
         assumption="This test has little power against random walks that are not hidden in noise.",
     )
     null = "stationarity"

@@ -17,7 +17,12 @@ from panelur.workflow.cells import LEVELS, Cell, disagree
 
 STARS = (0.10, 0.05, 0.01)
 TERMS = {"n": "None", "c": "Intercept", "ct": "Intercept and trend", "ctt": "Quadratic trend"}
-_RULES = {None: "fixed", "pooled": "by pooled AIC", "t-stat": "by t-tests per unit"}
+_RULES = {
+    None: "fixed",
+    "predictive": "by the predictive rule",
+    "pooled": "by pooled AIC",
+    "t-stat": "by t-tests per unit",
+}
 _CAUTION_FOR = "Caution for"
 #: Where a caution turns from what it found to what to do.
 _ADVISES = r"(?<=\.) (?=Run |Use )"

@@ -13,6 +13,8 @@ from matplotlib import pyplot
 
 import panelur as pur
 from panelur import extend as ext
+from panelur.kernels.detrend import anchor
+from panelur.kernels.variance import variance_parts
 from tests.release import cases, record
 
 FACTS = {
@@ -23,11 +25,12 @@ FACTS = {
 #: (owner, parameter), or else (parameter, old default) for every owner that had that default, as
 #: in ``("lags", "'pooled'"): "'new name'"``.
 NEW_DEFAULTS = {
-    ("MultipleTesting", "lags"): "'adaptive'",
+    ("lags", "'pooled'"): "'predictive'",
+    ("lags", "'adaptive'"): "'predictive'",
     ("MultipleTesting", "unit_test"): "'auto'",
 }
 #: Classes whose every statistic was wrong. Each has its own test of the relation to the old ones.
-CORRECTED = {("0.1.0", "HadriKurozumi")}
+CORRECTED = {("0.1.0", "HadriKurozumi"), ("0.1.0", "PointOptimal"), ("0.2.0", "PointOptimal")}
 #: The quick tests take one in so many of a class's recorded calls, and the slow tests the others.
 STRIDE = {"0.1.0": 1, "0.2.0": 23}
 
@@ -190,6 +193,26 @@ def test_hadri_kurozumi_differs_by_its_divisor_alone():
             for name in ("SPC", "LA")
         )
         assert_holds(spc | {"variants": spc["variants"] | la["variants"]}, then, str(options))
+
+
+class OldCorrection(pur.PointOptimal, register=False):
+    """With trends, the correction for serial correlation times (T - 1) / (T - 2)."""
+
+    def compute(self, batch):
+        now = super().compute(batch)
+        if self.trend != "ct":
+            return now
+        d = np.diff(anchor(batch.y, "ct"), axis=1)
+        variance, one_sided = variance_parts(d, self.kernel, self._width)
+        excess = self._shift / d.shape[1] * 2 * one_sided / (variance + 2 * one_sided)
+        return ext.Computed({"V": now.statistics["V"] - excess.sum(axis=1) / self._sd}, now.units)
+
+
+@pytest.mark.parametrize("version", FACTS)
+def test_point_optimal_differs_by_its_correction_alone(version):
+    for _, shape, options, fit, then in calls_of(version, "PointOptimal"):
+        now = OldCorrection(cases.panel(shape), **options).fit(**fit)
+        assert_holds(record.numbers(now), then, str(options))
 
 
 @pytest.mark.parametrize(("version", "name"), recorded("contents"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from panelur.base.lagplan import plan_search
+from panelur.base.lagplan import usual_orders
 from panelur.data.panel import Panel, subpanel, with_values
 from panelur.data.screening import degenerate_units
 from panelur.data.simulate import BURN_IN, autoregress
@@ -10,9 +10,7 @@ from panelur.errors import PanelDataError
 from panelur.inference.nulls import UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.inference.sieve import fill_cyclically, recolour
-from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
-from panelur.kernels.lags import choose_lags
 from panelur.kernels.pattern import Pattern
 
 
@@ -34,8 +32,7 @@ class Lookalike:
         self.left_out = panel.entities[~usable]
         self.panel = subpanel(panel, units=usable)
         y, pattern = self.panel.values, Pattern.of(self.panel.values)
-        caps = plan_search("pooled", None, pattern, lambda lags: needed + 2 + lags).orders
-        lags = choose_lags(ADF(y[None], trend), "pooled", caps)[0]
+        lags = usual_orders(y, trend)
         null = UnitRootNull(y, Scheme("sieve-wild"), lags, trend)
         self.shocks = fill_cyclically(np.where(pattern.paired, null.dynamics.shocks, np.nan))
         self.coefficients, self.baseline = null.dynamics.coefficients, null.baseline

@@ -1,0 +1,81 @@
+"""Shrink a panel's common factors, so that a pooled sum counts each once and not once per unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.kernels.arrays import accumulate
+from panelur.kernels.pattern import Pattern
+
+_MOST_FACTORS, _PERIODS_PER_FACTOR = 3, 8
+#: A component is a factor if its variance is this many times the largest that noise would give.
+_MARGIN = 1.2
+#: Where both N and T are larger, evenly spaced periods stand for the rest.
+_MOST_PERIODS = 1000
+
+
+@dataclass(frozen=True)
+class Decorrelation:
+    """Orthonormal loadings (N, K) of standardised units, and the shares (K,) to take off."""
+
+    loadings: Array
+    shares: Array
+
+    @classmethod
+    def of(cls, diffs: Array, paired: Array) -> "Decorrelation":
+        """From one panel's differences (T, N), which are zero where ``paired`` is False.
+
+        A principal component counts while it passes the Marchenko-Pastur edge of those from there
+        on. It is shrunk to the mean size of the components that do not count.
+        """
+        z = (diffs * _precision(diffs, paired))[paired.any(axis=1)]
+        if min(z.shape) > _MOST_PERIODS:
+            z = z[:: -(-len(z) // _MOST_PERIODS)]
+        nperiods, nentity = z.shape
+        most = min(_MOST_FACTORS, nentity - 1, nperiods // _PERIODS_PER_FACTOR)
+        if most < 1:
+            return cls(np.zeros((nentity, 0)), np.zeros(0))
+        wide = nentity > nperiods
+        values, vectors = np.linalg.eigh(z @ z.T if wide else z.T @ z)
+        values, vectors = values[::-1], vectors[:, ::-1]
+        left, earlier = values[::-1].cumsum()[::-1], np.arange(most)
+        edge = _MARGIN * (1 + np.sqrt(nentity / nperiods)) ** 2 * left[:most] / (nentity - earlier)
+        # A component that is all there is, as in copies of one series, has nothing to shrink to.
+        is_factor = (values[:most] > edge) & (left[1 : most + 1] > 1e-8 * left[0])
+        count = int(np.cumprod(is_factor).sum())
+        values, loadings = values[:count], vectors[:, :count]
+        if wide:
+            loadings = z.T @ loadings / np.sqrt(values)
+        usual = left[count] / (len(left) - count)
+        return cls(loadings, 1 - np.sqrt(usual / values))
+
+    def apply(self, levels: Array, diffs: Array, pattern: Pattern) -> Array:
+        """Levels (T, R, N), rescaled and with the factors shrunk; still zero where unobserved."""
+        if not self.shares.size:
+            return levels
+        precision = _precision(diffs, pattern.paired)
+        shrunk = levels * precision
+        if pattern.balanced:
+            factors = shrunk.reshape(-1, pattern.nentity) @ self.loadings
+        else:
+            # Estimated from the levels, a factor would jump whenever a unit enters or leaves.
+            factors = accumulate((diffs * precision) @ self._projections(pattern.paired))
+        common = np.dot(factors.reshape(-1, len(self.shares)), (self.loadings * self.shares).T)
+        shrunk -= common.reshape(levels.shape)
+        if not pattern.balanced:
+            shrunk *= pattern.observed[:, None]
+        return shrunk
+
+    def _projections(self, present: Array) -> Array:
+        """(T, N, K) the weights that estimate the factors from the units present in each period."""
+        loadings = present[..., None] * self.loadings
+        # A little weight on the absent units keeps a period with few of them from blowing up.
+        products = 0.95 * loadings.swapaxes(1, 2) @ loadings + 0.05 * np.eye(len(self.shares))
+        return np.asarray(loadings @ np.linalg.inv(products))
+
+
+def _precision(diffs: Array, paired: Array) -> Array:
+    """One over each series' root mean square; zero for one that never moves."""
+    squares = np.einsum("t...,t...->...", diffs, diffs)
+    return np.sqrt(paired.sum(axis=0) / np.where(squares > 0, squares, np.inf))

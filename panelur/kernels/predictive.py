@@ -1,0 +1,211 @@
+"""The default lag rule: one order for a panel, the lags that help to predict its next change.
+
+The units are pooled, so any error that they share would pass for serial correlation. Three are kept
+out. Common factors are shrunk. Deterministic terms are estimated from the past alone, which leaves
+the lags' coefficients unbiased both for random walks and for white noise. And units whose roots
+plainly differ each get their own.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from panelur._typing import Array
+from panelur.kernels.recursive import forward_deviations, running_fit
+from panelur.kernels.regression import COLLINEAR, eliminate
+
+#: The F ratio for equal roots above which units begin to get their own, and its rise until they do.
+_ROOTS_DIFFER, _RISE = 1.3, 1.0
+#: A panel with a lower root reverts quickly. If it needs lags too, its moving average is strong.
+_QUICK_ROOT = 2 / 3
+#: In walks with a moving average of -0.35: the first lag's partial correlation in long series, and
+#: by the number of terms, the rows at which it is half that. These are fitted to simulations.
+_CORRELATION, _ROWS_LOST = 0.27, (1, 8, 23, 42)
+#: Such walks seldom give a t-ratio this far above its mean, or a root as low as this.
+_MARGIN, _LEAST_ROOT = 1.7, 0.55
+
+
+@dataclass(frozen=True)
+class Orders:
+    """For each panel (R,): its lag order, how many more its sieve needs, and whether it reverts
+    quickly."""
+
+    test: Array
+    extra: Array
+    quick: Array
+
+
+def predictive_orders(
+    levels: Array, regimes: Sequence[Array], terms: int, most: int, step: int = 1, bias: float = 0
+) -> Orders:
+    """Choose each panel's order, up to ``most``.
+
+    Parameters
+    ----------
+    levels : ndarray
+        (T, R, N), zero where unobserved, with common factors already shrunk.
+    regimes : sequence of ndarray
+        Masks that broadcast to the levels: the observed cells, or those between breaks. Each has
+        its own deterministic terms.
+    terms : int
+        The number of those terms: 1 for an intercept, 2 with a trend.
+    most : int
+        The highest order, at least 1.
+    step : int
+        The span of a difference: 1, or the periods in a year.
+    bias : float
+        How far the lags' coefficients are biased upwards, as in the residuals of a regression.
+        A positive one must then gain more than that bias alone would.
+
+    Notes
+    -----
+    A lag is taken if it improves the fit by more than a penalty. That is Hannan and Quinn's at a
+    root of one, and rises to Schwarz's at a root of zero, where an idle lag costs most power. But a
+    negative first lag may be a moving average, which makes a unit root look stationary if it is
+    missed. The penalty then starts from Akaike's, and a panel that takes any lags gets one more:
+    the level stands in for the tail of a moving average, so that any criterion stops short. A
+    panel too small to rule out a moderate moving average gets one lag all the same.
+    """
+    products, rows = np.zeros(()), np.zeros(())
+    for observed in regimes:
+        inside = levels if len(regimes) == 1 else levels * observed
+        columns, usable = _regression(inside, observed, terms, most, step)
+        products, rows = products + _cross_products(columns), rows + usable
+    pooled, rows, units, root = _pool(products, rows)
+
+    controls, total = step - 1, pooled[-1, -1].copy()
+    factor = eliminate(pooled, controls + most)
+    explained = (factor[-1, :-1] ** 2).cumsum(axis=0)
+    rss = total - np.vstack([np.zeros_like(total), explained])[controls:]
+    # An order that fits perfectly leaves no t-ratio, so it is never chosen.
+    rss = np.where(rss > 1e3 * COLLINEAR * total, rss, np.inf)
+    first_lag = factor[-1, controls] * np.sqrt(rows / rss[0])
+
+    penalty = _penalty(rows, root, first_lag < 0, bias)
+    order = (np.maximum(rows, 1) * np.log(rss) + penalty * np.arange(most + 1)[:, None]).argmin(0)
+    undecided = (order == 0) & np.isfinite(rss[1]) & (root > _LEAST_ROOT)
+    undecided &= first_lag < _MARGIN - _signal(rows, units, terms)
+    moving_average = (first_lag < 0) & (order > 0)
+    order, quick = order + undecided, root < _QUICK_ROOT
+    extra = (order > 0).astype(int) + (moving_average & quick)
+    return Orders(np.minimum(order + moving_average, most), extra, quick)
+
+
+def _penalty(rows: Array, root: Array, negative: Array, bias: float) -> Array:
+    """(R,) what a lag must gain in deviance."""
+    schwarz = np.log(np.maximum(rows, 16))
+    at_unit_root = np.where(negative, 2, 2 * np.log(schwarz))
+    penalty = at_unit_root + (schwarz - at_unit_root) * np.clip(1 - root, 0, 1)
+    return np.asarray(penalty + np.where(negative, 0, rows * bias**2))
+
+
+def _signal(rows: Array, units: Array, terms: int) -> Array:
+    """(R,) the size of the first lag's t-ratio in walks with a moving average of -0.35."""
+    each = rows / np.maximum(units, 1)
+    return np.asarray(_CORRELATION * np.sqrt(rows) * each / (each + _ROWS_LOST[terms]))
+
+
+def pooled_root(levels: Array, observed: Array, terms: int) -> Array:
+    """(R,) the first-order root of the search. It is 1 for walks at any T, and else too high."""
+    columns, rows = _regression(levels, observed, terms, 0, 1)
+    _, rows, _, root = _pool(_cross_products(columns), rows)
+    return np.where(rows > 0, root, np.nan)
+
+
+def _regression(
+    levels: Array, observed: Array, terms: int, most: int, step: int
+) -> tuple[list[Array], Array]:
+    """The columns [y(t-step), y(t-1), ..., the lagged changes, the change], and the rows they have.
+
+    The regressors are residuals from the terms' fit to the past, and the change is measured from
+    their fit to the future.
+    """
+    start, end = step + most, len(levels)
+    paired, changes = np.zeros_like(observed), np.zeros_like(levels)
+    paired[step:] = observed[step:] & observed[:-step]
+    np.subtract(levels[step:], levels[:-step], out=changes[step:])
+    complete = bool(observed.all())
+    if not complete:
+        changes *= paired
+
+    def lagged(x: Array, lag: int) -> Array:
+        return x[start - lag : max(end - lag, start - lag)]
+
+    fit = []
+    if terms:
+        by_season = running_fit(_fold(levels, step), _fold(observed, step, levels), terms)[0]
+        fit = [_unfold(coefficient, step, end) for coefficient in by_season]
+    deviations = levels - fit[0] if terms else levels
+    columns = [lagged(deviations, lag) for lag in (step, *range(1, step))]
+    for lag in range(1, most + 1):
+        years, latest = divmod(lag - 1, step)
+        column = lagged(changes, lag)
+        for power in range(1, terms):
+            rise = sum(comb(power, k) * (-years - 1) ** k for k in range(power))
+            column = column - rise * lagged(fit[power], latest + 1)
+        columns.append(column)
+
+    response, usable = changes, paired
+    if terms > 1:
+        folded = forward_deviations(_fold(changes, step), _fold(paired, step, levels), terms - 1)
+        response, usable = (_unfold(each, step, end) for each in folded)
+    usable = lagged(usable, 0).copy()
+    for lag in range(start + 1):
+        usable &= lagged(observed, lag)
+    columns.append(lagged(response, 0))
+    if complete:
+        count = int(usable[:, 0, 0].sum())
+        return [column[:count] for column in columns], np.array(count)
+    weights = usable.astype(float)
+    return [column * weights for column in columns], usable.sum(axis=0)
+
+
+def _fold(x: Array, step: int, like: Array | None = None) -> Array:
+    """Make each season of x (T, R, N) a series of its own: (years, R, step N)."""
+    if step == 1:
+        return x
+    shape = x.shape if like is None else (*x.shape[:2], like.shape[2])
+    padded = np.pad(np.broadcast_to(x, shape), ((0, -len(x) % step), (0, 0), (0, 0)))
+    years = padded.reshape(-1, step, *shape[1:]).swapaxes(1, 2)
+    return years.reshape(len(years), shape[1], -1)
+
+
+def _unfold(x: Array, step: int, nperiods: int) -> Array:
+    if step == 1:
+        return x
+    periods = x.reshape(*x.shape[:2], step, -1).swapaxes(1, 2)
+    return periods.reshape(len(x) * step, x.shape[1], -1)[:nperiods]
+
+
+def _cross_products(columns: list[Array]) -> Array:
+    """(K, K, R, N) each series' Gram matrix; only its lower half is filled."""
+    products = np.zeros((len(columns), len(columns), *columns[0].shape[1:]))
+    for i, a in enumerate(columns):
+        for j, b in enumerate(columns[: i + 1]):
+            np.einsum("trn,trn->rn", a, b, out=products[i, j])
+    return products
+
+
+def _pool(products: Array, rows: Array) -> tuple[Array, Array, Array, Array]:
+    """Add up the standardised units' Gram matrices, and partial out their first column, the level.
+
+    Returns what is left (K - 1, K - 1, R), and (R,) the rows, the units and the pooled root.
+    """
+    level, change = products[0, 0], products[-1, -1]
+    votes = (change > COLLINEAR * level) & (level > COLLINEAR * change)
+    weights = rows / np.where(votes, change, np.inf)
+    rows, units = (rows * votes).sum(axis=1), votes.sum(axis=1)
+    pooled = np.einsum("ijrn,rn->ijr", products, weights)
+    slopes = pooled[1:, 0] / np.where(units > 0, pooled[0, 0], np.inf)
+    by_common_root = slopes[:, None] * pooled[1:, 0]
+    cross = products[1:, 0] * np.sqrt(weights / np.where(votes, level, np.inf))
+    by_own_roots = np.einsum("irn,jrn->ijr", cross, cross)
+
+    between = (by_own_roots - by_common_root)[-1, -1] / np.maximum(units - 1, 1)
+    within = (pooled[-1, -1] - by_own_roots[-1, -1]) / np.maximum(rows - units, 1)
+    f_ratio = between / np.where(within > COLLINEAR, within, np.inf)
+    own = np.clip((f_ratio - _ROOTS_DIFFER) / _RISE, 0, 1)
+    left = pooled[1:, 1:] - own * by_own_roots - (1 - own) * by_common_root
+    return left, rows, units, 1 + slopes[-1]
