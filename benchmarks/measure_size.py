@@ -1,4 +1,4 @@
-"""The size benchmark: how often each test rejects, on a table of designs, through the public fit.
+"""Size and power: how often each test rejects, on a table of designs, through the public fit.
 
 python benchmarks/measure_size.py run [TEST ...] [--groups G ...] [--panels P] [--jobs J]
 python benchmarks/measure_size.py report [TEST ...] [--groups G ...] [--cells]
@@ -29,6 +29,7 @@ from size.designs import GROUPS, designs_for, kind_of
 import panelur as pur
 from panelur.base.model import job_of
 from panelur.kernels.memo import sharing
+from panelur.results.report import CAUTION
 from panelur.results.results import outcome_of
 
 STORE = Path(__file__).parent / "size" / "counts.csv"
@@ -46,6 +47,7 @@ def measure(wanted: dict[tuple[str, ...], range]) -> list[tuple]:
     name, _, group, label, trend = next(iter(wanted))
     design = next(d for d in designs_for(getattr(pur, name)) if (d.group, d.name) == (group, label))
     counts = {key: np.zeros(len(COUNTS), int) for key in wanted}
+    terms = {"trend": trend} | ({"time_effects": True} if design.time_effects else {})
     warnings.simplefilter("ignore", pur.PanelDataWarning)
     for number in sorted(set().union(*wanted.values())):
         rng = np.random.default_rng([crc32(f"{group} {label} {trend}".encode()), number])
@@ -54,18 +56,18 @@ def measure(wanted: dict[tuple[str, ...], range]) -> list[tuple]:
             for key in (key for key, numbers in wanted.items() if number in numbers):
                 counts[key][0] += 1
                 with contextlib.suppress(pur.PanelDataError, pur.SpecificationError):
-                    counts[key][1:] += _outcome(*key[:2], panel, trend, copy.deepcopy(rng))
+                    counts[key][1:] += _outcome(*key[:2], panel, terms, copy.deepcopy(rng))
     return [(*key, *each.tolist()) for key, each in counts.items()]
 
 
-def _outcome(name: str, settings: str, panel: Any, trend: str, rng: np.random.Generator) -> list:
+def _outcome(name: str, settings: str, panel: Any, terms: dict, rng: np.random.Generator) -> list:
     options = dict(map(_setting, settings.split()))
     fit = {option: options.pop(option) for option in FIT_OPTIONS if option in options}
-    model = getattr(pur, name)(panel, trend=trend, **options)
+    model = getattr(pur, name)(panel, **terms | options)
     draws = job_of(model).resampling.draws(fit.get("method", "auto"), fit.get("bootstrap"))
     results = model.fit(rng=rng, reps=REPS if draws else None, progress=False, **fit)
     rejected, textbook = results.pvalue <= 0.05, results.asymptotic_pvalue
-    warned = any(note.startswith("Caution") for note in outcome_of(results).report.notes)
+    warned = any(note.startswith(CAUTION) for note in outcome_of(results).report.notes)
     return [1, rejected, textbook >= 0, textbook <= 0.05, warned, rejected > warned]
 
 
@@ -141,8 +143,12 @@ def page(rates: pd.DataFrame) -> None:
         "Atlas": of("atlas")["rejected"].mean().round(1),
         "Atlas, textbook": of("atlas")["textbook"].mean(),
         "Level shifts": of("breaks")["rejected"].mean(),
-        "Power": of("power", "independent")["rejected"].mean(),
-        "Power, factor": of("power", "factor")["rejected"].mean(),
+        "MA": of("moving averages")["rejected"].mean(),
+        **{
+            f"Root {root:g}": of("power", f"factor, root {root}")["rejected"].mean()
+            for root in (0.9, 0.6, 0.0)
+        },
+        "Walks": of("power", "factor, root 1.0")["rejected"].mean(),
     }
     table = pd.DataFrame(columns).rename_axis("Test")
     whole = table.columns.difference(["Real", "Atlas"])
@@ -157,6 +163,7 @@ def main() -> None:
     parser.add_argument("tests", nargs="*", default=list(tests.index))
     parser.add_argument("--groups", nargs="+", choices=GROUPS, default=GROUPS)
     parser.add_argument("--match", nargs="+", default=[""])
+    parser.add_argument("--trends", nargs="+", choices=("c", "ct"), default=("c", "ct"))
     parser.add_argument("--set", nargs="+", default=[])
     parser.add_argument("--panels", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=1)
@@ -168,7 +175,7 @@ def main() -> None:
         (name, " ".join(given.set), design.group, design.name, trend)
         for name in given.tests
         for design in designs_for(getattr(pur, name))
-        for trend in ("c", "ct")
+        for trend in given.trends
         if trend in getattr(pur, name).trends and design.group in given.groups
         if any(text in design.name for text in given.match)
     ]

@@ -25,7 +25,9 @@ SHAPES = {
     "short": ((50, 8), (500, 8), (100, 15), (300, 12)),
     "seasonal": ((10, 40), (20, 50), (100, 40), (20, 200)),
 }
-ALTERNATIVE_ROOT = 0.85
+#: The roots of a unit root test's alternatives, and the (N, T) at which power is measured.
+ROOTS = (0.9, 0.6, 0.3, 0.0)
+POWER_SHAPES = {"long": (24, 32), "short": (150, 11), "seasonal": (20, 50)}
 _SERIAL = {"AR", "MA"}
 _NOT_WHITE = _SERIAL | {"volatility"}
 #: Error processes that a test's own page and summary exclude.
@@ -83,18 +85,36 @@ FEATURES = {
         "strong moving average": f.moving_average,
         "shared trend": f.shared_trend,
         "slowdown": f.slowdown,
+        "jumps": f.jumps,
+        "jumps up and down": partial(f.jumps, sizes=(100, -250)),
+        "partly undone": f.partly_undone,
+    },
+    "moving averages": {
+        "independent": f.moving_averages,
+        "factor": partial(f.moving_averages, factor=True),
     },
 }
-GROUPS = ("real", "held-out real", *FEATURES, "atlas", "power", "breaks")
+_UNIT_ROOT_ONLY = ("beyond resampling", "moving averages")
+HELD_OUT_POWER = {
+    "two persistent factors": partial(f.persistent_factor, persistence=(0.8, 0.5)),
+    "ragged with a factor": partial(f.ragged, base=f.white_factor),
+    "factor, N=150 T=23": partial(f.white_factor, nentity=150, nperiods=23),
+    "factor, N=6 T=80": partial(f.white_factor, nentity=6, nperiods=80),
+    "leads and lags": f.leads_and_lags,
+    "2020 and a factor": partial(f.dip, base=f.white_factor),
+}
+POWER_GROUPS = ("power", "real power", "held-out power", "held-out real power")
+GROUPS = ("real", "held-out real", *FEATURES, "atlas", "breaks", "time effects", *POWER_GROUPS)
 
 
 @dataclass(frozen=True)
 class Design:
-    """``draw(rng, trend)`` gives a panel. The test's null holds in it, but in the group "power"."""
+    """``draw(rng, trend)`` gives a panel. The test's null holds in it, but in ``POWER_GROUPS``."""
 
     group: str
     name: str
     draw: Callable[[np.random.Generator, str], Any]
+    time_effects: bool = False
 
 
 def kind_of(cls: type[pur.PanelModel]) -> str:
@@ -113,8 +133,11 @@ def designs_for(cls: type[pur.PanelModel]) -> Iterator[Design]:
     ):
         for name in names:
             yield Design(group, name, partial(_real, name, kind, root))
+            for false in _alternatives(cls):
+                draw = partial(_real_alternative, name, kind, false)
+                yield Design(f"{group} power", f"{name}, root {false}", draw)
     for group, draws in FEATURES.items():
-        if kind == "long" and (root or group != "beyond resampling"):
+        if kind == "long" and (root or group not in _UNIT_ROOT_ONLY):
             for name, draw in draws.items():
                 yield Design(group, name, lambda rng, trend, draw=draw: draw(rng, root))
     for shape in SHAPES[kind]:
@@ -124,14 +147,36 @@ def designs_for(cls: type[pur.PanelModel]) -> Iterator[Design]:
                 yield Design(
                     "atlas", f"{size} {name}", partial(_simulated, kind, shape, root, errors)
                 )
-        for name in ("independent", "factor"):
-            false = ALTERNATIVE_ROOT if root else 1.0
-            yield Design(
-                "power", f"{size} {name}", partial(_simulated, kind, shape, false, ERRORS[name])
-            )
+    for false in _alternatives(cls):
+        for name, base in (("independent", f.plain), ("factor", f.white_factor)):
+            yield Design("power", f"{name}, root {false}", partial(_alternative, kind, base, false))
+        for name, draw in HELD_OUT_POWER.items() if kind == "long" else ():
+            design = partial(lambda draw, root, rng, trend: draw(rng, root), draw, false)
+            yield Design("held-out power", f"{name}, root {false}", design)
+    if kind == "short":
+        draw = lambda rng, trend: f.white_factor(rng, root, 300, 12)  # noqa: E731
+        yield Design("time effects", "unequal loadings", draw, time_effects=True)
     if cls.family == "breaks" and hasattr(cls, "n_breaks"):
         for name in ("independent", "AR", "factor"):
             yield Design("breaks", f"level shifts, {name}", partial(_shifted, root, ERRORS[name]))
+
+
+def _alternatives(cls: type[pur.PanelModel]) -> tuple[float, ...]:
+    return ROOTS if cls.null == "unit root" else (1.0,)
+
+
+def _alternative(
+    kind: str, base: Callable[..., np.ndarray], root: float, rng: np.random.Generator, trend: str
+) -> Any:
+    nentity, nperiods = POWER_SHAPES[kind]
+    shocks = base(rng, 0, nentity, nperiods + f.BURN_IN)
+    return _integrated(shocks, kind, root)[f.BURN_IN :]
+
+
+def _real_alternative(
+    name: str, kind: str, root: float, rng: np.random.Generator, trend: str
+) -> Any:
+    return _integrated(real.blocks(name, rng, real.PERIODS + f.BURN_IN), kind, root)[f.BURN_IN :]
 
 
 def _integrated(shocks: np.ndarray, kind: str, root: float) -> Any:

@@ -84,3 +84,22 @@ def shared_trend(rng, root):
 def slowdown(rng, root):
     drift = np.where(np.arange(40) < 20, 1.5, 0.4).cumsum()[:, None]
     return plain(rng, root) + drift * rng.uniform(0.5, 1.5, 25)
+
+
+def moving_averages(rng, root, nentity=24, nperiods=32, factor=False):
+    shocks = _normal(rng, nperiods + 1, nentity)
+    if factor:
+        shocks += _normal(rng, nperiods + 1, 1) * rng.uniform(0.5, 1.5, nentity)
+    return _levels(shocks[1:] + rng.uniform(-0.5, -0.2, nentity) * shocks[:-1], root)
+
+
+def jumps(rng, root, sizes=(100, 250), nentity=10, nperiods=78):
+    y, t = plain(rng, root, nentity, nperiods), np.arange(nperiods)[:, None]
+    for size in sizes:
+        y += size * (t >= rng.integers(1, nperiods, nentity))
+    return y
+
+
+def partly_undone(rng, root):
+    """A third of each shock is undone over the following years: a variance ratio of 0.6 at 10."""
+    return _levels(lfilter([1, -0.87], [1, -0.8], _normal(rng, 40, 25), axis=0), root)

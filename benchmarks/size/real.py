@@ -1,4 +1,4 @@
-"""True nulls made from the shocks of real panels."""
+"""The shocks of real panels, from which nulls and alternatives are made."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -10,19 +10,13 @@ import pandas as pd
 FOLDER = Path(__file__).parents[3] / "shared" / "real"
 PERIODS, MOST_UNITS, BLOCK = 40, 40, 10
 
-#: The panels in ``FOLDER`` that the default scheme was developed on, and those that it was not.
+#: The panels in ``FOLDER`` that the defaults were developed on, and those that were set aside. A
+#: source must have well more changes than a drawn panel has periods.
 DEVELOPED_ON = (
     *("pwt_oecd_lgdppc", "pwt_world_lgdppc", "pwt_oecd_lemp", "pwt_oecd_ltfp"),
     *("parity_lfx", "parity_lcpi", "french_lprice"),
 )
-HELD_OUT = (
-    "pwt_oecd_lcons",
-    "oecd_lgdp_q",
-    "g7_lgdp",
-    "oecd_unemp_q",
-    "penn_rer_oecd",
-    "eustock_lprice",
-)
+HELD_OUT = ("pwt_oecd_lcons", "pwt_oecd_lcapital", "oecd_lgdp_q", "oecd_unemp_q", "eustock_lprice")
 
 
 def _shared(name: str) -> pd.DataFrame:
@@ -42,24 +36,10 @@ def _macro() -> pd.DataFrame:
     return np.log(macrodata.load_pandas().data.loc[:, "realgdp":"m1"])
 
 
-def _states() -> pd.DataFrame:
-    from linearmodels.datasets import munnell
-
-    return np.log(munnell.load().pivot(index="YR", columns="STATE", values="GSP"))
-
-
-def _firms() -> pd.DataFrame:
-    from statsmodels.datasets import grunfeld
-
-    return np.log(grunfeld.load_pandas().data.pivot(index="year", columns="firm", values="value"))
-
-
 #: Panels in levels from installed packages, all held out.
 PACKAGED: dict[str, Callable[[], pd.DataFrame]] = {
     "portfolios": _industries,
     "US macro": _macro,
-    "US states": _states,
-    "Grunfeld": _firms,
 }
 
 
@@ -72,8 +52,12 @@ def shocks(name: str) -> np.ndarray:
     return values - values.mean(axis=0)
 
 
-def blocks(name: str, rng: np.random.Generator) -> np.ndarray:
-    """Whole cross-sections of shocks, by the circular stationary bootstrap."""
-    source, t = shocks(name), np.arange(PERIODS)
-    opened = np.maximum.accumulate(np.where(rng.random(PERIODS) < 1 / BLOCK, t, 0))
-    return source[(rng.integers(len(source), size=PERIODS)[opened] + t - opened) % len(source)]
+def blocks(name: str, rng: np.random.Generator, nperiods: int = PERIODS) -> np.ndarray:
+    """Whole cross-sections of shocks, by the circular stationary bootstrap, a random sign a block.
+
+    Without the signs, the blocks of a demeaned source would undo each other.
+    """
+    source, t = shocks(name), np.arange(nperiods)
+    opened = np.maximum.accumulate(np.where(rng.random(nperiods) < 1 / BLOCK, t, 0))
+    rows = (rng.integers(len(source), size=nperiods)[opened] + t - opened) % len(source)
+    return source[rows] * rng.choice([-1, 1], nperiods)[opened, None]

@@ -46,6 +46,10 @@ def cautions(model: Any, sample: Sample, text: Text, pvalue: float) -> list[str]
     return found
 
 
+def _seasons(model: Any, sample: Sample) -> int | None:
+    return _option(model, "seasons") or calendar_of(sample.panel).seasons
+
+
 def _failure(error: Exception) -> str:
     return f"A check of the data for misleading features failed ({error!r}), and was skipped."
 
@@ -54,7 +58,7 @@ def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
     """The test misses the plainest alternative to its null."""
     if rejects or "explosive" in _families(model):
         return ""
-    if model.null == "unit root" and looks_white(sample.y, sample.trend):
+    if model.null == "unit root" and looks_white(sample.y, sample.trend, _seasons(model, sample)):
         return (
             "the series look like white noise, and yet a unit root is not rejected. That is no "
             f"evidence for one. {text.blind or _MISSES_WHITE_NOISE}"

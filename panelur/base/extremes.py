@@ -38,9 +38,17 @@ def _root_of_white_noise(nperiods: int, terms: int) -> float:
     return float(pooled_root(noise, np.ones((nperiods, 1, 1), bool), terms)[0])
 
 
-def looks_white(y: Array, trend: str) -> bool:
-    """Whether the series of y (T, N) forget nearly all of a shock within a period."""
-    return first_order_root(y, trend) < _WHITE
+def looks_white(y: Array, trend: str, seasons: int | None = None) -> bool:
+    """Whether the series of y (T, N) forget nearly all of a shock within a period.
+
+    A seasonal pattern can hide a walk from one period to the next, but not from year to year.
+    """
+    if not first_order_root(y, trend) < _WHITE:
+        return False
+    if not seasons or len(y) < 2 * seasons:
+        return True
+    years = y[: len(y) // seasons * seasons].reshape(-1, seasons * y.shape[1])
+    return not first_order_root(years, trend) > _WALKS
 
 
 def looks_like_walks(y: Array, trend: str) -> bool:

@@ -22,6 +22,8 @@ from panelur.errors import SpecificationError, listing
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 
+#: Walks with a moving average seldom have a lower pooled root within regimes.
+_QUICK_ROOT = 0.6
 _NEEDS_TREND = (
     'its model has a linear trend. Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.'
 )
@@ -194,7 +196,8 @@ class ImLeeTieslau(LevelShiftModel):
             # as a shift and passes for a moving average, unless each regime has its own terms.
             regime = regimes(dates, y.shape[1])
             within = plan.predict(data, [regime == j for j in range(dates.shape[1] + 1)])
-            lags = np.where(within.quick[:, None], np.minimum(within.test[:, None], lags), lags)
+            quick = within.root[:, None] < _QUICK_ROOT
+            lags = np.where(quick, np.minimum(within.test[:, None], lags), lags)
         return dates, data, lags
 
     def select_lags(self, y: Array) -> Array:

@@ -8,7 +8,6 @@ plainly differ each get their own.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import comb
 
 import numpy as np
 
@@ -29,12 +28,11 @@ _MARGIN, _LEAST_ROOT = 1.7, 0.55
 
 @dataclass(frozen=True)
 class Orders:
-    """For each panel (R,): its lag order, how many more its sieve needs, and whether it reverts
-    quickly."""
+    """For each panel (R,): its lag order, how many more its sieve needs, and its pooled root."""
 
     test: Array
     extra: Array
-    quick: Array
+    root: Array
 
 
 def predictive_orders(
@@ -54,7 +52,8 @@ def predictive_orders(
     most : int
         The highest order, at least 1.
     step : int
-        The span of a difference: 1, or the periods in a year.
+        The span of a difference: 1, or the periods in a year. Each season then has its own
+        intercept, and any trend must be gone: a few years say too little about its slope.
     bias : float
         How far the lags' coefficients are biased upwards, as in the residuals of a regression.
         A positive one must then gain more than that bias alone would.
@@ -68,6 +67,7 @@ def predictive_orders(
     the level stands in for the tail of a moving average, so that any criterion stops short. A
     panel too small to rule out a moderate moving average gets one lag all the same.
     """
+    terms = terms if step == 1 else min(terms, 1)
     products, rows = np.zeros(()), np.zeros(())
     for observed in regimes:
         inside = levels if len(regimes) == 1 else levels * observed
@@ -88,9 +88,9 @@ def predictive_orders(
     undecided = (order == 0) & np.isfinite(rss[1]) & (root > _LEAST_ROOT)
     undecided &= first_lag < _MARGIN - _signal(rows, units, terms)
     moving_average = (first_lag < 0) & (order > 0)
-    order, quick = order + undecided, root < _QUICK_ROOT
-    extra = (order > 0).astype(int) + (moving_average & quick)
-    return Orders(np.minimum(order + moving_average, most), extra, quick)
+    order = order + undecided
+    extra = (order > 0).astype(int) + (moving_average & (root < _QUICK_ROOT))
+    return Orders(np.minimum(order + moving_average, most), extra, root)
 
 
 def _penalty(rows: Array, root: Array, negative: Array, bias: float) -> Array:
@@ -122,39 +122,31 @@ def _regression(
     The regressors are residuals from the terms' fit to the past, and the change is measured from
     their fit to the future.
     """
-    start, end = step + most, len(levels)
+    start, end, complete = step + most, len(levels), bool(observed.all())
     paired, changes = np.zeros_like(observed), np.zeros_like(levels)
     paired[step:] = observed[step:] & observed[:-step]
     np.subtract(levels[step:], levels[:-step], out=changes[step:])
-    complete = bool(observed.all())
     if not complete:
         changes *= paired
 
     def lagged(x: Array, lag: int) -> Array:
         return x[start - lag : max(end - lag, start - lag)]
 
-    fit = []
-    if terms:
-        by_season = running_fit(_fold(levels, step), _fold(observed, step, levels), terms)[0]
-        fit = [_unfold(coefficient, step, end) for coefficient in by_season]
-    deviations = levels - fit[0] if terms else levels
+    deviations, trend = _recursive_deviations(levels, observed, terms, step)
     columns = [lagged(deviations, lag) for lag in (step, *range(1, step))]
     for lag in range(1, most + 1):
-        years, latest = divmod(lag - 1, step)
         column = lagged(changes, lag)
-        for power in range(1, terms):
-            rise = sum(comb(power, k) * (-years - 1) ** k for k in range(power))
-            column = column - rise * lagged(fit[power], latest + 1)
+        if terms > 1:
+            column = column - lagged(trend[0], 1)
+        if terms > 2:
+            column += (2 * lag - 1) * lagged(trend[1], 1)
         columns.append(column)
+    response, usable = forward_deviations(changes, paired, max(terms - 1, 0))
+    columns.append(lagged(response, 0))
 
-    response, usable = changes, paired
-    if terms > 1:
-        folded = forward_deviations(_fold(changes, step), _fold(paired, step, levels), terms - 1)
-        response, usable = (_unfold(each, step, end) for each in folded)
     usable = lagged(usable, 0).copy()
     for lag in range(start + 1):
         usable &= lagged(observed, lag)
-    columns.append(lagged(response, 0))
     if complete:
         count = int(usable[:, 0, 0].sum())
         return [column[:count] for column in columns], np.array(count)
@@ -162,21 +154,21 @@ def _regression(
     return [column * weights for column in columns], usable.sum(axis=0)
 
 
-def _fold(x: Array, step: int, like: Array | None = None) -> Array:
-    """Make each season of x (T, R, N) a series of its own: (years, R, step N)."""
+def _recursive_deviations(
+    levels: Array, observed: Array, terms: int, step: int
+) -> tuple[Array, list[Array]]:
+    """Each level less the terms' fit up to then, and any slope and curvature of that fit."""
+    if terms == 0:
+        return levels, []
     if step == 1:
-        return x
-    shape = x.shape if like is None else (*x.shape[:2], like.shape[2])
-    padded = np.pad(np.broadcast_to(x, shape), ((0, -len(x) % step), (0, 0), (0, 0)))
-    years = padded.reshape(-1, step, *shape[1:]).swapaxes(1, 2)
-    return years.reshape(len(years), shape[1], -1)
-
-
-def _unfold(x: Array, step: int, nperiods: int) -> Array:
-    if step == 1:
-        return x
-    periods = x.reshape(*x.shape[:2], step, -1).swapaxes(1, 2)
-    return periods.reshape(len(x) * step, x.shape[1], -1)[:nperiods]
+        fitted, *trend = running_fit(levels, observed, terms)[0]
+        return np.subtract(levels, fitted, out=fitted), trend
+    deviations = levels.copy()
+    for season in range(min(step, len(levels))):
+        deviations[season::step] -= running_fit(levels[season::step], observed[season::step], 1)[0][
+            0
+        ]
+    return deviations, []
 
 
 def _cross_products(columns: list[Array]) -> Array:
