@@ -23,7 +23,7 @@ from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 
 #: Walks with a moving average seldom have a lower pooled root within regimes.
-_QUICK_ROOT = 0.6
+_QUICK_ROOT = 2 / 3
 _NEEDS_TREND = (
     'its model has a linear trend. Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.'
 )
