@@ -56,6 +56,8 @@ class Sample:
     window: bool
     #: The fewest periods that a window needs.
     shortest: int
+    #: The number of seasons whose means are removed; 1 without seasonal dummies.
+    nseasons: int = 1
 
     def transform(self, y: Array) -> Array:
         """Remove time effects and seasonal means from a batch, as far as the user asked for it."""

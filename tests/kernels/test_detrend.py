@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from panelur.kernels.detrend import detrend, gls_detrend, recursive_adjust, remove_time_effects
+from panelur.kernels.detrend import detrend, gls_detrend, recursive_adjust
 from panelur.kernels.factors import principal_components
+from panelur.kernels.time_effects import remove_time_effects
 from panelur.kernels.variance import long_run_variance
 from tests.literal import TERMS, bartlett, detrended, residuals_on
 
