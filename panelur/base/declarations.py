@@ -100,6 +100,9 @@ class Needs:
         Names of lag rules that the test applies itself. The sample is planned as for "pooled".
     time_effects : callable, optional
         Removes the time effects from a batch, in place of the standard way. It must be picklable.
+    terms : callable, optional
+        Maps the sample's panel to further terms (T, k) that every unit has, such as breaks at known
+        dates, or to None. Time effects are estimated beside them.
     """
 
     units: int = 2
@@ -111,6 +114,7 @@ class Needs:
     lags: bool = True
     time_effects: Callable[[Array], Array] | None = None
     rules: tuple[str, ...] = ()
+    terms: Callable[[Panel], Array | None] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What the tests with known or estimated break dates share."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from panelur._typing import Array
 from panelur.base.registry import tests_that
 from panelur.breaks._level_shifts import regime_sizes
 from panelur.breaks._nulls import ShiftedUnitRootNull
-from panelur.components.break_dates import SHIFTS, locate_breaks
+from panelur.components.break_dates import SHIFTS, common_shifts, locate_breaks
 from panelur.components.break_results import BreakResults, report_breaks
 from panelur.components.sieve_orders import sieve_orders
 from panelur.errors import SpecificationError, listing
@@ -69,7 +70,8 @@ class BreakModel(ext.PanelModel, results=BreakResults):
             )
         regimes = (max(self._breaks_sought(), 1) + 1) * self._min_regime()
         periods = max(ext.adf_rows(self.trend, 0, self._min_df) + 1, regimes)
-        return ext.Needs(periods=periods, df=self._min_df)
+        shifts_at = partial(common_shifts, self.breaks, self.shift)
+        return ext.Needs(periods=periods, df=self._min_df, terms=shifts_at)
 
     def _breaks_sought(self) -> int:
         """The number of estimated breaks that every unit must have room for."""

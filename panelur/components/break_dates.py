@@ -46,6 +46,27 @@ def locate_breaks(breaks: Any, panel: Panel, min_regime: int) -> Array:
     return positions
 
 
+def common_shifts(breaks: Any, shift: str | None, panel: Panel) -> Array | None:
+    """(T, k) the terms of known breaks, if all units have the same dates."""
+    if breaks is None:
+        return None
+    positions = locate_breaks(breaks, panel, 0)
+    if (positions != positions[:, :1]).any():
+        return None
+    return shift_terms(panel.nperiods, positions[:, 0], shift)
+
+
+def shift_terms(nperiods: int, dates: Array, shift: str | None) -> Array:
+    """(T, k) a step, a change of slope or both at each of the positions ``dates``."""
+    since = np.arange(1.0, nperiods + 1)[:, None] - dates
+    steps, bends = (since > 0).astype(float), np.maximum(since, 0)
+    if shift == "level":
+        return steps
+    if shift == "trend":
+        return bends
+    return np.hstack([steps, bends])
+
+
 def _filled(dates: Any) -> list[Any]:
     """A unit's own dates. In a DataFrame missing values pad them, and turn years to floats."""
     dates = list(dates) if pd.api.types.is_list_like(dates) else [dates]

@@ -7,13 +7,15 @@ import numpy as np
 from scipy import special
 
 from panelur import extend as ext
+from panelur._typing import Array
 from panelur.data.screening import degenerate_units
 from panelur.errors import PanelDataError, listing
 from panelur.inference.combine import combine_probits
 from panelur.inference.nulls import Sampler
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
-from panelur.kernels.detrend import gls_detrend, remove_time_effects
+from panelur.kernels.detrend import gls_detrend
+from panelur.kernels.time_effects import remove_time_effects
 
 
 class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
@@ -83,7 +85,7 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
         return ext.Needs(units=3)
 
     def prepare(self, sample: ext.Sample) -> None:
-        self._deviations = remove_time_effects(sample.y[None], self.trend)[0]
+        self._deviations = _deviations(sample.y[None], sample)[0]
         magnitude: Any = np.nanmax(np.abs(sample.y))
         if (flat := degenerate_units(self._deviations, self.trend, magnitude) != "").any():
             raise PanelDataError(
@@ -97,7 +99,7 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         # In a balanced panel the order of the two steps does not matter.
-        deviations = remove_time_effects(batch.y, self.trend)
+        deviations = _deviations(batch.y, batch.sample)
         lags = self.select_lags(deviations)
         fit = ADF(gls_detrend(deviations, self.trend), "n").fit(lags)
         t = fit.tvalue()
@@ -120,3 +122,8 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
             return ext.UnitRootNull(self._deviations, scheme, lags, self.trend)
 
         return replace(super().resampling(sample), null=null)
+
+
+def _deviations(y: Array, sample: ext.Sample) -> Array:
+    """A batch without its time effects, which are estimated together with any seasonal means."""
+    return sample.transform(remove_time_effects(y, sample.trend, seasons=sample.nseasons))

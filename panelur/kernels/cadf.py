@@ -5,7 +5,7 @@ import numpy as np
 from panelur._typing import Array
 from panelur.kernels.adf import ADF, lag_filter
 from panelur.kernels.arrays import accumulate, time_first
-from panelur.kernels.detrend import anchor, polynomial, remove_time_effects
+from panelur.kernels.detrend import anchor, polynomial
 from panelur.kernels.factors import common_part
 from panelur.kernels.lags import best_order
 from panelur.kernels.pattern import Pattern
@@ -17,6 +17,7 @@ from panelur.kernels.regression import (
     partial_moments,
     remainder,
 )
+from panelur.kernels.time_effects import cumulated_mean_changes, period_means
 
 #: The bounds on a unit's t-ratio in Pesaran's (2007) truncated statistic.
 TRUNCATION = {"n": (-6.12, 4.16), "c": (-6.19, 2.61), "ct": (-6.42, 1.70)}
@@ -25,13 +26,16 @@ NIL_AVERAGE = 0.01
 
 
 def cross_section_average(y: Array, trend: str, source: str = "differences") -> Array:
-    """(R, T) averages over the units, up to deterministic terms; see ``remove_time_effects``."""
+    """(R, T) averages over the units, up to deterministic terms."""
     pattern = Pattern.of(y)
     if pattern.balanced:
         return anchor(y, trend).mean(axis=2)
     y = anchor(y, trend) if source == "differences" else y
-    periods, units = np.arange(pattern.nperiods), pattern.observed.argmax(axis=1)
-    average = y[:, periods, units] - remove_time_effects(y, trend, source)[:, periods, units]
+    if source == "levels" or trend == "n":
+        average = period_means(y)
+    else:
+        average = cumulated_mean_changes(y, trend)
+    average = np.where(pattern.observed.any(axis=1), average, np.nan)
     return np.nan_to_num(anchor(average[..., None], trend)[..., 0])
 
 

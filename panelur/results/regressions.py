@@ -10,7 +10,8 @@ from panelur.data.panel import detached
 from panelur.errors import SpecificationError
 from panelur.kernels.adf import ADF
 from panelur.kernels.cadf import CADF, cross_section_average
-from panelur.kernels.detrend import TERMS, remove_time_effects
+from panelur.kernels.detrend import TERMS
+from panelur.kernels.time_effects import remove_time_effects
 from panelur.results.outcome import Outcome
 
 _TERMS = ("const", "trend", "trend_squared")

@@ -8,6 +8,7 @@ from panelur._typing import Array, Values
 from panelur.base.short_way import in_short_way
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Empirical, pvalue
+from panelur.kernels.time_effects import remove_time_effects
 from panelur.results.markup import TextTable, format_number
 from panelur.seasonal._hegy import cross_section_mean, frequencies
 from panelur.seasonal._model import SeasonalModel
@@ -131,7 +132,8 @@ class PanelHEGY(SeasonalModel):
         return super()._regressors(lags) + self.augmented * (self._period + lags + 1)
 
     def _demean(self, y: Array) -> Array:
-        return y - cross_section_mean(y, self._period, self.trend)
+        seasons = self._period if self._dummies() else 1
+        return remove_time_effects(y, self.trend, root=self._period, seasons=seasons)
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         return replace(super().resampling(sample), unit_tail=self._tails[self.variant])

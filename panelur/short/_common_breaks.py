@@ -8,7 +8,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.components.break_dates import SHIFTS, locate_breaks
+from panelur.components.break_dates import SHIFTS, locate_breaks, shift_terms
 from panelur.components.break_results import BreakResults, report_breaks
 from panelur.data.panel import calendar_of
 from panelur.errors import PanelDataError, SpecificationError
@@ -79,11 +79,9 @@ class KnownBreaks(FixedTModel, results=BreakResults):
 
     def _design(self, dates: Array) -> Array:
         """(T, k) the deterministic terms of the levels."""
-        since = np.arange(self.panel.nperiods)[:, None] - dates + 1
-        columns = [polynomial(self.panel.nperiods, self.trend)]
-        columns += [since > 0] if self.shift != "trend" else []
-        columns += [np.maximum(since, 0)] if self.shift != "level" else []
-        return np.hstack(columns)
+        nperiods = self.panel.nperiods
+        shifts = shift_terms(nperiods, dates, self.shift)
+        return np.hstack([polynomial(nperiods, self.trend), shifts])
 
     def _report_dates(self, report: ext.Report, dates: Array) -> None:
         if dates.size:

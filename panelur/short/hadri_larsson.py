@@ -1,12 +1,14 @@
 """Hadri and Larsson's test of stationarity for a fixed number of periods."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array, Values
+from panelur.components.break_dates import common_shifts
 from panelur.errors import PanelDataError
 from panelur.inference.nulls import Sampler
 from panelur.kernels.arrays import cumulate, dot, zero_filled
@@ -89,7 +91,9 @@ class HadriLarsson(KnownBreaks):
     }
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        return replace(super().needs(request), periods=TERMS[self.trend] + 2)
+        needs = super().needs(request)
+        shifts = partial(common_shifts, self.breaks, self.shift)
+        return replace(needs, periods=TERMS[self.trend] + 2, terms=shifts)
 
     def _margins(self) -> tuple[int, int, int]:
         least = 1 if self.shift == "level" else 2
