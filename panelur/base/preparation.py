@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from panelur._typing import Array
 from panelur.base.declarations import Needs, Request
 from panelur.base.lagplan import LagPlan, adf_rows, fixed_orders, highest_orders, plan_search
 from panelur.base.sample import Sample
+from panelur.base.terms import RemovedTerms, removed_terms
 from panelur.data.balance import rectangle
 from panelur.data.covariates import align_covariates
 from panelur.data.gaps import explain_gaps
@@ -25,9 +25,7 @@ from panelur.data.screening import (
     predictable_units,
 )
 from panelur.errors import PanelDataError, SpecificationError, listing, warn
-from panelur.kernels.detrend import remove_time_effects
 from panelur.kernels.pattern import Pattern
-from panelur.kernels.seasons import remove_seasons
 
 
 @dataclass(frozen=True)
@@ -133,11 +131,10 @@ def prepare_sample(
         # A unit that varies enough in the whole sample may be idle for a while.
         needs = replace(demands.needs, keep=(*demands.needs.keep, HARDLY_VARIES))
         demands = replace(demands, needs=needs)
-    options, remove = demands.options, None
-    if options["time_effects"]:
-        usual = partial(remove_time_effects, trend=demands.trend, source=options["time_means"])
-        remove = demands.needs.time_effects or usual
-    cut = _select(request, x, demands, remove, left_out)
+    options = demands.options
+    cut = _select(request, x, demands, left_out)
+    terms, y = _without_terms(demands, cut)
+    _check_shape(demands, cut)
     panel = cut.panel
     pattern = Pattern.of(panel.values)
     if cut.orders is not None:
@@ -150,48 +147,23 @@ def prepare_sample(
         lags = replace(lags, rescale=options["rescale_lags"])
     else:
         lags = LagPlan(None, np.zeros(panel.nentity, np.int64), used=False)
-    y, x = remove(panel.values[None]) if remove else panel.values[None], cut.x
-    if deseasonalise := _seasonal_dummies(panel, demands):
-        y = deseasonalise(y)
-        x = None if x is None else deseasonalise(x.reshape(1, len(x), -1)).reshape(x.shape)
     order = int(lags.orders.max()) if lags.rule is None or options["max_lags"] is not None else 0
     return Sample(
         panel=panel,
-        y=y[0],
-        x=x,
+        y=y,
+        x=None if cut.x is None else terms.remove_from_covariates(cut.x),
         covariates=request.covariates,
         pattern=pattern,
         trend=demands.trend,
-        time_effects=remove,
-        seasons=deseasonalise,
+        time_effects=terms.time_effects,
+        seasons=terms.seasons,
+        nseasons=terms.nseasons,
         lags=lags,
         dropped=cut.dropped,
         given=request.given,
         notes=request.notes,
         window=window,
         shortest=max(demands.periods, int(demands.rows(order)) + order + 1 if order else 0),
-    )
-
-
-def _seasonal_dummies(panel: Panel, demands: Demands) -> Callable[[Array], Array] | None:
-    """What removes the seasonal means from a batch, if the user asked for that."""
-    if not (asked := demands.options["seasonal_dummies"]):
-        return None
-    seasons = calendar_of(panel).seasons if asked is True else asked
-    if demands.trend == "n":
-        raise SpecificationError('Seasonal dummies include an intercept: use trend="c" or "ct".')
-    if seasons is None:
-        raise SpecificationError(
-            "The panel's periods are not labelled as quarters or months. Give the number of "
-            "periods in a year, as in seasonal_dummies=4."
-        )
-    if panel.nperiods < 3 * seasons:
-        raise PanelDataError(
-            f"Dummies for {seasons} seasons need three years, or {3 * seasons} periods, and the "
-            f"panel has {panel.nperiods}."
-        )
-    return partial(
-        remove_seasons, seasons=seasons, trend=demands.trend, integrated=demands.integrated
     )
 
 
@@ -205,11 +177,7 @@ def announce(sample: Sample, whole: Panel) -> None:
 
 
 def _select(
-    request: Request,
-    x: Array | None,
-    demands: Demands,
-    remove: Callable[[Array], Array] | None,
-    left_out: pd.Series | None,
+    request: Request, x: Array | None, demands: Demands, left_out: pd.Series | None
 ) -> _Cut:
     panel, values, balance = request.panel, request.panel.values, demands.options["balance"]
     if x is not None:
@@ -236,14 +204,22 @@ def _select(
             f'balance="{balance}" kept {sample.values.size:,} of {before:,} observations.'
         )
         _screen(demands, sample)
-    while remove and sample.units.size > 1:
-        demeaned = remove(sample.values[None])[0]
-        reasons = _degenerate(demands, demeaned, np.nanmax(np.abs(sample.values)))
-        reasons[reasons != ""] += " once time effects are removed"
-        if not sample.drop(reasons):
-            break
-    _check_shape(demands, sample)
     return sample
+
+
+def _without_terms(demands: Demands, sample: _Cut) -> tuple[RemovedTerms, Array]:
+    """The terms, and the (T, N) values without them. Units of which nothing is left drop out."""
+    while True:
+        panel = sample.panel
+        terms = removed_terms(panel, demands.options, demands.needs, demands.integrated)
+        y = terms.remove(panel.values)
+        if not terms.names:
+            return terms, y
+        reasons = _degenerate(demands, y / terms.magnitude(panel.values), 1.0, terms.nseasons)
+        reasons[reasons != ""] += f" once {' and '.join(terms.names)} are removed"
+        if not sample.drop(reasons):
+            return terms, y
+        _check_count(demands, sample)
 
 
 def _check_magnitude(values: Array, panel: Panel, subject: str) -> None:
@@ -257,13 +233,13 @@ def _check_magnitude(values: Array, panel: Panel, subject: str) -> None:
         )
 
 
-def _degenerate(demands: Demands, y: Array, magnitude: Array | None = None) -> Array:
+def _degenerate(demands: Demands, y: Array, magnitude: Any = None, seasons: int = 1) -> Array:
     reasons = degenerate_units(y, demands.trend, magnitude)
     # A test that keeps even straight lines needs nothing random in a single unit.
     if "exactly linear" not in demands.needs.keep:
         reasons = np.where(reasons == "", predictable_units(y, magnitude), reasons)
         if HARDLY_VARIES not in demands.needs.keep:
-            reasons[(reasons == "") & idle_units(y, magnitude)] = HARDLY_VARIES
+            reasons[(reasons == "") & idle_units(y, magnitude, seasons)] = HARDLY_VARIES
     for kept in demands.needs.keep:
         reasons[reasons == kept] = ""
     return reasons
@@ -318,7 +294,6 @@ def _check_count(demands: Demands, sample: _Cut) -> None:
 
 
 def _check_shape(demands: Demands, sample: _Cut) -> None:
-    _check_count(demands, sample)
     pattern, name = Pattern.of(sample.values), demands.name
     if not (demands.unbalanced or pattern.balanced):
         incomplete = sample.whole.entities[sample.units[pattern.counts < pattern.nperiods]]

@@ -41,13 +41,17 @@ def degenerate_units(y: Array, trend: str, magnitude: Array | None = None) -> Ar
     return reasons
 
 
-def idle_units(y: Array, magnitude: Array | None = None) -> Array:
+def idle_units(y: Array, magnitude: Array | None = None, seasons: int = 1) -> Array:
     """(N,) whether a unit of y (T, N) stays on one line, but for one step or a few periods.
 
     A few is at most a fifth of its T observations, and at most the square root of T. The idle
     periods fit exactly and pass for precision, so that a t-ratio from the k others is about
-    sqrt(T / k) times too wide, and can outweigh all other units.
+    sqrt(T / k) times too wide, and can outweigh all other units. With ``seasons``, each season
+    may have a line of its own, parallel to the others.
     """
+    if seasons > 1:
+        magnitude = np.fmax.reduce(np.abs(y)) if magnitude is None else magnitude
+        y = y - _usual_seasons(y, seasons)
     idle = np.zeros(y.shape[1], bool)
     d, noise = _steps(y, magnitude)
     suspects = np.flatnonzero((np.abs(d[1:] - d[:-1]) <= noise).any(axis=0))
@@ -61,6 +65,13 @@ def idle_units(y: Array, magnitude: Array | None = None) -> Array:
         once = (moves <= 1) & ((~np.isnan(d)).sum(axis=0) >= 5)
         idle[suspects] = once | (away <= np.minimum(counts / 5, np.sqrt(counts)))
     return idle
+
+
+def _usual_seasons(y: Array, seasons: int) -> Array:
+    """(T, N) each unit's seasonal pattern, from medians: a few moves do not disturb it."""
+    season = np.arange(len(y)) % seasons
+    changes = pd.DataFrame(y).diff().groupby(season).median().fillna(0).to_numpy()
+    return (changes - changes.mean(axis=0)).cumsum(axis=0)[season]
 
 
 def predictable_units(y: Array, magnitude: Array | None = None) -> Array:

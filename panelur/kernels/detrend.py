@@ -156,26 +156,3 @@ def recursive_adjust(y: Array, trend: str) -> tuple[Array, Array]:
         elif trend != "c":
             raise ValueError(f"No recursive adjustment is defined for trend={trend!r}.")
     return np.where(pattern.paired, shift(level), np.nan), d
-
-
-def remove_time_effects(y: Array, trend: str, source: str = "differences") -> Array:
-    """Subtract a common effect per period.
-
-    In an unbalanced panel the period means of the levels jump whenever a unit enters or leaves.
-    Cumulated mean differences do not, and leave the result free of the units' own terms.
-    """
-    pattern = Pattern.of(y)
-    if pattern.balanced:
-        return y - y.mean(axis=2, keepdims=True)
-    if source == "levels" or trend == "n":
-        present = np.maximum(pattern.observed.sum(axis=1), 1)
-        return y - (zero_filled(y).sum(axis=2) / present)[..., None]
-    totals = zero_filled(detrend(difference(y), DIFFERENCED[trend])).sum(axis=2)
-    present = pattern.paired.sum(axis=1)
-    if trend == "c":
-        changes = totals / np.maximum(present, 1)
-    else:
-        bases = unit_bases(polynomial(y.shape[1], DIFFERENCED[trend]), pattern.paired)
-        normal = np.diag(present) - sum(basis @ basis.T for basis in bases)
-        changes = totals @ np.linalg.pinv(normal, 1e-10, hermitian=True)
-    return y - changes.cumsum(axis=1)[..., None]
