@@ -1,5 +1,7 @@
 """What the reader should weigh against a verdict. Each caveat appears only where it applies."""
 
+import pandas as pd
+
 from panelur.base.registry import all_tests
 from panelur.base.traits import accepts
 from panelur.data.panel import Panel, calendar_of
@@ -34,7 +36,7 @@ def caveats(trial: Trial, ruling: Ruling) -> list[str]:
     if verdict != STATIONARY:
         # A caution on a false rejection has dated the break already.
         if not any("breaks=" in each for each in found):
-            found.append(on_breaks(plan.adjusted, trend, plan.short))
+            found.append(on_breaks(plan.examined(trend), trend, plan.short))
     elif plan.short:
         found.append(on_noise(accepts(plan.unit_root_test(trend).test, "ma_order")))
     if ruling.doubt and verdict == MIXED:
@@ -47,7 +49,9 @@ def caveats(trial: Trial, ruling: Ruling) -> list[str]:
     if verdict == UNIT_ROOT and trend == "c" and ruling.case not in ("order two", "smooth"):
         found.append(_on_trends(trial))
     if plan.seasons:
-        found.append(on_seasons(panel, trend, plan.seasons, plan.subject is not plan.panel))
+        seasonal = None if plan.seasons.units.all() else plan.panel.entities[plan.seasons.units]
+        adjusted = plan.subject is not plan.panel
+        found.append(on_seasons(panel, trend, plan.seasons.length, adjusted, seasonal))
     if not panel.name.startswith("log(") and ruling.case != "moving mean" and grows_by_rates(panel):
         found += [LOGARITHMS] * (trend == "ct" or verdict != STATIONARY)
     return list(filter(None, found))
@@ -106,14 +110,30 @@ def on_breaks(panel: Panel, trend: str, short: bool) -> str:
     )
 
 
-def on_seasons(panel: Panel, trend: str, seasons: int | None, adjusted: bool = False) -> str:
-    """What to do about seasons."""
+def on_seasons(
+    panel: Panel,
+    trend: str,
+    seasons: int | None,
+    adjusted: bool = False,
+    units: pd.Index | None = None,
+) -> str:
+    """What to do about seasons, in all the series or in some ``units``."""
     names = [name for name, test in all_tests().items() if test.family == "seasonal"]
     option = "" if calendar_of(panel).seasons else f" with seasons={seasons}"
     advice = "which these tests do not model. Adjust them first, or use"
     if adjusted:
         advice = "so their seasonal means were removed first. For seasons that change, use"
-    return f"The series look seasonal, {advice} {_suitable(names, panel, trend)}{option}."
+    subject = "The series" if units is None else f"Some series ({listing(units)})"
+    return f"{subject} look seasonal, {advice} {_suitable(names, panel, trend)}{option}."
+
+
+def on_changing_seasons(units: pd.Index) -> str:
+    """Why a few seasonal units were left out."""
+    return (
+        f"Left out {len(units):,} seasonal unit(s): {listing(units)}. Their pattern changes over "
+        "the years, so seasonal means do not remove it, and it would pass for stationarity. Use "
+        "seasonally adjusted series for them."
+    )
 
 
 def _suitable(names: list[str], panel: Panel, trend: str) -> str:

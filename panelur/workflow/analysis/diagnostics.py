@@ -5,22 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from panelur._typing import Array
 from panelur.data.panel import Panel, calendar_of, with_values, wrap_values
+from panelur.data.screening import degenerate_units
 from panelur.diagnostics.dependence import cross_section_dependence
 from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import detrend, polynomial
 from panelur.kernels.factors import principal_components, root_mean_squares
-from panelur.kernels.variance import autocovariances
+from panelur.kernels.time_effects import remove_time_effects
 from panelur.workflow.drift import usable_steps
 
 _JUMP = 4.5
+_LASTING = 0.5
 _BEND = 25.0
-_SEASONAL = 0.5
-_SEASONAL_SHARE = 0.1
 _MOST_UNITS = 5000
 
 
@@ -82,7 +81,10 @@ def split_common(panel: Panel, trend: str) -> tuple[Panel, Panel]:
 
 
 def common_break(panel: Panel) -> tuple[str, int] | None:
-    """("level" or "slope", position of the new regime's first period), if a break is evident."""
+    """("level" or "slope", position of the new regime's first period), if a break is evident.
+
+    A dip that is soon made up, such as that of 2020, is no break.
+    """
     steps = usable_steps(panel)
     if steps.shape[1] < 2:
         return None
@@ -95,8 +97,14 @@ def common_break(panel: Panel) -> tuple[str, int] | None:
     size = frame.abs().median(axis=1)
     usual = size.rolling(15, center=True, min_periods=1).median().clip(lower=size.median())
     ratio = size / usual.where(usual > 0, np.inf)
-    if ratio.max() > _JUMP:
-        return "level", int(ratio.idxmax()) + 1
+    # A dip is over within two years, and an annual calendar names no seasons.
+    reach, passing = 2 * (calendar_of(panel).seasons or 1), []
+    for period in ratio[ratio > _JUMP].sort_values(ascending=False).index:
+        if period not in passing:
+            if not (episode := _episode(frame, period, reach)):
+                return "level", int(period) + 1
+            passing += episode
+    frame = frame.drop(index=passing, errors="ignore")
     if len(frame) >= 20:
         strength, split = _largest_shift(frame.mean(axis=1).to_numpy())
         if strength > _BEND:
@@ -104,51 +112,37 @@ def common_break(panel: Panel) -> tuple[str, int] | None:
     return None
 
 
-def seasons_of(panel: Panel) -> int | None:
-    """The length of the year, if the changes depend on the season.
+def _episode(steps: pd.DataFrame, period: int, reach: int) -> list[int]:
+    """The periods of the passing episode that a jump belongs to; none if the jump lasts.
 
-    Either their means do, or they resemble those of a year before much more than the latest.
-    Where the calendar does not say, only quarterly and monthly means are looked for.
+    A jump passes if the typical unit's changes, up to ``reach`` periods before or after, undo half
+    of it. One in the first or the last change sets off a single period, and no new regime.
     """
-    known, changes = calendar_of(panel).seasons, usable_steps(panel)
-    if changes.size == 0:
-        return None
-    changes = detrend(changes[None], "c")
-    best, count = 0.0, np.median((~np.isnan(changes[0])).sum(axis=0))
-    found = None
-    for seasons in (s for s in ([known] if known else [4, 12]) if 1 < s <= count / 3):
-        rest = detrend(changes, _dummies(changes.shape[1], seasons))
-        share = 1 - np.median(np.nansum(rest**2, axis=1) / np.nansum(changes**2, axis=1))
-        # The units may all be alike, so the share must be rare in a single series.
-        chance = special.betaincinv((seasons - 1) / 2, (count - seasons) / 2, 0.999)
-        if share > max(chance, _SEASONAL_SHARE) and share > best + _SEASONAL_SHARE * bool(found):
-            found, best = seasons, share
-    return found or (known if known and repeats_yearly(panel) else None)
+    if period in (steps.index[0], steps.index[-1]):
+        return [period]
+    near = steps.reindex(range(period - reach, period + reach + 1))
+    jump = near.loc[period]
+    shares = (near / jump.where(jump != 0)).loc[:, jump.abs() >= jump.abs().quantile(0.25)]
+    after, before = (
+        side.fillna(0).cumsum().median(axis=1)
+        for side in (shares.loc[period:], shares.loc[:period].iloc[::-1])
+    )
+    left = pd.concat([before, after])
+    if left.min() > _LASTING:
+        return []
+    end = int(left.idxmin())
+    return list(range(min(period, end) - 1, max(period, end) + 2))
 
 
-def repeats_yearly(panel: Panel) -> bool:
-    """Whether changes resemble those of a year before much more than those of the last period."""
-    seasons, changes = calendar_of(panel).seasons, usable_steps(panel)
-    if not seasons or changes.size == 0 or len(changes) < 3 * seasons:
-        return False
-    covariances = autocovariances(detrend(changes[None], "c"), seasons)[:, 0]
-    first, yearly = np.median(covariances[[1, seasons]] / covariances[0], axis=1)
-    return bool(yearly - max(first, 0) > _SEASONAL)
-
-
-def without_seasons(panel: Panel, seasons: int | None) -> Panel:
-    """The panel less each unit's seasonal means, which are fitted beside a trend."""
-    if not seasons:
+def without_time_effects(panel: Panel, trend: str, seasons: int = 1) -> Panel:
+    """The panel less time effects, as a unit root test finds them: without its constant units."""
+    usable = degenerate_units(panel.values, trend) == ""
+    if usable.sum() < 2:
         return panel
-    y, line = panel.values[None], polynomial(panel.nperiods, "ct")
-    rest = detrend(y, np.column_stack([line, _dummies(panel.nperiods, seasons)[:, 1:]]))
-    return with_values(panel, (y - detrend(y, line) + rest)[0])
-
-
-def without_time_effects(panel: Panel) -> Panel:
-    """The panel less the cumulated mean change, which does not jump as units enter and leave."""
-    changes = pd.DataFrame(panel.values).diff().mean(axis=1).fillna(0)
-    return with_values(panel, panel.values - changes.cumsum().to_numpy()[:, None])
+    values = panel.values.copy()
+    net = remove_time_effects(values[None][:, :, usable], trend, seasons=seasons)
+    values[:, usable] = net[0]
+    return with_values(panel, values)
 
 
 def more_than_doubles(panel: Panel) -> bool:
@@ -164,10 +158,6 @@ def grows_by_rates(panel: Panel) -> bool:
     size, middle = frame.diff().abs(), frame.rolling(2).mean()
     high = middle > middle.median()
     return more_than_doubles(panel) and (size[high].mean() / size[~high].mean()).median() > 1.3
-
-
-def _dummies(nperiods: int, seasons: int) -> Array:
-    return np.eye(seasons)[np.arange(nperiods) % seasons]
 
 
 def _largest_shift(x: Array) -> tuple[float, int]:

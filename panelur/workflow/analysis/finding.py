@@ -1,11 +1,13 @@
 """Carry out the rule of ``analyze`` on one variable, and put the outcome into words."""
 
+from dataclasses import replace
 from typing import Any
 
 from panelur.base.lineup import Lineup
+from panelur.data.panel import subpanel
 from panelur.kernels.memo import sharing
 from panelur.workflow.analysis import wording
-from panelur.workflow.analysis.caveats import caveats
+from panelur.workflow.analysis.caveats import caveats, on_changing_seasons
 from panelur.workflow.analysis.chapter import Chapter
 from panelur.workflow.analysis.plan import Plan
 from panelur.workflow.analysis.rule import judge
@@ -16,6 +18,9 @@ def examine(
     plan: Plan, notes: list[str], checks: Lineup | None, options: dict[str, Any]
 ) -> Chapter:
     """Run the tests, and write the chapter. ``notes`` are the caveats on the data themselves."""
+    if (odd := plan.unadjustable).any():
+        notes = [*notes, on_changing_seasons(plan.panel.entities[odd])]
+        plan = replace(plan, panel=subpanel(plan.panel, units=~odd))
     trial = Trial(plan, options)
     with sharing():
         ruling = judge(trial)

@@ -152,7 +152,7 @@ def _flat_stretches(panel: Panel) -> str:
     stuck = ((total >= np.maximum(3, counts / 2)) | (longest >= np.maximum(4, counts / 8))) & (
         total < counts
     )
-    if stuck.sum() < max(1, 0.02 * len(stuck)):
+    if stuck.sum() < max(1, 0.05 * len(stuck)):
         return ""
     return (
         f"The value often stays exactly the same in {_some(panel, stuck)}, as with ratings, a "

@@ -4,8 +4,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from panelur._typing import Array
 from panelur.base.lineup import Entry
-from panelur.data.panel import Panel
+from panelur.data.panel import Panel, with_values
 from panelur.independent.im_pesaran_shin import ImPesaranShin
 from panelur.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
 from panelur.short.fixed_t_breitung import FixedTBreitung
@@ -14,6 +17,7 @@ from panelur.short.harris_tzavalis import HarrisTzavalis
 from panelur.stationarity.hadri import Hadri
 from panelur.workflow.analysis import diagnostics
 from panelur.workflow.analysis.diagnostics import Dependence
+from panelur.workflow.analysis.seasonality import Seasons
 from panelur.workflow.analysis.single import ADF, KPSS
 from panelur.workflow.analysis.wandering import Wandering
 from panelur.workflow.cells import FORMS, LEVELS
@@ -28,6 +32,8 @@ _STRONG_CORRELATION = 0.25
 _FIXED_T = {"c": DeWachterHarrisTzavalis, "ct": FixedTBreitung}
 #: Up to this many periods a test that holds T fixed can have more power than one with lags.
 _NEARLY_SHORT = 25
+#: At most this share of the units is left out for their seasons.
+_FEW = 1 / 4
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,8 @@ class Plan:
     given_time_effects: bool | None
     given_lags: bool
     single: bool = False
-    _wandering: dict[tuple[str, str], Wandering] = field(default_factory=dict)
+    _wandering: dict[tuple[str, str], Wandering] = field(default_factory=dict, init=False)
+    _net: dict[str, Panel] = field(default_factory=dict, init=False)
 
     @cached_property
     def length(self) -> int:
@@ -74,29 +81,71 @@ class Plan:
         return asked and not self.single
 
     @cached_property
-    def seasons(self) -> int | None:
-        return diagnostics.seasons_of(self.panel)
+    def seasons(self) -> Seasons | None:
+        """The seasons that the tests would see: time effects remove those that units share."""
+        return Seasons.of(self._without_time_effects("ct"))
 
     @cached_property
-    def adjusted(self) -> Panel:
+    def unadjustable(self) -> Array:
+        """(N,) marks for the odd units out whose seasons change, and would pass for stationarity.
+
+        Stated lags keep their meaning, on the data as they are.
+        """
+        if self.seasons and not self.given_lags and not self.seasons.units.all():
+            changing = self.seasons.changing(self._without_time_effects("ct"))
+            if changing.mean() <= _FEW:
+                return changing
+        return np.zeros(self.panel.nentity, bool)
+
+    def _without_time_effects(self, trend: str, seasons: int = 1) -> Panel:
+        if not self.time_effects:
+            return self.panel
+        return diagnostics.without_time_effects(self.panel, trend, seasons)
+
+    @cached_property
+    def _deseasonalised(self) -> Panel:
         """The panel without seasonal means, which would make a walk look like noise."""
-        return diagnostics.without_seasons(self.panel, self.seasons)
+        if self.seasons is None:
+            return self.panel
+        means = self.seasons.means(self._without_time_effects("ct", self.seasons.length))
+        return with_values(self.panel, self.panel.values - means)
 
     @property
     def subject(self) -> Panel:
         """The panel that is tested. Stated lags keep their meaning, on the data as they are."""
-        return self.panel if self.given_lags else self.adjusted
+        return self.panel if self.given_lags else self._deseasonalised
+
+    def net(self, trend: str) -> Panel:
+        """What the tests with these terms see: the panel less seasonal means and time effects."""
+        if not self.time_effects:
+            return self._deseasonalised
+        if trend not in self._net:
+            self._net[trend] = diagnostics.without_time_effects(self._deseasonalised, trend)
+        return self._net[trend]
 
     @cached_property
-    def _net(self) -> Panel:
-        """The adjusted panel, less any time effects."""
-        panel = self.adjusted
-        return diagnostics.without_time_effects(panel) if self.time_effects else panel
+    def adjusted(self) -> Panel:
+        """The panel with its time effects, in which the common part is sought, less all seasons."""
+        if not self.time_effects:
+            return self._deseasonalised
+        if (seasons := Seasons.of(self.panel)) is None:
+            return self.panel
+        return with_values(self.panel, self.panel.values - seasons.means(self.panel))
+
+    def examined(self, trend: str) -> Panel:
+        """The panel in which trends and breaks are sought.
+
+        A user who asks for time effects asks about the deviations from them. Those that a short
+        panel gets unasked only serve its tests, and a common drift there hints at unit trends.
+        """
+        return self.net(trend) if self.given_time_effects else self.adjusted
 
     @cached_property
     def trends(self) -> Trends:
-        """Time effects do not change the terms, unless trends would leave no test for MA errors."""
-        return Trends.of(self.adjusted if self.length >= LEAST_PERIODS["ct"] else self._net)
+        """Where trends would leave no test for MA errors, only the units' own ones count."""
+        if self.length < LEAST_PERIODS["ct"]:
+            return Trends.of(self.net("c"))
+        return Trends.of(self.examined("c"))
 
     @cached_property
     def trend(self) -> str:
@@ -110,13 +159,14 @@ class Plan:
             return None
         if self.trend == "c":
             return "ct"
-        return "c" if self.time_effects and Trends.of(self._net).terms == "c" else None
+        return "c" if self.time_effects and Trends.of(self.net("c")).terms == "c" else None
 
     @cached_property
     def dependence(self) -> Dependence:
         if self.single:
             return Dependence(None, None)
-        return diagnostics.measure_dependence(self.subject, self.trend, self.short)
+        panel = self.panel if self.given_lags else self.adjusted
+        return diagnostics.measure_dependence(panel, self.common_trend(self.trend), self.short)
 
     @property
     def splits(self) -> bool:
@@ -129,12 +179,11 @@ class Plan:
 
     def wandering(self, trend: str, form: str = LEVELS) -> Wandering:
         """How far the units stray. ``trend`` is that of the levels."""
-        trend = trend if form == LEVELS else "c"
         if (form, trend) not in self._wandering:
-            panel = self._net
+            panel = self.net(trend)
             for _ in range(FORMS.index(form)):
                 panel = panel.diff()
-            self._wandering[form, trend] = Wandering.of(panel, trend)
+            self._wandering[form, trend] = Wandering.of(panel, trend if form == LEVELS else "c")
         return self._wandering[form, trend]
 
     def unit_root_test(self, trend: str, form: str = LEVELS) -> Entry:
@@ -167,4 +216,5 @@ class Plan:
         if wandering.white:
             return {"lags": 0}
         together = table is not None and table.loc["CD", "mean_correlation"] >= _STRONG_CORRELATION
+        together &= not self.time_effects
         return {"max_lags": 1} if wandering.quick and together else {}

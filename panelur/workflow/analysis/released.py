@@ -12,6 +12,7 @@ from panelur.results.results import outcome_of
 from panelur.results.summary import describe_sample
 from panelur.workflow.analysis import caveats, diagnostics
 from panelur.workflow.analysis.chapter import Chapter
+from panelur.workflow.analysis.seasonality import repeats_yearly
 from panelur.workflow.analysis.trial import COMMON_ADF, PRIMARY, SECOND, STATIONARITY
 from panelur.workflow.analysis.wording import cite, describe_dependence, on_units
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell
@@ -178,7 +179,7 @@ def _caveats(finding: Finding) -> list[str]:
             "Series that are stationary around unit trends can look like this. If theory suggests "
             "such trends, run the analysis again with them."
         )
-    if diagnostics.repeats_yearly(panel):
+    if repeats_yearly(panel):
         found.append(caveats.on_seasons(panel, trend, None))
     if trend == "ct" and not panel.name.startswith(("log(", "ln")):
         found += [caveats.LOGARITHMS] * diagnostics.more_than_doubles(panel)
