@@ -72,6 +72,16 @@ def expression_panel(
     return wrap_values(layout.spread(values), layout.entities, layout.calendar, code)
 
 
+def categorical_column(code: str, env: EvalEnvironment) -> Any:
+    """The column's name in C(name) or C(Q("name")), whatever the contrasts; else None."""
+    match _parse(code).body:
+        case ast.Call(func=ast.Name(id="C"), args=[ast.Name(id=name), *_]):
+            return name
+        case ast.Call(func=ast.Name(id="C"), args=[quote, *_]) if _is_quote(quote):
+            return _quoted(quote, env)
+    return None
+
+
 def _running(node: ast.AST) -> str | None:
     match node:
         case ast.Attribute(attr=name) if name in _RUNNING:

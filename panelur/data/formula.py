@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 from patsy import EvalEnvironment, ModelDesc, PatsyError
+from patsy.builtins import C
 from patsy.parse_formula import parse_formula
 
-from panelur.data.expression import expression_panel
-from panelur.data.layout import long_index
+from panelur.data.expression import categorical_column, expression_panel
+from panelur.data.layout import column, long_index
 from panelur.data.panel import Panel
 from panelur.data.tables import as_pandas
 from panelur.errors import SpecificationError
@@ -24,9 +25,12 @@ _SPECIAL = ("level_shift", "trend_shift", "fourier", "set_aside")
 
 
 def read_formula(
-    formula: str, data: Any, entity: Any, time: Any, env: EvalEnvironment
+    formula: str, data: Any, entity: Any, time: Any, env: EvalEnvironment, trend: Any = None
 ) -> tuple[Panel, dict[str, Any]]:
-    """The left side's panel, and the options that the right side stands for."""
+    """The left side's panel, and the options that the right side stands for.
+
+    ``trend`` is the deterministic case of a right side that writes none of 0, 1 and trend.
+    """
     data = as_pandas(data, named=time is not None)
     if isinstance(data, pd.Series):
         data = data.to_frame()
@@ -42,7 +46,8 @@ def read_formula(
     options: dict[str, Any] = {}
     special: dict[str, list[Any]] = {name: [] for name in _SPECIAL}
     covariates, linear, quadratic = {}, False, False
-    for code in codes:
+    for written in codes:
+        code = _effects_of(written, data, index, env) if _is_categorical(written, env) else written
         if code == "trend":
             linear = True
         elif code == "I(trend ** 2)":
@@ -65,6 +70,8 @@ def read_formula(
             "1 + trend + I(trend**2)."
         )
     options["trend"] = _POLYNOMIAL[intercept, linear, quadratic]
+    if isinstance(trend, str) and not linear and not _writes_intercept(parse_formula(right)):
+        options["trend"] = trend
     if covariates:
         options["covariates"] = covariates
     if aside := special["set_aside"]:
@@ -120,6 +127,31 @@ def _idle_operator(node: Any) -> str:
     if node.type == "-" and node.args[-1].type not in ("ZERO", "ONE"):
         return "-"
     return next(filter(None, map(_idle_operator, node.args)), "")
+
+
+def _writes_intercept(node: Any) -> bool:
+    return node.type in ("ZERO", "ONE") or any(map(_writes_intercept, node.args))
+
+
+def _is_categorical(code: str, env: EvalEnvironment) -> bool:
+    """Whether a term is patsy's C(), and no function of the user's."""
+    own = env.namespace.get("C", C)
+    return code.startswith("C(") and (own is C or not callable(own))
+
+
+def _effects_of(code: str, data: pd.DataFrame, index: pd.MultiIndex, env: EvalEnvironment) -> str:
+    """The term that has the dummies of C(year) or C(firm)."""
+    if (name := categorical_column(code, env)) is not None:
+        groups = pd.factorize(column(data, name))[0]
+        for term, codes in zip(("EntityEffects", "TimeEffects"), index.codes, strict=True):
+            pairs = pd.DataFrame({"group": groups, "label": codes}).drop_duplicates()
+            if pairs["group"].is_unique and pairs["label"].is_unique:
+                return term
+    raise SpecificationError(
+        f"Cannot use the dummies {code}: C() takes the column of periods or of units. Write "
+        "TimeEffects for an effect of each period, SeasonalDummies for each unit's seasonal means, "
+        "or level_shift(date) for a change of regime."
+    )
 
 
 def _mentions_trend(code: str) -> bool:
