@@ -152,7 +152,7 @@ def adf_rows(trend: str, lags: Any, df: int = 3) -> Any:
 
 def fixed_orders(lags: Any, entities: pd.Index) -> Array | None:
     """The (N,) orders that ``lags`` fixes, or None if it names a rule."""
-    if isinstance(lags, str) and lags in RULES:
+    if isinstance(lags, str) and lags.lower() in RULES:
         return None
     if isinstance(lags, Mapping | pd.Series):
         absent = [entity for entity in entities if entity not in lags]

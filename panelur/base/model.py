@@ -22,10 +22,11 @@ from panelur.base.plan import plan_fit
 from panelur.base.preparation import Demands, announce, prepare_sample, read_covariates
 from panelur.base.sample import Sample
 from panelur.base.short_way import ShortWay, batch_of, in_short_way
-from panelur.base.traits import read_class, set_options, signature_of, traits_of
+from panelur.base.traits import accepts, read_class, set_options, signature_of, traits_of
 from panelur.base.undefined import persist
 from panelur.data.aside import set_periods_aside
 from panelur.data.balance import BALANCE
+from panelur.data.covariates import GivenRows, label_covariates, panel_and_rows
 from panelur.data.formula import read_formula
 from panelur.data.panel import Panel, subpanel
 from panelur.data.simulate import simulate_panel
@@ -60,6 +61,8 @@ class _State:
     built: bool = False
     #: The statistics whose stars are all that a fit without ``reps`` has to settle.
     settle: tuple[str, ...] = ()
+    #: How the user laid out the data.
+    rows: Any = None
     sample: Sample = field(init=False)
 
 
@@ -99,7 +102,8 @@ class PanelModel:
     time_effects : bool
         Remove an effect common to all units in each period (Stata's ``demean``).
     time_means : {"differences", "levels"}
-        How time effects are estimated in an unbalanced panel: from cumulated mean differences,
+        How time effects are estimated in an unbalanced panel: by least squares beside the units'
+        own terms, on the differences or, under a null of stationarity, on the series themselves;
         or as the plain mean of the units present, which jumps when a unit enters or leaves.
     lags : int, sequence, mapping or str
         Lagged differences: a number; one per unit, by label or in the order of
@@ -161,7 +165,7 @@ class PanelModel:
     trend = Option("c", *TERMS)
     time_effects = Option(False)
     time_means = Option("differences", "differences", "levels")
-    lags: Option[Any] = Option(DEFAULT_RULE)
+    lags: Option[Any] = Option(DEFAULT_RULE, any_case=True)
     max_lags: Option[int | None] = Option(None, Whole())
     rescale_lags = Option(False)
     seasonal_dummies: Option[Any] = Option(False, Whole(2))
@@ -196,6 +200,11 @@ class PanelModel:
             registry.register(cls)
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        if args[1:] and cls.__init__ is PanelModel.__init__ and accepts(cls, "covariates"):
+            raise SpecificationError(
+                f"{cls.__name__} takes only the data by position. Give the other variables by "
+                f"name, as in {cls.__name__}(y, covariates=X)."
+            )
         model = super().__new__(cls)
         vars(model)[_STATE] = _State(args[1:], {k: v for k, v in kwargs.items() if k != "data"})
         return model
@@ -210,7 +219,10 @@ class PanelModel:
         options = {k: v for k, v in (options | (state.window or {})).items() if v is not None}
         state.built, state.preset = False, frozenset(vars(self))
         set_options(self, options)
-        panel = Panel(data) if state.left_out is None else state.data
+        if state.left_out is None and (state.data is None or data is not state.data):
+            panel, state.rows = panel_and_rows(data)
+        else:
+            panel = state.data
         whole, notes = panel, []
         if "set_aside" in options and state.window is None:
             panel, note = set_periods_aside(panel, options["set_aside"])
@@ -219,7 +231,7 @@ class PanelModel:
         # A class that can build its own covariate names one by default, and checks the name.
         if isinstance(covariates, str) and isinstance(traits.options["covariates"].default, str):
             covariates = None
-        names, x = read_covariates(covariates, panel)
+        names, x = read_covariates(label_covariates(covariates, state.rows), panel)
         request = Request(panel, names, frozenset(options), notes)
         needs = _hook(self, "needs")(request)
         shared = {name: getattr(self, name) for name in traits_of(PanelModel).options}
@@ -278,7 +290,8 @@ class PanelModel:
         **options
             The test's other options.
         """
-        panel, terms = read_formula(formula, data, entity, time, EvalEnvironment.capture(1))
+        env = EvalEnvironment.capture(1)
+        panel, terms = read_formula(formula, data, entity, time, env, options.get("trend"))
         for name, value in terms.items():
             given = options.get(name)
             if given is not None and not (isinstance(given, str | bool) and given == value):
@@ -447,6 +460,11 @@ def sieve_lags(model: PanelModel, y: Array) -> Array:
 def sample_of(model: PanelModel) -> Sample:
     """The sample that a model runs on."""
     return _state(model).sample
+
+
+def given_rows(model: PanelModel) -> GivenRows:
+    """How a model's data were laid out."""
+    return _state(model).rows
 
 
 def stop_when_settled(model: PanelModel, variants: tuple[str, ...]) -> None:
