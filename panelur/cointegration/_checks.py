@@ -12,7 +12,7 @@ from panelur.cointegration._regression import regress
 from panelur.data.screening import HARDLY_VARIES, degenerate_units, idle_units, predictable_units
 from panelur.errors import PanelDataError, listing
 from panelur.kernels.arrays import difference, dot, zero_filled
-from panelur.kernels.detrend import DIFFERENCED, detrend
+from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import eliminate, gram
 from panelur.results.report import CAUTION
@@ -40,13 +40,25 @@ def check_regressors(sample: ext.Sample, raw: list[Array], x: list[Array]) -> No
         advice = "A cointegration test needs a unit root in it: leave it out."
         _refuse(entities, (reasons == reason) & bool(reason), fault, advice)
     products = gram([zero_filled(detrend(each[None], sample.trend)) for each in (*x, sample.y)])
-    totals = np.einsum("iirn->in", products).copy()
-    exact = np.einsum("iirn->in", eliminate(products, len(products))) ** 2 <= _EXACT * totals
+    # A unit too short for slopes of its own, which only a pooled test keeps, is fitted exactly.
+    whole = products.sum(axis=3, keepdims=True)
+    exact = _explained(whole) | (_explained(products) & has_own_slopes(sample))
     for k, name in enumerate(names):
         fault = f"the regressor {name} is collinear with {listing([*names[:k], 'the terms'])}"
         _refuse(entities, exact[k], fault, "Leave it out.")
     advice = "Is it an identity, or is the variable among its own regressors?"
     _refuse(entities, exact[-1], f"the regressors explain {sample.panel.name} exactly", advice)
+
+
+def has_own_slopes(sample: ext.Sample) -> Array:
+    """(N,) whether a unit's own regression in levels leaves two degrees of freedom."""
+    return sample.pattern.counts >= TERMS[sample.trend] + len(sample.covariates) + 2
+
+
+def _explained(products: Array) -> Array:
+    """(K, N) whether the earlier variables of a Gram array explain each one. Overwrites it."""
+    totals = np.einsum("iirn->in", products).copy()
+    return np.einsum("iirn->in", eliminate(products, len(products))) ** 2 <= _EXACT * totals
 
 
 def _nothing_random(x: Array, trend: str, magnitude: Array | None = None) -> Array:

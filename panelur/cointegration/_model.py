@@ -5,10 +5,16 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.cointegration._checks import check_regressors, crowding_cautions, looks_stationary
+from panelur.cointegration._checks import (
+    check_regressors,
+    crowding_cautions,
+    has_own_slopes,
+    looks_stationary,
+)
 from panelur.cointegration._lags import stata_order
 from panelur.cointegration._long_run import stata_bandwidth, usual_bandwidth
 from panelur.cointegration._null import NoCointegrationNull
@@ -116,7 +122,8 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
             "Regressors" if key == "Covariates" else key: text
             for key, text in report.details.items()
         }
-        own = dict(zip(names, regress(sample.y[None], x, self.trend)[1][:, 0], strict=True))
+        slopes = regress(sample.y[None], x, self.trend)[1][:, 0]
+        own = dict(zip(names, np.where(has_own_slopes(sample), slopes, np.nan), strict=True))
         pooled = None
         if self._pooled:
             pooled = dict(zip(names, observed.extras["pooled"].tolist(), strict=True))
@@ -156,7 +163,8 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
 def _slope_table(own: dict[str, Array], pooled: dict[str, float] | None) -> TextTable:
     rows = []
     for name, values in own.items():
-        figures = [*np.quantile(values, [0.25, 0.5, 0.75]), *([pooled[name]] if pooled else [])]
+        quartiles = pd.Series(values).quantile([0.25, 0.5, 0.75])
+        figures = [*quartiles, *([pooled[name]] if pooled else [])]
         rows.append([name, *map(format_number, figures)])
     return TextTable(rows, ["long-run slope", "25%", "median", "75%", *["pooled"] * bool(pooled)])
 
