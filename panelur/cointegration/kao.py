@@ -1,5 +1,7 @@
 """Kao's pooled residual tests of no cointegration."""
 
+from typing import Any
+
 import numpy as np
 
 from panelur import extend as ext
@@ -18,7 +20,8 @@ class Kao(ResidualModel):
 
     The null is that no unit is cointegrated; the alternative, that all are, with the same slopes.
     Where the slopes differ it has little power, and units that vary most count most: prefer
-    :class:`Pedroni` unless theory gives one slope.
+    :class:`Pedroni` unless theory gives one slope. A unit may have fewer periods than there are
+    regressors; it then has no slopes of its own in ``results.coefficients``.
 
     Parameters
     ----------
@@ -84,6 +87,10 @@ class Kao(ResidualModel):
     _pooled = True
 
     correct_adf = ext.Option(False)
+
+    def _rows(self, lags: Any) -> Any:
+        # The slopes are pooled, so no unit needs rows for them.
+        return lags + 4
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         sample, x = batch.sample, regressors_of(batch.sample, batch.x)

@@ -86,10 +86,11 @@ def test_a_unit_whose_regressor_is_constant_is_left_out(cls):
 
 @every_class
 def test_too_few_periods(cls):
+    few = 4 if cls is pur.Kao else 6  # its units need no rows for slopes of their own
     with pytest.raises(pur.PanelDataError, match="needs at least T = .* fewer regressors"):
-        build(cls, "y ~ x + z", frame(t=6))
+        build(cls, "y ~ x + z", frame(t=few))
     with pytest.warns(pur.PanelDataWarning, match="too short: 0"):
-        model = build(cls, "y ~ x + z", frame().query("state > 0 or year < 6"))
+        model = build(cls, "y ~ x + z", frame().query(f"state > 0 or year < {few}"))
     assert model.fit(reps=19).nentity == 5
 
 
