@@ -9,13 +9,15 @@ import pandas as pd
 
 from panelur import extend as ext
 from panelur.base.lineup import Entry, resolve
-from panelur.base.model import job_of
+from panelur.base.model import given_rows, job_of
 from panelur.base.short_way import batch_of
 from panelur.base.traits import HYPOTHESES, accepts
 from panelur.base.undefined import UnusableUnits
+from panelur.data.covariates import label_covariates
 from panelur.errors import SpecificationError, listing, quietly
 from panelur.joint._least import least_pvalue
 from panelur.joint._members import JointBatch, JointNull, Member, batches
+from panelur.kernels.time_effects import remove_time_effects
 from panelur.results.markup import TextTable, format_number, format_pvalue
 from panelur.results.results import PanelUnitRootResults
 
@@ -100,6 +102,11 @@ class JointTest(ext.PanelModel, results=JointResults):
         self._entities = request.panel.entities
         if not self._lineup or _LEAST in self._lineup:
             raise SpecificationError(f'tests must hold a test, and none labelled "{_LEAST}".')
+        if nested := [k for k, entry in self._lineup.items() if issubclass(entry.test, JointTest)]:
+            raise SpecificationError(
+                f"A joint test ({listing(nested)}) cannot be a member of another: its statistic "
+                "exists only once all resamples are in. List its members in tests= instead."
+            )
         # The members screen the units, and remove the time effects, each in its own way.
         keep = ("constant", "exactly linear") if self.balance is None else ()
         return ext.Needs(periods=2, keep=keep, lags=False, time_effects=np.asarray)
@@ -124,7 +131,11 @@ class JointTest(ext.PanelModel, results=JointResults):
             (each for each in self._members if each.procedure.sample.lags.used), None
         )
         lags = (self._lagged.procedure.sample if self._lagged else sample).lags
-        return replace(sample, lags=lags, shortest=max(each.shortest for each in samples))
+        y = sample.y
+        if all(each.time_effects for each in samples):
+            # No member can tell, and the cautions then see what the members see.
+            y = remove_time_effects(y[None], self.trend, self.time_means)[0]
+        return replace(sample, y=y, lags=lags, shortest=max(each.shortest for each in samples))
 
     def _member(self, label: str, entry: Entry, sample: ext.Sample) -> Member:
         if "balance" in entry.options:
@@ -137,6 +148,8 @@ class JointTest(ext.PanelModel, results=JointResults):
         listed = isinstance(lags, list | tuple) or (isinstance(lags, np.ndarray) and lags.ndim)
         if listed and len(options["lags"]) == len(self._entities):
             options["lags"] = dict(zip(self._entities, options["lags"], strict=True))
+        if "covariates" in options:
+            options["covariates"] = label_covariates(options["covariates"], given_rows(self))
         with quietly():
             member = Member(label, entry.test(sample.panel, **options))
         own = member.procedure.sample
@@ -221,6 +234,8 @@ class JointTest(ext.PanelModel, results=JointResults):
         columns |= {name: list(observed.extras[name]) for name in ("pvalue", "adjusted_pvalue")}
         table = pd.DataFrame(columns, pd.Index(list(self._lineup), name="test"))
         report.extras["members"] = table
+        if self.seasonal_dummies:
+            report.details["Terms"] += "; seasonal means"
         report.details["Members"] = ", ".join(map(_in_words, self._lineup.items()))
         samples = [each.procedure.sample for each in self._members]
         if len({(s.lags.rule, s.lags.orders.max()) for s in samples if s.lags.used}) > 1:

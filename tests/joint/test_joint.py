@@ -125,3 +125,23 @@ def test_formula_compare_command_and_pickle(tmp_path, capsys):
     main([str(tmp_path / "y.csv"), *flags, "--set", "tests=LLC,Fisher"])
     assert "LevinLinChu, Fisher" in capsys.readouterr().out
     assert "JointTest" not in resolve("all")
+
+
+@pytest.mark.parametrize("tests", [["IPS", "JointTest"], "joint", [(pur.JointTest, {"lags": 1})]])
+def test_a_joint_test_is_no_member(tests):
+    with pytest.raises(pur.SpecificationError, match="List its members"):
+        pur.JointTest(pur.simulate_panel(8, 45, rng=1), tests=tests)
+
+
+def test_the_summary_names_the_seasonal_means():
+    y = pur.simulate_panel(8, 45, rng=1)
+    for seasons in (False, 4):
+        summary = str(pur.JointTest(y, seasonal_dummies=seasons).fit(reps=19).summary())
+        assert ("seasonal means" in summary) == bool(seasons)
+
+
+def test_a_drift_that_time_effects_remove_earns_no_caution():
+    y = pur.simulate_panel(8, 45, rng=1) + 2.0 * np.arange(45)[:, None]
+    for time_effects in (False, True):
+        summary = str(pur.JointTest(y, time_effects=time_effects).fit(reps=19).summary())
+        assert ("the series drift" in summary) != time_effects
