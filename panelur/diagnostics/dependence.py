@@ -21,6 +21,7 @@ from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 
 BIAS_CORRECTED = "bias-corrected scaled LM"
 _MOST_UNITS = 5000
+_CORRELATED = {"differences": "differences", "levels": "levels", "residuals": "ADF residuals"}
 
 
 def cross_section_dependence(
@@ -38,7 +39,8 @@ def cross_section_dependence(
     on : {"differences", "levels", "residuals"}
         What is correlated: the first differences, the levels, or the residuals of each unit's ADF
         regression. The p-values assume series without serial correlation, so "residuals" is the
-        most accurate. Independent random walks have large correlations in "levels".
+        most accurate. Independent random walks have large correlations in "levels". For the
+        residuals of your own regression use "levels", which takes them as they are.
     trend : {"n", "c", "ct", "ctt"}
         The deterministic terms of the levels. A correlation removes the mean in any case.
     lags : int, sequence, mapping or str, optional
@@ -50,7 +52,8 @@ def cross_section_dependence(
     DataFrame
         Rows "CD", "LM" and "scaled LM". Columns ``statistic`` and ``pvalue``, and the same in
         every row, ``mean_correlation`` and ``mean_abs_correlation`` over the pairs of units. Above
-        5,000 units the last is taken over 5,000 evenly spaced ones.
+        5,000 units the last is taken over 5,000 evenly spaced ones. The table's corner, and
+        ``attrs["on"]``, say what was correlated.
 
     Notes
     -----
@@ -86,7 +89,10 @@ def cross_section_dependence(
     >>> bool(table.loc["CD", "pvalue"] < 0.001)
     True
     """
-    return dependence_tests(CD(data, on=on, trend=trend, lags=lags)).drop(BIAS_CORRECTED)
+    model = CD(data, on=on, trend=trend, lags=lags)
+    table = dependence_tests(model).drop(BIAS_CORRECTED)
+    table.attrs["on"] = model.on
+    return table.rename_axis(columns=f"on {_CORRELATED[model.on]}")
 
 
 def dependence_tests(model: "CD", longest_overlap: bool = False) -> pd.DataFrame:

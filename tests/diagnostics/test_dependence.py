@@ -98,3 +98,16 @@ def test_pairs_without_overlap_are_reported():
 def test_refusals(options):
     with pytest.raises(pur.SpecificationError, match=next(iter(options))):
         pur.cross_section_dependence(pur.simulate_panel(4, 30), **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "on", "corner"),
+    [
+        ({}, "differences", "on differences"),
+        ({"on": "levels"}, "levels", "on levels"),
+        ({"on": "residuals"}, "residuals", "on ADF residuals"),
+    ],
+)
+def test_the_table_says_what_was_correlated(options, on, corner):
+    table = pur.cross_section_dependence(pur.simulate_panel(5, 30, rng=1), **options)
+    assert table.attrs["on"] == on and str(table).startswith(corner)
