@@ -166,7 +166,7 @@ def test_no_term_is_ignored(formula, message):
         ({"trend": "t"}, "trend must be"),
         ({"lags": -1}, "lags must be"),
         ({"lags": 1.5}, "lags must be"),
-        ({"lags": "AIC"}, "'aic'"),
+        ({"lags": "akaike"}, "'aic'"),
         ({"lags": [1, 2]}, "2 orders for 8 units"),
         ({"lags": {0: 1}}, "no order for the units 1, 2"),
         ({"lags": 1, "max_lags": 4}, "lags is fixed"),

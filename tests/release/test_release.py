@@ -152,9 +152,15 @@ def calls_of(version, name):
     return found
 
 
+def is_corrected(name, options):
+    """Choi2006 kept the time effects' step across a period that was set aside."""
+    return name == "Choi2006" and "set_aside" in options
+
+
 def assert_numbers(calls):
     for *call, then in calls:
-        assert_holds(record.numbers(cases.run(*call)), then, str(call))
+        if not is_corrected(call[0], call[2]):
+            assert_holds(record.numbers(cases.run(*call)), then, str(call))
 
 
 #: The built-in classes of each release, and users' classes where it recorded any.
