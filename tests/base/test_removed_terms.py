@@ -48,3 +48,13 @@ def test_a_regressor_of_nothing_but_seasons_is_refused():
     y = pur.simulate_panel(8, 48, rng=1)
     with pytest.raises(pur.PanelDataError, match="the regressor x is constant"):
         pur.Pedroni(y, covariates={"x": 0 * y + SEASONS / 3}, seasonal_dummies=4)
+
+
+@pytest.mark.parametrize(
+    ("cls", "options"), [(pur.Choi2006, {}), (pur.ImPesaranShin, {"time_effects": True})]
+)
+def test_a_period_set_aside_leaves_the_time_effects_of_a_balanced_panel(cls, options):
+    y = pur.simulate_panel(8, 48, rng=1) + COMMON
+    by_hand = y.sub(y.mean(axis=1), axis=0)
+    found = cls(y, set_aside=20, lags=1, **options).fit("asymptotic").statistic
+    assert found == pytest.approx(cls(by_hand, set_aside=20, lags=1).fit("asymptotic").statistic)
