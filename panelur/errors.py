@@ -1,15 +1,15 @@
 """The errors and the warning that the package raises."""
 
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from sys import _getframe
 from typing import Any
 
 _PACKAGE = str(Path(__file__).parent)
-_QUIET = ContextVar("quiet", default=False)
+_RECEIVER: ContextVar[Callable[[str], None] | None] = ContextVar("receiver", default=None)
 
 
 class PanelDataError(ValueError):
@@ -25,8 +25,10 @@ class PanelDataWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a ``PanelDataWarning`` that points at the user's own line."""
-    if _QUIET.get():
+    """Issue a ``PanelDataWarning`` that points at the user's own line, unless it is diverted."""
+    receiver = _RECEIVER.get()
+    if receiver is not None:
+        receiver(message)
         return
     frame, level = _getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
@@ -35,13 +37,21 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """Silence ``warn`` in this thread. The filters of ``warnings`` are shared by all threads."""
-    token = _QUIET.set(True)
+def diverting_warnings(receiver: Callable[[str], None]) -> Iterator[None]:
+    """Give the messages of ``warn`` in this thread to ``receiver``. Other warnings pass as usual.
+
+    ``warnings.catch_warnings`` cannot do that: its filters and its record serve all threads.
+    """
+    token = _RECEIVER.set(receiver)
     try:
         yield
     finally:
-        _QUIET.reset(token)
+        _RECEIVER.reset(token)
+
+
+def quietly() -> AbstractContextManager[None]:
+    """Silence ``warn`` in this thread."""
+    return diverting_warnings(lambda message: None)
 
 
 def listing(items: Iterable[Any], most: int = 5) -> str:

@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import warnings
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +15,7 @@ from panelur.base.registry import is_built_in
 from panelur.base.traits import accepts, defaults_of, traits_of
 from panelur.data.aside import set_periods_aside
 from panelur.data.panel import Panel
-from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
+from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
 from panelur.inference.runner import seed_sequence
 from panelur.kernels.memo import sharing
 from panelur.results.results import PanelUnitRootResults, outcome_of
@@ -74,8 +73,8 @@ def run(
     test, where = entry.test, (panel.name, form, label, entry.test.__name__)
     options = {k: v for k, v in shared.items() if k in _TERMS or _takes(test, k)} | entry.options
     fit = {name: options.pop(name) for name in FIT_OPTIONS if name in options}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", PanelDataWarning)
+    own: list[str] = []
+    with diverting_warnings(own.append):
         try:
             if form != LEVELS and "set_aside" in options:
                 panel = set_periods_aside(panel, options.pop("set_aside"))[0]
@@ -96,10 +95,6 @@ def run(
                 results = model.fit(**fit)
         except (PanelDataError, SpecificationError) as error:
             return Cell(*where, reason=str(error))
-    own = [str(each.message) for each in caught if each.category is PanelDataWarning]
-    for each in caught:
-        if each.category is not PanelDataWarning:
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
     contested = disagree(results.pvalue, results.asymptotic_pvalue)
     rule, usual = sample_of(model).lags.rule, results.variant == test.variants[0]
     return Cell(*where, results, "", rule, tuple(dict.fromkeys(own)), contested, usual)

@@ -1,6 +1,5 @@
 """The table of tests for cross-section dependence."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +13,7 @@ from panelur.base.model import sample_of
 from panelur.data.panel import Panel
 from panelur.data.screening import describe_dropped
 from panelur.diagnostics.dependence import BIAS_CORRECTED, CD, dependence_tests
-from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
+from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
 from panelur.results.grid import Grid, Item, Row
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, TERMS_FOR_DIFFERENCES
 from panelur.workflow.comparison import arrange
@@ -101,15 +100,15 @@ def _test(group: str, panel: Panel, form: str, trend: str, options: dict[str, An
     if form == SECOND_DIFFERENCES:
         panel, trend = panel.diff(), TERMS_FOR_DIFFERENCES[trend]
     differenced = form in (DIFFERENCES, SECOND_DIFFERENCES)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", PanelDataWarning)
+    warned: list[str] = []
+    with diverting_warnings(warned.append):
         try:
             model = CD(panel, on="differences" if differenced else form, trend=trend, **own)
             table = dependence_tests(model, longest_overlap=plm)
         except PanelDataError as error:
             return _Line(*where, reason=str(error))
     sample = sample_of(model)
-    notes = arrange.distinct(str(w.message) for w in caught if w.category is PanelDataWarning)
+    notes = arrange.distinct(warned)
     if sample.dropped is not None and not any("units;" in text for text in notes):
         notes.insert(0, f"Left out {describe_dropped(sample.dropped)}.")
     terms = TERMS_FOR_DIFFERENCES[trend] if differenced else trend

@@ -1,6 +1,5 @@
 """Split the units into the groups that ``by=`` names."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -13,7 +12,7 @@ from panelur.data.layout import column, label_text, long_index
 from panelur.data.panel import Panel, subpanel
 from panelur.data.reading import read_panel
 from panelur.data.tables import as_pandas
-from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
+from panelur.errors import PanelDataError, SpecificationError, listing, quietly
 from panelur.workflow.variables import Variables
 
 ALL = "All units"
@@ -39,7 +38,7 @@ def read_groups(by: Any, data: Any, entity: Any = None, time: Any = None) -> Gro
         return _from_labels(pd.Index(list(by), tupleize_cols=False), pd.Series(list(by.values())))
     if isinstance(data, str | PathLike):
         # The variables have been read from the same file, with the same warnings.
-        with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
+        with quietly():
             data, entity, time = read_panel(data, entity=entity, time=time), None, None
     table = as_pandas(data, named=time is not None)
     long = isinstance(table, pd.DataFrame) and (entity is not None or table.index.nlevels > 1)
