@@ -1,6 +1,5 @@
 """Infer the regular grid on which a panel's periods lie."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.data.labels import is_month_name, parse_labels
-from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError, listing
+from panelur.errors import PanelDataError, SpecificationError, listing, warn
 
 _SEASONS = {"M": 12, "Q": 4}
 # Larger numbers count seconds or less, in which months and weekends would pass for gaps.
@@ -128,11 +127,9 @@ def without_isolated_years(labels: pd.Index) -> Array:
     """Mark the labels that a calendar holds, and warn of the others."""
     isolated = isolated_years(labels)
     if isolated.any():
-        warnings.warn(
+        warn(
             f"Left out the early years {listing(sorted(set(labels[isolated])), 8)}: they have no "
-            "neighbouring periods, so they give no change to test.",
-            PanelDataWarning,
-            stacklevel=5,
+            "neighbouring periods, so they give no change to test."
         )
     return ~isolated
 

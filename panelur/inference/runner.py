@@ -124,7 +124,9 @@ def _parallel(chunks: _Chunks[T], numbers: range, n_jobs: int) -> Generator[T, N
             yield from batch
     finally:
         # On an early end joblib advises on its unused tasks, which are none of the user's making.
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
+        # The filter is narrow, since another thread may keep it.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning)
             batches.close()
 
 

@@ -1,7 +1,6 @@
 """The public entry: check the options, choose the sheet, and report what was left out."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -17,7 +16,7 @@ from panelur.data.reading.sources import open_tables
 from panelur.data.reading.suspects import coded_missing
 from panelur.data.reading.table import NoPanel, Notation, Sheets, Table, quoted
 from panelur.data.sample_choice import choose_sample
-from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError
+from panelur.errors import PanelDataError, SpecificationError, warn
 
 # More units than these are no list of countries, and searching them for aggregates is slow.
 _MOST_PLACES = 400
@@ -121,7 +120,7 @@ def read_panel(
         frame, chosen = choose_sample(frame, **sample, drop_aggregates=drop_aggregates)
     doubts += coded_missing(frame)
     for message in doubts:
-        warnings.warn(message, PanelDataWarning, stacklevel=2)
+        warn(message)
     frame = frame.copy(deep=False)  # pandas 2 keeps the columns seen so far, without the attrs
     frame.attrs["notes"] = notes + doubts + chosen
     frame.attrs["source"] = os.path.realpath(os.path.expanduser(path))

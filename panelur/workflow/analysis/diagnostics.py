@@ -1,6 +1,5 @@
 """Features of a panel that bear on the choice of test. None of them is a unit root test."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from panelur._typing import Array
 from panelur.data.panel import Panel, calendar_of, with_values, wrap_values
 from panelur.data.screening import degenerate_units
 from panelur.diagnostics.dependence import cross_section_dependence
-from panelur.errors import PanelDataError, PanelDataWarning, SpecificationError
+from panelur.errors import PanelDataError, SpecificationError, quietly
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import detrend, polynomial
 from panelur.kernels.factors import principal_components, root_mean_squares
@@ -41,7 +40,7 @@ def measure_dependence(panel: Panel, trend: str, short: bool) -> Dependence:
     on = "differences" if short else "residuals"
     try:
         # The tests themselves report the units that they leave out.
-        with warnings.catch_warnings(action="ignore", category=PanelDataWarning):
+        with quietly():
             table = cross_section_dependence(panel, on=on, trend=trend)
     except (PanelDataError, SpecificationError):
         return Dependence(None, None)
