@@ -4,6 +4,8 @@ A pickle names the module of each class in it. ``HOMES`` says where those classe
 serves plain pickles from release 0.1.0, whose modules are gone, and the files that ``save``
 writes, which name this module and no other of ours. A class that gains a field gives it a default,
 or a ``__setstate__``. This module never moves.
+
+Where pyarrow is installed, pandas keeps labels in its arrays. No file may need it for that.
 """
 
 import io
@@ -14,7 +16,9 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-VERSION = 1
+from panelur.errors import SpecificationError
+
+VERSION = 2
 
 _CLASSES = {
     "base.lineup": "Entry",
@@ -97,10 +101,28 @@ def install() -> None:
     sys.meta_path.append(_GoneModules())
 
 
+def _is_arrow_array(obj: Any) -> bool:
+    import pandas as pd
+
+    return isinstance(obj, pd.arrays.ArrowExtensionArray)
+
+
+def labels(values: list[Any], dtype: str) -> Any:
+    """A stored array of pandas: of its own type, or where that needs pyarrow, of the nearest."""
+    import pandas as pd
+
+    try:
+        return pd.Series(values, dtype=dtype).array
+    except (ImportError, NameError, NotImplementedError, TypeError):
+        return pd.Series(values, dtype=object).convert_dtypes().array
+
+
 class _ByName(pickle.Pickler):
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, type) and obj.__module__ == f"panelur.{HOMES.get(obj.__name__)}":
             return find, (obj.__name__,)
+        if _is_arrow_array(obj):
+            return labels, (obj.to_numpy(object, na_value=None).tolist(), str(obj.dtype))
         return NotImplemented
 
 
@@ -116,11 +138,72 @@ class Saved:
         return restore, (VERSION, buffer.getvalue())
 
 
+class NewerFormat(pickle.UnpicklingError, SpecificationError):
+    """The file comes from a later release."""
+
+
 def restore(version: int, payload: bytes) -> Any:
     """The object of a ``Saved``."""
     if version > VERSION:
-        raise pickle.UnpicklingError(
+        raise NewerFormat(
             f"These results were saved in format {version}, and this panelur reads formats up to "
             f"{VERSION}. Upgrade it."
         )
-    return pickle.loads(payload)
+    return loads(payload)
+
+
+def loads(content: bytes) -> Any:
+    """``pickle.loads``, which needs no pyarrow for the text that was pickled in its arrays."""
+    try:
+        return pickle.loads(content)
+    except ImportError as error:
+        if not (error.name or "").startswith("pyarrow"):
+            raise
+    return _WithoutArrow(io.BytesIO(content)).load()
+
+
+class _WithoutArrow(pickle.Unpickler):
+    def find_class(self, module: str, name: str) -> Any:
+        import pandas as pd
+
+        if module.startswith("pandas") and name == "ArrowStringArray":
+            return _python_string_array()
+        if module.startswith("pandas") and name == "StringDtype":
+            return lambda storage=None, *missing: pd.StringDtype("python", *missing)
+        stand_ins = {"_restore_array": _arrow_text, "type_for_alias": str, "py_buffer": bytes}
+        if module == "pyarrow.lib" and name in stand_ins:
+            return stand_ins[name]
+        return super().find_class(module, name)
+
+
+def _python_string_array() -> type:
+    """A class that takes the state of pandas' Arrow array of text, and becomes its plain one."""
+    import pandas as pd
+
+    plain: Any = pd.arrays.StringArray
+
+    class Converted(plain):
+        def __setstate__(self, state: dict[str, Any]) -> None:
+            array = pd.array(state["_pa_array"], state["_dtype"])
+            self.__class__ = plain
+            plain.__setstate__(self, array.__reduce__()[2])
+
+    return Converted
+
+
+def _arrow_text(parts: tuple[Any, ...]) -> list[str | None]:
+    """Arrow lays text out as a bit for each value that is present, offsets, and UTF-8."""
+    import numpy as np
+
+    kind, length, _, first, buffers, *_ = parts
+    if kind not in ("string", "large_string"):
+        raise ImportError(f"Labels of Arrow's type {kind} need pyarrow: pip install pyarrow")
+    present, offsets, text = buffers
+    ends = np.frombuffer(offsets, np.int32 if kind == "string" else np.int64)
+    values: list[str | None] = []
+    for i in range(first, first + length):
+        if present is None or present[i // 8] >> (i % 8) & 1:
+            values.append((text or b"")[ends[i] : ends[i + 1]].decode())
+        else:
+            values.append(None)
+    return values

@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur.data.origins import was_read
 from panelur.errors import SpecificationError
 from panelur.results.grid import Grid, Item
-from panelur.results.markup import escape_html, plain
+from panelur.results.markup import encodable, escape_html, plain
 
 FORMATS = (".txt", ".html", ".tex", ".md", ".csv", ".json", ".xlsx", ".docx")
 _ALIASES = {".htm": ".html", ".markdown": ".md"}
@@ -28,10 +29,20 @@ img{max-width:100%;height:auto}
 @media print{body{margin:0;font-size:10.5pt}figure,table{break-inside:avoid}}"""
 
 
+def expanded(path: str | PathLike[str]) -> Path:
+    """The path with its ``~`` spelt out. As in a shell, one that names no user stays as it is."""
+    return Path(os.path.expanduser(path))
+
+
+def suffix_of(path: str | PathLike[str]) -> str:
+    """The file's extension, in its usual spelling."""
+    suffix = Path(path).suffix.lower()
+    return _ALIASES.get(suffix, suffix)
+
+
 def format_of(path: str | PathLike[str], known: Iterable[str] = FORMATS) -> str:
     """The file's extension, if it is one that can be written."""
-    suffix = Path(path).suffix.lower()
-    suffix = _ALIASES.get(suffix, suffix)
+    suffix = suffix_of(path)
     if suffix not in known:
         raise SpecificationError(
             f"Cannot tell the format of {str(path)!r}. End its name in {', '.join(known)}."
@@ -50,11 +61,12 @@ def write(path: str | PathLike[str], writers: Mapping[str, Callable[[], str]]) -
 
 def write_bytes(path: str | PathLike[str], content: bytes) -> None:
     """Write a file whole or not at all: it takes its name only once it is complete."""
-    target = Path(os.path.realpath(Path(path).expanduser()))
+    protect([], path)
+    target = Path(os.path.realpath(expanded(path)))
     draft = target.with_name(f".panelur-{secrets.token_hex(8)}.tmp")
     try:
-        if Path(path).expanduser().exists() and not target.is_file():
-            Path(path).expanduser().write_bytes(content)  # A pipe or a device stays what it is.
+        if expanded(path).exists() and not target.is_file():
+            expanded(path).write_bytes(content)  # A pipe or a device stays what it is.
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
@@ -73,11 +85,13 @@ def write_bytes(path: str | PathLike[str], content: bytes) -> None:
 
 
 def protect(sources: Iterable[str | PathLike[str]], path: str | PathLike[str]) -> None:
-    """Refuse to write to a file that the data came from, under any of its names."""
-    target = os.path.realpath(Path(path).expanduser())
-    for source in (Path(source).expanduser() for source in sources):
-        if os.path.exists(target) and os.path.exists(source) and source.samefile(target):
-            raise SpecificationError(f"Writing {path} would overwrite the data. Name another file.")
+    """Refuse to write to ``sources``, or to another file that was read, under any of its names."""
+    target = os.path.realpath(expanded(path))
+    if not os.path.exists(target):
+        return
+    existing = [source for source in map(expanded, sources) if os.path.exists(source)]
+    if was_read(target) or any(source.samefile(target) for source in existing):
+        raise SpecificationError(f"Writing {path} would overwrite the data. Name another file.")
 
 
 def html_page(title: str, body: str) -> str:
@@ -98,12 +112,12 @@ def to_json(content: Any) -> str:
 def _jsonable(value: Any) -> Any:
     value = value.item() if isinstance(value, np.number | np.bool_) else value
     if isinstance(value, Mapping):
-        return {str(key): _jsonable(item) for key, item in value.items()}
+        return {encodable(str(key)): _jsonable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_jsonable(item) for item in value]
     if value is None or value is pd.NA or (isinstance(value, float) and not np.isfinite(value)):
         return None
-    return value if isinstance(value, str | int | float) else str(value)
+    return value if isinstance(value, int | float) else encodable(str(value))
 
 
 def require_openpyxl() -> Any:

@@ -7,6 +7,7 @@ import re
 import textwrap
 import unicodedata
 from dataclasses import dataclass
+from typing import Any
 
 WIDTH = 78
 _GREEK = (
@@ -47,9 +48,16 @@ _LATEX_ROWS = 36
 _NUMBER = re.compile(r"[-+]?(\d[\d,]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
+def encodable(label: Any) -> Any:
+    """Replace in text what UTF-8 or XML cannot hold, such as a byte of another encoding."""
+    if not isinstance(label, str):
+        return label
+    return re.sub(r"[\ud800-\udfff\ufffe\uffff]", "\N{REPLACEMENT CHARACTER}", label)
+
+
 def plain(text: str) -> str:
     """Replace control characters, which would break a row or command a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(text))
 
 
 def escape_html(text: str) -> str:

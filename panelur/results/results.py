@@ -1,20 +1,17 @@
 """The results of a test."""
 
-import pickle
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from panelur._stored import Saved
 from panelur._typing import Array
 from panelur.data.panel import detached
 from panelur.errors import SpecificationError
-from panelur.results.files import write_bytes
 from panelur.results.outcome import Outcome
 from panelur.results.plots import draw
 from panelur.results.regressions import regressions
+from panelur.results.storing import retrieve, store
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -157,24 +154,21 @@ class PanelUnitRootResults:
         Parameters
         ----------
         fname : str, path or binary file
-            Where to write.
+            Where to write, such as "results.pkl". The name of a report (.html, .csv, ...) is
+            refused, as is a file that holds anything but results. For a report see
+            :meth:`summary`.
         remove_data : bool
             Must be False: the summary and the plots need the data. It is there because
             statsmodels has it.
         """
         if remove_data:
             raise SpecificationError("The summary and plots need the data: it cannot be removed.")
-        content = pickle.dumps(Saved(self), 5)
-        if hasattr(fname, "write"):
-            fname.write(content)
-        else:
-            write_bytes(fname, content)
+        store(self, fname)
 
     @classmethod
     def load(cls, fname: Any) -> "PanelUnitRootResults":
         """Read results from :meth:`save`. The file is a pickle: open only those that you trust."""
-        content = fname.read() if hasattr(fname, "read") else Path(fname).expanduser().read_bytes()
-        results = pickle.loads(content)
+        results = retrieve(fname)
         if not isinstance(results, PanelUnitRootResults):
             raise SpecificationError(f"The file holds a {type(results).__name__}, not results.")
         return results

@@ -163,8 +163,7 @@ class _Document:
 
 def _text(text: str) -> str:
     """Text that XML can hold, with true minus signs."""
-    text = re.sub("[\ud800-\udfff\ufffe\uffff]", "\ufffd", plain(text))
-    return re.sub(r"(^|(?<=[ (]))-(?=\d)", "\u2212", text)
+    return re.sub(r"(^|(?<=[ (]))-(?=\d)", "\u2212", plain(text))
 
 
 def _sides(column: tuple[Item, ...]) -> tuple[float, float]:
@@ -181,7 +180,9 @@ def _sides(column: tuple[Item, ...]) -> tuple[float, float]:
 def _ems(grid: Grid) -> list[float]:
     """The least width of the names, and of each column of figures. Headings wrap between words."""
     names = max(len(row.name) for row in grid.rows if row.items)
-    words = [max(map(len, re.split(r"[ -]", name))) for name in grid.header]
+    longest = (max(map(len, re.split(r"[ -]", name))) for name in grid.header)
+    # Word breaks a word that is longer than its cell.
+    words = [min(length, _LONGEST_UNWRAPPED) for length in longest]
     figures = [sum(_sides(column)) + 0.2 for column in grid.columns]
     return [0.5 * min(names, _LONGEST_UNWRAPPED), *map(max, figures, (0.55 * n for n in words))]
 
