@@ -7,9 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from panelur._catalogue import TESTS
 from panelur.base.model import PanelModel
 from panelur.base.registry import all_tests, relates
-from panelur.errors import SpecificationError, listing
+from panelur.errors import SpecificationError, listing, warn
+
+#: Where initials would be those of another test, of ours or in the literature.
+_SHORT_NAMES = {"CovariateADF": "pCADF", "KruinigerTzavalis": "KrT", "KaraviasTzavalis": "KaT"}
+_LONGEST_HEADING = 10
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,10 @@ def resolve(tests: Any) -> Lineup:
         tests = tests if related.all() else tests[~related]
     if isinstance(tests, Mapping):
         groups = {str(label): _entries(item) for label, item in tests.items()}
+        if len(groups) < len(tests):
+            raise SpecificationError(
+                f"Two of the labels {listing(map(repr, tests), 12)} print alike. Rename one."
+            )
         if several := [label for label, entries in groups.items() if len(entries) > 1]:
             raise SpecificationError(f"The label {several[0]!r} must stand for a single test.")
         return {label: entries[0] for label, entries in groups.items()}
@@ -40,16 +49,35 @@ def resolve(tests: Any) -> Lineup:
     for item in [tests] if single else tests:
         for entry in _entries(item):
             label, count = entry.test.__name__, 1
-            while label in lineup and not (isinstance(item, str) and not lineup[label].options):
+            while label in lineup and not (
+                isinstance(item, str) and _is_plain(lineup[label], entry)
+            ):
                 count += 1
                 label = f"{entry.test.__name__} {count}"
             lineup[label] = entry
     return lineup
 
 
-def initials(name: str) -> str:
-    """LLC for LevinLinChu."""
+def heading_of(name: str) -> str:
+    """LLC for LevinLinChu. A class keeps its name if that is short, or its initials are taken."""
+    if name in _SHORT_NAMES:
+        return _SHORT_NAMES[name]
+    short = _initials(name)
+    if len(name) <= _LONGEST_HEADING or len(short) < 2:
+        return name
+    # A user's class must not change the heading of a built-in test.
+    others = [other for other in (TESTS if name in TESTS else all_tests()) if other != name]
+    taken = any(short in (other, _initials(other)) for other in others)
+    return name if taken else short
+
+
+def _initials(name: str) -> str:
     return "".join(filter(str.isupper, name))
+
+
+def _is_plain(listed: Entry, entry: Entry) -> bool:
+    """Whether ``listed`` is the same test, without options of its own."""
+    return listed.test is entry.test and not listed.options
 
 
 def _is_pair(item: Any) -> bool:
@@ -76,7 +104,12 @@ def _named(name: str) -> list[type[PanelModel]]:
         return [t for t in tests.values() if not relates(t) and t.family != "joint"]
     if found := [t for n, t in tests.items() if key in (_key(n), _key(t.family))]:
         return found
-    short = [n for n in tests if len(key) > 1 and key == _key(initials(n))]
+    short = [n for n in tests if len(key) > 1 and key in (_key(_initials(n)), _key(heading_of(n)))]
+    if short == ["CovariateADF"] and key == "cadf":
+        warn(
+            f"{name!r} runs Costantini and Lupi's covariate-augmented test, headed pCADF. For "
+            "Pesaran's cross-sectionally augmented CADF test, name CIPS."
+        )
     if len(short) == 1:
         return [tests[short[0]]]
     close = short or difflib.get_close_matches(name, tests, 3, 0.5)

@@ -83,6 +83,23 @@ def choose_samples(
     return chosen, notes
 
 
+def settle_date(label: Any, dayfirst: bool | None) -> Any:
+    """A date such as 01/07/1992 as 1992-07-01 or 1992-01-07. Any other label stays as it is."""
+    if dayfirst is None or not _has_two_readings(label):
+        return label
+    return label_text(parse_labels(pd.Index([label]), dayfirst)[0])
+
+
+def _has_two_readings(label: Any) -> bool:
+    if not isinstance(label, str):
+        return False
+    try:
+        day_first, month_first = (parse_labels(pd.Index([label]), x)[0] for x in (True, False))
+    except PanelDataError:
+        return False
+    return bool(day_first != month_first)
+
+
 class _Axes:
     """A table's distinct units and periods."""
 
@@ -159,6 +176,12 @@ class _Axes:
                 raise ValueError
             return _compare(self._plain(), bound, option == "start")
         except (ValueError, TypeError, OverflowError):
+            if _has_two_readings(bound):
+                raise SpecificationError(
+                    f"Cannot tell whether the day or the month comes first in {bound!r}, given as "
+                    f"{option}=. Write it as {settle_date(bound, True)} or "
+                    f"{settle_date(bound, False)}."
+                ) from None
             raise SpecificationError(
                 f"Cannot place {bound!r}, given as {option}=, among the periods. {self.span()} "
                 "Write it like one of those."

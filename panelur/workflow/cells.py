@@ -3,8 +3,10 @@
 import copy
 import inspect
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import pandas as pd
 
 from panelur.base.lagplan import fixed_orders
 from panelur.base.lineup import Entry, Lineup
@@ -14,11 +16,13 @@ from panelur.base.plan import check_method
 from panelur.base.registry import is_built_in
 from panelur.base.traits import accepts, defaults_of, traits_of
 from panelur.data.aside import set_periods_aside
+from panelur.data.layout import label_text
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
 from panelur.inference.runner import seed_sequence
 from panelur.kernels.memo import sharing
 from panelur.results.results import PanelUnitRootResults, outcome_of
+from panelur.workflow.covariates import with_differenced_covariates
 
 #: The forms of a variable, by the number of times that it is differenced.
 FORMS = LEVELS, DIFFERENCES, SECOND_DIFFERENCES = "levels", "differences", "second differences"
@@ -27,6 +31,8 @@ FIT_OPTIONS = tuple(inspect.signature(PanelModel.fit).parameters)[1:]
 _TERMS = ("time_effects", "covariates", "breaks", "fourier", "seasonal_dummies")
 # Differences keep their intercepts: a drift in the levels becomes one.
 TERMS_FOR_DIFFERENCES = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
+_MOST = {"reps": 10**9, "n_jobs": 10**4}
+BEFORE_DIFFERENCING = "That was done in the levels, so the change that follows is left out too."
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,8 @@ class Cell:
 
     ``contested`` says that the textbook p-value decides otherwise at 5%, and ``usual`` that the
     statistic is the test's default one. ``group`` and ``trend`` place the cell in a table of
-    several groups of units, or of several deterministic cases.
+    several groups of units, or of several deterministic cases. ``case`` is the one that the test
+    ran with, in any table, and ``set_aside`` lists the dates that it treated as missing.
     """
 
     variable: str
@@ -50,6 +57,8 @@ class Cell:
     usual: bool = False
     group: str = ""
     trend: str = ""
+    set_aside: str = ""
+    case: str = ""
 
     @property
     def rejects(self) -> bool | None:
@@ -73,15 +82,16 @@ def run(
     test, where = entry.test, (panel.name, form, label, entry.test.__name__)
     options = {k: v for k, v in shared.items() if k in _TERMS or _takes(test, k)} | entry.options
     fit = {name: options.pop(name) for name in FIT_OPTIONS if name in options}
+    set_aside = _dates_in_words(options.get("set_aside"))
     own: list[str] = []
     with diverting_warnings(own.append):
         try:
-            if form != LEVELS and "set_aside" in options:
-                panel = set_periods_aside(panel, options.pop("set_aside"))[0]
+            # Periods are set aside in the levels, so that no change starts from one of them.
+            aside = ""
+            if options.get("set_aside") is not None and form != LEVELS:
+                panel, aside = set_periods_aside(panel, options.pop("set_aside"))
             for _ in range(FORMS.index(form)):
-                panel, trend = panel.diff(), options.get("trend", defaults_of(test)["trend"])
-                if TERMS_FOR_DIFFERENCES.get(trend) in test.trends:
-                    options["trend"] = TERMS_FOR_DIFFERENCES[trend]
+                panel, options = panel.diff(), _for_differences(test, options, panel)
             model = test(panel, **options)
             # A count of resamples for the whole table must not change one test's method.
             if "reps" not in entry.options and not draws(model, fit):
@@ -95,9 +105,30 @@ def run(
                 results = model.fit(**fit)
         except (PanelDataError, SpecificationError) as error:
             return Cell(*where, reason=str(error))
+    if aside:
+        outcome_of(results).report.notes.append(f"{aside} {BEFORE_DIFFERENCING}")
     contested = disagree(results.pvalue, results.asymptotic_pvalue)
     rule, usual = sample_of(model).lags.rule, results.variant == test.variants[0]
-    return Cell(*where, results, "", rule, tuple(dict.fromkeys(own)), contested, usual)
+    warnings = tuple(dict.fromkeys(own))
+    cell = Cell(*where, results, "", rule, warnings, contested, usual)
+    return replace(cell, case=model.trend, set_aside=set_aside)
+
+
+def _for_differences(
+    test: type[PanelModel], options: dict[str, Any], panel: Panel
+) -> dict[str, Any]:
+    """The options for the changes of ``panel``: one trend less, and the covariates' changes."""
+    options = with_differenced_covariates(options, panel)
+    trend = TERMS_FOR_DIFFERENCES.get(options.get("trend", defaults_of(test)["trend"]))
+    if trend in test.trends:
+        options["trend"] = trend
+    return options
+
+
+def _dates_in_words(dates: Any) -> str:
+    if dates is None:
+        return ""
+    return listing(map(label_text, dates if pd.api.types.is_list_like(dates) else [dates]), 12)
 
 
 def disagree(pvalue: float, textbook: float) -> bool:
@@ -129,6 +160,9 @@ def check_options(options: dict[str, Any], lineup: Lineup, panel: Panel) -> None
     check_method(options.get("method", "auto"), options.get("reps"))
     if not (Whole(1).allows(n_jobs := options.get("n_jobs", 1)) or n_jobs == -1):
         raise SpecificationError(f"n_jobs must be a positive integer or -1, not {n_jobs!r}.")
+    for name, most in _MOST.items():
+        if (options.get(name) or 0) > most:
+            raise SpecificationError(f"{name} must be at most {most:,}, not {options[name]}.")
     seed_sequence(copy.deepcopy(options.get("rng")))
 
 

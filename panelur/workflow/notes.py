@@ -1,7 +1,7 @@
 """The notes under a table, which say what was run."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -26,6 +26,8 @@ _RULES = {
 _CAUTION_FOR = "Caution for"
 #: Where a caution turns from what it found to what to do.
 _ADVISES = r"(?<=\.) (?=Run |Use )"
+#: Not a part of a decimal, or of a date such as 2012Q2 or 2012-03.
+_WHOLE_NUMBER = r"((?<![\w.:-])\d+(?![\w.:-]))"
 _Done = list[tuple[Cell, PanelUnitRootResults]]
 
 
@@ -65,9 +67,12 @@ def table_notes(
     if explosive := list(dict.fromkeys(names[cell.label] for cell, _ in done if cell.explosive)):
         first += [f"Alternative ({listing(explosive)}): some units are explosive in some periods."]
     stopped = any(outcome_of(results).stopped_short_of for _, results in done)
+    aside = any(cell.set_aside for cell, _ in done)
     settings = [
         "" if columns else say("Terms", _terms),
         "" if columns else say("Lags", _lag_describer(done)),
+        say("Covariates", lambda _, r: outcome_of(r).report.details.get("Covariates", "")),
+        say("Set aside as missing", lambda cell, _: cell.set_aside or "none") if aside else "",
         say("p-values", lambda _, r: describe_pvalue(r, at_most=stopped)),
         "Drawing stops once a p-value's stars are settled." * stopped,
         "" if stars and marked else _textbook(done),
@@ -156,15 +161,29 @@ def title_of(cell: Cell) -> str:
     return (title or first) + cell.label.removeprefix(first)
 
 
-def cautions(cell: Cell) -> list[str]:
-    """What a cell's own summary would say about its data."""
+def cautions(cell: Cell, table: Sequence[Cell] = ()) -> list[str]:
+    """What a cell's own summary would say of its data, less any advice that ``table`` follows."""
     if cell.results is None:
         return []
     outcome, found = outcome_of(cell.results), list(cell.warnings)
     if outcome.dropped is not None and not any(text.startswith("Left out") for text in found):
         found.append(f"Left out {describe_dropped(outcome.dropped)}.")
-    found += [note for note in outcome.report.notes if note.startswith(CAUTION)]
+    if not outcome.report.extras.get("breaks_evident", True):
+        found.append("The estimated dates are no evidence of a break.")
+    for note in outcome.report.notes:
+        if note.startswith(CAUTION):
+            finding, *advice = re.split(_ADVISES, note, maxsplit=1)
+            found.append(finding if advice and _is_followed(advice[0], cell, table) else note)
     return found + (remarks(outcome.panel) if cell.form == LEVELS else [])
+
+
+def _is_followed(advice: str, cell: Cell, table: Sequence[Cell]) -> bool:
+    """Whether the table has, for the same data, the trend or the test that the advice names."""
+    where = (cell.group, cell.variable, cell.form)
+    beside = [c for c in table if c.results and (c.group, c.variable, c.form) == where]
+    if 'trend="ct"' in advice:
+        return any(other.case == "ct" for other in beside)
+    return any(advice.startswith(f"Run {other.test},") for other in beside)
 
 
 def _key(cell: Cell, names: dict[str, str]) -> tuple[str, ...]:
@@ -175,7 +194,8 @@ def _key(cell: Cell, names: dict[str, str]) -> tuple[str, ...]:
 def _terms(cell: Cell, results: PanelUnitRootResults) -> str:
     terms = outcome_of(results).report.details["Terms"]
     if cell.trend:
-        return "as in the headings, and time effects" * ("time effects" in terms)
+        further = [each for each in ("time effects", "seasonal means") if each in terms]
+        return f"as in the headings, and {' and '.join(further)}" if further else ""
     return terms.replace("; ", " and ")
 
 
@@ -218,7 +238,7 @@ def _describe_test(label: str, name: str, done: _Done, variants: bool) -> str:
         title += f" {first.variant}"
     settings = []
     for key in first.report.details:
-        if key not in ("Terms", "Regressors", "Lags", "Convention"):
+        if key not in ("Terms", "Regressors", "Covariates", "Lags", "Convention"):
             shared = _shared([each.report.details.get(key, "") for each in outcomes])
             settings += [f"{key.lower()}: {shared}"] if shared else []
     if evident and not settings:
@@ -231,7 +251,7 @@ def _describe_test(label: str, name: str, done: _Done, variants: bool) -> str:
 
 def _shared(texts: list[str]) -> str:
     """One text for all, if they differ in at most one whole number, which becomes a range."""
-    pieces = [re.split(r"((?<![\d.])\d+(?![\d.]))", text) for text in texts]
+    pieces = [re.split(_WHOLE_NUMBER, text) for text in texts]
     varying = [len(set(column)) > 1 for column in zip(*pieces, strict=False)]
     if any(each[::2] != pieces[0][::2] for each in pieces) or sum(varying) > 1 or "%" in texts[0]:
         return ""
@@ -258,8 +278,9 @@ def doubts(cells: list[Cell], names: dict[str, str]) -> list[str]:
 
 def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
     groups: dict[tuple[str, str], list[Cell]] = {}
-    for cell, _ in done:
-        for text in cautions(cell):
+    table = [cell for cell, _ in done]
+    for cell in table:
+        for text in cautions(cell, table):
             groups.setdefault((cell.variable, text), []).append(cell)
     notes, advice = [], []
     for (variable, text), cells in groups.items():

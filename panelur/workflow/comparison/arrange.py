@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from panelur.base.lineup import initials
+from panelur.base.lineup import heading_of
 from panelur.results.grid import Grid, Item, Row
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell, disagree
 from panelur.workflow.notes import STARS, TERMS, table_notes
@@ -107,7 +107,7 @@ def gathered(cells: Iterable[Cell], key: Callable[[Cell], _Key]) -> dict[_Key, l
 
 def join_headings(parts: Iterable[str]) -> str:
     """Such as "Asia, first differences"."""
-    first, *others = filter(None, parts)
+    first, *others = [part for part in parts if part] or [""]
     return ", ".join([first, *(x.lower() if x in HEADINGS.values() else x for x in others)])
 
 
@@ -119,12 +119,15 @@ def _order(side_by_side: bool) -> Callable[[tuple[str, ...]], tuple[int, ...]]:
 
 def abbreviations(cells: list[Cell]) -> dict[str, str]:
     """Initials for long class names, where they leave no doubt. Users' labels stay as they are."""
-    short = {}
-    for cell in cells:
-        long = cell.label == cell.test and len(cell.label) > 10 and len(initials(cell.label)) > 1
-        short[cell.label] = initials(cell.label) if long else cell.label
-    used = list(short.values())
-    return {label: name if used.count(name) == 1 else label for label, name in short.items()}
+    tests = {cell.label: cell.test for cell in cells}
+    short = {label: heading_of(test) if label == test else label for label, test in tests.items()}
+    return unambiguous(short)
+
+
+def unambiguous(headings: dict[str, str]) -> dict[str, str]:
+    """The headings by label, with the label itself wherever two tests would share one."""
+    used = list(headings.values())
+    return {label: name if used.count(name) == 1 else label for label, name in headings.items()}
 
 
 def reason_letters(cells: list[Cell]) -> dict[str, str]:

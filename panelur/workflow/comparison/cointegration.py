@@ -19,6 +19,7 @@ from panelur.data.sample_choice import choose_sample
 from panelur.data.tables import as_table
 from panelur.errors import SpecificationError, listing
 from panelur.results.grid import Grid, Item, Row
+from panelur.results.markup import encodable
 from panelur.results.results import outcome_of
 from panelur.workflow.cells import LEVELS, Cell, check_options, run
 from panelur.workflow.comparison import arrange
@@ -66,7 +67,8 @@ def read_regressions(
     found, terms = Variables(sources=sources_of(data)), {}
     if isinstance(data, Mapping):
         panels = {name: Panel(each, entity=entity, time=time) for name, each in data.items()}
-        data = pd.DataFrame({name: each.to_frame().unstack() for name, each in panels.items()})
+        columns = {encodable(name): each.to_frame().unstack() for name, each in panels.items()}
+        data = pd.DataFrame(columns)
         entity = time = None
     if not isinstance(data, pd.DataFrame):
         raise SpecificationError("A formula needs a long DataFrame, a mapping of panels or a file.")
@@ -187,6 +189,7 @@ def _arrange(
     figures = {id(cell): each for cell, each in zip(cells, shown, strict=True)}
     titles = {cell.label: cell.label for cell in cells}
     titles |= {cell.label: title_of(cell) for cell in cells if cell.results}
+    titles = arrange.unambiguous(titles)
     for (group, label), part in arrange.gathered(cells, lambda c: (c.group, c.label)).items():
         rows.append(Row(arrange.join_headings([group, titles[label]])))
         line = [next((c for c in part if (c.variable, c.trend) == b), None) for b in blocks]

@@ -1,13 +1,14 @@
 """Variables by tests, in levels and first differences: the table that a paper reports."""
 
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
 import pandas as pd
 from patsy import EvalEnvironment
 
-from panelur.base.lineup import Lineup, resolve
+from panelur.base.lineup import Entry, Lineup, resolve
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError
 from panelur.kernels.memo import sharing
@@ -21,7 +22,7 @@ from panelur.workflow.cells import FORMS, Cell, check_options, run
 from panelur.workflow.comparison import cointegration, eviews
 from panelur.workflow.comparison.arrange import Display, arrange
 from panelur.workflow.comparison.dependence import dependence_table
-from panelur.workflow.comparison.groups import read_groups, split
+from panelur.workflow.comparison.groups import groups_in_file, read_groups, split
 from panelur.workflow.comparison.rows import Record, as_frame, key_of, records
 from panelur.workflow.comparison.terms import (
     Cases,
@@ -31,6 +32,7 @@ from panelur.workflow.comparison.terms import (
     trend_remarks,
 )
 from panelur.workflow.comparison.units import unit_table
+from panelur.workflow.covariates import with_labelled_covariates
 from panelur.workflow.lineup import customary, is_short
 from panelur.workflow.variables import Variables, describe_skipped, gather
 
@@ -217,6 +219,7 @@ def compare(
     **options
         Options of the tests (``trend``, ``lags``, ...) and of ``fit`` (``method``, ``reps``,
         ``rng``, ...). Each goes to the tests that have it; one that none has is refused.
+        The differences are tested with the differences of any ``covariates``.
         ``trend`` may also be a list, such as ``["c", "ct"]``, or a mapping from variables.
 
     Returns
@@ -236,14 +239,24 @@ def compare(
     >>> table.pvalues.shape
     (6, 2)
     """
+    _check_switches(stars=stars, units=units)
     forms, display = _forms(differences), _display(stars, pvalues)
     check_style(caption, label, digits)
     sample = {"keep": keep, "drop": drop, "start": start, "end": end}
+    if isinstance(data, str | PathLike) and by is not None and pd.api.types.is_scalar(by):
+        single = None if pd.api.types.is_list_like(variable) else variable
+        by = groups_in_file(by, data, entity=entity, time=time, variable=single)
     if formula is not None:
         if variable is not None or log is not False or len(forms) > 2:
             raise SpecificationError(
                 "With formula=, the formula says what is tested: leave out variable=, log= and "
                 "differences=, and write log(x) or diff(x) in it."
+            )
+        if asks_for_dependence(tests):
+            raise SpecificationError(
+                "The tests of dependence take variables, and formula= is for cointegration tests. "
+                "Name the variables with variable= (and log=). For a regression's residuals, "
+                'give those as the data, with on="levels".'
             )
         sample["drop_aggregates"] = drop_aggregates
         env = EvalEnvironment.capture(1)
@@ -274,6 +287,9 @@ def compare(
             display = replace(display, names=eviews.NAMES)
             if not {"bootstrap", "reps", "rng"} & set(options) and not display.textbook:
                 options.setdefault("method", "asymptotic")
+        labelled = partial(with_labelled_covariates, data=data, entity=entity, time=time)
+        lineup = {name: Entry(each.test, labelled(each.options)) for name, each in lineup.items()}
+        options = labelled(options)
         cells = _run(parts, forms, cases, lineup, options, units)
         remarks[:0] = trend_remarks(cells, found.panels)
         if units:
@@ -305,6 +321,13 @@ def _forms(differences: Any) -> tuple[str, ...]:
     if not pd.api.types.is_scalar(differences) or differences not in (None, 0, 1, 2):
         raise SpecificationError(f"differences must be True, False or 2, not {differences!r}.")
     return FORMS[: 1 + int(differences or 0)]
+
+
+def _check_switches(**switches: Any) -> None:
+    """Any text would count as True, even "no"."""
+    for name, value in switches.items():
+        if not pd.api.types.is_scalar(value) or value not in (None, False, True):
+            raise SpecificationError(f"{name} must be True or False, not {value!r}.")
 
 
 def _display(stars: Any, pvalues: Any) -> Display:

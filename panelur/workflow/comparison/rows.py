@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from panelur.results.markup import encodable
 from panelur.results.results import outcome_of
 from panelur.workflow.cells import Cell
 from panelur.workflow.notes import cautions, describe_pvalue
@@ -28,13 +29,15 @@ def record(key: dict[str, Any], **content: Any) -> Record:
     return key | dict.fromkeys(_FIGURES + _COUNTS + _WORDS) | content
 
 
-def records(cells: list[Cell]) -> list[Record]:
-    """A row per cell."""
-    return [record(key_of(cell), **_content(cell)) for cell in cells]
+def records(cells: list[Cell], table: list[Cell] | None = None) -> list[Record]:
+    """A row per cell. ``table`` holds all the table's cells, if these are only some."""
+    return [record(key_of(cell), **_content(cell, table or cells)) for cell in cells]
 
 
 def as_frame(rows: list[Record]) -> pd.DataFrame:
     """The rows, indexed by their keys."""
+    # Where pyarrow is installed, pandas keeps text as UTF-8.
+    rows = [{name: encodable(value) for name, value in row.items()} for row in rows]
     keys = [name for name in KEYS if name in rows[0]]
     index = pd.MultiIndex.from_tuples([tuple(row[k] for k in keys) for row in rows], names=keys)
     known = [{name: x for name, x in row.items() if x is not None} for row in rows]
@@ -42,15 +45,18 @@ def as_frame(rows: list[Record]) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(_FIGURES, float) | dict.fromkeys(_COUNTS, "Int64"))
 
 
-def _content(cell: Cell) -> Record:
+def _content(cell: Cell, table: list[Cell]) -> Record:
     results = cell.results
     if results is None:
         return {"note": cell.reason}
     details = outcome_of(results).report.details
+    notes = cautions(cell, table)
+    if cell.set_aside:
+        notes.insert(0, f"Set aside as missing: {cell.set_aside}.")
     return {name: getattr(results, name) for name in (*_FIGURES, *_COUNTS, "variant")} | {
         "null": outcome_of(results).null,
         "terms": details["Terms"],
         "lags": details.get("Lags", ""),
         "method": describe_pvalue(results),
-        "note": " ".join(cautions(cell)),
+        "note": " ".join(notes),
     }

@@ -57,7 +57,7 @@ def unit_table(
         for _ in header
     )
     grid = Grid("Tests for each unit", header * len(blocks), rows, notes, above)
-    return grid, [row for cell in cells for row in _records(cell, units.get(id(cell)))]
+    return grid, [row for cell in cells for row in _records(cell, units.get(id(cell)), cells)]
 
 
 def _section(cell: Cell) -> tuple[str, str, str]:
@@ -124,12 +124,12 @@ def _note(cells: list[Cell], units: dict[int, pd.DataFrame]) -> str:
     return note
 
 
-def _records(cell: Cell, units: pd.DataFrame | None) -> list[Record]:
-    """A row per unit, and then the panel's, whose unit is empty."""
-    (whole,), key = records([cell]), key_of(cell)
+def _records(cell: Cell, units: pd.DataFrame | None, table: list[Cell]) -> list[Record]:
+    """A row per unit, and then the panel's, whose unit is empty. No other may be."""
+    (whole,), key = records([cell], table), key_of(cell)
     shared = {name: whole[name] for name in ("null", "terms", "method")}
     rows = [
-        record(key | {"unit": label_text(unit)}, **shared | {"nentity": 1} | figures)
+        record(key | {"unit": label_text(unit) or '""'}, **shared | {"nentity": 1} | figures)
         for unit, figures in ({} if units is None else units.to_dict("index")).items()
     ]
     return [*rows, key | {"unit": ""} | whole]
