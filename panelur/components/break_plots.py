@@ -36,7 +36,7 @@ def null_and_dates(figure: "Figure", outcome: Outcome) -> None:
     dates, units = np.unique(positions[positions < panel.nperiods], return_counts=True)
     axes = figure.add_subplot(grid[1, :])
     axes.bar(dates, units, max(0.8, panel.nperiods / 300), color=ACCENT)
-    plots.style(axes, "Break dates (first period of the new regime)")
+    plots.style(axes, "Break dates (first period of the new regime)" + _doubt(outcome))
     axes.set(ylabel="units", xlim=(-0.5, panel.nperiods - 0.5))
     axes.yaxis.get_major_locator().set_params(integer=True)
     plots.label_periods(axes, panel)
@@ -59,7 +59,11 @@ def units_and_dates(figure: "Figure", outcome: Outcome) -> None:
         axes.spines[["top", "right"]].set_visible(False)
         _label_sparsely(axes, panel)
     part = f" (the first {shown} of {panel.nentity:,} units)" if shown < panel.nentity else ""
-    figure.suptitle(f"{literal(panel.name)} and its break dates{part}")
+    figure.suptitle(f"{literal(panel.name)} and its break dates{part}{_doubt(outcome)}")
+
+
+def _doubt(outcome: Outcome) -> str:
+    return "" if outcome.report.extras.get("breaks_evident", True) else ": no evidence of a break"
 
 
 def _label_sparsely(axes: "Axes", panel: Panel) -> None:

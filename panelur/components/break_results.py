@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
+from panelur.base.sample import Sample
+from panelur.components.break_evidence import weigh_breaks
 from panelur.components.break_plots import break_positions, null_and_dates, units_and_dates
 from panelur.data.panel import Panel, calendar_of, detached
 from panelur.results.report import Report
@@ -21,7 +23,8 @@ class BreakResults(PanelUnitRootResults):
     def breaks(self) -> pd.DataFrame:
         """The first period of each new regime: a row per unit, a column per break.
 
-        A unit with fewer breaks than another has missing values in the last columns.
+        A unit with fewer breaks than another has missing values in the last columns. A search
+        finds dates even where nothing breaks: the summary says when they are no evidence of one.
         """
         return detached(_labels(self._outcome.panel, break_positions(self._outcome)))
 
@@ -37,6 +40,29 @@ def report_breaks(report: Report, panel: Panel, positions: Array, estimated: boo
     report.units |= {name: dates.array for name, dates in _labels(panel, positions).items()}
     source = "estimated" if estimated else "given"
     report.details["Breaks"] = f"{_describe(panel, positions)} ({source})"
+
+
+def report_evidence(report: Report, sample: Sample, shift: str) -> None:
+    """Say whether the estimated dates that ``report_breaks`` has added are evidence of a break."""
+    dates = report.extras["breaks"]
+    if not dates.size:
+        return
+    evidence = weigh_breaks(sample.y, sample.trend, shift, dates)
+    report.extras["breaks_evident"] = evidence.found
+    units = f"{evidence.examined:,} units"
+    if evidence.examined < sample.panel.nentity:
+        units += " examined"
+    if not evidence.found:
+        report.notes.append(
+            "The estimated dates are no evidence of a break. A search finds dates in any series, "
+            f"and these clearly improve the fit in {evidence.clear:,} of {units}, which is no more "
+            "than chance gives. A small break can go unseen."
+        )
+    elif not evidence.common and evidence.clear < evidence.examined:
+        report.notes.append(
+            f"The breaks clearly improve the fit in {evidence.clear:,} of {units}. "
+            "In the others a date may be only where the search happened to end."
+        )
 
 
 def _labels(panel: Panel, positions: Array) -> pd.DataFrame:
