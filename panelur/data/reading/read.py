@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from panelur.data.origins import remember
 from panelur.data.reading.cells import as_text
 from panelur.data.reading.dimensions import drop_status_rows, split_dimensions
 from panelur.data.reading.frequency import frequency_name
@@ -15,7 +16,7 @@ from panelur.data.reading.roles import find_roles
 from panelur.data.reading.sources import open_tables
 from panelur.data.reading.suspects import coded_missing
 from panelur.data.reading.table import NoPanel, Notation, Sheets, Table, quoted
-from panelur.data.sample_choice import choose_sample
+from panelur.data.sample_choice import choose_sample, settle_date
 from panelur.errors import PanelDataError, SpecificationError, warn
 
 # More units than these are no list of countries, and searching them for aggregates is slow.
@@ -114,6 +115,7 @@ def read_panel(
     roles = find_roles(table, entity, time, variable, frequency, missing)
     frame, notes, doubts = reshape(table, roles, notation), table.notes, table.warnings
     del table
+    start, end = settle_date(start, dayfirst), settle_date(end, dayfirst)
     sample, chosen = {"keep": keep, "drop": drop, "start": start, "end": end}, list[str]()
     asked = drop_aggregates is not False or any(own is not None for own in sample.values())
     if asked or len(frame.index.levels[0]) <= _MOST_PLACES:
@@ -124,6 +126,7 @@ def read_panel(
     frame = frame.copy(deep=False)  # pandas 2 keeps the columns seen so far, without the attrs
     frame.attrs["notes"] = notes + doubts + chosen
     frame.attrs["source"] = os.path.realpath(os.path.expanduser(path))
+    remember(frame.attrs["source"])
     return frame
 
 

@@ -9,7 +9,6 @@ import re
 import zipfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from panelur.data.reading.bulk import read_text
@@ -43,7 +42,7 @@ def open_tables(path: Any, notation: Notation) -> Sheets:
         raise SpecificationError(f"path must name a file, and is a {type(path).__name__}.")
     if "://" in str(path):
         raise SpecificationError(f"{path} is an address. Download the file, and give its path.")
-    with Path(path).expanduser().open("rb") as file:
+    with open(os.path.expanduser(path), "rb") as file:
         _check_bytes(size := os.fstat(file.fileno()).st_size)
         raw = file.read(size) if size else _read(file)  # A pipe states no size.
     return _tables(raw, str(path), notation, nested=False)
