@@ -12,7 +12,7 @@ from panelur.base.registry import tests_that
 from panelur.breaks._level_shifts import regime_sizes
 from panelur.breaks._nulls import ShiftedUnitRootNull
 from panelur.components.break_dates import SHIFTS, common_shifts, locate_breaks
-from panelur.components.break_results import BreakResults, report_breaks
+from panelur.components.break_results import BreakResults, report_breaks, report_evidence
 from panelur.components.sieve_orders import sieve_orders
 from panelur.errors import SpecificationError, listing
 
@@ -114,6 +114,7 @@ class BreakModel(ext.PanelModel, results=BreakResults):
         report.details["Shift"] = f"in the {_CHANGES[self.shift]}{search}"
         if given:
             return
+        report_evidence(report, self._sample, self.shift)
         sizes = regime_sizes(self._sample.pattern, dates[None])[0]
         crowded = int((sizes == self._shortest).any(axis=0).sum())
         if crowded > self.panel.nentity / 4:

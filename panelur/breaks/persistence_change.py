@@ -113,6 +113,6 @@ class PersistenceChange(CombinedModel, results=BreakResults):
         regimes = np.where(whole, "whole", np.where(observed.extras["early"], "first", "last"))
         report.units["stationary_regime"] = regimes.astype(object)
         report.notes.append(
-            "The dates bound each unit's most stationary window. They mean little in a unit "
-            "that does not reject."
+            "The dates bound each unit's most stationary window. They are no evidence of a "
+            "change: every unit has such a window, and one that is stationary throughout rejects."
         )

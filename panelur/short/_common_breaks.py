@@ -9,7 +9,7 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.components.break_dates import SHIFTS, locate_breaks, shift_terms
-from panelur.components.break_results import BreakResults, report_breaks
+from panelur.components.break_results import BreakResults, report_breaks, report_evidence
 from panelur.data.panel import calendar_of
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.inference.laws import Law
@@ -188,6 +188,7 @@ class SearchedBreaks(KnownBreaks):
         if self.breaks is None and self.n_breaks:
             least = self._dates[observed.extras["each"].argmin()]
             report.details["Least Z at"] = ", ".join(map(calendar_of(self.panel).text, least))
+            report_evidence(report, self._sample, str(self.shift))
             report.notes.append(
                 "The null has no break, so the date means something only if the null is rejected."
             )
