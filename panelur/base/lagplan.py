@@ -22,6 +22,8 @@ from panelur.kernels.volatility import rescale
 _RULE_NAMES = {DEFAULT_RULE: "predictive rule", "pooled": "pooled AIC", "t-stat": "t-test per unit"}
 #: A sieve is lengthened only as far as it leaves a unit this many rows for each lag.
 _ROWS_PER_SIEVE_LAG = 4
+#: Counts of rows would overflow near the largest integer.
+_MOST_LAGS = 10**9
 
 
 @dataclass(frozen=True)
@@ -168,6 +170,8 @@ def fixed_orders(lags: Any, entities: pd.Index) -> Array | None:
             f"lags must be a whole number from 0 up, one for each unit, or one of "
             f"{', '.join(map(repr, RULES))}; not {lags!r}."
         )
+    if (orders > _MOST_LAGS).any():
+        raise SpecificationError(f"lags={orders.max()} is more lags than any data allow.")
     if orders.ndim and orders.size != len(entities):
         raise SpecificationError(f"lags has {orders.size} orders for {len(entities)} units.")
     return np.broadcast_to(orders, len(entities)).astype(np.int64)
