@@ -45,7 +45,7 @@ def time_evidence(labels: pd.Index) -> int:
     if getattr(labels, "ordered", False) or labels.empty:
         return 0
     some = labels[np.linspace(0, len(labels) - 1, min(len(labels), 24)).astype(int)].dropna()
-    some = pd.Index(some.tolist(), tupleize_cols=False)
+    some = pd.Index(some.tolist(), dtype=object, tupleize_cols=False)
     try:
         parsed = parse_labels(some)
     except (PanelDataError, ValueError, TypeError, IndexError):
