@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from panelur._typing import Array
 from panelur.base.comovement import moves_together
@@ -11,9 +12,10 @@ from panelur.base.extremes import looks_like_walks, looks_white
 from panelur.base.sample import Sample
 from panelur.base.symptoms import SHORTEST, Symptoms
 from panelur.base.traits import traits_of
-from panelur.data.panel import calendar_of
+from panelur.data.panel import Panel, calendar_of
 from panelur.errors import listing
 from panelur.inference.schemes import FEWEST_SIGNS
+from panelur.kernels.pattern import Pattern
 from panelur.kernels.seasons import remove_seasons
 from panelur.results.report import CAUTION
 
@@ -85,7 +87,7 @@ def _misleading_feature(model: Any, sample: Sample, text: Text, rejects: bool) -
     trending = sample.trend not in ("n", "c")
     if not _applies(model) or not (rejects or model.null == "unit root" and not trending):
         return ""
-    y, units = _examined(sample)
+    y, units = _examined(sample.y, sample.panel)
     if not units.size:
         return ""
     found, rejects_unit_root = Symptoms(y, trending), rejects and model.null == "unit root"
@@ -122,11 +124,19 @@ def _option(model: Any, name: str) -> Any:
     return getattr(model, name) if name in traits_of(type(model)).options else None
 
 
-def _examined(sample: Sample) -> tuple[Array, Array]:
+def jumping_units(panel: Panel) -> pd.Index:
+    """The units whose lasting jumps may explain a rejection of the unit root; mostly none."""
+    with np.errstate(all="ignore"):
+        y, units = _examined(panel.values, panel)
+        jumping = Symptoms(y, False).jumping_units() if units.size else []
+    return panel.entities[units[jumping]]
+
+
+def _examined(values: Array, panel: Panel) -> tuple[Array, Array]:
     """Some units' levels, scaled and free of seasonal means, and those units' positions."""
-    units = np.flatnonzero(sample.pattern.counts > SHORTEST)
+    units = np.flatnonzero(Pattern.of(values).counts > SHORTEST)
     units = units[:: max(-(-len(units) // _MOST_UNITS), 1)]
-    y, seasons = sample.y[:, units], calendar_of(sample.panel).seasons
+    y, seasons = values[:, units], calendar_of(panel).seasons
     if not units.size:
         return y, units
     y = y / np.fmax.reduce(np.abs(np.diff(y, axis=0)))

@@ -23,6 +23,8 @@ class Entry:
 
     test: type[PanelModel]
     options: dict[str, Any] = field(default_factory=dict)
+    #: Whether the package chose the test, and not the user.
+    by_default: bool = False
 
 
 Lineup = dict[str, Entry]

@@ -156,7 +156,9 @@ class Symptoms:
 def _slopes(y: Array, x: Array, terms: str) -> Array:
     """(N,) slopes of the columns of (T, N) on x (T, 1), beside some deterministic terms."""
     x = detrend(np.where(np.isnan(y), np.nan, x)[None], terms)[0]
-    return np.nansum(x * y, axis=0) / np.nansum(x**2, axis=0)
+    # A factor may stand still in all of a unit's periods, if the units that hold it are absent.
+    squares = np.nansum(x**2, axis=0)
+    return np.nansum(x * y, axis=0) / np.where(squares > 1e-20 * squares.max(), squares, np.inf)
 
 
 def _exceed(t: Array, bounds: tuple[float, float]) -> bool:

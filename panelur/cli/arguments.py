@@ -110,7 +110,7 @@ def _build_parser() -> argparse.ArgumentParser:
     terms = "n, c (intercepts), ct (also trends) or ctt; in a table several, or VARIABLE=ct"
     add("--trend", **many, metavar="TERMS", help=terms)
     add("--time-effects", **switch, help="remove an effect common to all units in each period")
-    add("--lags", type=read_value, help="a number, or pooled, aic, bic, hqic, maic, mbic or t-stat")
+    add("--lags", type=read_value, help="a number, or a rule such as aic, bic, maic or t-stat")
     add("--method", help="p-values: auto, asymptotic, simulation, bootstrap or subsampling")
     add("--set", **many, type=_setting, metavar="OPTION=VALUE", help="any other option of a test")
     add("--reps", type=int, metavar="N", help="resamples (default: 1999)")

@@ -30,6 +30,8 @@ class Decorrelation:
         on. It is shrunk to the mean size of the components that do not count.
         """
         z = (diffs * _precision(diffs, paired))[paired.any(axis=1)]
+        # Serial correlation raises the edge by the peak of its spectrum, here a moving average's.
+        peak = 1 + 2 * abs(np.vdot(z[1:], z[:-1])) / max(np.vdot(z, z), 1e-300)
         if min(z.shape) > _MOST_PERIODS:
             z = z[:: -(-len(z) // _MOST_PERIODS)]
         nperiods, nentity = z.shape
@@ -40,7 +42,8 @@ class Decorrelation:
         values, vectors = np.linalg.eigh(z @ z.T if wide else z.T @ z)
         values, vectors = values[::-1], vectors[:, ::-1]
         left, earlier = values[::-1].cumsum()[::-1], np.arange(most)
-        edge = _MARGIN * (1 + np.sqrt(nentity / nperiods)) ** 2 * left[:most] / (nentity - earlier)
+        noise = left[:most] / (nentity - earlier)
+        edge = _MARGIN * noise * (1 + np.sqrt(peak * nentity / nperiods)) ** 2
         # A component that is all there is, as in copies of one series, has nothing to shrink to.
         is_factor = (values[:most] > edge) & (left[1 : most + 1] > 1e-8 * left[0])
         count = int(np.cumprod(is_factor).sum())

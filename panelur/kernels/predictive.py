@@ -19,6 +19,8 @@ from panelur.kernels.regression import COLLINEAR, eliminate
 _ROOTS_DIFFER, _RISE = 1.3, 1.0
 #: A panel with a lower root reverts quickly. If it needs lags too, its moving average is strong.
 _QUICK_ROOT = 2 / 3
+#: In stationary series a lag's bias stays below this, times one less the root, over a unit's rows.
+_STATIONARY_BIAS = 0.6
 #: In walks with a moving average of -0.35: the first lag's partial correlation in long series, and
 #: by the number of terms, the rows at which it is half that. These are fitted to simulations.
 _CORRELATION, _ROWS_LOST = 0.27, (1, 8, 23, 42)
@@ -83,7 +85,7 @@ def predictive_orders(
     rss = np.where(rss > 1e3 * COLLINEAR * total, rss, np.inf)
     first_lag = factor[-1, controls] * np.sqrt(rows / rss[0])
 
-    penalty = _penalty(rows, root, first_lag < 0, bias)
+    penalty = _penalty(rows, units, root, first_lag < 0, bias)
     order = (np.maximum(rows, 1) * np.log(rss) + penalty * np.arange(most + 1)[:, None]).argmin(0)
     undecided = (order == 0) & np.isfinite(rss[1]) & (root > _LEAST_ROOT)
     undecided &= first_lag < _MARGIN - _signal(rows, units, terms)
@@ -93,12 +95,15 @@ def predictive_orders(
     return Orders(np.minimum(order + moving_average, most), extra, root)
 
 
-def _penalty(rows: Array, root: Array, negative: Array, bias: float) -> Array:
-    """(R,) what a lag must gain in deviance."""
-    schwarz = np.log(np.maximum(rows, 16))
+def _penalty(rows: Array, units: Array, root: Array, negative: Array, bias: float) -> Array:
+    """(R,) what a lag must gain in deviance: more than by chance, and than by any bias."""
+    schwarz, reversion = np.log(np.maximum(rows, 16)), np.clip(1 - root, 0, 1)
     at_unit_root = np.where(negative, 2, 2 * np.log(schwarz))
-    penalty = at_unit_root + (schwarz - at_unit_root) * np.clip(1 - root, 0, 1)
-    return np.asarray(penalty + np.where(negative, 0, rows * bias**2))
+    by_chance = at_unit_root + (schwarz - at_unit_root) * reversion
+    biased = np.where(negative, 0, bias) + _STATIONARY_BIAS * reversion * units / np.maximum(
+        rows, 1
+    )
+    return np.asarray(by_chance + rows * biased**2)
 
 
 def _signal(rows: Array, units: Array, terms: int) -> Array:

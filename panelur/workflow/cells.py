@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from panelur.base.extremes import looks_white
 from panelur.base.lagplan import fixed_orders
 from panelur.base.lineup import Entry, Lineup
 from panelur.base.model import PanelModel, job_of, sample_of, stop_when_settled
@@ -32,6 +33,10 @@ _TERMS = ("time_effects", "covariates", "breaks", "fourier", "seasonal_dummies")
 # Differences keep their intercepts: a drift in the levels becomes one.
 TERMS_FOR_DIFFERENCES = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
 _MOST = {"reps": 10**9, "n_jobs": 10**4}
+_WITHOUT_MOVING_AVERAGE = (
+    "The errors are taken to be uncorrelated, since the series look like white noise, which a null "
+    "with a moving average would cover."
+)
 BEFORE_DIFFERENCING = "That was done in the levels, so the change that follows is left out too."
 
 
@@ -93,6 +98,9 @@ def run(
             for _ in range(FORMS.index(form)):
                 panel, options = panel.diff(), _for_differences(test, options, panel)
             model = test(panel, **options)
+            if entry.by_default and "ma_order" not in options and _is_blind(model):
+                model = test(panel, **options, ma_order=0)
+                own.append(_WITHOUT_MOVING_AVERAGE)
             # A count of resamples for the whole table must not change one test's method.
             if "reps" not in entry.options and not draws(model, fit):
                 fit.pop("reps", None)
@@ -112,6 +120,12 @@ def run(
     warnings = tuple(dict.fromkeys(own))
     cell = Cell(*where, results, "", rule, warnings, contested, usual)
     return replace(cell, case=model.trend, set_aside=set_aside)
+
+
+def _is_blind(model: PanelModel) -> bool:
+    """Whether the data look like white noise, and the null's moving average covers that."""
+    allows = "ma_order" in traits_of(type(model)).options and getattr(model, "ma_order", 0)
+    return bool(allows) and looks_white(sample_of(model).y, model.trend)
 
 
 def _for_differences(

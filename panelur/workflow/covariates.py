@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from panelur.base.lineup import resolve
-from panelur.data.covariates import align_covariates
+from panelur.data.covariates import GivenRows, align_covariates, label_covariates
 from panelur.data.layout import long_index
 from panelur.data.panel import Panel, with_values
 from panelur.data.tables import as_table
@@ -47,23 +47,16 @@ def _changed(options: Options, change: Callable[[Any], Any]) -> Options:
 
 
 def _labelled(covariates: Any, data: Any, entity: Any, time: Any) -> Any:
-    if isinstance(covariates, Mapping):
-        return {name: _labelled(each, data, entity, time) for name, each in covariates.items()}
-    if isinstance(covariates, list | tuple):
-        return [_labelled(each, data, entity, time) for each in covariates]
-    if not isinstance(covariates, np.ndarray):
-        return covariates
+    """Arrays keep their order as it is where the variables are laid out in different ways."""
     tables = list(data.values()) if isinstance(data, Mapping) else [data]
     first, *others = (_axes(table, entity, time) for table in tables)
-    for axes in others:
-        if len(axes) != len(first) or not all(map(pd.Index.equals, axes, first)):
-            return covariates
-    lengths = tuple(map(len, first))
-    if covariates.ndim == 1 and covariates.shape == lengths[:1]:
-        return pd.Series(covariates, first[0])
-    if covariates.ndim == 2 and covariates.shape == lengths:
-        return pd.DataFrame(covariates, first[0], first[1])
-    return covariates
+    alike = all(
+        len(axes) == len(first) and all(map(pd.Index.equals, axes, first)) for axes in others
+    )
+    if not (first and alike):
+        return covariates
+    columns = first[1] if len(first) > 1 else None
+    return label_covariates(covariates, GivenRows(tuple(map(len, first)), first[0], columns))
 
 
 def _axes(data: Any, entity: Any, time: Any) -> list[pd.Index]:

@@ -51,4 +51,8 @@ def customary(panel: Panel, options: Mapping[str, Any], short: bool) -> Lineup:
     usual = {name: tests[name] for name in _CUSTOMARY[short] if name in tests}
     families = {test.family for test in usual.values()}
     usual |= {name: t for name, t in tests.items() if not is_built_in(t) and t.family in families}
-    return {name: Entry(test) for name, test in usual.items() if suits(test, panel, options)}
+    return {
+        name: Entry(test, by_default=True)
+        for name, test in usual.items()
+        if suits(test, panel, options)
+    }

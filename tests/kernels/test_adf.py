@@ -7,7 +7,8 @@ from statsmodels.tsa.stattools import adfuller
 import panelur as pur
 from panelur.kernels.adf import ADF, prewhiten
 from panelur.kernels.detrend import DIFFERENCED
-from panelur.kernels.lags import choose_lags, pooled_order
+from panelur.kernels.lags import choose_lags
+from panelur.kernels.pooled_lags import pooled_order
 from tests.literal import adf_design, adf_t, ols
 
 TRENDS = ["n", "c", "ct", "ctt"]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from panelur.base.cautions import jumping_units
 from panelur.base.lineup import Entry
 from panelur.short.harris_tzavalis import HarrisTzavalis
 from panelur.workflow.analysis.chapter import named_units
@@ -24,6 +25,7 @@ CASES = {
     "order unknown": (UNIT_ROOT, None),
     "smooth": (UNIT_ROOT, None),
     "common trend": (INCONCLUSIVE, None),
+    "jumps": (INCONCLUSIVE, None),
     "slow": (INCONCLUSIVE, None),
     "other terms": (INCONCLUSIVE, None),
     "weak": (INCONCLUSIVE, None),
@@ -124,6 +126,8 @@ def _smooth(trial: Trial, trend: str) -> bool:
 
 def _after_rejection(trial: Trial, trend: str, level: float) -> Ruling:
     plan = trial.plan
+    if not jumping_units(trial.tested(trend)).empty:
+        return Ruling("jumps", trend)
     named = named_units(trial.classified(trend))
     some_named = named is not None and not named.empty
     tested = trial.tested(trend).entities

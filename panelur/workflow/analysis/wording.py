@@ -1,5 +1,6 @@
 """What ``analyze`` says of a variable: its description, the verdict and the grounds."""
 
+from panelur.base.cautions import jumping_units
 from panelur.base.traits import accepts
 from panelur.errors import listing
 from panelur.results.markup import format_number, pvalue_phrase
@@ -27,6 +28,7 @@ _HEADLINES = {
     "order unknown": "unit root, I(1) or I(2)",
     "smooth": "unit root, perhaps I(2)",
     "common trend": "inconclusive, as the units may share a unit root",
+    "jumps": "inconclusive, as a few jumps dominate the series",
     "slow": "inconclusive, as both nulls are rejected",
     "other terms": "inconclusive, as it depends on whether there are trends",
     "weak": "inconclusive, as there is no firm evidence either way",
@@ -226,6 +228,12 @@ def _doubts(trial: Trial, ruling: Ruling) -> str:
             f"{trial.parts(trend).share:.0%} of a typical unit's variation, wanders: a unit root "
             f"is not rejected in it{cite(ruling.doubt)}. If it has one, the units are I(1) and "
             f"cointegrated with each other.{more}"
+        )
+    if ruling.case == "jumps":
+        return (
+            f"{_rejected(trial, ruling)}. But a few large and lasting jumps dominate "
+            f"{listing(jumping_units(trial.tested(trend)))}, and can cause that by themselves. "
+            "Adjust the data for them, or give their dates to a test with breaks."
         )
     if ruling.case == "slow":
         why = "Many units wander, and none is shown to be stationary: they may revert slowly, or "

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from patsy import EvalEnvironment
 
-from panelur.base.lineup import Entry, Lineup, resolve
+from panelur.base.lineup import Lineup, resolve
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError
 from panelur.kernels.memo import sharing
@@ -288,7 +288,9 @@ def compare(
             if not {"bootstrap", "reps", "rng"} & set(options) and not display.textbook:
                 options.setdefault("method", "asymptotic")
         labelled = partial(with_labelled_covariates, data=data, entity=entity, time=time)
-        lineup = {name: Entry(each.test, labelled(each.options)) for name, each in lineup.items()}
+        lineup = {
+            name: replace(each, options=labelled(each.options)) for name, each in lineup.items()
+        }
         options = labelled(options)
         cells = _run(parts, forms, cases, lineup, options, units)
         remarks[:0] = trend_remarks(cells, found.panels)
