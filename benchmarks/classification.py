@@ -30,7 +30,7 @@ def classify(panel: pur.Panel, seed: int) -> dict[str, np.ndarray]:
     models['romano-wolf, lags="pooled"'] = pur.MultipleTesting(panel, lags="pooled")
     found, resampled = {}, {}
     for name, model in models.items():
-        if (key := (model.lags, model.unit_test)) not in resampled:
+        if (key := (type(model), model.lags, model.unit_test)) not in resampled:
             job, observed = job_of(model), observe(model)
             sampler = job.resampling.null(Scheme(job.resampling.default))
             draws, _ = resample(

@@ -22,6 +22,8 @@ from panelur.kernels.volatility import rescale
 _RULE_NAMES = {DEFAULT_RULE: "predictive rule", "pooled": "pooled AIC", "t-stat": "t-test per unit"}
 #: A sieve is lengthened only as far as it leaves a unit this many rows for each lag.
 _ROWS_PER_SIEVE_LAG = 4
+#: A lag's coefficient below this share of its standard error in one unit does that unit no harm.
+_HARMLESS = 0.4
 #: Counts of rows would overflow near the largest integer.
 _MOST_LAGS = 10**9
 
@@ -40,6 +42,8 @@ class LagPlan:
     decorrelation: Decorrelation | None = None
     #: The slopes that were estimated in each series, if they are residuals.
     slopes: int = 0
+    #: Whether each unit is tested alone, so that a slight bias does not add up over the units.
+    singly: bool = False
 
     @property
     def predictive(self) -> bool:
@@ -101,8 +105,11 @@ class LagPlan:
         observed = pattern.observed[:, None, : 1 if pattern.balanced else None]
         masks = [observed & regime for regime in regimes] or [observed]
         terms = max(data.terms, TERMS[self.trend])
-        bias = self.slopes / pattern.counts.mean()
-        return predictive_orders(levels, masks, terms, int(self.orders.max()), step, bias)
+        length = pattern.counts.mean()
+        bias, tolerance = self.slopes / length, self.singly * _HARMLESS / np.sqrt(length)
+        return predictive_orders(
+            levels, masks, terms, int(self.orders.max()), step, bias, tolerance
+        )
 
     def for_sieve(self, lags: Array, y: Array) -> Array:
         """(N,) orders for resampling y (T, N), whose test takes ``lags`` (N,).
@@ -133,7 +140,15 @@ class LagPlan:
 
     def _key(self, data: ADF) -> tuple[Any, ...]:
         factors = self.decorrelation and self.decorrelation.loadings.tobytes()
-        plan = self.rule, self.orders.tobytes(), self.rescale, self.trend, self.slopes, factors
+        plan = (
+            self.rule,
+            self.orders.tobytes(),
+            self.rescale,
+            self.trend,
+            self.slopes,
+            self.singly,
+            factors,
+        )
         return *plan, type(data), data.trend
 
     def describe(self, chosen: Array) -> str:

@@ -118,6 +118,9 @@ class MultipleTesting(Classifier):
     procedure = ext.Option("romano-wolf", *_PROCEDURES)
     threshold: ext.Option[float | None] = ext.Option(None, ext.Number(0, 1, strict=True))
 
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        return super().prepare(replace(sample, lags=replace(sample.lags, singly=True)))
+
     def _combine(self, t: Array) -> Values:
         return {"min": t.min(axis=1)}
 

@@ -38,7 +38,13 @@ class Orders:
 
 
 def predictive_orders(
-    levels: Array, regimes: Sequence[Array], terms: int, most: int, step: int = 1, bias: float = 0
+    levels: Array,
+    regimes: Sequence[Array],
+    terms: int,
+    most: int,
+    step: int = 1,
+    bias: float = 0,
+    tolerance: float = 0,
 ) -> Orders:
     """Choose each panel's order, up to ``most``.
 
@@ -59,6 +65,8 @@ def predictive_orders(
     bias : float
         How far the lags' coefficients are biased upwards, as in the residuals of a regression.
         A positive one must then gain more than that bias alone would.
+    tolerance : float
+        The size of a coefficient, of either sign, that is too small to matter.
 
     Notes
     -----
@@ -85,7 +93,7 @@ def predictive_orders(
     rss = np.where(rss > 1e3 * COLLINEAR * total, rss, np.inf)
     first_lag = factor[-1, controls] * np.sqrt(rows / rss[0])
 
-    penalty = _penalty(rows, units, root, first_lag < 0, bias)
+    penalty = _penalty(rows, units, root, first_lag < 0, bias) + rows * tolerance**2
     order = (np.maximum(rows, 1) * np.log(rss) + penalty * np.arange(most + 1)[:, None]).argmin(0)
     undecided = (order == 0) & np.isfinite(rss[1]) & (root > _LEAST_ROOT)
     undecided &= first_lag < _MARGIN - _signal(rows, units, terms)
