@@ -1,5 +1,7 @@
 """Say when the sample has a feature that explains the test's decision, and what to run."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 from panelur._typing import Array
 from panelur.base.comovement import moves_together
 from panelur.base.declarations import Text
-from panelur.base.extremes import looks_like_walks, looks_white
+from panelur.base.extremes import first_order_root, looks_like_walks, looks_white
 from panelur.base.sample import Sample
 from panelur.base.symptoms import SHORTEST, Symptoms
 from panelur.base.traits import traits_of
@@ -35,17 +37,22 @@ _SHARED_TREND = (
 
 def cautions(model: Any, sample: Sample, text: Text, pvalue: float) -> list[str]:
     """The notes for a model whose headline p-value is this."""
-    found = []
-    for check in (_blindness, _misleading_feature, _unequal_responses):
-        try:
-            with np.errstate(all="ignore"):
-                note = check(model, sample, text, pvalue <= _LEVEL)
-        except Exception as error:  # side work must never cost the user a finished fit
-            found.append(_failure(error))
-            continue
-        if note:
-            found.append(f"{CAUTION} {note}")
-    return found
+
+    def run(check: Callable[..., str]) -> list[str]:
+        note = check(model, sample, text, pvalue <= _LEVEL)
+        return [f"{CAUTION} {note}"] if note else []
+
+    checks = (_blindness, _misleading_feature, _unequal_responses)
+    return [note for check in checks for note in safely(partial(run, check))]
+
+
+def safely(examine: Callable[[], list[str]]) -> list[str]:
+    """The notes that a look at the data gives. If it fails, the user still has the finished fit."""
+    try:
+        with np.errstate(all="ignore"):
+            return examine()
+    except Exception as error:
+        return [_failure(error)]
 
 
 def _seasons(model: Any, sample: Sample) -> int | None:
@@ -65,6 +72,12 @@ def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
             "the series look like white noise, and yet a unit root is not rejected. That is no "
             f"evidence for one. {text.blind or _MISSES_WHITE_NOISE}"
         )
+    if (
+        model.null == "unit root"
+        and text.blind
+        and np.isnan(first_order_root(sample.y, sample.trend))
+    ):
+        return f"with these terms the periods are too few to tell walks from noise. {text.blind}"
     if model.null == "stationarity" and looks_like_walks(sample.y, sample.trend):
         return (
             "the series look like random walks, and yet stationarity is not rejected. That is no "
@@ -128,8 +141,7 @@ def jumping_units(panel: Panel) -> pd.Index:
     """The units whose lasting jumps may explain a rejection of the unit root; mostly none."""
     with np.errstate(all="ignore"):
         y, units = _examined(panel.values, panel)
-        jumping = Symptoms(y, False).jumping_units() if units.size else []
-    return panel.entities[units[jumping]]
+        return panel.entities[units[Symptoms(y, False).jumping_units()] if units.size else units]
 
 
 def _examined(values: Array, panel: Panel) -> tuple[Array, Array]:

@@ -79,11 +79,11 @@ class MultipleTesting(Classifier):
     the headline's by Bonferroni's inequality; it suits neither "max", the union nor the two
     procedures that use the dependence.
 
-    Two lag rules of our own give all units one order, from their mean information criteria.
-    ``lags="pooled"`` is cautious: the higher of the orders by AIC (plus one if the first lag is
-    negative) and by MAIC, and two more in the sieve. Too few lags make a unit root look stationary
-    only under a negative moving average, so the default, ``lags="adaptive"``, is that cautious only
-    where the data allow for one, and otherwise takes the order by HQIC for the tests and the sieve.
+    The default lag rule here ignores lags that are too slight to harm one unit's test. Two other
+    rules give all units one order, from their mean information criteria. ``lags="pooled"`` is
+    cautious: the higher of the orders by AIC (plus one if the first lag is negative) and by MAIC,
+    and two more in the sieve. ``lags="adaptive"`` is that cautious only where the data allow for a
+    negative moving average, and otherwise takes the order by HQIC for the tests and the sieve.
 
     References
     ----------

@@ -1,30 +1,21 @@
-"""Refuse regressors that no cointegrating regression can use, and note what misleads."""
+"""Refuse regressors that no cointegrating regression can use, and note stationary variables."""
 
 import numpy as np
 import pandas as pd
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.base.extremes import first_order_root
 from panelur.base.lagplan import usual_plan
 from panelur.base.undefined import UnusableUnits
-from panelur.cointegration._regression import regress
 from panelur.data.screening import HARDLY_VARIES, degenerate_units, idle_units, predictable_units
 from panelur.errors import PanelDataError, listing
-from panelur.kernels.arrays import difference, dot, zero_filled
-from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
+from panelur.kernels.arrays import difference, zero_filled
+from panelur.kernels.detrend import TERMS, detrend
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import eliminate, gram
-from panelur.results.report import CAUTION
 
 #: A variable is explained exactly when less than this share of its sum of squares is left.
 _EXACT = 1e-10
-#: With fewer periods for each of several slopes, a unit's regression takes up most of a walk.
-_PERIODS_PER_SLOPE = 15
-#: A lower autocorrelation of the errors' changes may be that of a moving average.
-_NEGATIVE = -0.1
-#: Residuals with a lower root revert too quickly for that.
-_NO_MEMORY = 0.1
 
 
 def check_regressors(sample: ext.Sample, raw: list[Array], x: list[Array]) -> None:
@@ -96,25 +87,3 @@ def looks_stationary(y: Array, trend: str) -> bool:
     changes = changes / np.sqrt(np.maximum((changes**2).sum(axis=0), 1e-300))
     error = np.sqrt((changes.mean(axis=1) ** 2).sum())
     return bool(np.nan_to_num(probits).mean() < -max(2 * error, 0.75))
-
-
-def crowding_cautions(sample: ext.Sample, x: list[Array], rejects: bool) -> list[str]:
-    """The caution for a test that fits many slopes to each unit's few periods; x are batches."""
-    count, nperiods = len(x), int(np.median(sample.pattern.counts))
-    if count < 2 or nperiods >= _PERIODS_PER_SLOPE * count:
-        return []
-    crowded = f"{CAUTION} each unit fits {count} slopes to {nperiods} periods"
-    advice = "Run Kao or BanerjeeCarrion, which pool the slopes, or use fewer regressors."
-    if not rejects:
-        return [f"{crowded}, so that even a walk's residuals revert, and power is low. {advice}"]
-    # Slopes from the changes do not take up the walk, so what they leave shows its dynamics.
-    changes = [difference(each) for each in (*x, sample.y[None])]
-    left = zero_filled(regress(changes[-1], changes[:-1], DIFFERENCED[sample.trend])[0])
-    autocorrelation = np.nanmean(dot(left[:, 1:], left[:, :-1]) / dot(left, left))
-    residuals = regress(sample.y[None], x, sample.trend)[0][0]
-    if autocorrelation > _NEGATIVE or first_order_root(residuals, sample.trend) < _NO_MEMORY:
-        return []
-    return [
-        f"{crowded}. Errors with a unit root and a negative moving average then look like "
-        f"stationary ones, which can cause a false rejection. {advice}"
-    ]

@@ -9,9 +9,10 @@ import pandas as pd
 
 from panelur import extend as ext
 from panelur._typing import Array
+from panelur.base.cautions import safely
+from panelur.cointegration._cautions import relation_cautions
 from panelur.cointegration._checks import (
     check_regressors,
-    crowding_cautions,
     has_own_slopes,
     looks_stationary,
 )
@@ -143,15 +144,10 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
                 "assumes a unit root in every variable, and means little without: a stationary "
                 "left side rejects by itself. Check each variable with analyze."
             )
-        if not self._pooled:
-            law = (
-                self.describe(observed)[self.variant].law
-                if draws is None
-                else Empirical(draws.statistics[self.variant])
-            )
-            assert law is not None
+        textbook = self.describe(observed)[self.variant].law
+        if law := textbook if draws is None else Empirical(draws.statistics[self.variant]):
             rejects = bool(pvalue(law, observed.statistics[self.variant], self.tail) <= 0.05)
-            report.notes[:0] = crowding_cautions(sample, x, rejects)
+            report.notes[:0] = safely(lambda: relation_cautions(sample, x, self._pooled, rejects))
 
     @classmethod
     def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
+from panelur.base.cautions import safely
 from panelur.base.sample import Sample
 from panelur.components.break_evidence import weigh_breaks
 from panelur.components.break_plots import break_positions, null_and_dates, units_and_dates
@@ -44,25 +45,28 @@ def report_breaks(report: Report, panel: Panel, positions: Array, estimated: boo
 
 def report_evidence(report: Report, sample: Sample, shift: str) -> None:
     """Say whether the estimated dates that ``report_breaks`` has added are evidence of a break."""
-    dates = report.extras["breaks"]
-    if not dates.size:
-        return
-    evidence = weigh_breaks(sample.y, sample.trend, shift, dates)
+    if report.extras["breaks"].size:
+        report.notes += safely(lambda: _weigh(report, sample, shift))
+
+
+def _weigh(report: Report, sample: Sample, shift: str) -> list[str]:
+    evidence = weigh_breaks(sample.y, sample.trend, shift, report.extras["breaks"])
     report.extras["breaks_evident"] = evidence.found
     units = f"{evidence.examined:,} units"
     if evidence.examined < sample.panel.nentity:
         units += " examined"
     if not evidence.found:
-        report.notes.append(
+        return [
             "The estimated dates are no evidence of a break. A search finds dates in any series, "
             f"and these clearly improve the fit in {evidence.clear:,} of {units}, which is no more "
             "than chance gives. A small break can go unseen."
-        )
-    elif not evidence.common and evidence.clear < evidence.examined:
-        report.notes.append(
+        ]
+    if not evidence.common and evidence.clear < evidence.examined:
+        return [
             f"The breaks clearly improve the fit in {evidence.clear:,} of {units}. "
             "In the others a date may be only where the search happened to end."
-        )
+        ]
+    return []
 
 
 def _labels(panel: Panel, positions: Array) -> pd.DataFrame:

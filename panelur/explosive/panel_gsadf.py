@@ -109,7 +109,8 @@ class PanelGSADF(
     def prepare(self, sample: ext.Sample) -> ext.Sample:
         if sample.window:
             raise SpecificationError("Its episodes are dated against resamples of all T periods.")
-        nperiods, plan = len(sample.y), sample.lags
+        # A crash passes for slight serial correlation, and the sieve keeps any that is real.
+        nperiods, plan = len(sample.y), replace(sample.lags, singly=True)
         self._shortest = self.min_window or int(0.01 * nperiods + 1.8 * np.sqrt(nperiods) + 1e-9)
         room = min(self._shortest - 2 - _WINDOW_DF, nperiods - 1 - self._shortest)
         if plan.rule is not None and self.max_lags is None:

@@ -52,8 +52,8 @@ class CIPS(AugmentedModel):
     **options
         The shared options of :class:`PanelModel`, except ``time_effects``, which the averages
         absorb. ``time_means`` says how an unbalanced panel is averaged. A lag rule for single
-        units is applied to the regression below, and "pooled" to what the averages leave of the
-        differences. The conventions are "plm" and "stata".
+        units is applied to the regression below, and one for the panel to what the averages leave
+        of the differences. The conventions are "plm" and "stata".
 
     Notes
     -----

@@ -1,7 +1,6 @@
 """Westerlund's t-REC test."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -96,11 +95,6 @@ class RecursiveDetrending(ext.PanelModel):
             return ext.UnitRootNull(sample.y, scheme, lags, self.trend, drifts)
 
         return replace(super().resampling(sample), null=null)
-
-    @classmethod
-    def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:
-        # With a trend the pooled rule takes many lags far from the null, at a cost in power.
-        return super().example(trend, null, rng)[0], {} if null else {"lags": "bic"}
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

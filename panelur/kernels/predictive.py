@@ -21,6 +21,8 @@ _ROOTS_DIFFER, _RISE = 1.3, 1.0
 _QUICK_ROOT = 2 / 3
 #: In stationary series a lag's bias stays below this, times one less the root, over a unit's rows.
 _STATIONARY_BIAS = 0.6
+#: By the number of terms, a detrended walk's variance per period of its length.
+_WALK_VARIANCE = (1 / 2, 1 / 6, 1 / 15, 1 / 23)
 #: In walks with a moving average of -0.35: the first lag's partial correlation in long series, and
 #: by the number of terms, the rows at which it is half that. These are fitted to simulations.
 _CORRELATION, _ROWS_LOST = 0.27, (1, 8, 23, 42)
@@ -75,7 +77,9 @@ def predictive_orders(
     negative first lag may be a moving average, which makes a unit root look stationary if it is
     missed. The penalty then starts from Akaike's, and a panel that takes any lags gets one more:
     the level stands in for the tail of a moving average, so that any criterion stops short. A
-    panel too small to rule out a moderate moving average gets one lag all the same.
+    panel too small to rule out a moderate moving average gets one lag all the same. One
+    that reverts faster than even a strong moving average would make it, as growth rates do, is
+    plainly stationary, and takes only the lags that its average unit would by Schwarz's criterion.
     """
     terms = terms if step == 1 else min(terms, 1)
     products, rows = np.zeros(()), np.zeros(())
@@ -94,9 +98,12 @@ def predictive_orders(
     first_lag = factor[-1, controls] * np.sqrt(rows / rss[0])
 
     penalty = _penalty(rows, units, root, first_lag < 0, bias) + rows * tolerance**2
+    length = np.maximum(rows / np.maximum(units, 1), 3)
+    plain = root < _root_of_noisy_walks(length / step, terms)
+    penalty = np.where(plain, np.maximum(penalty, units * np.log(length)), penalty)
     order = (np.maximum(rows, 1) * np.log(rss) + penalty * np.arange(most + 1)[:, None]).argmin(0)
-    undecided = (order == 0) & np.isfinite(rss[1]) & (root > _LEAST_ROOT)
-    undecided &= first_lag < _MARGIN - _signal(rows, units, terms)
+    undecided = (order == 0) & np.isfinite(rss[1]) & (root > _LEAST_ROOT) & ~plain
+    undecided &= first_lag < _MARGIN - _signal(rows, length, terms)
     moving_average = (first_lag < 0) & (order > 0)
     order = order + undecided
     extra = (order > 0).astype(int) + (moving_average & (root < _QUICK_ROOT))
@@ -114,10 +121,15 @@ def _penalty(rows: Array, units: Array, root: Array, negative: Array, bias: floa
     return np.asarray(by_chance + rows * biased**2)
 
 
-def _signal(rows: Array, units: Array, terms: int) -> Array:
+def _root_of_noisy_walks(length: Array, terms: int) -> Array:
+    """(R,) the root of walks with a moving average of -0.75: shocks of variance 1/16 in noise."""
+    walk = length / 16 * _WALK_VARIANCE[terms]
+    return np.asarray(walk / (walk + 3 / 4))
+
+
+def _signal(rows: Array, length: Array, terms: int) -> Array:
     """(R,) the size of the first lag's t-ratio in walks with a moving average of -0.35."""
-    each = rows / np.maximum(units, 1)
-    return np.asarray(_CORRELATION * np.sqrt(rows) * each / (each + _ROWS_LOST[terms]))
+    return np.asarray(_CORRELATION * np.sqrt(rows) * length / (length + _ROWS_LOST[terms]))
 
 
 def pooled_root(levels: Array, observed: Array, terms: int) -> Array:

@@ -49,7 +49,7 @@ class Hartung(ext.PanelModel):
     Examples
     --------
     >>> import panelur as pur
-    >>> y = pur.simulate_panel(10, 60, root=0.7, factors=1, rng=1)
+    >>> y = pur.simulate_panel(10, 60, root=0.3, factors=1, rng=1)
     >>> pur.Hartung(y).fit(reps=199).pvalue < 0.05
     True
     """

@@ -37,8 +37,8 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         The panel, of at least three units. Unbalanced panels and gaps are allowed.
     lags : int, sequence, mapping or str
         The order p of each unit's autoregression in levels, as in the paper; 0 assumes serially
-        uncorrelated errors. A rule chooses at least 1. "pooled" (the default) is one order for the
-        panel, by BIC; "aic", "bic", "hqic" and "t-stat" apply to each unit.
+        uncorrelated errors. A rule chooses at least 1. The default and "pooled" give one order for
+        the panel; "aic", "bic", "hqic" and "t-stat" apply to each unit.
     fourier : float or sequence of float, optional
         Add a sine and a cosine that complete this many cycles in the sample, as Nazlioglu and
         Karul do; in a formula, ``fourier(1)``. The p-value does not allow for trying several.

@@ -124,8 +124,8 @@ def run(
 
 def _is_blind(model: PanelModel) -> bool:
     """Whether the data look like white noise, and the null's moving average covers that."""
-    allows = "ma_order" in traits_of(type(model)).options and getattr(model, "ma_order", 0)
-    return bool(allows) and looks_white(sample_of(model).y, model.trend)
+    order: int = getattr(model, "ma_order", 0) if is_built_in(type(model)) else 0
+    return order > 0 and looks_white(sample_of(model).y, sample_of(model).trend)
 
 
 def _for_differences(

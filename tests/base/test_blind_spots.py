@@ -190,3 +190,14 @@ def test_units_that_never_overlap_can_share_a_trend(trend, pause):
     y.iloc[:40, :6] = y.iloc[40 - pause :, 6:] = np.nan
     results = pur.ImPesaranShin(pd.DataFrame(y), trend=trend).fit(reps=19)
     assert np.isfinite(results.statistic)
+
+
+@pytest.mark.parametrize("name", ["Pedroni", "Kao"])
+@pytest.mark.parametrize("what", ["level", "slope"])
+def test_a_shift_that_hides_cointegration_gets_a_caution(name, what):
+    x, later = sim(20, 50, rng=1) + 20, np.arange(50)[:, None] >= np.arange(15, 35)
+    y = x + sim(20, 50, root=0.5, rng=2) + later * (12 if what == "level" else 0.6 * x)
+    results = getattr(pur, name)(y, covariates=x).fit(reps=19)
+    assert results.pvalue > 0.05 and "relation seems to shift" in caution(results)
+    unrelated = [getattr(pur, name)(sim(20, 50, rng=s), covariates=x) for s in range(3, 9)]
+    assert not any(caution(each.fit(reps=19)) for each in unrelated)

@@ -91,14 +91,16 @@ def test_a_missing_trend_is_noted():
     y = normal() + np.arange(80)[:, None] * np.resize([0.8, -0.8], 20)
     assert DRIFT in said(y, 0.9) and "hide stationarity" in said(y, 0.9)
     assert DRIFT in notes(pur.Hadri(y).fit("asymptotic"))
-    assert not said(y, 0.9, pur.Hadri) and not said(y, trend="ct")
+    assert DRIFT not in said(y, 0.9, pur.Hadri) and not said(y, trend="ct")
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
 @pytest.mark.parametrize("root", [0, 0.4, 0.8, 1])
 def test_well_behaved_panels_are_left_alone(root, trend):
     panels = [pur.simulate_panel(25, 40, root=root, rng=seed) for seed in range(20)]
-    assert sum(bool(said(y, trend=trend) or said(y, 0.5, trend=trend)) for y in panels) <= 2
+    # To miss white noise is a cause for a caution in itself.
+    pvalues = (0.01, 0.5) if root else (0.01,)
+    assert sum(any(said(y, p, trend=trend) for p in pvalues) for y in panels) <= 2
 
 
 def test_seasonal_means_are_not_noise():

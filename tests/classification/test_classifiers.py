@@ -156,7 +156,7 @@ def test_laws_of_the_first_steps_for_independent_units(trend):
 
 
 def test_groups_of_one_are_romano_wolf():
-    each = pur.SequentialQuantile(MIXED, quantiles="units").fit(reps=99).units
+    each = pur.SequentialQuantile(MIXED, quantiles="units", lags="pooled").fit(reps=99).units
     assert each.equals(pur.MultipleTesting(MIXED, lags="pooled").fit(reps=99).units)
 
 
@@ -186,7 +186,7 @@ def test_each_procedure_finds_most_stationary_units_of_a_dependent_panel(procedu
 
 def test_stationary_units_do_not_drive_the_pooled_lags_up():
     y = pur.simulate_panel(30, 200, root=0.6, stationary_share=0.5, rng=6)
-    assert pur.ImPesaranShin(y).fit("asymptotic").lags.min() > 1
+    assert pur.ImPesaranShin(y, lags="pooled").fit("asymptotic").lags.min() > 1
     assert pur.MultipleTesting(y).fit(reps=19).lags.max() == 0
     for errors in ({"ar": 0.4}, {"ma": -0.4}):
         y = pur.simulate_panel(30, 200, root=0.6, stationary_share=0.5, rng=6, **errors)

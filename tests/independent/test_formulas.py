@@ -204,7 +204,8 @@ def test_point_optimal(trend):
     for series in Y.T:
         d = np.diff(series) - np.diff(series).mean() * (trend == "ct")
         long = bartlett(d, 2)
-        total += gain(series) / (long * T / f) - own.sum() - shift * (1 - np.mean(d**2) / long)
+        total += gain(series) / (long * T / f) - own.sum()
+        total -= shift * f / T * (1 - np.mean(d**2) / long)
     variance = 2 * N * (np.sum(form**2) - own.sum() ** 2 / f) * f / (f + 2)
     assert_allclose(
         computed(pur.PointOptimal, trend=trend, bandwidth=2)["V"], total / variance**0.5

@@ -211,7 +211,8 @@ class OldCorrection(pur.PointOptimal, register=False):
         d = np.diff(anchor(batch.y, "ct"), axis=1)
         variance, one_sided = variance_parts(d, self.kernel, self._width)
         excess = self._shift / d.shape[1] * 2 * one_sided / (variance + 2 * one_sided)
-        return ext.Computed({"V": now.statistics["V"] - excess.sum(axis=1) / self._sd}, now.units)
+        units = now.units["statistic"] - excess
+        return ext.Computed({"V": units.sum(axis=1) / self._sd}, {"statistic": units})
 
 
 @pytest.mark.parametrize("version", FACTS)
