@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,8 @@ _COUNTRIES = _words(
     SK UK US"""
 )
 _LEAST_PERIODS, _MOST_PERIODS, _TOLERANCE = 8, 60, 0.05
+# The search for sums of some of the units takes at most so many periods and units.
+_SUM_PERIODS, _SUM_UNITS = 120, 400
 
 
 def likely_aggregates(units: pd.Index, grids: Iterable[Array] = ()) -> Array:
@@ -65,6 +67,8 @@ def likely_aggregates(units: pd.Index, grids: Iterable[Array] = ()) -> Array:
     plain = np.flatnonzero(~marked)
     for grid in grids:
         marked[plain] |= _by_values(grid[-_MOST_PERIODS:, plain])
+        if 4 <= len(units) <= _SUM_UNITS:
+            marked |= _subtotals(grid[-_SUM_PERIODS:])
     return marked
 
 
@@ -117,6 +121,54 @@ def _by_values(grid: Array) -> Array:
         marked[enough] |= _size(apart) < np.minimum(room, typical)
     # Copies of one series all equal their mean.
     return marked if marked.sum() <= 2 else np.zeros_like(marked)
+
+
+def _subtotals(grid: Array) -> Array:
+    """Units that are the sum of some others, as a region is of its states."""
+    marked, seen = np.zeros(grid.shape[1], bool), np.isfinite(grid)
+    counts = seen.sum(axis=0)
+    used = np.flatnonzero(counts >= max(0.8 * counts.max(), _LEAST_PERIODS))
+    values = grid[np.ix_(seen[:, used].all(axis=1), used)]
+    if len(values) < _LEAST_PERIODS or used.size < 4 or not values.any():
+        return marked
+    values = values / np.abs(values).max()
+    order = _size(values).argsort()
+    used, values = used[order], values[:, order]
+    room = _TOLERANCE * np.diff(values, axis=0).std(axis=0)
+    candidates, fit = _candidates(values, room)
+    for unit in candidates[room[candidates] > 1e-9 * _size(values)[candidates]]:
+        smaller = np.flatnonzero(~marked[used[:unit]])
+        members = values[:, smaller[np.round(fit(values[:, smaller], values[:, unit])) == 1]]
+        # A near copy of one unit is no sum, whichever tiny unit is added to it.
+        several = np.count_nonzero(np.diff(members, axis=0).std(axis=0) > room[unit]) > 1
+        marked[used[unit]] = several and _size(values[:, unit] - members.sum(axis=1)) < room[unit]
+    return marked
+
+
+def _candidates(values: Array, room: Array) -> tuple[Array, Callable[[Array, Array], Array]]:
+    """Those of the columns, sorted by size, that may be sums, and a way to find their terms."""
+    periods, units = values.shape
+    if units < periods:
+        unexplained = np.abs(np.diag(np.linalg.qr(values, mode="r"))) / np.sqrt(periods)
+        return np.flatnonzero(unexplained[2:] < room[2:]) + 2, _least_squares
+    # Any unit is a combination of so many others. The slower search for positive weights is made
+    # only where the largest shows, by being counted three times or more, that there are subtotals.
+    total = values.sum(axis=1)
+    nested = any(_size(total - times * values[:, -1]) < room[-1] for times in (3, 4, 5))
+    return np.arange(2, units if nested else 0), _positive_least_squares
+
+
+def _least_squares(terms: Array, total: Array) -> Array:
+    return np.linalg.lstsq(terms, total, rcond=None)[0]
+
+
+def _positive_least_squares(terms: Array, total: Array) -> Array:
+    from scipy.optimize import nnls
+
+    try:
+        return np.asarray(nnls(terms, total)[0])
+    except RuntimeError:  # No convergence
+        return np.zeros(terms.shape[1])
 
 
 def _size(residuals: Array) -> Array:

@@ -1,6 +1,7 @@
 """Tell the axis of periods from that of units, by their names and their labels."""
 
 import re
+import unicodedata
 from itertools import combinations
 from typing import Any
 
@@ -10,6 +11,17 @@ import pandas as pd
 from panelur.data.labels import parse_labels
 from panelur.errors import PanelDataError, SpecificationError, listing
 
+YEAR = (
+    *("year", "yr", "jahr", "annee", "ano", "anno", "jaar", "rok", "fyear", "год", "рік", "yıl"),
+    *("yil", "tahun", "vuosi", "年", "年份", "年度"),
+)
+QUARTER = ("quarter", "qtr", "q", "quartal", "trimestre", "kwartaal", "квартал", "ceyrek", "季度")
+MONTH = (
+    *("month", "months", "mon", "m", "monat", "mois", "mes", "mese", "maand", "miesiac", "месяц"),
+    *("bulan", "月", "月份"),
+)
+DATE = ("date", "datum", "fecha", "datadate", "observationdate", "datetime", "timestamp", "дата")
+PERIOD = ("time", "timeperiod", "period", "periode", "periodo", "zeit")
 _TIME = re.compile(
     r"(fiscal|calendar|data|obs|trade|ref|time|year|[fmq])?"
     r"(year|yr|date|datetime|time|timestamp|period|quarter|qtr|month|week|day|wave)"
@@ -20,11 +32,20 @@ _ENTITY = re.compile(
     r"|person|individual|household|station|ticker|symbol|asset|cohort|vintage|iso|geo|panel)"
     r"(s|id|code|name)?|id|i|gvkey|permno"
 )
-_VARIABLE = re.compile(r"(variable|indicator|measure)(s|code|name)?")
+_OTHER_ENTITY = re.compile(
+    r"lat|lon|latitude|longitude|[xy]|exporter|importer|reporter|partner|origin|destination"
+    r"|sector|industry|product|province|district|market|store|plant|site"
+)
+_VARIABLE = re.compile(r"(var|variable|indicator|measure|metric|feature)(s|code|name)?")
 _NUMBERED_PERIOD = re.compile(r"[tpwqmydrsv]|wk|mo|visit|step|session|term|season|semester|yr")
 _ID_COLUMNS = {"year", "time", "date", "period", "quarter", "month", "id", "entity", "country"}
 #: The difference in ``time_evidence`` that leaves no doubt.
 CLEAR = 2
+
+
+def name_key(name: str) -> str:
+    """The name in lower case, without accents, spaces or punctuation."""
+    return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())
 
 
 def _letters(name: Any) -> str:
@@ -33,7 +54,34 @@ def _letters(name: Any) -> str:
 
 def names_time(name: Any) -> bool:
     """Whether a column, level or dimension is named as periods usually are."""
+    if isinstance(name, str) and name_key(name) in YEAR + DATE + PERIOD:
+        return True
     return _TIME.fullmatch(_letters(name)) is not None
+
+
+def names_units(name: Any) -> bool:
+    """Whether a level or dimension is named as units, or a part of their label, usually are."""
+    return any(form.fullmatch(_letters(name)) for form in (_ENTITY, _OTHER_ENTITY))
+
+
+def holds_periods(values: pd.Series) -> bool:
+    """Whether a column's numbers are periods, each once: years, 200103 or 2001.25."""
+    if values.dtype.kind not in "fiu" or len(values) < 4:
+        return False
+    numbers = values.to_numpy(float, na_value=np.nan)
+    if not ((numbers >= 1500) & (numbers <= 22001231)).all():
+        return False
+    steps = np.diff(np.sort(numbers))
+    if steps.min() == 0:
+        return False
+    in_order = len(values) >= 8 and len(set(np.sign(np.diff(numbers)))) == 1
+    if numbers.max() <= 2200 and (numbers % 1 == 0).all():
+        regular = np.mean(steps == steps.min()) >= 0.75
+        return bool(regular or (in_order and steps.mean() <= 2.5 * steps.min()))
+    try:
+        return in_order and parse_labels(pd.Index(numbers)).dtype.kind != "i"
+    except PanelDataError:
+        return False
 
 
 def time_evidence(labels: pd.Index) -> int:
@@ -113,6 +161,8 @@ def _label_columns(data: pd.DataFrame) -> list[str]:
     codes = {}
     for name in names[:30] + names[30:][-10:]:
         values = data[name]
+        if holds_periods(values):
+            return [name]
         code, distinct = pd.factorize(values.astype(str) if values.dtype == object else values)
         if 1 < len(distinct) <= len(data) / 2 and code.min() >= 0:
             codes[name] = code.astype(np.int64), len(distinct)

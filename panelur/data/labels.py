@@ -8,13 +8,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from panelur.data.months import MONTHS, in_english
 from panelur.errors import PanelDataError, listing
 
-_MONTHS = [
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-]
-_MONTH_NUMBERS = {name[:size]: i + 1 for i, name in enumerate(_MONTHS) for size in (3, 4, None)}
+_MONTH_NUMBERS = {name[:size]: i + 1 for i, name in enumerate(MONTHS) for size in (3, 4, None)}
 _MONTH = "|".join(_MONTH_NUMBERS)
 _ISO = {"format": "ISO8601", "errors": "coerce"}
 _SEP = r"[-\s:/._]*"
@@ -42,9 +39,20 @@ _DATES = (
     rf"(?P<month>{_MONTH}){_SEP}{_DAY},?[-\s/.]+{_YEAR}{_CLOCK}",
 )
 _EITHER_ORDER = rf"{_DAY}[-/.](?P<month>\d\d?)[-/.]{_YEAR}{_CLOCK}"
-_SHORT_YEAR = rf"(\d\d?[-/. ])?({_MONTH})[-/. ]\d\d|\d\d?[-/.]\d\d?[-/.]\d\d"
+_SHORT_DATE = rf"(?P<before>\d\d?[-/. ]?(?:{_MONTH})[-/. ]?|\d\d?[-/.]\d\d?[-/.])(?P<year>\d\d)"
+_SHORT_MONTH = rf"(?P<before>{_MONTH})(?:[-/. ]| ?['’])(?P<year>\d\d)"
+_SHORT_QUARTER = r"(?P<before>q[1-4][-/ ]|[1-4]q ?)(?P<year>\d\d)"
+_SHORT_YEARS = (_SHORT_DATE, _SHORT_MONTH, _SHORT_QUARTER)
+# These are months only where they are known to be periods: dec10 may be a decile.
+_BARE_MONTHS = (
+    rf"(?P<before>{_MONTH})(?P<year>\d\d)",
+    rf"(?P<year>\d\d)[-/ ](?P<before>{_MONTH})",
+    r"(?P<before>0?[1-9]|1[0-2])/(?P<year>\d\d)",
+)
+# The last of a table's years of two digits is taken to lie before this one.
+_CENTURY_ENDS = 2050
 _EVENT_TIME = r"t ?(?:(?P<sign>[-+]?) ?(?P<steps>0|[1-9]\d{0,2}))?"
-_FORMS = (*(form for _, form in _SUBANNUAL), _WEEK, *_DATES, _EITHER_ORDER, _SPAN, _SHORT_YEAR)
+_FORMS = (*(form for _, form in _SUBANNUAL), _WEEK, *_DATES, _EITHER_ORDER, _SPAN, *_SHORT_YEARS)
 _ANY_FORM = "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _FORMS)
 
 
@@ -82,15 +90,36 @@ def looks_like_period(text: str) -> bool:
     return re.fullmatch(_ANY_FORM, text) is not None
 
 
+def has_short_year(label: object) -> bool:
+    """Whether the label leaves out its century, as "Jan-85" does."""
+    return any(re.fullmatch(form, _plain(label)) for form in _SHORT_YEARS + _BARE_MONTHS)
+
+
 def _plain(label: object) -> str:
-    """Lower case, and without the World Bank's code: "1990 [YR1990]" and "YR1990" are 1990."""
-    text = unicodedata.normalize("NFKC", str(label)).strip().lower()
-    return re.sub(r"^yr(?=\d{4})| ?\[(yr)?\d{4}\w*\]$", "", text)
+    """Lower case, and without a year's code: "1990 [YR1990]" and "YR1990" are 1990."""
+    text = unicodedata.normalize("NFKC", str(label)).strip()
+    if text.startswith("X"):
+        text = _unmangled(text)
+    return re.sub(r"^yr(?=\d{4})| ?\[(yr)?\d{4}\w*\]$", "", text.lower())
+
+
+def _unmangled(name: str) -> str:
+    """R puts X before a name that starts with a digit, and a dot for each space or sign."""
+    if coded := re.fullmatch(r"X(\d{4}\w*)\.\.\w*\d{4}\w*\.", name):
+        return coded[1]
+    if re.fullmatch(r"X\d+(\.\w{2,})+", name):
+        return name[1:].replace(".", "-")
+    return name
 
 
 def is_month_name(label: object) -> bool:
     """Whether the label is a month's English name, whole or abbreviated."""
     return str(label).strip().lower() in _MONTH_NUMBERS
+
+
+def month_number(name: object) -> int:
+    """The number of a month that has an English name."""
+    return _MONTH_NUMBERS[str(name).strip().lower()]
 
 
 def _periods(year: np.ndarray, part: np.ndarray, seasons: int) -> pd.Index:
@@ -154,6 +183,18 @@ def _from_text(texts: list[str], labels: pd.Index, dayfirst: bool | None) -> pd.
         return _from_numbers(
             np.array([float(text) if "." in text else int(text) for text in texts])
         )
+    if (parsed := _from_parts_of_years(texts, labels)) is not None:
+        return parsed
+    if (parsed := _from_dates(texts, labels, dayfirst)) is not None:
+        return parsed
+    if (parsed := _from_numbered_words(texts, labels)) is not None:
+        return parsed
+    if (usual := _in_usual_form(texts, labels, dayfirst)) != texts:
+        return _from_text(usual, labels, dayfirst)
+    raise _unreadable(texts, labels)
+
+
+def _from_parts_of_years(texts: list[str], labels: pd.Index) -> pd.Index | None:
     if (found := _all_match(_SPAN, texts)) and _are_spans(found):
         return pd.Index([int(match["year"]) for match in found])
     for seasons, form in _SUBANNUAL:
@@ -161,23 +202,72 @@ def _from_text(texts: list[str], labels: pd.Index, dayfirst: bool | None) -> pd.
             return _from_parts(found, seasons)
     if found := _all_match(_WEEK, texts):
         return _from_weeks(found, labels)
+    return None
+
+
+def _from_dates(texts: list[str], labels: pd.Index, dayfirst: bool | None) -> pd.Index | None:
     for form in _DATES:
         if found := _all_match(form, texts):
             return _checked(_dates(found, "day", "month"), labels)
     if found := _all_match(_EITHER_ORDER, texts):
         return _in_either_order(found, labels, dayfirst)
-    if _all_match(_SHORT_YEAR, texts):
-        raise UnreadableLabels(
-            f"The dates {listing(map(repr, labels), 3)} do not show which part is the year, or its "
-            "century. Write years with four digits.",
-            [0],
-        )
+    return None
+
+
+def _from_numbered_words(texts: list[str], labels: pd.Index) -> pd.Index | None:
+    """Such as "wave 1" and "wave 2". The 01 of "Jan-01" may be a day or a year."""
     if (found := _all_match(_EVENT_TIME, texts)) and any("-" in text for text in texts):
         return _from_event_time(found, labels)
     found = _all_match(r"(\D*)(\d{1,9})(\D*)", texts)
-    if len({(match[1], match[3]) for match in found}) == 1:
-        return _from_numbers(np.array([int(match[2]) for match in found]))
-    raise _unreadable(texts, labels)
+    if len({(match[1], match[3]) for match in found}) != 1 or _all_match(_SHORT_MONTH, texts):
+        return None
+    return _from_numbers(np.array([int(match[2]) for match in found]))
+
+
+def _in_usual_form(texts: list[str], labels: pd.Index, dayfirst: bool | None) -> list[str]:
+    """Write years with four digits, drop R's X, or put months into English."""
+    for form in _SHORT_YEARS + _BARE_MONTHS:
+        if found := _all_match(form, texts):
+            _check_short_years(found, form, labels, dayfirst)
+            years = _with_century([int(match["year"]) for match in found])
+            pairs = zip(found, years, strict=True)
+            return [f"{match['before'].rstrip('-/. ')}-{year}" for match, year in pairs]
+    if _all_match(r"x\d{4}[qm]\d\d?", texts):
+        return [text[1:] for text in texts]
+    english = in_english(texts)
+    return [english.get(text, text) for text in texts]
+
+
+def _check_short_years(
+    found: list[re.Match[str]], form: str, labels: pd.Index, dayfirst: bool | None
+) -> None:
+    """Refuse dates whose last two digits could as well be a day."""
+    years = np.array([int(match["year"]) for match in found])
+    if form == _SHORT_QUARTER or years.min() == 0 or years.max() > 31:
+        return
+    advice = "Write years with four digits."
+    if form == _SHORT_DATE:
+        if dayfirst is not None:
+            return
+        advice += " Or, if the year comes last, give read_panel dayfirst=True or dayfirst=False."
+    else:
+        # Days that skip from the 20th to the 1st in every month are years.
+        months = np.array([int(_MONTH_NUMBERS.get(own["before"], own["before"])) for own in found])
+        steps = set(np.diff(np.unique(12 * years + months)))
+        if np.ptp(years) > 0 and steps in ({1}, {3}):
+            return
+    raise UnreadableLabels(
+        f"The dates {listing(map(repr, labels), 3)} do not show which part is the year. {advice}",
+        [0],
+    )
+
+
+def _with_century(years: list[int]) -> list[int]:
+    """The years lie as close together as they can: 98, 99, 00 run from 1998 to 2000."""
+    distinct = np.unique(years)
+    last = int(distinct[np.diff(distinct, append=distinct[0] + 100).argmax()])
+    end = _CENTURY_ENDS - 1 - (_CENTURY_ENDS - 1 - last) % 100
+    return [end - (last - year) % 100 for year in years]
 
 
 def _from_event_time(found: list[re.Match[str]], labels: pd.Index) -> pd.Index:

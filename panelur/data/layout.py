@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.data.axes import split_levels
+from panelur.data.axes import MONTH, QUARTER, YEAR, name_key, split_levels
 from panelur.data.calendar import (
     Calendar,
     OversizedCalendar,
@@ -38,8 +38,21 @@ def long_index(data: pd.DataFrame | pd.Series, entity: Any, time: Any) -> pd.Mul
         first, second = key_names(data, entity), key_names(data, time)
         if not (first and second) or any(name in second for name in first):
             raise SpecificationError("Give both entity= and time=, naming two different columns.")
-        units, times = ([pd.Index(column(data, n)) for n in each] for each in (first, second))
-    return pd.MultiIndex.from_arrays([_joined(units, " / "), _joined_periods(times)])
+        units, times = ([_labels(data, name) for name in each] for each in (first, second))
+    return pd.MultiIndex.from_arrays([_joined(units, " / "), joined_periods(times)])
+
+
+def _labels(data: pd.DataFrame | pd.Series, name: Any) -> pd.Index:
+    labels = pd.Index(column(data, name))
+    if labels.dtype.kind == "O" and not isinstance(labels.dtype, pd.StringDtype):
+        try:
+            pd.factorize(labels)
+        except (TypeError, NotImplementedError):
+            raise PanelDataError(
+                f"The column {name!r} holds lists or the like, which cannot label a unit or a "
+                "period. Give each row one text or number, or a column for each part."
+            ) from None
+    return labels
 
 
 def key_names(data: pd.DataFrame | pd.Series, *keys: Any) -> list[Any]:
@@ -66,7 +79,7 @@ def _joined(parts: list[pd.Index], separator: str) -> pd.Index:
     return pd.Index(labels, name=" / ".join(names) or None)
 
 
-def _joined_periods(parts: list[pd.Index]) -> pd.Index:
+def joined_periods(parts: list[pd.Index]) -> pd.Index:
     """A year with its quarter or month, or with its month and day."""
     if len(parts) == 1:
         return parts[0]
@@ -83,6 +96,9 @@ def _joined_periods(parts: list[pd.Index]) -> pd.Index:
 
 
 def _part_of_date(name: Any) -> str:
+    for kind, known in (("y", YEAR), ("q", QUARTER), ("m", MONTH)):
+        if name_key(str(name)) in known:
+            return kind
     forms = {"y": r"y|.*(year|yr)", "q": r"q|.*(quarter|qtr)", "m": r"mo?|.*month", "d": r"d|day"}
     return next((k for k, form in forms.items() if re.fullmatch(form, str(name).lower())), "?")
 

@@ -58,7 +58,7 @@ class Panel:
         self, data: Any, *, entity: Any = None, time: Any = None, variable: Any = None
     ) -> None:
         if not isinstance(data, Panel):
-            data, time = as_table(data, entity, time)
+            data, time = as_table(data, entity, time, variable)
         named = not (entity is None and time is None and variable is None)
         if isinstance(data, pd.Series | pd.DataFrame) and (named or data.index.nlevels > 1):
             self._set(*_from_long(data, entity, time, variable))

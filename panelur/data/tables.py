@@ -1,23 +1,30 @@
 """Turn other libraries' tables into pandas', with their labels."""
 
+import re
 import sys
+from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from panelur.data.axes import CLEAR, names_time, time_evidence
-from panelur.errors import PanelDataError, SpecificationError
+from panelur.data.axes import holds_periods, names_time, time_evidence
+from panelur.data.cubes import from_xarray
+from panelur.errors import PanelDataError
 
 _LABELS = {"columns", "column_names", "colnames", "schema", "dims", "__arrow_c_stream__"}
+# How pandas stores an index without a name, which other libraries read as a column.
+_STORED_INDEX = re.compile(r"__index_level_\d+__")
 
 
-def as_table(data: Any, entity: Any, time: Any) -> tuple[Any, Any]:
+def as_table(data: Any, entity: Any, time: Any, variable: Any = None) -> tuple[Any, Any]:
     """``as_pandas``, with a wide table's column of periods as its index; and what is left of time.
 
     That column is named by ``time`` alone, or is evident in a table whose library has no index.
     """
-    table = as_pandas(data, named=time is not None)
+    asked = [name for name in (entity, time, variable) if isinstance(name, str)]
+    table = as_pandas(data, named=time is not None, asked=asked)
     if entity is not None or (time is None and table is data):
         return table, time
     indexed = index_by_period(table, time)
@@ -30,21 +37,23 @@ def index_by_period(table: Any, time: Any = None) -> Any:
         return table
     names = [name for name in table.columns if name == time]
     if time is None and isinstance(table.index, pd.RangeIndex):
-        names = [name for name, values in table.items() if _holds_periods(name, values)]
+        names = [name for name, values in table.items() if _is_named_or_dated(name, values)]
+        names = names or [name for name, values in table.items() if holds_periods(values)]
     return table.set_index(names[0]) if len(names) == 1 and table[names[0]].is_unique else table
 
 
-def _holds_periods(name: Any, values: pd.Series) -> bool:
+def _is_named_or_dated(name: Any, values: pd.Series) -> bool:
     if values.dtype.kind in "fiu":
         # T is also a ticker.
         return names_time(name) and bool((values % 1 == 0).all()) and len(name) > 1
     return time_evidence(pd.Index(values.iloc[:24])) > 0
 
 
-def as_pandas(data: Any, named: bool = False) -> Any:
+def as_pandas(data: Any, named: bool = False, asked: Collection[str] = ()) -> Any:
     """A pandas object for anything with labels. Arrays, lists and the like come back as they are.
 
-    ``named`` says that the caller has been told which axis holds the periods.
+    ``named`` says that the caller has been told which axis holds the periods, and ``asked`` are
+    the names that it will look for.
     """
     if isinstance(data, np.ndarray):
         return pd.DataFrame(data) if data.dtype.names and data.ndim == 1 else data
@@ -53,10 +62,10 @@ def as_pandas(data: Any, named: bool = False) -> Any:
     if _is(data, "linearmodels.panel.data", "PanelData"):
         return data.dataframe
     if _is(data, "xarray", "DataArray") or _is(data, "xarray", "Dataset"):
-        return _from_xarray(data, named)
+        return from_xarray(data, named, asked)
     if _is(data, "dask.dataframe", "DataFrame") or _is(data, "dask.dataframe", "Series"):
         return _from_dask(data)
-    return data if _LABELS.isdisjoint(dir(data)) else _from_frame(data)
+    return data if _LABELS.isdisjoint(dir(data)) else _with_stored_index(_from_frame(data))
 
 
 def _is(data: Any, module: str, name: str) -> bool:
@@ -72,22 +81,11 @@ def _from_dask(data: Any) -> Any:
     return table.reset_index(drop=True) if restarts else table
 
 
-def _from_xarray(data: Any, named: bool) -> Any:
-    data = data.reset_coords(drop=True)
-    if not data.dims:
-        raise PanelDataError("Expected a panel, and the xarray has no dimensions.")
-    table = data.to_series() if hasattr(data, "to_series") else data.to_dataframe()
-    if named or len(data.dims) < 2:
+def _with_stored_index(table: Any) -> Any:
+    stored = [name for name in getattr(table, "columns", ()) if _STORED_INDEX.fullmatch(str(name))]
+    if not stored:
         return table
-    *_, second, best = sorted(map(time_evidence, table.index.levels))
-    if best - second >= CLEAR or (len(data.dims) > 2 and best >= CLEAR):
-        return table
-    if tuple(data.dims) == ("dim_0", "dim_1") and isinstance(table, pd.Series):
-        return data.to_pandas()
-    raise SpecificationError(
-        f"Cannot tell which of the dimensions {tuple(data.dims)} holds the periods. Rename it "
-        '"time", or name the dimensions in entity= and time=.'
-    )
+    return table.set_index(stored).rename_axis([None] * len(stored))
 
 
 def _from_frame(data: Any) -> Any:
@@ -95,14 +93,11 @@ def _from_frame(data: Any) -> Any:
 
     frame = nw.from_native(data, pass_through=True, allow_series=True)
     if isinstance(frame, nw.Series):
-        return frame.to_numpy()
+        return np.asarray(_column(frame)) if _is_wide_integer(frame.dtype) else frame.to_numpy()
     if isinstance(frame, nw.LazyFrame):
         frame = frame.collect()
     if isinstance(frame, nw.DataFrame):
-        try:
-            return frame.to_pandas()
-        except ImportError:  # Polars converts through pyarrow, which it does not require.
-            return pd.DataFrame({each.name: _column(each) for each in frame.iter_columns()})
+        return _from_narwhals(frame)
     if hasattr(data, "to_pandas"):
         return data.to_pandas()
     if hasattr(data, "__arrow_c_stream__") and "pyarrow" in sys.modules:
@@ -112,7 +107,21 @@ def _from_frame(data: Any) -> Any:
     )
 
 
+def _from_narwhals(frame: Any) -> pd.DataFrame:
+    """Polars converts through pyarrow, which it does not require, and which lacks some types."""
+    if not any(map(_is_wide_integer, frame.schema.values())):
+        with suppress(ImportError):
+            return frame.to_pandas()
+    return pd.DataFrame({each.name: _column(each) for each in frame.iter_columns()})
+
+
+def _is_wide_integer(dtype: Any) -> bool:
+    return "Int128" in str(dtype)
+
+
 def _column(series: Any) -> Any:
     if categories := getattr(series.dtype, "categories", None):
         return pd.Categorical(series.to_list(), list(categories), ordered=True)
+    if _is_wide_integer(series.dtype):  # As floats, long codes would run together.
+        return pd.Series(series.to_list(), dtype=object).infer_objects()
     return series.to_numpy() if series.dtype.is_numeric() else series.to_list()

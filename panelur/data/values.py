@@ -37,7 +37,10 @@ def _convert(series: pd.Series, name: str, where: Callable[[int], str]) -> Array
     if not pd.api.types.is_numeric_dtype(series):
         raw = series.astype(object)
         series = pd.to_numeric(raw, errors="coerce")
-        text = np.flatnonzero(series.isna().to_numpy() & raw.notna().to_numpy())
+        faulty = series.isna().to_numpy() & raw.notna().to_numpy()
+        if pd.api.types.infer_dtype(raw) != "boolean":  # Among numbers, False is no zero.
+            faulty |= np.array([isinstance(cell, bool | np.bool_) for cell in raw], bool)
+        text = np.flatnonzero(faulty)
         if text.size:
             raise PanelDataError(
                 f"{name} holds text where numbers are needed: "

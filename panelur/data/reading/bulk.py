@@ -17,10 +17,11 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.data.reading import names
-from panelur.data.reading.cells import MISSING, clean
+from panelur.data.reading.cells import DASHES, MISSING, clean
 from panelur.data.reading.delimited import find_separator, split_rows
-from panelur.data.reading.header import find_outline, find_table, make_table
-from panelur.data.reading.numbers import plain_decimal_mark
+from panelur.data.reading.header import Outline, find_outline, find_table, make_table
+from panelur.data.reading.margins import dash_means_zero
+from panelur.data.reading.numbers import dashes_as_missing, is_word, plain_decimal_mark
 from panelur.data.reading.table import Notation, Rows, Table
 
 #: The number of rows taken from each end.
@@ -46,20 +47,14 @@ def _read_large(text: bytes, separator: str, notation: Notation) -> Table | None
         return None
     starts, lines, widths = scanned
     usual = int(np.median(widths[:: len(widths) // SAMPLE | 1]))
-    odd = np.flatnonzero(widths != usual)
-    odd = odd[starts[odd + 1] - starts[odd] > 1]
-    if len(odd) > len(lines) / 10:
-        return None
-    odd = np.union1d(odd, np.arange(0, len(lines), len(lines) // SAMPLE))
-    odd = odd[(odd >= SAMPLE) & (odd < len(lines) - SAMPLE)]
-    spans = [(0, SAMPLE), *((i, i + 1) for i in odd.tolist()), (len(lines) - SAMPLE, len(lines))]
-    rows: Rows = {}
-    for i, j in spans:
-        rows |= split_rows(text[starts[i] : starts[j]], separator, int(lines[i]))
-    if sum(line < lines[SAMPLE] for line in rows) < SAMPLE / 2:
+    rows = _sample(text, separator, starts, lines, np.flatnonzero(widths != usual))
+    if rows is None:
         return None
     outline = find_outline(rows, "line", separator)
     if outline.body[0] >= lines[SAMPLE // 2] or outline.body[-1] <= lines[-SAMPLE // 2]:
+        return None
+    at = np.searchsorted(lines, outline.line)
+    if outline.table.repeats or _recurs(text, separator, starts[at], starts[at + 1]):
         return None
     first, last = np.searchsorted(lines, [outline.body[0], outline.body[-1]])
     if usual < max(i + 1 for i, name in enumerate(outline.header) if name or not i):
@@ -69,12 +64,34 @@ def _read_large(text: bytes, separator: str, notation: Notation) -> Table | None
     body = _Body(text, int(starts[first]), _as_index(lines[first : last + 1]), separator, cells)
     del scanned, starts, lines, widths
     try:
-        table = make_table(outline, _parse(body, outline.header, notation))
+        frame, strays = _parse(body, outline, notation)
     except pd.errors.ParserError:  # Such as a header that is wider than all the rows
         return None
+    table = make_table(outline, frame)
     where = {name: position for position, name in table.positions.items()}
+    table.strays = {name: strays[i] for name, i in where.items() if i in strays}
     table.reread = lambda own: body.texts([where[name] for name in own]).set_axis(own, axis=1)
     return table
+
+
+def _sample(text: bytes, separator: str, starts: Array, lines: Array, odd: Array) -> Rows | None:
+    """The rows that show the layout, with the ``odd`` ones. None if there are too many of those."""
+    odd = odd[starts[odd + 1] - starts[odd] > 1]
+    if len(odd) > len(lines) / 10:
+        return None
+    odd = np.union1d(odd, np.arange(0, len(lines), len(lines) // SAMPLE))
+    odd = odd[(odd >= SAMPLE) & (odd < len(lines) - SAMPLE)]
+    spans = [(0, SAMPLE), *((i, i + 1) for i in odd.tolist()), (len(lines) - SAMPLE, len(lines))]
+    rows: Rows = {}
+    for i, j in spans:
+        rows |= split_rows(text[starts[i] : starts[j]], separator, int(lines[i]))
+    return rows if sum(line < lines[SAMPLE] for line in rows) >= SAMPLE / 2 else None
+
+
+def _recurs(text: bytes, separator: str, start: int, end: int) -> bool:
+    """Whether a line, after its first cell, stands again further down."""
+    _, mark, rest = text[start:end].partition(separator.encode())
+    return text.find(mark + rest, end) >= 0
 
 
 def _scan(text: bytes, separator: int) -> tuple[Array, Array, Array] | None:
@@ -211,9 +228,16 @@ def _factorize(cells: Array) -> pd.Categorical | None:
     return pd.Categorical.from_codes(codes, pd.Index(texts, dtype=object), validate=False)
 
 
-def _parse(body: _Body, header: list[str], notation: Notation) -> pd.DataFrame:
-    """Parse the columns that the sample shows to be plain numbers as such, and others as text."""
-    missing = _MISSING | notation.na_values
+def _parse(
+    body: _Body, outline: Outline, notation: Notation
+) -> tuple[pd.DataFrame, dict[int, pd.Series]]:
+    """Parse the columns that the sample shows to be plain numbers as such, and others as text.
+
+    Also gives the stray words in the former.
+    """
+    header, missing = outline.header, _MISSING | notation.na_values
+    if dash_means_zero(outline.table):
+        missing -= set(DASHES) - notation.na_values
     cells = [own - missing for own in body.cells]
     keys = names.entity_names(header) + names.named(header, names.TIME + names.VARIABLE)
     numbers = [
@@ -225,6 +249,8 @@ def _parse(body: _Body, header: list[str], notation: Notation) -> pd.DataFrame:
         [cell for i in numbers for cell in cells[i]], notation.decimal, body.separator
     )
     numbers = numbers if mark and mark != body.separator else []
+    if any(body.cells[i].intersection(DASHES) - notation.na_values for i in numbers):
+        outline.table.notes.append(dashes_as_missing("the dashes"))
     frame = body.texts(
         [i for i in range(len(header)) if i not in numbers],
         numbers,
@@ -232,10 +258,32 @@ def _parse(body: _Body, header: list[str], notation: Notation) -> pd.DataFrame:
         na_values=dict.fromkeys(numbers, list(missing)),
         **_precision(body.text),
     )
+    strays: dict[int, pd.Series] = {}
+    for i in numbers:
+        if frame[i].dtype.kind == "O" and cells[i] and (found := _apart(frame[i], mark or ".")):
+            frame[i], strays[i] = found
     if failed := [i for i in numbers if frame[i].dtype.kind not in "fiu"]:
         for i, column in body.texts(failed).items():
             frame[i] = column
-    return _without_blank_rows(frame[sorted(frame)])
+    return _without_blank_rows(frame[sorted(frame)], strays), strays
+
+
+def _apart(column: pd.Series, decimal: str) -> tuple[pd.Series, pd.Series] | None:
+    """The numbers and the words of a column that has a few words, and no other faults.
+
+    pandas leaves as text only the stretch of rows around a word.
+    """
+    cells = column.to_numpy(object, copy=True)
+    at = np.flatnonzero([type(cell) is not float for cell in cells])
+    texts = pd.Series(cells[at], column.index[at], dtype=object).astype(str).astype(object)
+    number = re.compile(rf"[-+]?(\d+\{decimal}?\d*|\{decimal}\d+)([eE][-+]?\d+)?", re.ASCII)
+    plain = np.array([number.fullmatch(text) is not None for text in texts], bool)
+    words = texts[~plain].map(lambda text: clean(text).strip())
+    if len(words) > len(cells) / 100 or not all(map(is_word, words)):
+        return None
+    cells[at[plain]] = [text.replace(decimal, ".") for text in texts[plain]]
+    cells[at[~plain]] = np.nan
+    return pd.Series(cells.astype(float), column.index), words
 
 
 def _precision(text: bytes) -> dict[str, str]:
@@ -245,8 +293,10 @@ def _precision(text: bytes) -> dict[str, str]:
     return {"float_precision": "round_trip"} if b"0.0000" in text or b"0,0000" in text else {}
 
 
-def _without_blank_rows(frame: pd.DataFrame) -> pd.DataFrame:
+def _without_blank_rows(frame: pd.DataFrame, strays: dict[int, pd.Series]) -> pd.DataFrame:
     blank = np.ones(len(frame), bool)
+    for words in strays.values():
+        blank[frame.index.get_indexer(words.index)] = False
     for _, column in frame.items():
         blank &= (column.isna() if column.dtype.kind in "fiu" else column == "").to_numpy()
         if not blank.any():

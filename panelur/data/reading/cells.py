@@ -10,9 +10,11 @@ import pandas as pd
 
 from panelur.data.labels import looks_like_period
 
+DASHES = ("-", "--", "–", "—")
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "n.a", "nan", "null", "none", "#n/a", "#na", "<na>", "no data"]
-    + [".", "..", "...", "…", ":", "-", "--", "–", "—"]
+    + ["(na)", "(n/a)", "(n.a.)", "#nv", "#n/d", "#n/b", "#н/д"]
+    + [".", "..", "...", "…", ":", *DASHES]
 )
 _NUMBER = re.compile(r"[-+−–(]?[$€£¥]? ?[.,]?\d[\d.,'’ ]*([eE][-+]?\d+)?[-)%]?( ?[a-z]{1,3})?")
 _MARK = re.compile(
@@ -58,6 +60,16 @@ def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
         return _NUMBER.fullmatch(cell) is not None
     return isinstance(cell, int | float)
+
+
+def has_data(row: list[Any]) -> bool:
+    """Whether a row has a number or a period."""
+    return any(is_number(cell) or is_period(cell) for cell in row)
+
+
+def filled(row: list[Any]) -> list[Any]:
+    """The cells of a row that are not empty."""
+    return [cell for cell in row if cell != ""]
 
 
 def is_text(column: pd.Series) -> bool:

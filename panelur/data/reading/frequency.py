@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from panelur.data.axes import name_key
 from panelur.data.labels import parse_labels
 from panelur.data.reading import names
 from panelur.data.reading.cells import as_text, is_period, is_text, split_mark
@@ -41,7 +42,7 @@ def frequency_name(given: Any) -> str | None:
 
 def _named(label: Any) -> str | None:
     """Read "M", "Monthly" or "M: Monthly"."""
-    key = names.key(as_text(label).partition(":")[0])
+    key = name_key(as_text(label).partition(":")[0])
     return next((name for name, others in _NAMES.items() if key in (name, *others)), None)
 
 

@@ -1,7 +1,6 @@
 """Find the table among a file's rows: its header, and what stands above and below it."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +8,18 @@ import numpy as np
 import pandas as pd
 
 from panelur.data.reading import names
-from panelur.data.reading.cells import as_text, is_missing, is_number, is_period, is_text
+from panelur.data.reading.cells import (
+    as_text,
+    filled,
+    has_data,
+    is_missing,
+    is_number,
+    is_period,
+    is_text,
+)
 from panelur.data.reading.levels import join_header
-from panelur.data.reading.table import UNNAMED, NoPanel, Rows, Table, quoted
+from panelur.data.reading.margins import Blocks, find_blocks, footer_start, skip
+from panelur.data.reading.table import NoPanel, Rows, Table, quoted
 from panelur.errors import PanelDataError
 
 _SEARCHED = 200
@@ -24,7 +32,14 @@ class Outline:
 
     table: Table
     header: list[str]
-    body: list[int]
+    #: The header's main line.
+    line: int
+    blocks: Blocks
+
+    @property
+    def body(self) -> list[int]:
+        """The lines of the data."""
+        return self.blocks.body
 
 
 def find_table(rows: Rows, place: str, separator: str | None = None) -> Table:
@@ -46,39 +61,32 @@ def find_outline(rows: Rows, place: str, separator: str | None) -> Outline:
     header, used = join_header(top, at, table)
     body = lines[at + 1 :]
     first = max(_first_data(rows, body), max(used) - at)
-    last = _last_data(rows, body)
+    last = footer_start(rows, body)
     if first >= last:
         raise NoPanel(f"There are no rows of data below the header in {table.where([lines[at]])}.")
-    for what, skipped in (
-        ("above the header", [lines[i] for i in range(at) if i not in used]),
-        (
-            "below the header",
-            [line for i, line in enumerate(body[:first], at + 1) if i not in used],
-        ),
-        ("below the data", body[last:]),
-    ):
-        if skipped:
-            texts = [" ".join(map(as_text, _filled(rows[line]))) for line in skipped]
-            numbers = any(sum(map(is_number, rows[line])) > 1 for line in skipped)
-            record = table.warnings if numbers else table.notes
-            record.append(f"Skipped {table.where(skipped)}, {what}: {quoted(texts)}.")
-    body = body[first:last]
-    return Outline(table, _fitted(header, {line: rows[line] for line in body}, table), body)
+    above = [lines[i] for i in range(at) if i not in used]
+    below = [line for i, line in enumerate(body[:first], at + 1) if i not in used]
+    skip(table, rows, above, "above the header")
+    skip(table, rows, below, "below the header")
+    head = [lines[i] for i in used] + below
+    blocks = find_blocks(rows, above, head, lines[at], body[first:last], table)
+    skip(table, rows, body[last:], "below the data")
+    if not blocks.body:
+        raise NoPanel(f"There are no rows of data below the header in {table.where([lines[at]])}.")
+    header = _fitted(header, {line: rows[line] for line in blocks.body}, table)
+    return Outline(table, header, lines[at], blocks)
 
 
 def make_table(outline: Outline, cells: pd.DataFrame) -> Table:
     """Name the columns of cells, which are given by position."""
-    table, header = outline.table, outline.header
+    table, header, blocks = outline.table, outline.header, outline.blocks
     cells = _without_total(cells, table)
     used = [i for i, name in enumerate(header) if name or _has_cells(cells[i])]
-    table.positions = {i: header[i] or f"{UNNAMED}{i + 1}" for i in used}
-    labels = list(table.positions.values())
-    repeated = [name for name, count in Counter(labels).items() if count > 1]
-    if repeated:
-        raise PanelDataError(
-            f"Several columns are named {quoted(repeated)}. Give each its own name, in one row."
-        )
-    table.cells = (cells if len(used) == len(header) else cells[used]).set_axis(labels, axis=1)
+    table.set_columns(cells if len(used) == len(header) else cells[used], header)
+    if blocks.titles:
+        table.block = f"{blocks.name} (title)" if blocks.name in table.names else blocks.name
+        titles = pd.Series(blocks.titles, blocks.body, dtype=object)
+        table.cells = table.cells.assign(**{table.block: titles})
     return table
 
 
@@ -86,50 +94,76 @@ def _has_cells(column: pd.Series) -> bool:
     return bool((column != "").any() if is_text(column) else column.notna().any())
 
 
-def _filled(row: list[Any]) -> list[Any]:
-    return [cell for cell in row if cell != ""]
-
-
 def _reach(row: list[Any]) -> int:
     return max((i + 1 for i, cell in enumerate(row) if cell != ""), default=0)
-
-
-def _has_data(row: list[Any]) -> bool:
-    return any(is_number(cell) or is_period(cell) for cell in row)
 
 
 def _header_position(rows: list[list[Any]]) -> int:
     """The first full row that names time or lists periods, or else the fullest above the data."""
     reaches = [_reach(row) for row in rows]
-    usual = np.median(np.repeat(reaches, [len(_filled(row)) for row in rows]))
+    usual = np.median(np.repeat(reaches, [len(filled(row)) for row in rows]))
     # R leaves out the header of its row names, so a header may be one cell short.
     full = [
-        i for i, row in enumerate(rows) if reaches[i] >= usual - (usual > 3) and _filled(row)[1:]
+        i for i, row in enumerate(rows) if reaches[i] >= usual - (usual > 3) and filled(row)[1:]
     ]
     if not full:
         raise NoPanel("Found only one column. A panel needs units, periods and values.")
+    at = _likeliest_header(rows, full, usual)
+    if at is None or (at == full[0] and _is_like_data(rows[at], [rows[i] for i in full[1:20]])):
+        raise NoPanel(
+            f"Found no header: the table starts with {quoted(map(as_text, rows[full[0]]))}. Add a "
+            "first row that names the columns."
+        )
+    return at
+
+
+def _likeliest_header(rows: list[list[Any]], full: list[int], usual: float) -> int | None:
     worded: list[int] = []
     data_rows = 0
     for i in full:
-        texts = [as_text(cell) for cell in _filled(rows[i])]
-        complete = any(len(set(_filled(rows[j]))) >= usual for j in worded)
+        texts = [as_text(cell) for cell in filled(rows[i])]
+        complete = any(len(set(filled(rows[j]))) >= usual for j in worded)
         if _lists_periods(texts, strictly=complete):
             return i
-        if not _has_data(rows[i]):
+        if not has_data(rows[i]):
             if names.named(texts, names.TIME) and len(set(texts)) == len(texts) and texts[2:]:
                 return i
             worded.append(i)
         elif (data_rows := data_rows + 1) > 1 or worded:
             break
     if worded:
-        return max(worded, key=lambda i: (len(set(_filled(rows[i]))), reaches[i]))
-    numbers = [as_text(cell) for cell in rows[full[0]] if is_number(cell)]
-    if len(numbers) > 1 and all(number.isdigit() for number in numbers):
-        return full[0]
-    raise NoPanel(
-        f"Found no header: the table starts with {quoted(rows[full[0]])}. Add a first row that "
-        "names the columns."
-    )
+        return max(worded, key=lambda i: (len(set(filled(rows[i]))), _reach(rows[i])))
+    return full[0] if _lists_codes(rows[full[0]], rows[full[-1]]) else None
+
+
+def _lists_codes(row: list[Any], data: list[Any]) -> bool:
+    """Whether whole numbers head the columns: they count up, or differ in kind from the data."""
+    corner, *others = map(as_text, row)
+    numbers = [as_text(cell) for cell in row if is_number(cell)]
+    if len(numbers) < 2 or not all(number.isdigit() for number in numbers):
+        return False
+    if corner == "" or names.named([corner], names.TIME) or names.entity_names([corner]):
+        return True
+    if is_period(data[0]):
+        return not is_period(corner)
+    if 2 * sum(map(is_period, others)) > len(numbers):  # A mistyped year is reported later.
+        return True
+    fractions = sum(is_number(cell) and not as_text(cell).isdigit() for cell in data)
+    if len(numbers) > 2 and 2 * fractions > len(numbers):
+        return True
+    steps = np.diff([int(number) for number in numbers])
+    return len(set(steps)) == 1 or (int(numbers[0]) <= 1 and bool(steps.min() > 0))
+
+
+def _is_like_data(row: list[Any], below: list[list[Any]]) -> bool:
+    """Whether a row with numbers shares its unit or its period with the next rows of data."""
+    below = [other for other in below if has_data(other) and other != row]
+    if not (has_data(row) and below) or len(set(filled(row))) < len(filled(row)):
+        return False
+    dated = [i for i, cell in enumerate(row) if is_period(cell)]
+    if len(dated) == 1 and all(any(map(is_period, other[dated[0] :][:1])) for other in below):
+        return True
+    return row[0] != "" and sum(other[0] == row[0] for other in below[:2]) == 2
 
 
 def _lists_periods(texts: list[str], strictly: bool) -> bool:
@@ -146,30 +180,13 @@ def _first_data(rows: Rows, body: list[int]) -> int:
     """Pass over a row of units of measurement, but not over a unit that has no values."""
     for i, line in enumerate(body):
         row = rows[line]
-        if _has_data(row) or any(map(is_missing, _filled(row))):
+        if has_data(row) or any(map(is_missing, filled(row))):
             return i
-        later = next((rows[other] for other in body[i + 1 : i + 50] if _has_data(rows[other])), [])
+        later = next((rows[other] for other in body[i + 1 : i + 50] if has_data(rows[other])), [])
         worded = any(own != "" and is_number(cell) for own, cell in zip(row, later, strict=False))
         if not worded:
             return i
     return len(body)
-
-
-def _is_value(cell: Any) -> bool:
-    return is_number(cell) and not (is_period(cell) and as_text(cell).count(".") == 2)
-
-
-def _last_data(rows: Rows, body: list[int]) -> int:
-    """Where the footer starts: rows of one or two cells, with no number, that end the file."""
-    end = len(body)
-    for i in range(len(body) - 1, -1, -1):
-        cells = _filled(rows[body[i]])
-        if len(cells) > 2 or (len(cells) == 2 and any(map(_is_value, cells))):
-            break
-        set_apart = i > 0 and body[i] > body[i - 1] + 1
-        if set_apart or (end == i + 1 and len(cells) == 1 and not is_period(cells[0])):
-            end = i
-    return end
 
 
 def _without_total(cells: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -196,7 +213,7 @@ def _fitted(header: list[str], rows: Rows, table: Table) -> list[str]:
             f"There are more cells than the header's {width} in {table.where(long)}: "
             f"{quoted(rows[long[0]], 8)}. Put quotes around any value that holds the separator."
         )
-    short = [line for line, row in rows.items() if len(row) < reach and _has_data(row)]
+    short = [line for line, row in rows.items() if len(row) < reach and has_data(row)]
     if short:
         table.warnings.append(
             f"There are fewer cells than the header's {reach} in {table.where(short)}. The last "

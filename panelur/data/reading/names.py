@@ -1,16 +1,14 @@
 """Column names that tell a column's role, most telling first."""
 
 import re
-import unicodedata
 from functools import lru_cache
 
-YEAR = ("year", "yr", "jahr", "annee", "ano", "anno", "jaar", "rok", "fyear", "год")
-QUARTER = ("quarter", "qtr", "q", "quartal", "trimestre")
-MONTH = ("month", "months", "mon", "m", "monat", "mois", "mes", "mese")
+from panelur.data.axes import DATE, MONTH, PERIOD, QUARTER, YEAR, name_key
+
 DAY = ("day", "d", "tag", "jour", "dia")
-DATE = ("date", "datum", "fecha", "datadate", "observationdate", "datetime", "timestamp", "дата")
+PARTS_OF_YEAR = (*MONTH, *QUARTER, "period")
 TIME = (
-    *("time", "timeperiod", "period", "periode", "periodo", "zeit"),
+    *PERIOD,
     *DATE,
     *YEAR,
     *("quarter", "qtr", "quartal", "trimestre", "month", "monat", "mois", "mes", "week", "day"),
@@ -28,11 +26,11 @@ ENTITY = (
 VARIABLE = (
     *("variable", "variablename", "indicatorname", "seriesname", "indicator", "series"),
     *("indicatorcode", "seriescode", "variablecode", "var", "measure", "subject", "naitem"),
-    "subjectdescriptor",
+    *("subjectdescriptor", "variavel", "variabile", "indicador", "indicateur", "indikator"),
 )
 #: Columns that name the variables only beside a single column of values, or where rows differ.
 SUBJECT = ("item", "element")
-DIMENSION = (*SUBJECT, "sex", "unitofmeasure", "unitmeasure")
+DIMENSION = (*SUBJECT, "description", "sex", "unitofmeasure", "unitmeasure")
 ATTRIBUTE = ("source", "scale", "unitmult", "decimals", "domain")
 VALUE = ("obsvalue", "observationvalue", "value", "values", "wert", "valeur", "valor")
 SERIES_KEY = ("key", "serieskey", "seriescode", "seriesid", "timeseries", "timeseriescode")
@@ -44,16 +42,11 @@ _REMARK = ("flag", "flags", "note", "notes", "footnote", "footnotes", "comment",
 _STATUS = ("obsstatus", "confstatus", "obsconf", "observationstatus", "status")
 
 
-def key(name: str) -> str:
-    """The name in lower case, without accents, spaces or punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())
-
-
 @lru_cache(maxsize=50_000)
 def _keys(name: str) -> tuple[str, ...]:
     """The name itself, and ``REF_AREA`` for ``REF_AREA:Reference area`` or ``ref_area.label``."""
     coded = re.fullmatch(r"([A-Z][A-Z_\d]+):.+|(.+)[._ ](?i:label)|(.+ (?i:code)) ?\(\w+\)", name)
-    return (key(name), key(coded[coded.lastindex or 0])) if coded else (key(name),)
+    return (name_key(name), name_key(coded[coded.lastindex or 0])) if coded else (name_key(name),)
 
 
 def words(name: str) -> list[str]:
@@ -103,4 +96,4 @@ def is_remark(name: str) -> bool:
 
 def is_status(label: str) -> bool:
     """Whether a row with this label holds remarks on the values of another."""
-    return key(label) in _STATUS + _REMARK
+    return name_key(label) in _STATUS + _REMARK

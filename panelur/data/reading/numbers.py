@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.data.reading import names
-from panelur.data.reading.cells import MISSING, is_number, is_period, is_text
+from panelur.data.reading.cells import DASHES, MISSING, is_number, is_period, is_text
 from panelur.data.reading.dimensions import has_dimensions
+from panelur.data.reading.margins import dash_means_zero
 from panelur.data.reading.table import Table, quoted
 from panelur.errors import PanelDataError
 
@@ -51,49 +52,22 @@ def read_numbers(
     table: Table, columns: list[str], decimal: str | None, na_values: Collection[str]
 ) -> pd.DataFrame:
     """Convert the named columns to floats, or say which cell is not a number."""
+    _refuse_strays(table, columns, na_values)
     cells = table.cells
     worded = [name for name in columns if cells[name].dtype.kind not in "fiub"]
-    flat = cells[worded].to_numpy(object).ravel()
-    # A workbook's numbers need no reading, and only its text is worth telling apart.
-    typed = np.zeros(len(flat), bool)
-    if table.separator is None:
-        typed = np.fromiter((isinstance(cell, (float, int)) for cell in flat), bool, len(flat))
-    codes, distinct = pd.factorize(np.where(typed, "", flat), use_na_sentinel=False)
-
-    def describe(positions: Array) -> str:
-        """Say where the first of these distinct values stand."""
-        found = np.flatnonzero(np.isin(codes, positions))
-        shown = ", ".join(
-            f"{quoted([distinct[codes[i]]])} in {table.where([cells.index[i // len(worded)]])} "
-            f"(column {worded[i % len(worded)]!r})"
-            for i in found[:3]
-        )
-        return shown if found.size <= 3 else f"{shown} and {found.size - 3:,} more"
-
-    numbers = np.full(len(distinct), np.nan)
-    texts = {i: str(cell) for i, cell in enumerate(distinct) if not _is_missing(cell, na_values)}
+    block = _Block(table, worded)
+    texts = {i: str(c) for i, c in enumerate(block.distinct) if not _is_missing(c, na_values)}
+    numbers = np.full(len(block.distinct), np.nan)
     plain = _plain_numbers(list(texts.values()), decimal, table.separator)
     if plain is not None:
         numbers[list(texts)] = plain
-    elif not _has_words(texts.values()) and table.restore_text(columns):
+    elif not any(map(is_word, texts.values())) and table.restore_text(columns):
         # All the numbers bear on the notation, unless a word is a fault in any.
         return read_numbers(table, columns, decimal, na_values)
     else:
-        texts = _without_marks(texts, table)
-        decimal = decimal or _decimal_mark(texts, table.separator, describe)
-        strays = [i for i, text in texts.items() if not _NOTATIONS[decimal].fullmatch(text)]
-        if strays:
-            raise PanelDataError(
-                f"Found text among the numbers: {describe(np.array(strays))}. Correct it, or list "
-                f"what means a missing value, as in na_values=[{distinct[strays[0]]!r}]."
-            )
-        plainly = str.maketrans(
-            {",": None, ".": None, " ": None, "'": None, "’": None, decimal: "."}
-        )
-        numbers[list(texts)] = [float(text.translate(plainly)) for text in texts.values()]
-    numbers = numbers[codes]
-    numbers[typed] = flat[typed]
-    parsed = dict(zip(worded, numbers.reshape(len(cells), len(worded)).T, strict=True))
+        numbers[list(texts)] = _in_notation(_without_marks(texts, table), decimal, block)
+    numbers[_zeros(block, na_values)] = 0
+    parsed = block.columns(numbers)
     values = pd.DataFrame(
         {
             name: parsed[name] if name in parsed else cells[name].to_numpy(float, na_value=np.nan)
@@ -108,8 +82,100 @@ def read_numbers(
     return values.mask(values.isin(coded)) if coded else values
 
 
-def _has_words(texts: Iterable[str]) -> bool:
-    return any(text.isalpha() and not text.lower().startswith("inf") for text in texts)
+class _Block:
+    """The cells of some columns, row by row, as codes into their distinct texts."""
+
+    def __init__(self, table: Table, names: list[str]) -> None:
+        self.table, self.names = table, names
+        self.flat = table.cells[names].to_numpy(object).ravel()
+        # A workbook's numbers need no reading, and only its text is worth telling apart.
+        self.typed = np.zeros(len(self.flat), bool)
+        if table.separator is None:
+            self.typed[:] = [isinstance(cell, (float, int)) for cell in self.flat]
+        texts = np.where(self.typed, "", self.flat)
+        self.codes, self.distinct = pd.factorize(texts, use_na_sentinel=False)
+
+    def describe(self, positions: Any) -> str:
+        """Say where the first of these distinct texts stand."""
+        found = np.flatnonzero(np.isin(self.codes, positions))
+        rows, columns = np.divmod(found[:3], len(self.names))
+        first = zip(self.flat[found[:3]], self.table.cells.index[rows], columns, strict=True)
+        return _places(self.table, [(c, line, self.names[j]) for c, line, j in first], found.size)
+
+    def columns(self, numbers: Array) -> dict[str, Array]:
+        """Each column's values, given the number that each distinct text stands for."""
+        values = numbers[self.codes]
+        values[self.typed] = self.flat[self.typed]
+        grid = values.reshape(len(self.table.cells), len(self.names))
+        return dict(zip(self.names, grid.T, strict=True))
+
+
+def _places(table: Table, first: list[tuple[Any, int, str]], count: int) -> str:
+    shown = ", ".join(
+        f"{quoted([cell])} in {table.where([line])} (column {name!r})" for cell, line, name in first
+    )
+    return shown if count <= len(first) else f"{shown} and {count - len(first):,} more"
+
+
+def _text_among_numbers(places: str, example: Any) -> PanelDataError:
+    return PanelDataError(
+        f"Found text among the numbers: {places}. Correct it, or list what means a missing value, "
+        f"as in na_values=[{example!r}]."
+    )
+
+
+def _refuse_strays(table: Table, columns: list[str], na_values: Collection[str]) -> None:
+    """Report the words in a large file's columns of numbers, without reading it again."""
+    strays = [
+        (cell, line, name)
+        for name in columns
+        for line, cell in table.strays.get(name, {}).items()
+        if line in table.cells.index and not _is_missing(cell, na_values)
+    ]
+    if not strays:
+        return
+    if all(table.cells[name].dtype.kind in "fiub" for name in columns):
+        strays.sort(key=lambda stray: stray[1])
+        raise _text_among_numbers(_places(table, strays[:3], len(strays)), strays[0][0])
+    table.restore_text([name for name in columns if name in table.strays])
+
+
+def _in_notation(texts: dict[int, str], decimal: str | None, block: _Block) -> list[float]:
+    decimal = decimal or _decimal_mark(texts, block.table.separator, block.describe)
+    strays = [i for i, text in texts.items() if not _NOTATIONS[decimal].fullmatch(text)]
+    if strays:
+        raise _text_among_numbers(block.describe(strays), block.distinct[strays[0]])
+    plainly = str.maketrans({",": None, ".": None, " ": None, "'": None, "’": None, decimal: "."})
+    return [float(text.translate(plainly)) for text in texts.values()]
+
+
+def _zeros(block: _Block, na_values: Collection[str]) -> Array:
+    """The positions of the dashes that stand for zero. Offices differ, so all are counted."""
+    dashes = np.flatnonzero(pd.Index(block.distinct).isin(set(DASHES).difference(na_values)))
+    if dashes.size == 0:
+        return dashes
+    count = np.count_nonzero(np.isin(block.codes, dashes))
+    counted = "1 dash" if count == 1 else f"{count:,} dashes"
+    if not dash_means_zero(block.table):
+        block.table.notes.append(dashes_as_missing(counted))
+        return dashes[:0]
+    block.table.warnings.append(
+        f"Read {counted} as zero, as the file's legend says. To read a dash as missing, give "
+        f"na_values={block.distinct[dashes[0]]!r}."
+    )
+    return dashes
+
+
+def dashes_as_missing(counted: str) -> str:
+    """The note on dashes that no legend defines."""
+    return f"Read {counted} among the numbers as missing. Where a dash means zero, write 0."
+
+
+def is_word(text: str) -> bool:
+    """Whether the text is a number in no notation: it has no digit, and is not infinity."""
+    return bool(text) and not (
+        re.search(r"\d", text) or text.lower().lstrip("+-").startswith("inf")
+    )
 
 
 def _is_missing(cell: Any, na_values: Collection[str]) -> bool:

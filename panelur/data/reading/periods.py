@@ -1,4 +1,4 @@
-"""Find a table's periods, in its header or in its columns, and read them."""
+"""Find the columns that hold a table's periods, and read periods."""
 
 import re
 
@@ -6,64 +6,36 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.data.calendar import OversizedCalendar, infer_calendar, isolated_years
-from panelur.data.labels import UnreadableLabels, is_month_name, looks_like_period, parse_labels
+from panelur.data.axes import DATE, MONTH, QUARTER, YEAR, name_key
+from panelur.data.calendar import (
+    OversizedCalendar,
+    infer_calendar,
+    isolated_years,
+    needs_given_order,
+)
+from panelur.data.labels import (
+    UnreadableLabels,
+    has_short_year,
+    is_month_name,
+    month_number,
+    parse_labels,
+)
+from panelur.data.months import in_english, parts_of_year
 from panelur.data.reading import names
-from panelur.data.reading.cells import as_text, is_missing, is_period, is_text, split_mark
+from panelur.data.reading.cells import (
+    as_text,
+    is_missing,
+    is_number,
+    is_period,
+    is_text,
+    split_mark,
+)
 from panelur.data.reading.keys import coded, combinations, worded
 from panelur.data.reading.table import Table, quoted
 from panelur.errors import PanelDataError, SpecificationError
 
-_PERIOD = r"(?P<period>\d{4}(?:[qQmM]\d\d?)?)"
-_STUB = r"(?P<stub>.*?[^\d\s_.-])"
-_STUBS = (re.compile(rf"{_STUB}[\s_.-]*{_PERIOD}"), re.compile(rf"{_PERIOD}[\s_.-]+(?P<stub>\D.*)"))
 _COMPACT = re.compile(r"(1[5-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
-_ROMAN = {"I": "Q1", "II": "Q2", "III": "Q3", "IV": "Q4"}
 _SPREADSHEET = "1899-12-30"
-
-
-def header_periods(table: Table, numbered: bool) -> dict[str, tuple[str, str]]:
-    """The columns that stand for periods, each with its variable ("" if unnamed) and period.
-
-    With ``numbered``, 1, 2, 3 or ``gdp1990``, ``gdp1991`` count as well.
-    """
-    found = _in_levels(table)
-    if not found:
-        found = {name: ("", name) for name in table.names if is_period(name)}
-        if len(found) > 1 or numbered:
-            # A mistyped year must be reported, not left out.
-            places = [i for i, name in enumerate(table.names) if name in found] or [0]
-            found = {
-                name: ("", name)
-                for i, name in enumerate(table.names)
-                if name in found
-                or name.isdigit()
-                or (places[0] < i < places[-1] and _is_mistyped(name))
-            }
-    for form in _STUBS if numbered else ():
-        if len(found) < 2:
-            matches = [match for name in table.names if (match := form.fullmatch(name))]
-            found = {m[0]: (m["stub"], m["period"]) for m in matches if is_period(m["period"])}
-    return found if len({period for _, period in found.values()}) > 1 else {}
-
-
-def _in_levels(table: Table) -> dict[str, tuple[str, str]]:
-    """In a header of several rows, one row gives the period, or two its year and its part."""
-    found = {}
-    for name in table.names:
-        parts = list(filter(None, table.levels.get(name, ())))
-        spans = [(i, i + n) for n in (2, 1) for i in range(len(parts) - n + 1)]
-        for i, j in spans:
-            year, *part = (_ROMAN.get(own.rstrip("."), own) for own in parts[i:j])
-            label = " ".join([split_mark(year)[0], *part]) if part else year
-            if looks_like_period(label) if part else is_period(label):
-                found[name] = (" / ".join(parts[:i] + parts[j:]), label)
-                break
-    return found if len({period for _, period in found.values()}) > 1 else {}
-
-
-def _is_mistyped(name: str) -> bool:
-    return " " not in name and sum(map(str.isdigit, name)) > len(name) / 2
 
 
 def time_columns(table: Table) -> list[str]:
@@ -73,15 +45,8 @@ def time_columns(table: Table) -> list[str]:
     found = found or [name for name in table.names if _is_time(cells[name], False)]
     found = found or [name for name in table.names if _is_compact(cells[name])]
     choices = [[name] for name in found]
-    for year in names.named(found, names.YEAR)[:1]:
-        for most in (12, 4):
-            parts = names.named(table.names, (*names.MONTH, *names.QUARTER, "period"))
-            parts = [n for n in parts if _seasons(cells[n]) == most and _is_part(cells[n], most)]
-            # A lone q or m may be a variable, unless it takes every value.
-            parts = [n for n in parts if len(n) > 1 or cells[n].nunique() == most]
-            choices += [[year, part] for part in parts[:1]]
-            if parts and most == 12:
-                choices += [[year, parts[0], day] for day in names.named(found, names.DAY)[:1]]
+    for year in names.named(found, YEAR)[:1] or [n for n in found if _holds_years(cells[n])][:1]:
+        choices += _with_parts(table, year, names.named(found, names.DAY)[:1])
     finest = [own for own in choices if all(table.groups.determine(own, c) for c in choices)]
     if choices and not finest:
         raise SpecificationError(
@@ -89,8 +54,43 @@ def time_columns(table: Table) -> list[str]:
         )
     # A date, or a year with its quarter, says more than a running number does.
     dated = [own for own in finest if not own[1:] and is_period(cells[own[0]].iloc[0])]
-    dated = [own for own in dated if not names.named(own, names.YEAR)]
+    dated = [own for own in dated if not names.named(own, YEAR)]
     return dated[0] if dated else max(finest, key=len, default=[])
+
+
+def _holds_years(column: pd.Series) -> bool:
+    return all(re.fullmatch(r"\d{4}", split_mark(as_text(cell))[0]) for cell in column.iloc[:5])
+
+
+def _with_parts(table: Table, year: str, day: list[str]) -> list[list[str]]:
+    """The ways in which other columns add a month, a month and a day, or a quarter to a year."""
+    cells, choices = table.cells, []
+    named = names.named(table.names, names.PARTS_OF_YEAR)
+    named += [name for name in table.names if name not in named and _may_be_months(table, name)]
+    seasons = {name: _seasons(cells[name]) for name in named if name != year}
+    for most in (12, 4):
+        parts = [name for name in seasons if seasons[name] == most and _is_part(cells[name], most)]
+        # A lone q or m may be a variable, unless it takes every value.
+        parts = [name for name in parts if len(name) > 1 or cells[name].nunique() == most]
+        if parts:
+            choices.append([year, parts[0]])
+        if parts and day and most == 12:
+            choices.append([year, parts[0], *day])
+    return choices
+
+
+def _may_be_months(table: Table, name: str) -> bool:
+    """A column of twelve words, whose name says nothing. A firm's fiscal year ends in just one."""
+    column = table.cells[name]
+    if (
+        column.dtype.kind != "O"
+        or names.entity_names([name])
+        or names.named([name], names.VARIABLE)
+    ):
+        return False
+    first = column.iloc[:2000]
+    worded = not (first.empty or is_number(first.iloc[0]))
+    return worded and first.nunique() <= 12 and table.groups.count([name]) == 12
 
 
 def _is_time(column: pd.Series, named: bool) -> bool:
@@ -102,10 +102,13 @@ def _is_time(column: pd.Series, named: bool) -> bool:
     if named:
         measured = sum(bool(re.fullmatch(r"-?\d{1,3}[.,]\d*[1-9]\d*", text)) for text in texts)
         return 2 * measured < len(texts)
+    if all(text.startswith("X") for text in texts):  # As R writes names that are years
+        texts = [text if is_period(text) else text[1:] for text in texts]
     years = pd.Index(sorted(int(text) for text in texts if text.isdecimal() and len(text) == 4))
     if len(set(np.diff(years[~isolated_years(years)]))) > 2:
         return False
-    return len(texts) > 1 and sum(map(is_period, texts)) > 0.8 * len(texts)
+    most = 0.8 * len(texts)
+    return len(texts) > 1 and (sum(map(is_period, texts)) > most or len(in_english(texts)) > most)
 
 
 def _is_compact(column: pd.Series) -> bool:
@@ -118,22 +121,39 @@ def _is_compact(column: pd.Series) -> bool:
 def _part(cell: object) -> int:
     """The number of a quarter, month or day; 0 if the cell is none."""
     if is_month_name(cell):
-        return int(parse_labels(pd.Index([cell]))[0])
+        return month_number(cell)
     match = re.fullmatch(r"[QqMm]?(\d\d?)", as_text(cell))
     return int(match[1]) if match else 0
 
 
+def _english(column: pd.Series) -> dict[str, str]:
+    """The English for a column's months or quarters, where they are words of another language."""
+    words = [as_text(cell) for cell in column.dropna().unique()[:50] if not is_missing(cell)]
+    return {} if all(map(_part, words)) else parts_of_year(words)
+
+
+def month_numbers(column: pd.Series) -> dict[str, int]:
+    """The month of each label of a column that names the twelve; otherwise nothing."""
+    labels, english = [as_text(cell) for cell in column.unique()[:13]], _english(column)
+    months = {label: english.get(label, label) for label in labels}
+    if len(labels) != 12 or not all(map(is_month_name, months.values())):
+        return {}
+    return {label: month_number(month) for label, month in months.items()}
+
+
 def _seasons(column: pd.Series) -> int:
     """4 or 12 if the name or the first label (Q1, M01, Jan) shows quarters or months; else 0."""
-    name, first = names.key(str(column.name)), as_text(column.iloc[0]).lower()
-    if name in names.QUARTER or re.fullmatch(r"q0?\d", first):
+    name, first = name_key(str(column.name)), as_text(column.iloc[0])
+    first = _english(column).get(first, first).lower()
+    if name in QUARTER or re.fullmatch(r"q0?\d", first):
         return 4
-    return 12 if name in names.MONTH or re.fullmatch(r"m\d+", first) or is_month_name(first) else 0
+    return 12 if name in MONTH or re.fullmatch(r"m\d+", first) or is_month_name(first) else 0
 
 
 def _is_part(column: pd.Series, most: int) -> bool:
     cells = [cell for cell in column.dropna().unique()[:50] if not is_missing(cell)]
-    return bool(cells) and all(1 <= _part(cell) <= most for cell in cells)
+    english = _english(column)
+    return bool(cells) and all(1 <= _part(english.get(cell, cell)) <= most for cell in cells)
 
 
 def time_labels(table: Table, columns: list[str]) -> pd.Series:
@@ -148,7 +168,8 @@ def time_labels(table: Table, columns: list[str]) -> pd.Series:
         if is_text(parts[0]):
             return coded(codes, (None if is_missing(c) else as_text(c) for c in distinct), rows)
         return coded(codes, distinct, rows)
-    seasons = _seasons(parts[1])
+    seasons, english = _seasons(parts[1]), _english(parts[1])
+    _warn_of_fiscal_years(table, columns[0], parts[1])
     marks = {4: ["Q"], 12: ["M", "D"]}.get(seasons, [])
     if len(columns) > len(marks) + 1:
         raise SpecificationError(
@@ -157,11 +178,31 @@ def time_labels(table: Table, columns: list[str]) -> pd.Series:
         )
 
     def joined(year: object, *rest: object) -> str | None:
-        written = (f"{mark}{_part(cell) or cell}" for mark, cell in zip(marks, rest, strict=False))
+        numbers = (_part(english.get(as_text(cell), cell)) or cell for cell in rest)
+        written = (f"{mark}{number}" for mark, number in zip(marks, numbers, strict=False))
         return None if "" in (year, *rest) else split_mark(as_text(year))[0] + "".join(written)
 
     codes, found = combinations(parts)
     return coded(codes, (joined(*cells) for cells in found), rows)
+
+
+def _warn_of_fiscal_years(table: Table, year: str, months: pd.Series) -> None:
+    if not (isinstance(months.dtype, pd.CategoricalDtype) and months.cat.ordered):
+        return
+    order = [month_number(name) for name in months.cat.categories if is_month_name(name)]
+    if len(order) < 2 or order[0] < order[-1] or set(np.diff(order) % 12) != {1}:
+        return
+    # Calendar years start part of the way through, and the first has no January.
+    years = table.cells[year].map(as_text)
+    if any(
+        month_number(name) < order[0]
+        for name in months[years == min(filter(None, years))].dropna().unique()
+    ):
+        table.warnings.append(
+            f"The file orders the months of {months.name!r} from {months.cat.categories[0]}, but "
+            f"{year!r} was read as the calendar year. If it is a fiscal year, the periods are out "
+            "of order: write each as a date."
+        )
 
 
 def _labels_or_codes(table: Table, name: str) -> pd.Series:
@@ -189,22 +230,11 @@ def read_periods(
     codes, distinct = labels.array.codes, labels.cat.categories
     used = np.flatnonzero(np.bincount(codes))
     codes, distinct = np.searchsorted(used, np.arange(len(distinct)))[codes], distinct[used]
-    given = distinct
-    if pd.api.types.infer_dtype(distinct) == "string":
-        bare, marks = zip(*map(split_mark, distinct), strict=True)
-        if marked := [label for label, mark in zip(distinct, marks, strict=True) if mark]:
-            table.notes.append(
-                f"Read the periods {quoted(marked)} without their marks, which often mean that "
-                "the values are provisional or estimated."
-            )
-        distinct = pd.Index(bare, dtype=object)
     try:
-        try:
-            parsed = parse_labels(pd.Index(distinct.tolist()), dayfirst)
-        except UnreadableLabels:
-            if not labels.cat.ordered:
-                raise
-            parsed = pd.CategoricalIndex(given, dtype=labels.dtype)
+        if labels.cat.ordered and _has_own_order(distinct, dayfirst):
+            parsed = pd.CategoricalIndex(distinct, dtype=labels.dtype)
+        else:
+            parsed = _parse(distinct, dayfirst, table)
         parsed = _from_day_counts(parsed, str(labels.name), table)
         regular = parsed.unique()
         regular = regular[~isolated_years(regular)]
@@ -219,6 +249,34 @@ def read_periods(
     return coded(codes, parsed, labels.index)
 
 
+def _has_own_order(categories: pd.Index, dayfirst: bool | None) -> bool:
+    """Whether the order of ordered categories says more than their labels, as it may in memory."""
+    plain = pd.Index(categories.tolist())
+    if pd.api.types.infer_dtype(plain) == "string":
+        plain = pd.Index([split_mark(label)[0] for label in plain])
+    dates = dayfirst is not None and all(map(is_period, plain))
+    return not dates and needs_given_order(plain)
+
+
+def _parse(labels: pd.Index, dayfirst: bool | None, table: Table) -> pd.Index:
+    if pd.api.types.infer_dtype(labels) != "string":
+        return parse_labels(pd.Index(labels.tolist()), dayfirst)
+    bare, marks = zip(*map(split_mark, labels), strict=True)
+    if marked := [label for label, mark in zip(labels, marks, strict=True) if mark]:
+        table.notes.append(
+            f"Read the periods {quoted(marked)} without their marks, which often mean that "
+            "the values are provisional or estimated."
+        )
+    parsed = parse_labels(pd.Index(list(bare)), dayfirst)
+    if parsed.dtype.kind != "i" and has_short_year(bare[0]):
+        first, last = parsed.argmin(), parsed.argmax()
+        table.notes.append(
+            f"The years have two digits. Took {labels[first]!r} to be in {parsed[first].year}, "
+            f"and {labels[last]!r} in {parsed[last].year}."
+        )
+    return parsed
+
+
 def _from_day_counts(parsed: pd.Index, name: str, table: Table) -> pd.Index:
     """Dates that lost their format count days, from an origin that depends on the program."""
     if parsed.dtype.kind != "i" or parsed.min() < -80_000 or parsed.max() > 80_000:
@@ -229,9 +287,9 @@ def _from_day_counts(parsed: pd.Index, name: str, table: Table) -> pd.Index:
         return parsed
     origin = table.origin if own else _SPREADSHEET
     dates = pd.to_datetime(parsed, unit="D", origin=origin)
-    monthly = len(dates) > 2 and (dates.is_month_start.all() or dates.is_month_end.all())
+    monthly = len(dates) > 2 and (dates.day.nunique() == 1 or dates.is_month_end.all())
     steps = set(np.diff(parsed.sort_values()))
-    daily = names.key(name) in names.DATE and len(steps) > 1 and parsed.min() >= 10_000
+    daily = name_key(name) in DATE and len(steps) > 1 and parsed.min() >= 10_000
     if daily and not (monthly or own):
         raise UnreadableLabels(
             f"The dates {quoted(parsed, 3)} look like a spreadsheet's serial numbers. Format the "

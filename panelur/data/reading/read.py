@@ -113,14 +113,15 @@ def read_panel(
     notation, frequency = Notation(encoding, decimal, dayfirst, missing), frequency_name(frequency)
     table = _choose(open_tables(path, notation), sheet)
     roles = find_roles(table, entity, time, variable, frequency, missing)
-    frame, notes, doubts = reshape(table, roles, notation), table.notes, table.warnings
+    frame = reshape(table, roles, notation)
+    notes, doubts, margins = table.notes, table.warnings, table.margins
     del table
     start, end = settle_date(start, dayfirst), settle_date(end, dayfirst)
     sample, chosen = {"keep": keep, "drop": drop, "start": start, "end": end}, list[str]()
     asked = drop_aggregates is not False or any(own is not None for own in sample.values())
     if asked or len(frame.index.levels[0]) <= _MOST_PLACES:
         frame, chosen = choose_sample(frame, **sample, drop_aggregates=drop_aggregates)
-    doubts += coded_missing(frame)
+    doubts += coded_missing(frame, margins)
     for message in doubts:
         warn(message)
     frame = frame.copy(deep=False)  # pandas 2 keeps the columns seen so far, without the attrs

@@ -1,23 +1,22 @@
 """Arrange a table's values with a row per unit and period, and a column per variable."""
 
-import unicodedata
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from panelur.data.labels import is_month_name
 from panelur.data.layout import MAX_CELLS
 from panelur.data.reading import names
 from panelur.data.reading.cells import as_text, is_missing, is_number, is_period, is_text
 from panelur.data.reading.dimensions import has_dimensions
-from panelur.data.reading.groups import Groups
-from panelur.data.reading.keys import as_entities, categorical, coded, read_labels
+from panelur.data.reading.keys import as_entities, categorical, coded
 from panelur.data.reading.numbers import holds_numbers, read_numbers
-from panelur.data.reading.periods import read_periods, time_labels
-from panelur.data.reading.roles import Roles
-from panelur.data.reading.table import UNNAMED, Notation, Table, quoted
-from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.data.reading.periods import read_periods
+from panelur.data.reading.rows import row_keys
+from panelur.data.reading.table import UNNAMED, Notation, Roles, Table, quoted
+from panelur.errors import PanelDataError, SpecificationError
 
 _UNNAMED_VARIABLE = "value"
 
@@ -32,7 +31,7 @@ def reshape(table: Table, roles: Roles, notation: Notation) -> pd.DataFrame:
     values = read_numbers(table, roles.values, notation.decimal, notation.na_values)
     if merged := [name for name in roles.values if name in table.merged]:
         table.warnings.append(f"Copied merged cells of {quoted(merged)} to the rows they cover.")
-    keys = _keys(table, roles, values, notation.dayfirst)
+    keys = row_keys(table, roles, values, notation.dayfirst)
     if len(keys) < len(values):
         values = values.loc[keys.index]
     if long and not roles.stack:
@@ -42,10 +41,30 @@ def reshape(table: Table, roles: Roles, notation: Notation) -> pd.DataFrame:
         _report_others(table, roles)
         header = _header(table, roles, notation.dayfirst)
         frame = _unstack(keys, header, values.to_numpy(), roles.chosen)
+    _warn_of_unknown_months(table, roles, frame)
     if not any(column.dtype.kind == "f" and column.notna().any() for _, column in frame.items()):
         raise PanelDataError(f"Every value in the columns {quoted(roles.values)} is missing.")
     frame.index.names = (_level_name(roles.entity, "entity"), _level_name(roles.time, "time"))
     return _sorted(frame)
+
+
+def _warn_of_unknown_months(table: Table, roles: Roles, frame: pd.DataFrame) -> None:
+    """Twelve variables of yearly data, perhaps with their total, may be the months of one."""
+    guessed = [name for name in roles.stack if not names.named([name], names.VARIABLE)]
+    in_header = bool(roles.periods) and not roles.stack
+    if not roles.periods and sum(map(is_month_name, frame.columns)) == 12 and not roles.stack:
+        table.warnings.append(
+            "Each month's column was read as a variable of yearly data. For one monthly variable, "
+            "give each month a row, with its name in a column."
+        )
+    if not (in_header or (guessed and not roles.stack_given)) or frame.shape[1] not in (12, 13):
+        return
+    periods = frame.index.levels[1]
+    if periods.dtype.kind == "i" and is_period(int(periods[0])):
+        table.warnings.append(
+            f"Read {quoted(frame.columns, 3)} as variables of yearly data. If they are months, "
+            "write them in English or as the numbers 1 to 12."
+        )
 
 
 def _sorted(frame: pd.DataFrame) -> pd.DataFrame:
@@ -86,61 +105,6 @@ def _check_chosen(chosen: str, variables: Collection[str]) -> None:
         )
 
 
-def _keys(table: Table, roles: Roles, values: pd.DataFrame, dayfirst: bool | None) -> pd.DataFrame:
-    """The unit, period and variable of each row, as far as the rows hold them."""
-    keys = pd.DataFrame(index=table.cells.index)
-    if roles.entity:
-        keys["unit"] = read_labels(table, roles.entity)
-    if roles.time:
-        keys["period"] = time_labels(table, roles.time)
-    if roles.stack:
-        keys["variable"] = read_labels(table, roles.stack)
-    if keys.isna().any(axis=None):
-        filled = values.notna().any(axis=1)
-        for what, labels in keys.items():
-            if len(lines := keys.index[labels.isna() & filled]):
-                raise PanelDataError(
-                    f"There are values but no {what} in {table.where(lines)}. Fill in the {what} "
-                    "on every row (merged cells saved as text leave it on the first only), or "
-                    "remove the row."
-                )
-        lines = keys.index[keys.isna().any(axis=1)]
-        table.notes.append(f"Skipped {table.where(lines)}, with no values and incomplete labels.")
-        keys = keys.drop(index=lines)
-        for what in keys.columns.drop("period", errors="ignore"):
-            keys[what] = keys[what].cat.remove_unused_categories()
-    if keys.empty:
-        raise PanelDataError("No row has both its labels and a value.")
-    if roles.entity:
-        units = as_entities(keys["unit"].cat.categories.tolist())
-        if units.dtype.kind != "i":
-            _warn_of_spellings(table, units.tolist())
-        keys["unit"] = coded(keys["unit"].array.codes, units, keys.index)
-    if roles.time:
-        keys["period"] = read_periods(keys["period"].rename(roles.time[0]), dayfirst, table)
-    if not Groups(keys).tell_rows_apart(list(keys)):
-        repeated = keys[keys.duplicated(keep=False)]
-        codes = repeated.apply(lambda own: own.cat.codes)
-        first = repeated.index[(codes == codes.iloc[0]).all(axis=1)]
-        labels = listing(own.iloc[0] for _, own in repeated.items())
-        raise PanelDataError(
-            f"Duplicate rows: {table.where(first)} are all for ({labels}), and "
-            f"{keys.duplicated().sum():,} row(s) in all repeat an earlier one. Keep one row for "
-            "each, or name the right columns with entity=, time= and variable=."
-        )
-    return keys
-
-
-def _warn_of_spellings(table: Table, labels: list[str]) -> None:
-    text = unicodedata.normalize("NFKC", "\n".join(labels)).casefold()
-    folded = [own.rstrip(".,;*") for own in text.replace("’", "'").replace("–", "-").split("\n")]
-    if len(set(folded)) < len(labels):
-        alike = np.array(labels, object)[pd.Index(folded).duplicated(keep=False)]
-        table.warnings.append(
-            f"The units {quoted(alike)} differ only in case or punctuation, and were kept apart."
-        )
-
-
 def _with_text(table: Table, roles: Roles, values: pd.DataFrame) -> pd.DataFrame:
     """A long table keeps its columns of text."""
     columns = dict(values.items())
@@ -151,6 +115,9 @@ def _with_text(table: Table, roles: Roles, values: pd.DataFrame) -> pd.DataFrame
             continue
         if is_text(column):
             codes, distinct = pd.factorize(column)
+            if table.separator is None and {"TRUE", "FALSE", ""}.issuperset(distinct):
+                columns[name] = column.map({"TRUE": 1.0, "FALSE": 0.0})  # A workbook's own type
+                continue
             if numbers := [cell for cell in distinct if is_number(cell)]:
                 table.warnings.append(
                     f"The column {name!r} was kept as text, although it has some numbers, such as "
@@ -215,23 +182,34 @@ def _header(table: Table, roles: Roles, dayfirst: bool | None) -> pd.DataFrame:
     return header
 
 
+def _placed(keys: pd.DataFrame, header: pd.DataFrame, what: str) -> tuple[np.ndarray, pd.Index]:
+    """The codes of one kind of label, shaped to run down the rows or along the columns."""
+    if what not in keys and what not in header:
+        return np.zeros((1, 1), np.int64), pd.Index([""])
+    column = keys[what] if what in keys else header[what]
+    if isinstance(column.dtype, pd.CategoricalDtype) and not column.cat.ordered:
+        codes, labels = column.array.codes.astype(np.int64), column.cat.categories
+    else:
+        codes, labels = pd.factorize(column)
+    return (codes[:, None] if what in keys else codes[None]), labels
+
+
 def _unstack(
     keys: pd.DataFrame, header: pd.DataFrame, values: np.ndarray, chosen: str | None
 ) -> pd.DataFrame:
     """Place a (rows, columns) block by the labels of its rows and of its columns."""
-
-    def placed(what: str) -> tuple[np.ndarray, pd.Index]:
-        if what not in keys and what not in header:
-            return np.zeros((1, 1), np.int64), pd.Index([""])
-        column = keys[what] if what in keys else header[what]
-        if isinstance(column.dtype, pd.CategoricalDtype) and not column.cat.ordered:
-            codes, labels = column.array.codes.astype(np.int64), column.cat.categories
-        else:
-            codes, labels = pd.factorize(column)
-        return (codes[:, None] if what in keys else codes[None]), labels
-
-    (unit, units), (period, periods) = placed("unit"), placed("period")
-    (stacked, stack), (stub, stubs) = placed("variable"), placed("stub")
+    (unit, units), (period, periods) = (
+        _placed(keys, header, "unit"),
+        _placed(keys, header, "period"),
+    )
+    if "month" in keys:
+        period = 12 * period + keys["month"].to_numpy(np.int64)[:, None] - 1
+        ordinals = (periods.to_numpy()[:, None] - 1970) * 12 + np.arange(12)
+        periods = pd.PeriodIndex.from_ordinals(ordinals.ravel(), freq="M")
+    (stacked, stack), (stub, stubs) = (
+        _placed(keys, header, "variable"),
+        _placed(keys, header, "stub"),
+    )
     variables = [" / ".join(filter(None, (first, second))) for first in stack for second in stubs]
     if len(variables) > 1:
         variables = [name or _UNNAMED_VARIABLE for name in variables]

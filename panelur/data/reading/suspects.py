@@ -9,20 +9,78 @@ from panelur._typing import Array
 from panelur.data.reading.table import quoted
 
 _CODE = re.compile(r"-9|-?(99+[89]?|88+|77+)(\.9+)?|-?1e\+\d\d")
+_NINES = re.compile(r"(-99+|999+)(\.9+)?")
+_NEGATIVE_NINES = [f"-{'9' * size}{end}" for size in range(2, 7) for end in ("", ".9", ".99")]
+_NUMBER = re.compile(r"(?<![\w.,-])-?\d{1,15}(?:[.,]\d+)?(?!\w)")
+_MISSING = re.compile(r"missing|no data|not available|unavailable", re.IGNORECASE)
+_FAR = "far outside the other values of {}"
+_NAMED = "in {}, is named in the text around the table"
+_HEAPED = "in {}, has the form of a code"
 
 
-def coded_missing(frame: pd.DataFrame) -> list[str]:
-    """A warning for each value that repeats far outside the rest of a variable."""
-    found: dict[str, dict[str, int]] = {}
+def coded_missing(frame: pd.DataFrame, margins: list[list[str]]) -> list[str]:
+    """A warning for each value that looks like a code, or that a title or footer names as one."""
+    named = _named_codes(margins)
+    found: dict[tuple[str, str], dict[str, int]] = {}
     for name, column in frame.items():
-        if column.dtype.kind == "f":
-            for text, count in _far_out(column.to_numpy(), frame.index.codes[0]):
-                found.setdefault(text, {})[name] = count
+        if column.dtype.kind != "f":
+            continue
+        values = column.to_numpy()
+        signs = {
+            _FAR: _far_out(values, frame.index.codes[0]),
+            _NAMED: [(text, _count(values, text)) for text in named],
+            _HEAPED: _heaps(values),
+        }
+        seen = set()
+        for sign, codes in signs.items():
+            for text, count in codes:
+                if count and text not in seen:
+                    seen.add(text)
+                    found.setdefault((text, sign), {})[name] = count
     return [
-        f"The value {text} {_often(sum(counts.values()))} far outside the other values of "
-        f"{quoted(counts)}, and may mean that a value is missing. If so, give na_values={text}."
-        for text, counts in found.items()
+        f"The value {text} {_often(sum(counts.values()))} {sign.format(quoted(counts))}, and may "
+        f"mean that a value is missing. If so, give na_values={text}."
+        for (text, sign), counts in found.items()
     ]
+
+
+def _named_codes(margins: list[list[str]]) -> list[str]:
+    """The numbers in titles and footers that have a code's form, or stand beside "missing"."""
+    found = []
+    for line in map(" ".join, margins):
+        line = line.replace("−", "-")
+        numbers = [_text(float(own.replace(",", "."))) for own in _NUMBER.findall(line)]
+        found += [text for text in numbers if _NINES.fullmatch(text)]
+        if _MISSING.search(line):
+            found += [text for text in numbers if text.startswith("-") or _CODE.fullmatch(text)]
+    return list(dict.fromkeys(found))
+
+
+def _count(values: Array, text: str) -> int:
+    with np.errstate(over="ignore"):
+        return int(np.count_nonzero(np.isin(values, [float(text), float(np.float32(text))])))
+
+
+def _heaps(values: Array) -> list[tuple[str, int]]:
+    """Runs of nines that repeat much more than the values near them, however wide the range."""
+    found = []
+    low, high = np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)
+    # Positive values pass through 999 as a matter of course, so only the largest is suspect.
+    codes = [text for text in _NEGATIVE_NINES if float(text) >= low * (1 + 1e-6)]
+    codes += [text for text in [_text(high)] if _NINES.fullmatch(text)]
+    for text in codes:
+        count = _count(values, text)
+        if count == 1 and "." in text and _text(low) == text:
+            found.append((text, count))  # No least value is -99.99 by chance.
+        if count < 2:
+            continue
+        distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+        at = int(np.abs(distinct - float(text)).argmin())
+        near = np.delete(counts, at)[max(at - 10, 0) : at + 10]
+        outermost = at in (0, len(distinct) - 1)
+        if near.size >= 10 and count >= (2 if outermost else 3) * near.mean():
+            found.append((text, count))
+    return found
 
 
 def _often(count: int) -> str:

@@ -1,5 +1,6 @@
 """The table that every file format is brought to, and the record of what was left out."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -53,6 +54,16 @@ class Table:
     units_across: bool = False
     #: For a large text file, gives the text of columns that were parsed straight to numbers.
     reread: Callable[[list[str]], pd.DataFrame] | None = None
+    #: For columns that were parsed straight to numbers, the few words that stood among them.
+    strays: dict[str, pd.Series] = field(default_factory=dict)
+    #: The name in the file of each column that had to share it with another.
+    twins: dict[str, str] = field(default_factory=dict)
+    #: The column that holds the title of each row's block, in a file of several.
+    block: str | None = None
+    #: The lines in which the header is repeated.
+    repeats: list[int] = field(default_factory=list)
+    #: The rows above and below the data, which may say what marks and codes mean.
+    margins: list[list[str]] = field(default_factory=list)
     #: Text that was passed over, and anything passed over that might be data.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -73,8 +84,35 @@ class Table:
         texts, cells = self.reread(parsed), self.cells.copy(deep=False)
         for name in parsed:
             cells[name] = texts[name]
+            self.strays.pop(name, None)
         self.cells = cells
         return True
+
+    def set_columns(self, cells: pd.DataFrame, header: list[str]) -> None:
+        """Name the cells, whose columns are positions. Of exact copies of a column, one stays."""
+        counts = Counter(header[i] for i in cells)
+        first: dict[str, int] = {}
+        copies = [
+            i
+            for i in cells
+            if header[i]
+            and first.setdefault(header[i], i) != i
+            and cells[i].astype(object).equals(cells[first[header[i]]].astype(object))
+        ]
+        if copies:
+            self.notes.append(f"Left out a copy of the column {quoted(header[i] for i in copies)}.")
+            counts.subtract(header[i] for i in copies)
+            cells = cells.drop(columns=copies)
+        self.positions = {i: header[i] or f"{UNNAMED}{i + 1}" for i in cells}
+        for i in cells:
+            if header[i] and counts[header[i]] > 1:
+                name = self.positions[i] = f"{header[i]} (column {i + 1})"
+                self.twins[name] = header[i]
+                if header[i] in self.levels:
+                    self.levels[name] = self.levels[header[i]]
+        if len(set(self.positions.values())) < len(self.positions):
+            raise shared_name(self.twins.values() or [UNNAMED.strip()])
+        self.cells = cells.set_axis(list(self.positions.values()), axis=1)
 
     @property
     def names(self) -> list[str]:
@@ -104,8 +142,39 @@ class Table:
         return found
 
 
+@dataclass
+class Roles:
+    """The columns in each role. Without ``time`` or ``entity``, the header holds those.
+
+    ``periods`` maps a wide table's columns to their variable and period, ``stack`` names the
+    variable of each row, and ``chosen`` is the one variable that was asked for. ``level`` is the
+    row that holds the units, in a header of several.
+    """
+
+    time: list[str] = field(default_factory=list)
+    periods: dict[str, tuple[str, str]] = field(default_factory=dict)
+    entity: list[str] = field(default_factory=list)
+    stack: list[str] = field(default_factory=list)
+    values: list[str] = field(default_factory=list)
+    others: list[str] = field(default_factory=list)
+    chosen: str | None = None
+    level: int | None = None
+    #: The column of months, where the header holds their years.
+    months: str | None = None
+    #: Whether it was the user who named the columns in ``stack``.
+    stack_given: bool = False
+
+
 #: A loader for each table of a file, by its title.
 Sheets = dict[str, Callable[[], Table]]
+
+
+def shared_name(names: Iterable[str]) -> PanelDataError:
+    """The error for columns that cannot be told apart."""
+    return PanelDataError(
+        f"Several columns are named {quoted(dict.fromkeys(names))}. Give each its own name, in "
+        "one row."
+    )
 
 
 def quoted(items: Iterable[Any], most: int = 5) -> str:

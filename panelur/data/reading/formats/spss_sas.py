@@ -3,8 +3,10 @@
 import io
 import re
 
+import pandas as pd
+
 from panelur.data.reading.formats.guards import check_cells, library, opening
-from panelur.data.reading.formats.typed import typed_table, with_labels
+from panelur.data.reading.formats.typed import typed_table
 from panelur.data.reading.table import Table
 
 MAX_CELLS = 20_000_000
@@ -17,6 +19,12 @@ _STARTS = (
 )
 # SPSS's dates that show a quarter, month or week, which pyreadstat leaves as seconds.
 _COARSE_DATE = re.compile(r"(QYR|MOYR|WKYR)\d*")
+_SAS_ORIGIN = "1960-01-01"
+_SAS_DATE = re.compile(
+    r"((?P<seconds>DT(MONYY|YYQC|YEAR|DATE|WKDATX)|DATETIME|DATEAMPM|[BE]8601D[NT])"
+    r"|MONYY|YYMON|YEAR|DATE|JULIAN|(YYMM|MMYY|YYQR?|DDMMYY|MMDDYY|YYMMDD)[BCDNPS]?"
+    r"|(WORD|WEEK)DAT[EX]|[BE]8601DA|NLDATE[A-Z]*)\d*\.?\d*"
+)
 
 
 def is_spss_or_sas(raw: bytes) -> bool:
@@ -49,7 +57,19 @@ def read_spss_or_sas(raw: bytes, encoding: str | None) -> Table:
             **options,
         )
     check_cells(frame.size, MAX_CELLS, kind)
-    labels = {
-        name: with_labels(frame[name], own) for name, own in about.variable_value_labels.items()
-    }
-    return typed_table(frame, labels, origin="1960-01-01" if kind == _SAS else None)
+    if kind == _SPSS:
+        return typed_table(frame, about.variable_value_labels)
+    with opening(kind):
+        for name, shown in about.original_variable_types.items():
+            frame[name] = _sas_dates(frame[name], str(shown))
+    return typed_table(frame, about.variable_value_labels, origin=_SAS_ORIGIN)
+
+
+def _sas_dates(column: pd.Series, shown: str) -> pd.Series:
+    """The dates that a column's format declares, where pyreadstat has left their counts."""
+    found = _SAS_DATE.fullmatch(shown.upper())
+    if found is None or column.dtype.kind != "f":
+        return column
+    if shown.upper().startswith("YEAR") and column.dropna().between(1500, 2200).all():
+        return column  # Years, with a format that was meant for dates
+    return pd.to_datetime(column, unit="s" if found["seconds"] else "D", origin=_SAS_ORIGIN)

@@ -1,6 +1,8 @@
 """Read a Stata file, with its dates as periods."""
 
 import io
+import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +24,7 @@ def read_stata(raw: bytes, encoding: str | None) -> Table:
     """Give the table, with the labelled form of each column that has value labels."""
     refuse_encoding(encoding, _KIND)
     with opening(_KIND):
+        raw = _right_aligned(raw)
         frame = pd.read_stata(io.BytesIO(raw), convert_categoricals=False)
         dated = [name for name in frame.columns if frame[name].dtype.kind == "M"]
         if dated:
@@ -31,18 +34,37 @@ def read_stata(raw: bytes, encoding: str | None) -> Table:
             for name in dated:
                 frame[name] = _periods(frame[name], counts[name])
         with pd.read_stata(io.BytesIO(raw), iterator=True) as reader:
-            labelled = bool(reader.value_labels())
-        labels = _labels(raw, list(frame.columns)) if labelled else {}
+            sets = list(reader.value_labels().values())
+        worded = _worded(raw, list(frame.columns)) if sets else {}
+        labels = {name: _label_set(frame[name], own, sets) for name, own in worded.items()}
     return typed_table(frame, labels, origin="1960-01-01")
 
 
-def _labels(raw: bytes, columns: list[str]) -> dict[str, pd.Series]:
+def _right_aligned(raw: bytes) -> bytes:
+    """pandas does not know a date by a format that aligns it left, as %-tq does."""
+    if raw.startswith(b"<"):
+        end = raw.find(b"</formats>")
+    else:  # After the header, each variable has at most 85 bytes up to the end of its format.
+        end = 111 + 85 * int.from_bytes(raw[4:6], "big" if raw[1] == 1 else "little")
+    head, changes = re.subn(rb"%-(t[cCdwmqhy]|d)([^\0]*)\0", b"%\\1\\2\0\0", raw[: max(end, 0)])
+    return head + raw[end:] if changes else raw
+
+
+def _worded(raw: bytes, columns: list[str]) -> dict[str, pd.Series]:
     try:
         worded = pd.read_stata(io.BytesIO(raw), columns=columns, convert_dates=False)
     except ValueError:  # Two codes of some column share a label: that column keeps its codes.
         half = len(columns) // 2
-        return _labels(raw, columns[:half]) | _labels(raw, columns[half:]) if half else {}
+        return _worded(raw, columns[:half]) | _worded(raw, columns[half:]) if half else {}
     return {name: worded[name] for name in worded.select_dtypes("category")}
+
+
+def _label_set(codes: pd.Series, worded: pd.Series, sets: list[dict[Any, str]]) -> dict[Any, str]:
+    """A column's labels, with those that no row has. pandas does not say which set is whose."""
+    first = ~codes.duplicated()
+    pairs = zip(codes[first], worded[first], strict=True)
+    used = {code: label for code, label in pairs if isinstance(label, str)}
+    return next((own for own in sets if used and used.items() <= own.items()), used)
 
 
 def _periods(dates: pd.Series, counts: pd.Series) -> pd.Series:

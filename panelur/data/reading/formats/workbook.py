@@ -102,11 +102,12 @@ def _table(load: Callable[[], tuple[list[list[Any]], Markup]], kind: str) -> Tab
     height, rows = len(grid), Rows()
     for number in range(height, 0, -1):  # From the end, to free each row once it is copied
         if (row := grid.pop()).count("") + row.count(None) < len(row):
-            row = [cell if type(cell) is float or cell == "" else plain_cell(cell) for cell in row]
+            row = [cell if type(cell) is float or cell == "" else _cell(cell) for cell in row]
             rows[number] = row + [""] * (width - len(row))
     for (i, j), text in (markup.errors | dict.fromkeys(markup.uncomputed, "")).items():
         if i + 1 in rows:
             rows[i + 1][j] = text
+    _empty_arrays(rows, markup)
     copied = _fill_merged(rows, markup, height)
     filled = {number: row for number, row in reversed(rows.items()) if row.count("") < width}
     table = find_table(filled, "row")
@@ -121,6 +122,23 @@ def _table(load: Callable[[], tuple[list[list[Any]], Markup]], kind: str) -> Tab
                 "it in a spreadsheet program, recalculate it and save it again."
             )
     return table
+
+
+def _cell(value: Any) -> Any:
+    """FALSE, which a formula may leave among numbers, is a word there and no zero."""
+    return str(value).upper() if isinstance(value, bool) else plain_cell(value)
+
+
+def _empty_arrays(rows: Rows, markup: Markup) -> None:
+    """An array formula stands in its first cell, and if it was not computed the others hold 0."""
+    for top, left in sorted(markup.arrays.keys() & set(markup.uncomputed)):
+        bottom, right = markup.arrays[top, left]
+        for number in range(top + 1, min(bottom, markup.height) + 2):
+            row = rows.get(number, [])
+            for j in range(left, min(right + 1, len(row))):
+                if row[j] == 0:
+                    row[j] = ""
+                    markup.uncomputed.append((number - 1, j))
 
 
 def _fill_merged(rows: Rows, markup: Markup, height: int) -> list[Cell]:

@@ -17,6 +17,8 @@ _FORMULA = re.compile(
 )
 _ERROR = re.compile(_TAG + rb'c ([^>]*\bt="e"[^>/]*)>.*?v>([^<]*)</', re.DOTALL)
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
+_ARRAY = re.compile(_TAG + rb'f (?=[^>]*t="array")[^>]*ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
+_ODS_TEXT = re.compile(rb"\s*<text:p\b[^>]*>([^<]*)")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*|/)?>")
 _XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0", re.DOTALL)
 _PIECE = 1 << 22
@@ -24,7 +26,11 @@ _PIECE = 1 << 22
 
 @dataclass
 class Markup:
-    """Cells are (row, column), from 0. ``merged`` maps a cell to the last row that it covers."""
+    """Cells are (row, column), from 0.
+
+    ``merged`` maps a cell to the last row that it covers, and ``arrays`` the first cell of an
+    array formula to its last.
+    """
 
     height: int = 0
     width: int = 0
@@ -32,6 +38,7 @@ class Markup:
     uncomputed: list[Cell] = field(default_factory=list)
     zeros: list[Cell] = field(default_factory=list)
     merged: dict[Cell, int] = field(default_factory=dict)
+    arrays: dict[Cell, Cell] = field(default_factory=dict)
 
 
 def xlsx_markup(archive: zipfile.ZipFile, title: str) -> Markup:
@@ -55,6 +62,8 @@ def xlsx_markup(archive: zipfile.ZipFile, title: str) -> Markup:
         markup.uncomputed += zeros
     elif scripted or (only_zeros and len(zeros) > 1):
         markup.zeros = zeros
+    for left, top, right, bottom in _ARRAY.findall(xml) if markup.uncomputed else ():
+        markup.arrays[int(top) - 1, _column(left)] = (int(bottom) - 1, _column(right))
     for letters, first, last in _MERGED.findall(xml):
         markup.merged[int(first) - 1, _column(letters)] = int(last) - 1
     return markup
@@ -88,7 +97,8 @@ def ods_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
     """Scan every sheet of an .ods workbook, which stores a run of equal cells or rows once."""
     sheets: dict[str, Markup] = {}
     markup, row, end, column = Markup(), 0, 0, 0
-    for match in _ODS_TAG.finditer(archive.read("content.xml")):
+    xml = archive.read("content.xml")
+    for match in _ODS_TAG.finditer(xml):
         tag, own = match[1], match[2] or b""
         if tag == b"table":
             title = re.search(rb"table:name=([\"'])(.*?)\1", own)
@@ -100,13 +110,21 @@ def ods_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
             cell, column = (row, column), column + _count(own, b"columns-repeated")
             if b"value" in own or b"formula" in own:
                 markup.height, markup.width = end, max(markup.width, column)
-            if b'value-type="error"' in own:
-                markup.errors[cell] = "#N/A" if b'NA()"' in own else "#ERROR"
-            elif b"formula=" in own and b"value-type" not in own:
-                markup.uncomputed.append(cell)
-            if b"rows-spanned" in own:
-                markup.merged[cell] = row + _count(own, b"rows-spanned") - 1
+            if b"formula=" in own or b'value-type="error"' in own:
+                _note_result(markup, cell, own, _ODS_TEXT.match(xml, match.end()))
+            if b"number-rows-spanned" in own:
+                markup.merged[cell] = row + _count(own, b"number-rows-spanned") - 1
     return sheets
+
+
+def _note_result(markup: Markup, cell: Cell, own: bytes, shown: re.Match[bytes] | None) -> None:
+    """A formula's error is its shown text, and one that gives "" shows an empty paragraph."""
+    if b'value-type="error"' in own:
+        text = shown[1].decode(errors="replace") if shown else ""
+        usual = "#N/A" if b'NA()"' in own else "#ERROR"
+        markup.errors[cell] = text if text.startswith(("#", "Err:")) else usual
+    elif b"value-type" not in own and (own.endswith(b"/") or not shown or shown[1]):
+        markup.uncomputed.append(cell)
 
 
 def _count(attributes: bytes, name: bytes) -> int:
