@@ -138,10 +138,14 @@ def _subtotals(grid: Array) -> Array:
     candidates, fit = _candidates(values, room)
     for unit in candidates[room[candidates] > 1e-9 * _size(values)[candidates]]:
         smaller = np.flatnonzero(~marked[used[:unit]])
-        members = values[:, smaller[np.round(fit(values[:, smaller], values[:, unit])) == 1]]
+        weights = np.round(fit(values[:, smaller], values[:, unit]))
+        whole, parts = unit, smaller[weights == 1]
+        if parts.size == 1:  # Flows of both signs may add up to less than the largest.
+            whole, parts = parts[0], np.append(smaller[weights == -1], unit)
         # A near copy of one unit is no sum, whichever tiny unit is added to it.
-        several = np.count_nonzero(np.diff(members, axis=0).std(axis=0) > room[unit]) > 1
-        marked[used[unit]] = several and _size(values[:, unit] - members.sum(axis=1)) < room[unit]
+        several = np.count_nonzero(_TOLERANCE * room[whole] < room[parts]) > 1
+        exact = _size(values[:, whole] - values[:, parts].sum(axis=1)) < room[whole]
+        marked[used[whole]] |= several and exact
     return marked
 
 

@@ -178,3 +178,97 @@ def test_several_columns_make_a_unit_or_a_period():
     assert len(pur.compare(data, "Hadri", method="asymptotic", **labels).results) == 2
     with pytest.raises(pur.PanelDataError, match="no unit"):
         pur.Panel(data.assign(importer=data["importer"].mask(data.index == 0)), **labels)
+
+
+GAPPED = np.r_[1980:1995, 1998:2013][::-1]
+NEWEST_FIRST = pd.DataFrame(Y.to_numpy(), GAPPED, NAMES)
+
+
+def assert_dated(panel):
+    assert_array_equal(panel.values, pur.Panel(NEWEST_FIRST).values)
+    assert panel.periods.tolist() == list(range(1980, 2013)) and list(panel.entities) == NAMES
+
+
+@pytest.mark.parametrize("dims", [("time", "id"), ("row", "column"), ("dim_0", "dim_1")])
+def test_an_xarray_is_dated_by_a_coordinate_that_is_no_index(dims):
+    coords = {"year": (dims[0], GAPPED), "name": (dims[1], NAMES)}
+    array = need("xarray").DataArray(Y.to_numpy(), coords, dims, name="y")
+    assert_dated(pur.Panel(array))
+    assert_dated(pur.Panel(array.assign_coords({dims[0]: range(30)}).T))
+    assert_dated(pur.Panel(array, entity="name", time="year"))
+    assert_dated(pur.Panel(array, entity=dims[1], time=dims[0]))
+    assert_dated(pur.Fisher.from_formula("y", array.to_dataset()).panel)
+    with pytest.raises(pur.PanelDataError, match="'year' repeats some periods"):
+        pur.Panel(array.assign_coords(year=(dims[0], GAPPED // 2 + 1000)))
+
+
+def test_other_coordinates_of_an_xarray():
+    xr = need("xarray")
+    parts = {"year": ("t", DATES.year[::-1]), "month": ("t", DATES.month[::-1])}
+    founded = {"founded": ("firm", range(1901, 1907))}
+    panel = pur.Panel(xr.DataArray(Y.to_numpy(), parts | founded, ("t", "firm")))
+    assert_array_equal(panel.values, Y.iloc[::-1])
+    assert panel.periods.equals(DATES.to_period("M"))
+
+
+def test_a_variable_keeps_its_own_dimensions():
+    xr = need("xarray")
+    variables = {"y": (("time", "id"), Y), "time_bnds": (("time", "nv"), np.c_[GAPPED, GAPPED + 1])}
+    data = xr.Dataset(variables, {"time": GAPPED, "id": NAMES})
+    assert_dated(pur.Panel(data))
+    data["z"] = (("time", "id", "depth"), np.ones((30, 6, 3)))
+    assert_dated(pur.Panel(data, variable="y"))
+    with pytest.warns(pur.PanelDataWarning, match="Left out 'z'"):
+        assert_dated(pur.Fisher.from_formula("y", data).panel)
+
+
+def test_a_third_dimension_is_part_of_the_units_only_if_that_is_said():
+    coords = {"year": GAPPED, "country": NAMES, "kind": ["gdp", "cpi"]}
+    cube = need("xarray").DataArray(np.stack([Y, X], axis=-1), coords)
+    with pytest.raises(pur.SpecificationError, match=r"to_dataset\('kind'\).*'country', 'kind'"):
+        pur.Panel(cube)
+    assert_dated(pur.Panel(cube.to_dataset("kind"), variable="gdp"))
+    assert pur.Panel(cube, entity=["country", "kind"], time="year").nentity == 12
+    assert pur.Panel(cube.rename(kind="importer")).nentity == 12
+
+
+@pytest.mark.parametrize("name", ["anno", "Año", "when", "__index_level_0__"])
+def test_a_column_of_years_is_no_unit_whatever_its_name(name):
+    frame = NEWEST_FIRST.rename_axis(name).reset_index()
+    assert_dated(pur.Panel(polars(frame)))
+    with pytest.raises(pur.PanelDataError, match="looks like a label"):
+        pur.Panel(frame)
+
+
+@pytest.mark.parametrize("periods", [DATES.year * 100 + DATES.month, 2001 + np.arange(30) / 12])
+def test_a_column_of_coded_months_is_no_unit(periods):
+    panel = pur.Panel(polars(Y.add_prefix("u").assign(when=periods)))
+    assert panel.nentity == 6 and panel.periods.equals(DATES.to_period("M"))
+
+
+def test_an_index_that_pandas_stored_is_the_index():
+    frame = Y.add_prefix("u").assign(__index_level_0__=GAPPED - 1980)
+    assert_array_equal(pur.Panel(polars(frame)).values, pur.Panel(NEWEST_FIRST).values)
+
+
+def test_whole_prices_near_2000_are_a_unit():
+    assert pur.Panel(polars((2000 + 40 * Y).round().add_prefix("u"))).nentity == 6
+
+
+def test_polars_widest_integers():
+    pl = need("polars")
+    if not hasattr(pl, "Int128"):
+        pytest.skip("This polars has no Int128.")
+    table = pl.DataFrame({"id": [1, 1, 2, 2], "year": [1, 2, 1, 2], "y": [5, None, 7, 8]})
+    table = table.cast(pl.Int128).with_columns(pl.col("id") + 10**30)
+    panel = pur.Panel(table, **LABELS)
+    assert_array_equal(panel.values, [[5, 7], [np.nan, 8]])
+    assert panel.entities.tolist() == [10**30 + 1, 10**30 + 2]
+
+
+@pytest.mark.parametrize("kind", ["polars", "pandas"])
+@pytest.mark.parametrize("name", ["id", "year"])
+def test_a_column_of_lists_labels_nothing(kind, name):
+    frame = LONG.assign(**{name: [[label] for label in LONG[name]]})
+    with pytest.raises(pur.PanelDataError, match=f"'{name}' holds lists"):
+        pur.Panel(polars(frame) if kind == "polars" else frame, variable="y", **LABELS)

@@ -24,8 +24,7 @@ def header_periods(table: Table, numbered: bool) -> Periods:
     found = _several(_in_levels(table)) or _several(_in_one_row(table.names, numbered))
     if numbered and not found:
         found = _with_stubs(table.names)
-    if found or not numbered:
-        _refuse_twins(table, stubs=numbered)
+    _refuse_twins(table, stubs=numbered)
     return found
 
 

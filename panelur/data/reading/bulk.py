@@ -8,6 +8,7 @@ cells, it is not taken.
 import io
 import re
 import warnings
+from collections import Counter
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -17,9 +18,9 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.data.reading import names
-from panelur.data.reading.cells import DASHES, MISSING, clean
+from panelur.data.reading.cells import DASHES, MISSING, clean, is_period
 from panelur.data.reading.delimited import find_separator, split_rows
-from panelur.data.reading.header import Outline, find_outline, find_table, make_table
+from panelur.data.reading.header import Outline, find_outline, find_table, is_total, make_table
 from panelur.data.reading.margins import dash_means_zero
 from panelur.data.reading.numbers import dashes_as_missing, is_word, plain_decimal_mark
 from panelur.data.reading.table import Notation, Rows, Table
@@ -60,7 +61,7 @@ def _read_large(text: bytes, separator: str, notation: Notation) -> Table | None
     if usual < max(i + 1 for i, name in enumerate(outline.header) if name or not i):
         return None
     sample = [rows[line] for line in outline.body]
-    cells = [{row[i] for row in sample if len(row) > i} for i in range(len(outline.header))]
+    cells = [Counter(row[i] for row in sample if len(row) > i) for i in range(len(outline.header))]
     body = _Body(text, int(starts[first]), _as_index(lines[first : last + 1]), separator, cells)
     del scanned, starts, lines, widths
     try:
@@ -159,7 +160,7 @@ class _Body:
     start: int
     lines: pd.Index
     separator: str
-    cells: list[set[str]]
+    cells: list[Counter[str]]
 
     def texts(self, positions: list[int], numbers: Any = (), **options: Any) -> pd.DataFrame:
         """Parse the columns at these positions as text, and then those of ``numbers``."""
@@ -202,7 +203,7 @@ def _trial() -> dict[str, bool]:
     return {"exact": frame["x"].iloc[0] > 0, "bytes": frame["y"].dtype.kind == "S"}
 
 
-def _text_type(sample: set[str]) -> Any:
+def _text_type(sample: Counter[str]) -> Any:
     """Short labels are parsed as bytes of one length, which is faster than making strings."""
     size = (max((len(cell.encode()) for cell in sample), default=0) + 10) // 8 * 8
     return f"S{size}" if size <= 32 and _trial()["bytes"] else object
@@ -238,7 +239,7 @@ def _parse(
     header, missing = outline.header, _MISSING | notation.na_values
     if dash_means_zero(outline.table):
         missing -= set(DASHES) - notation.na_values
-    cells = [own - missing for own in body.cells]
+    cells = [_without_strays(own, missing) for own in body.cells]
     keys = names.entity_names(header) + names.named(header, names.TIME + names.VARIABLE)
     numbers = [
         i
@@ -249,7 +250,7 @@ def _parse(
         [cell for i in numbers for cell in cells[i]], notation.decimal, body.separator
     )
     numbers = numbers if mark and mark != body.separator else []
-    if any(body.cells[i].intersection(DASHES) - notation.na_values for i in numbers):
+    if any(set(DASHES).intersection(body.cells[i]) - notation.na_values for i in numbers):
         outline.table.notes.append(dashes_as_missing("the dashes"))
     frame = body.texts(
         [i for i in range(len(header)) if i not in numbers],
@@ -268,18 +269,30 @@ def _parse(
     return _without_blank_rows(frame[sorted(frame)], strays), strays
 
 
+def _without_strays(sample: Counter[str], missing: set[str]) -> set[str]:
+    """A column's distinct cells, but for those that are missing and a rare word among numbers."""
+    cells = set(sample) - missing
+    others = [cell for cell in cells if not _PLAIN.fullmatch(cell)]
+    rare = 10 * sum(sample[cell] for cell in others) < min(len(cells), 50)
+    return cells.difference(others) if rare and all(map(_is_stray, others)) else cells
+
+
+def _is_stray(text: str) -> bool:
+    return is_word(text) and not (text in DASHES or is_total(text) or is_period(text))
+
+
 def _apart(column: pd.Series, decimal: str) -> tuple[pd.Series, pd.Series] | None:
     """The numbers and the words of a column that has a few words, and no other faults.
 
     pandas leaves as text only the stretch of rows around a word.
     """
     cells = column.to_numpy(object, copy=True)
-    at = np.flatnonzero([type(cell) is not float for cell in cells])
+    at = np.flatnonzero([type(cell) not in (float, int) for cell in cells])
     texts = pd.Series(cells[at], column.index[at], dtype=object).astype(str).astype(object)
     number = re.compile(rf"[-+]?(\d+\{decimal}?\d*|\{decimal}\d+)([eE][-+]?\d+)?", re.ASCII)
     plain = np.array([number.fullmatch(text) is not None for text in texts], bool)
     words = texts[~plain].map(lambda text: clean(text).strip())
-    if len(words) > len(cells) / 100 or not all(map(is_word, words)):
+    if len(words) > len(cells) / 100 or not all(map(_is_stray, words)):
         return None
     cells[at[plain]] = [text.replace(decimal, ".") for text in texts[plain]]
     cells[at[~plain]] = np.nan

@@ -140,12 +140,14 @@ def _lists_codes(row: list[Any], data: list[Any]) -> bool:
     """Whether whole numbers head the columns: they count up, or differ in kind from the data."""
     corner, *others = map(as_text, row)
     numbers = [as_text(cell) for cell in row if is_number(cell)]
-    if len(numbers) < 2 or not all(number.isdigit() for number in numbers):
+    if not all(number.isdigit() for number in numbers):
+        return False
+    if is_period(data[0]) and not is_period(corner):
+        return True
+    if len(numbers) < 2 or is_period(corner):
         return False
     if corner == "" or names.named([corner], names.TIME) or names.entity_names([corner]):
         return True
-    if is_period(data[0]):
-        return not is_period(corner)
     if 2 * sum(map(is_period, others)) > len(numbers):  # A mistyped year is reported later.
         return True
     fractions = sum(is_number(cell) and not as_text(cell).isdigit() for cell in data)
@@ -189,9 +191,14 @@ def _first_data(rows: Rows, body: list[int]) -> int:
     return len(body)
 
 
+def is_total(cell: Any) -> bool:
+    """Whether the cell labels a row of sums or means."""
+    return isinstance(cell, str) and _TOTAL.fullmatch(cell) is not None
+
+
 def _without_total(cells: pd.DataFrame, table: Table) -> pd.DataFrame:
     for i, cell in cells.iloc[-1].items():
-        if isinstance(cell, str) and _TOTAL.fullmatch(cell) and len(cells) > 1:
+        if is_total(cell) and len(cells) > 1:
             if (cells[i] == cell).sum() > 1:
                 break
             table.warnings.append(f"Left out {table.where(cells.index[-1:])}, labelled {cell!r}.")

@@ -112,21 +112,31 @@ def find_blocks(
 
 def _repeats(rows: Rows, at: int, body: list[int], table: Table) -> list[int]:
     """The positions of the header's copies. Their first cell may name the block."""
-    corner, *rest = header = rows[at]
+    header = rows[at]
     periods = [i for i, cell in enumerate(header) if is_period(cell)]
-    telling = len(periods) > 2 or (len(filled(rest)) > 1 and not has_data(rest))
-    found = []
+    # A row of data could equal one or two cells of the header by chance.
+    if len(periods) > 2:
+        telling = periods
+    elif len(filled(header)) > 2 and not has_data(header):
+        telling = [i for i, cell in enumerate(header) if i and cell != ""]
+    else:
+        telling = list(range(len(header)))
+    wanted, found = {j: _folded(header[j]) for j in telling}, []
     for i, line in enumerate(body):
         row = rows[line]
-        if row == header or (telling and row[1:] == rest):
+        if len(row) > telling[-1] and all(_folded(row[j]) == own for j, own in wanted.items()):
             found.append(i)
-        elif row[0] == corner != "" and _is_other_header(row, header, periods):
+        elif row[0] == header[0] != "" and _is_other_header(row, header, periods):
             raise PanelDataError(
                 f"A second header in {table.where([line])} has other columns than the first, in "
                 f"{table.where([at])}: {quoted(map(as_text, filled(row)))}. Save each block as a "
                 "file or sheet of its own."
             )
     return found
+
+
+def _folded(cell: Any) -> str:
+    return as_text(cell).casefold().removesuffix(".0")
 
 
 def _is_other_header(row: list[Any], header: list[Any], periods: list[int]) -> bool:
@@ -138,13 +148,13 @@ def _is_other_header(row: list[Any], header: list[Any], periods: list[int]) -> b
 
 def _title(row: list[Any]) -> str:
     cells = [as_text(cell) for cell in filled(row)]
-    return " ".join(cells) if len(cells) < 3 else as_text(row[0])
+    return " ".join(cells) if len(cells) < 3 else cells[0]
 
 
 def _titles(titles: list[list[str]]) -> tuple[str, list[str]]:
     """The nearest line that differs among the blocks, apart from the words that all start with."""
     for texts in zip(*map(reversed, titles), strict=False):
-        if len(set(texts)) > 1:
+        if len(set(map(str.casefold, texts))) > 1:
             start = re.match(r"(.*)(?: [-–—] |[:=] ?)", os.path.commonprefix(texts))
             if start is None:
                 return "block", list(texts)

@@ -61,8 +61,7 @@ def read_numbers(
     plain = _plain_numbers(list(texts.values()), decimal, table.separator)
     if plain is not None:
         numbers[list(texts)] = plain
-    elif not any(map(is_word, texts.values())) and table.restore_text(columns):
-        # All the numbers bear on the notation, unless a word is a fault in any.
+    elif _notation_is_open(table, columns, texts) and table.restore_text(columns):
         return read_numbers(table, columns, decimal, na_values)
     else:
         numbers[list(texts)] = _in_notation(_without_marks(texts, table), decimal, block)
@@ -80,6 +79,12 @@ def read_numbers(
     # Stata's default type keeps 7 digits, so its -99.9 is not the -99.9 that was typed.
     coded += [float(np.float32(code)) for code in coded if 1e-38 < abs(code) < 3e38]
     return values.mask(values.isin(coded)) if coded else values
+
+
+def _notation_is_open(table: Table, columns: list[str], texts: dict[int, str]) -> bool:
+    """Whether the numbers that were parsed bear on the others' notation. A word fits none."""
+    parsed = any(table.cells[name].dtype.kind in "fiu" for name in columns)
+    return parsed and table.reread is not None and not any(map(is_word, texts.values()))
 
 
 class _Block:
@@ -134,10 +139,8 @@ def _refuse_strays(table: Table, columns: list[str], na_values: Collection[str])
     ]
     if not strays:
         return
-    if all(table.cells[name].dtype.kind in "fiub" for name in columns):
-        strays.sort(key=lambda stray: stray[1])
-        raise _text_among_numbers(_places(table, strays[:3], len(strays)), strays[0][0])
-    table.restore_text([name for name in columns if name in table.strays])
+    strays.sort(key=lambda stray: stray[1])
+    raise _text_among_numbers(_places(table, strays[:3], len(strays)), strays[0][0])
 
 
 def _in_notation(texts: dict[int, str], decimal: str | None, block: _Block) -> list[float]:
@@ -172,10 +175,11 @@ def dashes_as_missing(counted: str) -> str:
 
 
 def is_word(text: str) -> bool:
-    """Whether the text is a number in no notation: it has no digit, and is not infinity."""
-    return bool(text) and not (
-        re.search(r"\d", text) or text.lower().lstrip("+-").startswith("inf")
-    )
+    """Whether the text is a number in no notation."""
+    if not text:
+        return False
+    bare, _, _ = _bare(text)
+    return not any(notation.fullmatch(bare) for notation in _NOTATIONS.values())
 
 
 def _is_missing(cell: Any, na_values: Collection[str]) -> bool:
@@ -212,22 +216,10 @@ def _without_marks(texts: dict[int, str], table: Table) -> dict[int, str]:
     """Remove flags and signs of units, and write every minus in front."""
     flags, units, bare = set(), set(), {}
     for i, text in texts.items():
-        if text.isascii() and text[-1].isdigit() and "$" not in text:
-            bare[i] = text
-            continue
-        if not text.isascii():
-            # Unlike full-width digits, a superscript is a footnote, and must not become a digit.
-            wide = (unicodedata.normalize("NFKC", c) if c >= "\uff00" else c for c in text)
-            text = "".join(wide).replace("−", "-").replace("–", "-").replace("\u2009", " ")
-        if (flagged := _FLAGGED.fullmatch(text)) and flagged[1]:
-            text = flagged[1]
-            flags.add(flagged[2])
-        if unit := re.search(r"[$€£¥] ?(?=[-\d])|(?<=\d) ?[%€]$", text):
-            text = text[: unit.start()] + text[unit.end() :]
-            units.add(unit[0].strip())
-        if negative := re.fullmatch(r"\((\d.*)\)|(\d.*)-", text):
-            text = "-" + (negative[1] or negative[2])
-        bare[i] = text
+        bare[i], flag, unit = _bare(text)
+        flags.add(flag)
+        units.add(unit)
+    flags, units = flags - {""}, units - {""}
     if flags:
         # Elsewhere than in Eurostat's files, the m of "1.5 m" may well stand for millions.
         record = table.notes if has_dimensions(table) else table.warnings
@@ -235,6 +227,24 @@ def _without_marks(texts: dict[int, str], table: Table) -> dict[int, str]:
     if units:
         table.warnings.append(f"Read the numbers as written, without {quoted(sorted(units))}.")
     return bare
+
+
+def _bare(text: str) -> tuple[str, str, str]:
+    """A number's text, its flag and its sign of a unit."""
+    if text.isascii() and text[-1].isdigit() and "$" not in text:
+        return text, "", ""
+    flag = sign = ""
+    if not text.isascii():
+        # Unlike full-width digits, a superscript is a footnote, and must not become a digit.
+        wide = (unicodedata.normalize("NFKC", c) if c >= "\uff00" else c for c in text)
+        text = "".join(wide).replace("−", "-").replace("–", "-").replace("\u2009", " ")
+    if (flagged := _FLAGGED.fullmatch(text)) and flagged[1]:
+        text, flag = flagged[1], flagged[2]
+    if unit := re.search(r"[$€£¥] ?(?=[-\d])|(?<=\d) ?[%€]$", text):
+        text, sign = text[: unit.start()] + text[unit.end() :], unit[0].strip()
+    if negative := re.fullmatch(r"\((\d.*)\)|(\d.*)-", text):
+        text = "-" + (negative[1] or negative[2])
+    return text, flag, sign
 
 
 def _decimal_mark(

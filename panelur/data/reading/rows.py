@@ -39,6 +39,7 @@ def _labels(table: Table, roles: Roles) -> pd.DataFrame:
         keys["period"] = time_labels(table, roles.time)
     if roles.stack:
         keys["variable"] = read_labels(table, roles.stack)
+        _warn_of_spellings(table, "variables", keys["variable"].cat.categories.tolist())
     if roles.months:
         months = table.cells[roles.months]
         keys["month"] = months.astype(object).map(month_numbers(months)).astype("category")
@@ -115,15 +116,15 @@ def _refuse_duplicates(table: Table, keys: pd.DataFrame, values: pd.DataFrame) -
 def _units(table: Table, labels: pd.Series) -> pd.Series:
     units = as_entities(labels.cat.categories.tolist())
     if units.dtype.kind != "i":
-        _warn_of_spellings(table, units.tolist())
+        _warn_of_spellings(table, "units", units.tolist())
     return coded(labels.array.codes, units, labels.index)
 
 
-def _warn_of_spellings(table: Table, labels: list[str]) -> None:
+def _warn_of_spellings(table: Table, what: str, labels: list[str]) -> None:
     text = unicodedata.normalize("NFKC", "\n".join(labels)).casefold()
     folded = [own.rstrip(".,;*") for own in text.replace("’", "'").replace("–", "-").split("\n")]
     if len(set(folded)) < len(labels):
         alike = np.array(labels, object)[pd.Index(folded).duplicated(keep=False)]
         table.warnings.append(
-            f"The units {quoted(alike)} differ only in case or punctuation, and were kept apart."
+            f"The {what} {quoted(alike)} differ only in case or punctuation, and were kept apart."
         )

@@ -70,15 +70,15 @@ def _heaps(values: Array) -> list[tuple[str, int]]:
     codes += [text for text in [_text(high)] if _NINES.fullmatch(text)]
     for text in codes:
         count = _count(values, text)
-        if count == 1 and "." in text and _text(low) == text:
-            found.append((text, count))  # No least value is -99.99 by chance.
-        if count < 2:
+        # No least value is -99.99 by chance.
+        telltale = "." in text and _text(low) == text
+        if count < 2 and not telltale:
             continue
         distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
         at = int(np.abs(distinct - float(text)).argmin())
         near = np.delete(counts, at)[max(at - 10, 0) : at + 10]
         outermost = at in (0, len(distinct) - 1)
-        if near.size >= 10 and count >= (2 if outermost else 3) * near.mean():
+        if near.size >= 10 and (telltale or count >= (2 if outermost else 3) * near.mean()):
             found.append((text, count))
     return found
 

@@ -20,9 +20,7 @@ def find_entity(
     codes = [name for name in numeric if name != roles.chosen and _is_code(table.cells[name])]
     labels = [name for name in labels if name not in roles.stack]
     if roles.time and groups.tell_rows_apart(given):
-        # One row for each period: a single unit, or a unit in each column.
-        hinted = names.entity_names(labels + codes)
-        return [name for name in hinted if groups.count([name]) == 1][:1]
+        return _in_turn(groups, labels + codes)
     if roles.time and not (labels or names.entity_names(codes)) and _has_blanks(table, roles.time):
         return []  # The rows that lack a period are reported later.
     labels = _without_block(table, roles, labels, codes)
@@ -31,6 +29,16 @@ def find_entity(
         or _only_key(table, roles, labels, codes)
         or _likeliest(table, given, labels, codes)
     )
+
+
+def _in_turn(groups: Groups, columns: list[str]) -> list[str]:
+    """With one row for each period, a unit is alone or follows another; or each has a column."""
+    single = [name for name in names.entity_names(columns) if groups.count([name]) == 1]
+    # ID is also Idaho, and a unit may be one of measurement.
+    named = [name for name in names.named(columns, names.ENTITY) if name not in ("ID", "unit")]
+    changes = {name: (groups.cells[name] != groups.cells[name].shift()).sum() for name in named}
+    runs = [n for n in named if changes[n] == groups.count([n]) <= len(groups.cells) / 2]
+    return (single or runs)[:1]
 
 
 def _has_blanks(table: Table, time: list[str]) -> bool:

@@ -7,7 +7,6 @@ import io
 import lzma
 import struct
 import sys
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ import pytest
 
 import panelur as pur
 from panelur.data.reading.formats import r, spss_sas
+from tests.data.reading.writers import R_START, ods, r_frame, r_object, r_pairs, stata, xlsx, zipped
 
 pytestmark = pytest.mark.filterwarnings("error::panelur.PanelDataWarning")
 TABLE = pd.DataFrame({"id": list("aaabbb"), "year": [2001, 2002, 2003] * 2, "y": np.arange(6) / 4})
@@ -23,47 +23,6 @@ MONTHS = ["Jan 2001", "Feb 2001", "Mar 2001", "Apr 2001"]
 
 def assert_table(frame):
     assert frame["y"].to_dict() == TABLE.set_index(["id", "year"])["y"].to_dict()
-
-
-def stata(frame, **options):
-    frame.to_stata(file := io.BytesIO(), write_index=False, **options)
-    return file.getvalue()
-
-
-def zipped(members):
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return file.getvalue()
-
-
-def xlsx(rows, change=lambda sheet: None):
-    book = pytest.importorskip("xlsxwriter").Workbook(file := io.BytesIO(), {"in_memory": True})
-    sheet = book.add_worksheet("R&D")
-    for i, row in enumerate(rows):
-        sheet.write_row(i, 0, row)
-    change(sheet)
-    book.close()
-    return file.getvalue()
-
-
-def ods(rows):
-    """The least that a reader needs. A cell is a number, a word, or its own markup."""
-
-    def cell(own):
-        if isinstance(own, str) and own.startswith("<"):
-            return own
-        kind = "string" if isinstance(own, str) else f'float" office:value="{own}'
-        text = f"<text:p>{own}</text:p>"
-        return f'<table:table-cell office:value-type="{kind}">{text}</table:table-cell>'
-
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    table = f'<table:table table:name="S">{body}</table:table>'
-    content = f"<office:document-content>{table}</office:document-content>"
-    kind = "application/vnd.oasis.opendocument.spreadsheet"
-    return zipped(
-        {"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content}
-    )
 
 
 ROWS = [list(TABLE), *TABLE.to_numpy().tolist()]
@@ -221,39 +180,6 @@ def test_spss_labels_missing_codes_and_quarters(tmp_path):
     assert frame.loc[("ZA", "2001-04-01"), "y"] == 5 and frame["y"].isna().sum() == 1
 
 
-def r_object(value, **attributes):
-    """Serialise a list or a vector as R does."""
-
-    def text(own):
-        return struct.pack(">ii", 0x8009, len(own.encode())) + own.encode()
-
-    kind, pack = {
-        str: (16, text),
-        int: (13, struct.Struct(">i").pack),
-        float: (14, struct.Struct(">d").pack),
-        bytes: (19, bytes),
-    }[type(value[0])]
-    flags = kind | 0x200 * bool(attributes) | 0x100 * ("class" in attributes)
-    tail = r_pairs(attributes) if attributes else b""
-    return struct.pack(">ii", flags, len(value)) + b"".join(map(pack, value)) + tail
-
-
-def r_pairs(named):
-    pairs = (
-        struct.pack(">4i", 0x402, 1, 0x40009, len(name))
-        + name.encode()
-        + (own if isinstance(own, bytes) else r_object(own))
-        for name, own in named.items()
-    )
-    return b"".join(pairs) + struct.pack(">i", 254)
-
-
-def r_frame(**columns):
-    about = {"names": list(columns), "class": ["data.frame"], "row.names": [-(2**31), -6]}
-    return r_object(list(columns.values()), **about)
-
-
-R_START = b"X\n" + struct.pack(">3i", 2, 0x40300, 0x20300)
 R_UNITS = r_object([1, 1, 1, 2, 2, 2], **{"levels": ["a", "b"], "class": ["factor"]})
 R_TABLE = r_frame(
     id=R_UNITS, year=r_object([2001, 2002, 2003] * 2), y=r_object(TABLE["y"].tolist())
