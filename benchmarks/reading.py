@@ -47,6 +47,14 @@ FILES = {
         named(long_table(9_000, YEARS, 4, 4)).melt(["firm", "period"]).to_csv(index=False)
     ),
 }
+#: A last line that the reader refuses, for a file that is otherwise like another.
+FAULTS = {"stray": ("names", b"Firm X,2001,1.5,12abc,2.5\n")}
+
+
+def content(name: str) -> bytes:
+    like, last = FAULTS.get(name, (name, b""))
+    text = FILES[like]().encode()
+    return text[: text.rindex(b"\n", 0, SIZE) + 1] + last
 
 
 def resident(field: str) -> float:
@@ -57,7 +65,11 @@ def resident(field: str) -> float:
 def measure(reader: str, path: str) -> None:
     read = pur.read_panel if reader == "panelur" else pd.read_csv
     before, start = resident("VmRSS"), time.process_time()
-    read(path)
+    try:
+        read(path)
+    except pur.PanelDataError:
+        if Path(path).stem not in FAULTS:
+            raise
     print(time.process_time() - start, resident("VmHWM") - before)
 
 
@@ -69,9 +81,9 @@ def best(reader: str, path: Path) -> np.ndarray:
 
 def main(names: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for name in names or FILES:
-            path, text = Path(folder, f"{name}.csv"), FILES[name]().encode()
-            path.write_bytes(text[: text.rindex(b"\n", 0, SIZE) + 1])
+        for name in names or [*FILES, *FAULTS]:
+            path = Path(folder, f"{name}.csv")
+            path.write_bytes(content(name))
             ours, theirs = best("panelur", path), best("pandas", path)
             print(
                 f"{name:9}{path.stat().st_size / 1e6:3.0f} MB  "

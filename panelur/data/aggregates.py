@@ -59,8 +59,13 @@ _LEAST_PERIODS, _MOST_PERIODS, _TOLERANCE = 8, 60, 0.05
 _SUM_PERIODS, _SUM_UNITS = 120, 400
 
 
-def likely_aggregates(units: pd.Index, grids: Iterable[Array] = ()) -> Array:
-    """Mark the likely aggregates among distinct units. ``grids`` are their (T, N) variables."""
+def likely_aggregates(
+    units: pd.Index, grids: Iterable[Array] = (), thorough: bool = False
+) -> Array:
+    """Mark the likely aggregates among distinct units. ``grids`` are their (T, N) variables.
+
+    A ``thorough`` search for subtotals takes longer where there are more units than periods.
+    """
     marked = np.zeros(len(units), bool)
     if not pd.api.types.is_numeric_dtype(units):
         marked = _by_name([str(unit).strip() for unit in units])
@@ -68,7 +73,7 @@ def likely_aggregates(units: pd.Index, grids: Iterable[Array] = ()) -> Array:
     for grid in grids:
         marked[plain] |= _by_values(grid[-_MOST_PERIODS:, plain])
         if 4 <= len(units) <= _SUM_UNITS:
-            marked |= _subtotals(grid[-_SUM_PERIODS:])
+            marked |= _subtotals(grid[-_SUM_PERIODS:], thorough)
     return marked
 
 
@@ -123,7 +128,7 @@ def _by_values(grid: Array) -> Array:
     return marked if marked.sum() <= 2 else np.zeros_like(marked)
 
 
-def _subtotals(grid: Array) -> Array:
+def _subtotals(grid: Array, thorough: bool) -> Array:
     """Units that are the sum of some others, as a region is of its states."""
     marked, seen = np.zeros(grid.shape[1], bool), np.isfinite(grid)
     counts = seen.sum(axis=0)
@@ -135,7 +140,7 @@ def _subtotals(grid: Array) -> Array:
     order = _size(values).argsort()
     used, values = used[order], values[:, order]
     room = _TOLERANCE * np.diff(values, axis=0).std(axis=0)
-    candidates, fit = _candidates(values, room)
+    candidates, fit = _candidates(values, room, thorough)
     for unit in candidates[room[candidates] > 1e-9 * _size(values)[candidates]]:
         smaller = np.flatnonzero(~marked[used[:unit]])
         weights = np.round(fit(values[:, smaller], values[:, unit]))
@@ -149,17 +154,19 @@ def _subtotals(grid: Array) -> Array:
     return marked
 
 
-def _candidates(values: Array, room: Array) -> tuple[Array, Callable[[Array, Array], Array]]:
+def _candidates(
+    values: Array, room: Array, thorough: bool
+) -> tuple[Array, Callable[[Array, Array], Array]]:
     """Those of the columns, sorted by size, that may be sums, and a way to find their terms."""
     periods, units = values.shape
     if units < periods:
         unexplained = np.abs(np.diag(np.linalg.qr(values, mode="r"))) / np.sqrt(periods)
         return np.flatnonzero(unexplained[2:] < room[2:]) + 2, _least_squares
     # Any unit is a combination of so many others. The slower search for positive weights is made
-    # only where the largest shows, by being counted three times or more, that there are subtotals.
+    # if the largest shows, by being counted three times or more, that there are subtotals.
     total = values.sum(axis=1)
     nested = any(_size(total - times * values[:, -1]) < room[-1] for times in (3, 4, 5))
-    return np.arange(2, units if nested else 0), _positive_least_squares
+    return np.arange(2, units if nested or thorough else 0), _positive_least_squares
 
 
 def _least_squares(terms: Array, total: Array) -> Array:

@@ -22,6 +22,7 @@ _ORDINAL = re.compile(
 _FEWEST, _MOST = 4, 30
 _FOUR_DIGITS = re.compile(r"(?<!\d)(\d{4})(?!\d) ?(?:年|년|года?\b|г\b)?")
 _TWO_DIGITS = re.compile(r"(?<=[^\W\d])\.?[-/. ](\d\d)$")
+_FOOTNOTE = re.compile(r"(?<=[^\W\d]|\.) ?(\d\)|\(\w\)|[*†¹²³⁴-⁹]+)$")
 _DAY = re.compile(r"(\d\d?)\W+([^\W\d].*)")
 
 
@@ -70,10 +71,10 @@ def _year_and_rest(label: str) -> tuple[str, str] | None:
 
 
 def _plain(word: str) -> str:
-    """In lower case, without accents. Turkish has an i with no dot."""
-    letters = unicodedata.normalize("NFKD", word).casefold().replace("ı", "i")
+    """In lower case, without accents or a footnote's mark. Turkish has an i with no dot."""
+    letters = unicodedata.normalize("NFKD", _FOOTNOTE.sub("", word)).casefold().replace("ı", "i")
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(bare.split()).strip(" .*")
+    return " ".join(bare.split()).strip(" .")
 
 
 def _numerals(words: set[str]) -> dict[str, str]:

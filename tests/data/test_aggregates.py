@@ -13,9 +13,11 @@ def states(units, periods, seed=0):
     return rng.lognormal(8, 1, units) * np.exp(growth.cumsum(axis=0))
 
 
-def marked(*parts):
+def marked(*parts, thorough=False):
     grid = np.column_stack(parts).round(1)
-    return np.flatnonzero(likely_aggregates(pd.RangeIndex(grid.shape[1]), [grid])).tolist()
+    return np.flatnonzero(
+        likely_aggregates(pd.RangeIndex(grid.shape[1]), [grid], thorough)
+    ).tolist()
 
 
 @pytest.mark.parametrize(("units", "periods"), [(9, 20), (48, 70), (48, 30)])
@@ -30,6 +32,13 @@ def test_one_subtotal_among_ragged_units():
     subtotal = grid[:, [1, 4, 7]].sum(axis=1)
     grid[:30, 0] = grid[5, 2] = np.nan
     assert marked(grid, subtotal) == [10]
+
+
+def test_a_thorough_search_among_more_units_than_periods():
+    grid = states(30, 20)
+    sums = grid[:, :4].sum(axis=1), grid[:, 4:9].sum(axis=1)
+    assert marked(grid, *sums, thorough=True) == [30, 31]
+    assert not any(marked(states(40, 10, seed), thorough=True) for seed in range(10))
 
 
 def test_a_sum_of_flows_may_be_smaller_than_its_terms():

@@ -18,8 +18,9 @@ MISSING = frozenset(
 )
 _NUMBER = re.compile(r"[-+−–(]?[$€£¥]? ?[.,]?\d[\d.,'’ ]*([eE][-+]?\d+)?[-)%]?( ?[a-z]{1,3})?")
 _MARK = re.compile(
-    r"(.*?\d) ?([*†‡⁰¹²³⁴-⁹]+|[(\[](?:[a-z]{1,2}|\d|(?:est|pr[eov]|fore|rev|act)[a-z]*\.?)[)\]]"
-    r"| \d[/)]|[befpr]|(?:est|prov|proj|prel)\.?)",
+    r"(.*?\d(?: ?(?:год|г\.?|年))?) ?"
+    r"([*†‡⁰¹²³⁴-⁹]+|[(\[](?:[a-z]{1,2}|\d|(?:est|pr[eov]|fore|rev|act)[a-z]*\.?)[)\]]"
+    r"|(?: |(?<=\D))\d[/)]|[befpr]|(?:est|prov|proj|prel)\.?)",
     re.IGNORECASE,
 )
 # How Chinese, Japanese, Korean and Russian tables write periods, and English ones fiscal years.

@@ -165,7 +165,9 @@ def _is_like_data(row: list[Any], below: list[list[Any]]) -> bool:
     dated = [i for i, cell in enumerate(row) if is_period(cell)]
     if len(dated) == 1 and all(any(map(is_period, other[dated[0] :][:1])) for other in below):
         return True
-    return row[0] != "" and sum(other[0] == row[0] for other in below[:2]) == 2
+    # Blocks with other years repeat the corner too, but not in the very next rows.
+    same = [other[0] == row[0] != "" for other in below]
+    return same[:2] == [True, True] or (len(dated) < 3 and any(same))
 
 
 def _lists_periods(texts: list[str], strictly: bool) -> bool:

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from panelur.data.months import parts_of_year
 from panelur.data.reading import names
 from panelur.data.reading.cells import as_text, is_missing, is_number, is_period, split_mark
 from panelur.data.reading.table import Table, quoted
@@ -43,6 +44,9 @@ def join_header(rows: list[list[Any]], at: int, table: Table) -> tuple[list[str]
         # pandas repeats a variable's name over all its columns.
         used = [i for i in above if len({texts[i][j] for j in numeric[-2:]} - {""}) < 2]
         used = [at, *(i for i in used if texts[i][len(_lead(texts[stub[0]]))] and not texts[i][0])]
+    elif any(map(is_period, over)) and parts_of_year(texts[at][j] for j in numeric):
+        # Twelve months or fewer have names of their own, and still need their years.
+        used = _needed(texts, [above[0], at], [below, above[1:]], numeric)
     else:
         used = _needed(texts, [at], [below, above], numeric)
     used.sort()

@@ -152,11 +152,12 @@ def _title(row: list[Any]) -> str:
 
 
 def _titles(titles: list[list[str]]) -> tuple[str, list[str]]:
-    """The nearest line that differs among the blocks, apart from the words that all start with."""
-    for texts in zip(*map(reversed, titles), strict=False):
-        if len(set(map(str.casefold, texts))) > 1:
-            start = re.match(r"(.*)(?: [-–—] |[:=] ?)", os.path.commonprefix(texts))
-            if start is None:
-                return "block", list(texts)
-            return start[1].strip() or "block", [text[start.end() :] for text in texts]
-    return "", []
+    """The nearest line that best tells the blocks apart, without the words that all start with."""
+    lines = zip(*map(reversed, titles), strict=False)
+    texts = max(lines, key=lambda own: len(set(map(str.casefold, own))))
+    if len(set(map(str.casefold, texts))) < 2:
+        return "", []
+    start = re.match(r"(.*)(?: [-–—]+ |[:=] ?)", os.path.commonprefix(texts))
+    if start is None:
+        return "block", list(texts)
+    return start[1].strip() or "block", [text[start.end() :] for text in texts]

@@ -31,7 +31,7 @@ from panelur.data.reading.cells import (
     split_mark,
 )
 from panelur.data.reading.keys import coded, combinations, worded
-from panelur.data.reading.table import Table, quoted
+from panelur.data.reading.table import UNNAMED, Table, quoted
 from panelur.errors import PanelDataError, SpecificationError
 
 _COMPACT = re.compile(r"(1[5-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
@@ -44,6 +44,7 @@ def time_columns(table: Table) -> list[str]:
     found = [name for name in names.named(table.names, names.TIME) if _is_time(cells[name], True)]
     found = found or [name for name in table.names if _is_time(cells[name], False)]
     found = found or [name for name in table.names if _is_compact(cells[name])]
+    found = found or [name for name in table.names if _is_ordered_time(cells[name])]
     choices = [[name] for name in found]
     for year in names.named(found, YEAR)[:1] or [n for n in found if _holds_years(cells[n])][:1]:
         choices += _with_parts(table, year, names.named(found, names.DAY)[:1])
@@ -109,6 +110,14 @@ def _is_time(column: pd.Series, named: bool) -> bool:
         return False
     most = 0.8 * len(texts)
     return len(texts) > 1 and (sum(map(is_period, texts)) > most or len(in_english(texts)) > most)
+
+
+def _is_ordered_time(column: pd.Series) -> bool:
+    """Ordered categories that are months, or that were the index of a wide table."""
+    if not (isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered):
+        return False
+    indexed = column.name == f"{UNNAMED}1" and column.is_unique
+    return bool(indexed) or all(map(is_month_name, column.cat.categories))
 
 
 def _is_compact(column: pd.Series) -> bool:

@@ -76,6 +76,12 @@ def test_statas_left_aligned_dates(read, version, code, step, second):
     assert left != content and str(read(left).index[1][1]) == second
 
 
+def test_an_ordered_index_without_a_name(read):
+    need("pyarrow")
+    table = pd.DataFrame({"a": range(12), "b": 1.5}, pd.CategoricalIndex(FISCAL, FISCAL, True))
+    assert pur.Panel(read(table.to_parquet())).to_frame()["a"].to_dict() == table["a"].to_dict()
+
+
 def test_a_fiscal_order_beside_a_year_is_warned_of(read):
     months = pd.Categorical(FISCAL * 2, FISCAL, ordered=True)
     frame = pd.DataFrame({"id": "a", "year": np.repeat([2001, 2002], 12), "month": months})

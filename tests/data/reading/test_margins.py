@@ -22,6 +22,7 @@ def notes(frame):
         [["Ash", 2001, 17], ["Ash", 2002, 18.5], ["Oak", 2001, 3], ["Oak", 2002, 4]],
         [["Ash", 2001, 17], ["Oak", 2001, 3], ["Ash", 2002, 18], ["Oak", 2002, 4]],
         [["Ash", 2001, 2040], ["Ash", 2002, 2051], ["Ash", 2003, 1999], ["Oak", 2001, 1850]],
+        [["Ash", 2001, 1907], ["Oak", 2001, 1908], ["Ash", 2002, 1914], ["Oak", 2002, 1915]],
         [[5, 2001, 17], [5, 2002, 18], [6, 2001, 3], [6, 2002, 4]],
         [["Ash", 101, 105, 103], ["Oak", 5, 6, 7], ["Elm", 8, 9, 10]],
         [[2001, 5, 7, 9], [2002, 6, 7, 8], [2003, 4, 5, 6]],
@@ -56,6 +57,11 @@ def test_whole_numbers_may_still_be_a_header(read, text, units, periods):
 )
 def test_each_block_is_a_variable(read, text):
     assert read(text).to_dict("list") == {"Sown": [1, 2, 3, 4, 5, 6], "Crop": [7, 8, 9, 10, 11, 12]}
+
+
+def test_the_title_that_tells_most_blocks_apart_names_them(read):
+    titles = ["Sown\nha\n", "Lost\nha\n", "Crop\nt\n"]
+    assert list(read("".join(own + HEADER + FIRST for own in titles))) == ["Sown", "Lost", "Crop"]
 
 
 def test_blocks_of_other_units_are_one_table(read):

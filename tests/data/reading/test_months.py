@@ -83,6 +83,16 @@ def test_foreign_quarters(read, parts):
     assert_series(read(two_rows(parts.split("|"))), "2001Q1", "Q", 8)
 
 
+def test_footnotes_on_years_and_months(read):
+    months = MONTHS["Russian"].replace("ноябрь", "ноябрь2)").replace("май", "май¹").split()
+    assert_series(read(two_rows(months, ["2001 год", "2002 год1)"])), "2001-01")
+
+
+def test_fewer_than_twelve_months_keep_their_years(read):
+    text = ",2001,,,2002,,\nid,Oct,Nov,Dic,Ene,Feb,Mar\nb,0.5,1.5,2.5,3.5,4.5,5.5"
+    assert_series(read(text), "2001-10", size=6)
+
+
 def test_numbered_variables_are_no_quarters(read):
     names = [f"Sector {i}" for i in range(1, 5)]
     assert list(read(two_rows(names))) == names

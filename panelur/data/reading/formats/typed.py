@@ -54,6 +54,7 @@ def _take_labels(table: Table, name: str, codes: pd.Series, labels: dict[Any, st
     if not texts.is_unique:
         twins = quoted(texts[texts.duplicated()].unique())
         table.notes.append(f"Kept the codes of {name!r}, since several have the label {twins}.")
+        table.value_labels[name] = codes
         return codes
     if not _are_periods(list(words.values())):
         table.value_labels[name] = codes.map(words)
