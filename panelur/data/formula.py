@@ -31,7 +31,7 @@ def read_formula(
 
     ``trend`` is the deterministic case of a right side that writes none of 0, 1 and trend.
     """
-    data = as_pandas(data, named=time is not None)
+    data = as_pandas(data, named=time is not None, asked=[str(entity), str(time)])
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if not isinstance(formula, str) or not isinstance(data, pd.DataFrame):

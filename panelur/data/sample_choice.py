@@ -51,7 +51,8 @@ def choose_samples(
     axes = [_Axes(table) for table in tables]
     every = dict.fromkeys(unit for each in axes for unit in each.units)
     units = pd.Index(list(every), dtype=object, tupleize_cols=False)
-    groups = {u for each in axes for u in each.units[likely_aggregates(each.units, each.grids())]}
+    marks = [likely_aggregates(each.units, each.grids(), bool(drop_aggregates)) for each in axes]
+    groups = {unit for each, own in zip(axes, marks, strict=True) for unit in each.units[own]}
     aggregate = np.array([unit in groups for unit in units], bool)
     kept = np.ones(len(units), bool) if keep is None else _named(units, keep, "keep")
     notes = [] if kept.all() else [_kept(units, kept)]
