@@ -38,21 +38,21 @@ def long_index(data: pd.DataFrame | pd.Series, entity: Any, time: Any) -> pd.Mul
         first, second = key_names(data, entity), key_names(data, time)
         if not (first and second) or any(name in second for name in first):
             raise SpecificationError("Give both entity= and time=, naming two different columns.")
-        units, times = ([_labels(data, name) for name in each] for each in (first, second))
-    return pd.MultiIndex.from_arrays([_joined(units, " / "), joined_periods(times)])
+        units, times = ([pd.Index(column(data, n)) for n in each] for each in (first, second))
+    try:
+        return pd.MultiIndex.from_arrays([_joined(units, " / "), joined_periods(times)])
+    except (TypeError, NotImplementedError):
+        _refuse_lists(units + times)
+        raise
 
 
-def _labels(data: pd.DataFrame | pd.Series, name: Any) -> pd.Index:
-    labels = pd.Index(column(data, name))
-    if labels.dtype.kind == "O" and not isinstance(labels.dtype, pd.StringDtype):
-        try:
-            pd.factorize(labels)
-        except (TypeError, NotImplementedError):
+def _refuse_lists(parts: list[pd.Index]) -> None:
+    for part in parts:
+        if not all(map(pd.api.types.is_hashable, part)):
             raise PanelDataError(
-                f"The column {name!r} holds lists or the like, which cannot label a unit or a "
+                f"The column {part.name!r} holds lists or the like, which cannot label a unit or a "
                 "period. Give each row one text or number, or a column for each part."
             ) from None
-    return labels
 
 
 def key_names(data: pd.DataFrame | pd.Series, *keys: Any) -> list[Any]:

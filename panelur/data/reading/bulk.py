@@ -55,7 +55,7 @@ def _read_large(text: bytes, separator: str, notation: Notation) -> Table | None
     if outline.body[0] >= lines[SAMPLE // 2] or outline.body[-1] <= lines[-SAMPLE // 2]:
         return None
     at = np.searchsorted(lines, outline.line)
-    if outline.table.repeats or _recurs(text, separator, starts[at], starts[at + 1]):
+    if outline.table.repeats or _recurs(text, separator, starts[at:]):
         return None
     first, last = np.searchsorted(lines, [outline.body[0], outline.body[-1]])
     if usual < max(i + 1 for i, name in enumerate(outline.header) if name or not i):
@@ -89,10 +89,15 @@ def _sample(text: bytes, separator: str, starts: Array, lines: Array, odd: Array
     return rows if sum(line < lines[SAMPLE] for line in rows) >= SAMPLE / 2 else None
 
 
-def _recurs(text: bytes, separator: str, start: int, end: int) -> bool:
-    """Whether a line, after its first cell, stands again further down."""
-    _, mark, rest = text[start:end].partition(separator.encode())
-    return text.find(mark + rest, end) >= 0
+def _recurs(text: bytes, separator: str, starts: Array) -> bool:
+    """Whether a later row ends as the first does after its first cell."""
+    _, mark, rest = text[starts[0] : starts[1]].partition(separator.encode())
+    whole, ends = np.frombuffer(text, np.uint8), starts[2:]
+    for back, byte in enumerate(reversed(mark + rest[:-1]), 2):
+        ends = ends[whole[ends - back] == byte]
+        if ends.size == 0:
+            return False
+    return True
 
 
 def _scan(text: bytes, separator: int) -> tuple[Array, Array, Array] | None:

@@ -11,7 +11,7 @@ from panelur.data.reading.cells import clean
 from panelur.data.reading.table import Rows
 from panelur.errors import PanelDataError
 
-_SAMPLE = 200_000
+_SAMPLE, _SAMPLE_LINES = 200_000, 2000
 
 
 def find_separator(text: bytes) -> tuple[bytes, str]:
@@ -53,7 +53,8 @@ def split_rows(raw: bytes, separator: str, first: int = 1) -> Rows:
 
 def _separator(sample: str) -> str:
     """The mark that divides most lines into the same, and the greatest, number of cells."""
-    lines = [line for line in re.sub(r'"[^"]*"', "x", sample).split("\n") if line.strip()]
+    first = re.sub(r'"[^"]*"', "x", sample).split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    lines = [line for line in first if line.strip()]
     # Tabs win even over more numerous commas, which Eurostat puts inside the first cell.
     if sum("\t" in line.strip() for line in lines) > len(lines) / 2:
         return "\t"

@@ -199,9 +199,9 @@ def is_total(cell: Any) -> bool:
 
 
 def _without_total(cells: pd.DataFrame, table: Table) -> pd.DataFrame:
-    for i, cell in cells.iloc[-1].items():
-        if is_total(cell) and len(cells) > 1:
-            if (cells[i] == cell).sum() > 1:
+    for _, column in cells.items():
+        if is_total(cell := column.iloc[-1]) and len(cells) > 1:
+            if (column == cell).sum() > 1:
                 break
             table.warnings.append(f"Left out {table.where(cells.index[-1:])}, labelled {cell!r}.")
             return cells.iloc[:-1]

@@ -122,9 +122,12 @@ def _repeats(rows: Rows, at: int, body: list[int], table: Table) -> list[int]:
     else:
         telling = list(range(len(header)))
     wanted, found = {j: _folded(header[j]) for j in telling}, []
+    last, text = telling[-1], wanted[telling[-1]]
     for i, line in enumerate(body):
         row = rows[line]
-        if len(row) > telling[-1] and all(_folded(row[j]) == own for j, own in wanted.items()):
+        cell = row[last] if len(row) > last else ""
+        likely = _folded(cell) == text if type(cell) is str else cell == header[last]
+        if likely and len(row) > last and all(_folded(row[j]) == own for j, own in wanted.items()):
             found.append(i)
         elif row[0] == header[0] != "" and _is_other_header(row, header, periods):
             raise PanelDataError(

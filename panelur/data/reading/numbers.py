@@ -56,7 +56,7 @@ def read_numbers(
     cells = table.cells
     worded = [name for name in columns if cells[name].dtype.kind not in "fiub"]
     block = _Block(table, worded)
-    texts = {i: str(c) for i, c in enumerate(block.distinct) if not _is_missing(c, na_values)}
+    texts = _present(block.distinct, na_values)
     numbers = np.full(len(block.distinct), np.nan)
     plain = _plain_numbers(list(texts.values()), decimal, table.separator)
     if plain is not None:
@@ -65,7 +65,7 @@ def read_numbers(
         return read_numbers(table, columns, decimal, na_values)
     else:
         numbers[list(texts)] = _in_notation(_without_marks(texts, table), decimal, block)
-    numbers[_zeros(block, na_values)] = 0
+    numbers[_zeros(block, np.flatnonzero(np.isnan(numbers)), na_values)] = 0
     parsed = block.columns(numbers)
     values = pd.DataFrame(
         {
@@ -79,6 +79,15 @@ def read_numbers(
     # Stata's default type keeps 7 digits, so its -99.9 is not the -99.9 that was typed.
     coded += [float(np.float32(code)) for code in coded if 1e-38 < abs(code) < 3e38]
     return values.mask(values.isin(coded)) if coded else values
+
+
+def _present(cells: Array, na_values: Collection[str]) -> dict[int, str]:
+    """The cells that are not missing, by position. No usual mark for that ends in a digit."""
+    return {
+        i: text
+        for i, text in enumerate(map(str, cells))
+        if (text[-1:].isdigit() and text not in na_values) or not _is_missing(cells[i], na_values)
+    }
 
 
 def _notation_is_open(table: Table, columns: list[str], texts: dict[int, str]) -> bool:
@@ -152,9 +161,9 @@ def _in_notation(texts: dict[int, str], decimal: str | None, block: _Block) -> l
     return [float(text.translate(plainly)) for text in texts.values()]
 
 
-def _zeros(block: _Block, na_values: Collection[str]) -> Array:
+def _zeros(block: _Block, missing: Array, na_values: Collection[str]) -> Array:
     """The positions of the dashes that stand for zero. Offices differ, so all are counted."""
-    dashes = np.flatnonzero(pd.Index(block.distinct).isin(set(DASHES).difference(na_values)))
+    dashes = missing[pd.Index(block.distinct[missing]).isin(set(DASHES).difference(na_values))]
     if dashes.size == 0:
         return dashes
     count = np.count_nonzero(np.isin(block.codes, dashes))

@@ -35,6 +35,7 @@ from panelur.data.reading.table import UNNAMED, Table, quoted
 from panelur.errors import PanelDataError, SpecificationError
 
 _COMPACT = re.compile(r"(1[5-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
+_MEASUREMENT = re.compile(r"-?\d{1,3}[.,]\d*[1-9]\d*")
 _SPREADSHEET = "1899-12-30"
 
 
@@ -83,25 +84,21 @@ def _with_parts(table: Table, year: str, day: list[str]) -> list[list[str]]:
 def _may_be_months(table: Table, name: str) -> bool:
     """A column of twelve words, whose name says nothing. A firm's fiscal year ends in just one."""
     column = table.cells[name]
-    if (
-        column.dtype.kind != "O"
-        or names.entity_names([name])
-        or names.named([name], names.VARIABLE)
-    ):
+    if column.dtype.kind != "O" or is_number(column.iloc[0]):
         return False
-    first = column.iloc[:2000]
-    worded = not (first.empty or is_number(first.iloc[0]))
-    return worded and first.nunique() <= 12 and table.groups.count([name]) == 12
+    if names.entity_names([name]) or names.named([name], names.VARIABLE):
+        return False
+    return column.iloc[:2000].nunique() <= 12 and table.groups.count([name]) == 12
 
 
 def _is_time(column: pd.Series, named: bool) -> bool:
     if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
         return True
-    if not named and column.dtype.kind == "f" and (column.iloc[:1000] % 1 > 0).mean() > 0.5:
+    if not named and _starts_with_measurements(column):
         return False
     texts = [as_text(cell) for cell in column.dropna().unique()[:500] if not is_missing(cell)]
     if named:
-        measured = sum(bool(re.fullmatch(r"-?\d{1,3}[.,]\d*[1-9]\d*", text)) for text in texts)
+        measured = sum(bool(_MEASUREMENT.fullmatch(text)) for text in texts)
         return 2 * measured < len(texts)
     if all(text.startswith("X") for text in texts):  # As R writes names that are years
         texts = [text if is_period(text) else text[1:] for text in texts]
@@ -110,6 +107,13 @@ def _is_time(column: pd.Series, named: bool) -> bool:
         return False
     most = 0.8 * len(texts)
     return len(texts) > 1 and (sum(map(is_period, texts)) > most or len(in_english(texts)) > most)
+
+
+def _starts_with_measurements(column: pd.Series) -> bool:
+    if column.dtype.kind == "f":
+        return bool((column.iloc[:1000] % 1 > 0).mean() > 0.5)
+    first = [as_text(cell) for cell in column.iloc[:20].tolist()]
+    return sum(bool(_MEASUREMENT.fullmatch(text)) and not is_period(text) for text in first) > 10
 
 
 def _is_ordered_time(column: pd.Series) -> bool:

@@ -73,6 +73,8 @@ def _without_unlabelled(table: Table, keys: pd.DataFrame, values: pd.DataFrame) 
 def _without_subheadings(table: Table, keys: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     """A label such as "of which:" is no unit that lacks values."""
     headings = [label for label in keys["unit"].cat.categories if label.endswith((":", "："))]
+    if not headings:
+        return keys
     lines = keys.index[keys["unit"].isin(headings)]
     empty = lines[values.loc[lines].isna().all(axis=1)]
     return _skip(table, keys, empty, f"a subheading ({quoted(keys['unit'][empty].unique())})")
