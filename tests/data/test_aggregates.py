@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from panelur.data.aggregates import likely_aggregates
+from panelur.data.sample_choice import choose_sample
 
 
 def states(units, periods, seed=0):
@@ -38,6 +39,8 @@ def test_a_thorough_search_among_more_units_than_periods():
     grid = states(30, 20)
     sums = grid[:, :4].sum(axis=1), grid[:, 4:9].sum(axis=1)
     assert marked(grid, *sums, thorough=True) == [30, 31]
+    chosen, _ = choose_sample(pd.DataFrame(np.column_stack([grid, *sums])), drop_aggregates=True)
+    assert list(chosen) == list(range(30))
     assert not any(marked(states(40, 10, seed), thorough=True) for seed in range(10))
 
 

@@ -198,6 +198,7 @@ def test_an_xarray_is_dated_by_a_coordinate_that_is_no_index(dims):
     assert_dated(pur.Panel(array, entity="name", time="year"))
     assert_dated(pur.Panel(array, entity=dims[1], time=dims[0]))
     assert_dated(pur.Fisher.from_formula("y", array.to_dataset()).panel)
+    assert_dated(pur.Fisher.from_formula("y", array.to_dataset(), entity="name", time="year").panel)
     with pytest.raises(pur.PanelDataError, match="'year' repeats some periods"):
         pur.Panel(array.assign_coords(year=(dims[0], GAPPED // 2 + 1000)))
 
