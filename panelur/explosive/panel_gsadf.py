@@ -136,7 +136,8 @@ class PanelGSADF(
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> ext.UnitRootNull:
-            usual = usual_orders(sample.y, "ct", sample.lags.sieve_rule)
+            # The default rule would take a crash for a moving average, and so repeat the bubble.
+            usual = usual_orders(sample.y, "ct", "pooled")
             lags = np.maximum(self.select_lags(sample.y), usual)
             return ext.UnitRootNull(_without_chance_drift(sample.y, lags), scheme, lags, "ct")
 

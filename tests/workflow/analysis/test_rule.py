@@ -82,7 +82,7 @@ def test_no_verdict_flips_where_the_tests_change(shape):
         return noise + g.normal(1, 0.2, shape[0]) * t(shape[1])
 
     # Thirty units give any test only moderate power here.
-    found = several(trending, 8)
+    found = several(trending, 8 if shape[0] > 30 else 30)
     assert share(found, "stationary") >= (0.8 if shape[0] > 30 else 0.3)
     assert share(found, "unit root") == 0
     assert all("trend" in x.conclusion for x in found if x.verdict == "stationary")
