@@ -109,8 +109,8 @@ class PanelGSADF(
     def prepare(self, sample: ext.Sample) -> ext.Sample:
         if sample.window:
             raise SpecificationError("Its episodes are dated against resamples of all T periods.")
-        # A crash passes for slight serial correlation, and the sieve keeps any that is real.
-        nperiods, plan = len(sample.y), replace(sample.lags, singly=True)
+        # A shared bubble is no factor to shrink: resamples that happen to repeat it need their lag.
+        nperiods, plan = len(sample.y), replace(sample.lags, decorrelation=None)
         self._shortest = self.min_window or int(0.01 * nperiods + 1.8 * np.sqrt(nperiods) + 1e-9)
         room = min(self._shortest - 2 - _WINDOW_DF, nperiods - 1 - self._shortest)
         if plan.rule is not None and self.max_lags is None:
@@ -120,7 +120,7 @@ class PanelGSADF(
                 f"Windows of {self._shortest} rows in T = {nperiods} periods allow at most {room} "
                 f"lag(s), not {plan.orders.max()}. Use fewer lags, or change min_window."
             )
-        return sample
+        return replace(sample, lags=plan)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         lags = self.select_lags(batch.y)
@@ -136,7 +136,6 @@ class PanelGSADF(
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> ext.UnitRootNull:
-            # The default rule would take a crash for a moving average, and so repeat the bubble.
             usual = usual_orders(sample.y, "ct", "pooled")
             lags = np.maximum(self.select_lags(sample.y), usual)
             return ext.UnitRootNull(_without_chance_drift(sample.y, lags), scheme, lags, "ct")
