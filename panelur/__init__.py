@@ -9,7 +9,7 @@ from typing import Any
 
 from panelur import _catalogue, _stored
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 _stored.install()
 
 __all__ = [*_catalogue.OTHERS, *_catalogue.TESTS]

@@ -26,7 +26,7 @@ _OTHER_HYPOTHESES = {"cointegration", "seasonal", "explosive"}
 _MISSES_WHITE_NOISE = "This test has too little power here. Run ImPesaranShin with lags=0."
 _MISSES_WALKS = (
     "In so few periods a walk is hardly more persistent than the stationary series that this "
-    "null allows. Run a unit root test."
+    "null allows."
 )
 _SHARED_TREND = (
     "the units seem to share a stochastic trend: they stay close to a common factor that may have "

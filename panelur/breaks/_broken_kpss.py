@@ -121,7 +121,7 @@ class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
         terms = "mean" if self.trend == "c" else "trend"
         return ext.Text(
             null=f"All units are stationary around a {terms} that may break",
-            blind="A few fitted breaks mimic a walk well. Run a unit root test instead.",
+            blind="A few fitted breaks mimic a walk well.",
         )
 
     def report(
