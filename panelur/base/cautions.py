@@ -65,7 +65,7 @@ def _failure(error: Exception) -> str:
 
 def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
     """The test misses the plainest alternative to its null."""
-    if rejects or "explosive" in _families(model):
+    if rejects:
         return ""
     if model.null == "unit root" and looks_white(sample.y, sample.trend, _seasons(model, sample)):
         return (

@@ -18,11 +18,7 @@ from panelur.kernels.adf import ADF
 _WINDOW_DF = 3
 
 
-class PanelGSADF(
-    ext.PanelModel,
-    results=EpisodeResults,
-    exempt={"white noise": "its alternative is an explosive root"},
-):
+class PanelGSADF(ext.PanelModel, results=EpisodeResults):
     r"""The panel GSADF test: are there episodes of explosive growth, and when?
 
     The null is that every unit has a unit root throughout, perhaps with a drift. The alternative
@@ -85,6 +81,7 @@ class PanelGSADF(
     """
 
     text = ext.Text(
+        blind="This test looks only for explosive roots. Run ImPesaranShin.",
         title="Right-tailed GSADF",
         null="All units have a unit root, with no explosive episode",
         alternative="Some units are explosive in some periods",
