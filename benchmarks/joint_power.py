@@ -12,7 +12,7 @@ import panelur as pur
 from panelur.base.evaluation import resample
 from panelur.base.model import job_of
 from panelur.inference.schemes import DEFAULT_SCHEME, Scheme
-from panelur.joint._least import least_pvalue
+from panelur.models.joint._least import least_pvalue
 
 CANDIDATES = {"IPS": "IPS", "WS": ("IPS", {"variant": "WS"})}
 CANDIDATES |= {name: name for name in ("Breitung", "Fisher", "LLC", "CIPS")}

@@ -7,10 +7,11 @@ Each is imported when it is first used.
 from importlib import import_module
 from typing import Any
 
-from panelur import _catalogue, _stored
+from panelur import _catalogue
+from panelur.compat import modules as _gone_modules
 
 __version__ = "0.3.0"
-_stored.install()
+_gone_modules.install()
 
 __all__ = [*_catalogue.OTHERS, *_catalogue.TESTS]
 

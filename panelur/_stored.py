@@ -1,7 +1,7 @@
 """Keep stored objects readable wherever their classes move.
 
 A pickle names the module of each class in it. ``HOMES`` says where those classes live today: it
-serves plain pickles from release 0.1.0, whose modules are gone, and the files that ``save``
+serves plain pickles from earlier releases, whose modules are gone, and the files that ``save``
 writes, which name this module and no other of ours. A class that gains a field gives it a default,
 or a ``__setstate__``. This module never moves.
 
@@ -10,10 +10,7 @@ Where pyarrow is installed, pandas keeps labels in its arrays. No file may need 
 
 import io
 import pickle
-import sys
 from importlib import import_module
-from importlib.machinery import ModuleSpec
-from types import ModuleType
 from typing import Any
 
 from panelur.errors import SpecificationError
@@ -22,40 +19,40 @@ VERSION = 2
 
 _CLASSES = {
     "base.lineup": "Entry",
-    "breaks.bai_carrion": "FactorBreakResults",
-    "classification._results": "ClassificationResults SequentialResults",
-    "classification.common_trends_rank": "RankResults",
-    "classification.multiple_testing": "_Bonferroni",
-    "classification.ng_fraction": "FractionResults",
-    "cointegration._results": "CointegrationResults",
-    "components.averaged": "SimulatedMean",
-    "components.break_results": "BreakResults",
-    "components.factor_results": "FactorResults TestedFactorResults",
+    "models.breaks.bai_carrion": "FactorBreakResults",
+    "models.classification._results": "ClassificationResults SequentialResults",
+    "models.classification.common_trends_rank": "RankResults",
+    "models.classification.multiple_testing": "_Bonferroni",
+    "models.classification.ng_fraction": "FractionResults",
+    "models.cointegration._results": "CointegrationResults",
+    "models.components.averaged": "SimulatedMean",
+    "models.components.break_results": "BreakResults",
+    "models.components.factor_results": "FactorResults TestedFactorResults",
     "data.calendar": "Calendar",
     "data.panel": "Panel",
     "diagnostics.selection": "FactorSelection",
-    "explosive._episodes": "EpisodeResults",
-    "factor._panic_base": "PANICResults",
-    "factor._tables.cadf": "Rescaled",
+    "models.explosive._episodes": "EpisodeResults",
+    "models.factor._panic_base": "PANICResults",
+    "models.factor._tables.cadf": "Rescaled",
     "inference.laws": "ChiSquared Empirical Normal StudentT",
     "inference.tables": "Table TabulatedLaw",
-    "joint.joint_test": "JointResults",
+    "models.joint.joint_test": "JointResults",
     "results.grid": "Grid Item Row",
     "results.markup": "TextTable",
     "results.outcome": "Outcome",
     "results.report": "Report Statistic Variant",
     "results.results": "PanelUnitRootResults",
-    "robust.chang_song": "_NormalMaximum _NormalMinimum",
-    "robust.simes": "_Uniform",
-    "robust.truncated_product": "TruncatedProductLaw",
-    "short._minimum": "MinimumOfNormals",
-    "short._results": "RootBreakResults RootResults",
-    "stationarity._kpss_sum": "KPSSSum",
+    "models.robust.chang_song": "_NormalMaximum _NormalMinimum",
+    "models.robust.simes": "_Uniform",
+    "models.robust.truncated_product": "TruncatedProductLaw",
+    "models.short._minimum": "MinimumOfNormals",
+    "models.short._results": "RootBreakResults RootResults",
+    "models.stationarity._kpss_sum": "KPSSSum",
     "workflow.analysis.analyze": "Analysis",
     "workflow.analysis.chapter": "Chapter",
     "workflow.analysis.diagnostics": "Dependence",
     "workflow.analysis.regression": "Advice",
-    "workflow.analysis.released": "Evidence Finding Pages Plan",
+    "compat.analyses": "Evidence Finding Pages Plan",
     "workflow.cells": "Cell",
     "workflow.comparison.compare": "Comparison",
     "workflow.simulation.curves": "PowerCurves",
@@ -63,15 +60,6 @@ _CLASSES = {
 HOMES = {name: module for module, names in _CLASSES.items() for name in names.split()}
 #: Classes that are stored under a name that they no longer have.
 _RENAMED = {"Variant": "Statistic"}
-_GONE = {
-    "base": "break_results factor_results markup report results summary",
-    "classification": "results",
-    "factor": "panic_base selection",
-    "inference": "averaged kpss_sum minimum",
-    "inference.tables": "cadf",
-    "short": "results",
-    "workflow": "analyze compare curves diagnostics finding grid pages rule",
-}
 
 
 def find(name: str) -> Any:
@@ -79,26 +67,6 @@ def find(name: str) -> Any:
     if name not in HOMES:
         raise AttributeError(name)
     return getattr(import_module(f"panelur.{HOMES[name]}"), _RENAMED.get(name, name))
-
-
-class _GoneModules:
-    """Imports a module that is gone as one that finds its classes by name."""
-
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
-        package, _dot, module = name.removeprefix("panelur.").rpartition(".")
-        gone = name.startswith("panelur.") and module in _GONE.get(package, "").split()
-        return ModuleSpec(name, self) if gone else None  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = find
-
-
-def install() -> None:
-    """Let ``pickle.load`` import the modules that are gone."""
-    sys.meta_path.append(_GoneModules())
 
 
 def _is_arrow_array(obj: Any) -> bool:

@@ -10,16 +10,16 @@ import panelur as pur
 from panelur._catalogue import TESTS
 
 ROOT = Path(pur.__file__).parent
-FAMILIES = {module.split(".")[0] for module in TESTS.values()}
+FAMILIES = {module.rpartition(".")[0] for module in TESTS.values()}
 #: A module imports only from its own folder and from earlier layers.
 LAYERS = [
     {"", "_catalogue", "_stored", "_typing", "errors"},
     *({name} for name in ("kernels", "data", "inference", "results", "base", "extend")),
-    {"components"},
+    {"models", "models.components"},
     FAMILIES,
     {"diagnostics"},
     {"workflow"},
-    {"cli", "testing"},
+    {"cli", "testing", "compat"},
 ]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix("__init__").rstrip("."): (
@@ -47,7 +47,8 @@ def imports(tree):
 
 
 def folder(module):
-    return module.split(".")[0]
+    parts = module.split(".")
+    return ".".join(parts[: 2 if parts[0] == "models" else 1])
 
 
 def layer(module):
@@ -81,13 +82,23 @@ def test_imports_point_to_earlier_layers():
         f"{module} imports {source}"
         for module, tree in MODULES.items()
         for source, _ in imports(tree)
-        if folder(source) != folder(module) and layer(source) >= max(layer(module), 1)
+        if folder(source) not in (folder(module), "compat")
+        and layer(source) >= max(layer(module), 1)
     ]
     assert wrong == []
 
 
+def test_the_code_for_earlier_releases_is_imported_only_where_it_is_needed():
+    for module, tree in MODULES.items():
+        top = ast.Module([node for node in tree.body if isinstance(node, ast.ImportFrom)], [])
+        eager = {source for source, _ in imports(top) if folder(source) == "compat"}
+        assert folder(module) == "compat" or eager <= {"compat.modules"}, module
+
+
 def test_no_import_cycle():
     graph = {module: {source for source, _ in imports(tree)} for module, tree in MODULES.items()}
+    # What opens an old pickle uses today's modules, and is imported by them only then.
+    graph |= {module: set() for module in graph if folder(module) == "compat"}
     assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
 
 

@@ -191,7 +191,7 @@ class PanelModel:
             cls.variants = tuple(traits.statistics)
         Statistic(tail=cls.tail)
         if registry.is_built_in(cls):
-            cls.family, cls.vectorized = cls.__module__.split(".")[1], True
+            cls.family, cls.vectorized = cls.__module__.split(".")[-2], True
         else:
             cls.family, cls.evidence = own.get("family", "custom"), own.get("evidence", "user")
         plain = "__init__" not in own and "__signature__" not in own

@@ -16,6 +16,7 @@ from panelur.data import sample_choice
 from panelur.data.aside import set_periods_aside
 from panelur.data.panel import Panel
 from panelur.data.reading import read_panel
+from panelur.data.variables import Variables, describe_skipped, gather
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
 from panelur.results.markup import paragraph
@@ -24,7 +25,6 @@ from panelur.workflow.analysis.analyze import analyze
 from panelur.workflow.cells import BEFORE_DIFFERENCING
 from panelur.workflow.comparison.compare import Comparison, asks_for_dependence, cells_of, compare
 from panelur.workflow.comparison.groups import Groups, groups_in_file, read_groups
-from panelur.workflow.variables import Variables, describe_skipped, gather
 
 _READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet", "frequency")
 _TABLE = ("units", "differences", "pvalues", "caption", "label", "digits")

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from panelur import extend as ext
-from panelur.components.factor_count import CountsFactors, differences
 from panelur.errors import SpecificationError
 from panelur.kernels.detrend import DIFFERENCED, TERMS
 from panelur.kernels.factors import CRITERIA, best_count, criterion_values
+from panelur.models.components.factor_count import CountsFactors, differences
 
 
 @dataclass(frozen=True, repr=False, eq=False)

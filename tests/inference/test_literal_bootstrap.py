@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import panelur as pur
 from panelur.inference.nulls import StationaryNull
 from panelur.inference.schemes import Scheme
-from panelur.seasonal._null import SeasonalNull
+from panelur.models.seasonal._null import SeasonalNull
 from tests.inference import literal_bootstrap as literal
 
 REPS = 39

@@ -7,7 +7,6 @@ from scipy.signal import lfilter
 from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import panelur as pur
-from panelur.independent._ips_moments import published
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
 from panelur.inference.sieve import fit_sieve, pool_noise, recolour, remove_bias, shrink_roots
@@ -15,6 +14,7 @@ from panelur.inference.tables import table
 from panelur.inference.tables.dickey_fuller import RECIPES
 from panelur.inference.tables.generate import simulate_cell
 from panelur.kernels.arrays import accumulate
+from panelur.models.independent._ips_moments import published
 
 SIEVE = Scheme("sieve-wild")
 

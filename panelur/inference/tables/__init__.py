@@ -48,7 +48,7 @@ class Table:
     """
 
     def __init__(self, name: str) -> None:
-        with np.load(next(_PACKAGE.glob(f"*/*tables/{name}.npz"))) as stored:
+        with np.load(next(_PACKAGE.glob(f"**/*tables/{name}.npz"))) as stored:
             self._axis = -1 / stored["sizes"]
             self._orders = stored["orders"]
             self._cells = stored["cells"].astype(float)  # order, size, (mean, variance, quantiles)

@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from panelur.base.lineup import resolve
+from panelur.data.variables import describe_skipped, gather
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
 from panelur.results.results import PanelUnitRootResults
 from panelur.results.section import Section
 from panelur.results.word import as_docx
-from panelur.workflow.analysis import released, wording
+from panelur.workflow.analysis import wording
 from panelur.workflow.analysis.chapter import Chapter, named_units
 from panelur.workflow.analysis.finding import examine
 from panelur.workflow.analysis.oddities import screen
@@ -24,7 +25,6 @@ from panelur.workflow.analysis.plan import Plan
 from panelur.workflow.analysis.regression import Advice, advise
 from panelur.workflow.cells import check_options
 from panelur.workflow.comparison.compare import Comparison, records
-from panelur.workflow.variables import describe_skipped, gather
 
 
 @dataclass(repr=False, eq=False)
@@ -43,7 +43,11 @@ class Analysis:
     _advice: Advice | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(released.upgrade(state) if "_findings" in state else state)
+        if "_findings" in state:
+            from panelur.compat.analyses import upgrade
+
+            state = upgrade(state)
+        vars(self).update(state)
 
     def __getitem__(self, variable: str) -> "Analysis":
         if variable not in self._chapters:

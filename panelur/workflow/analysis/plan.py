@@ -9,12 +9,12 @@ import numpy as np
 from panelur._typing import Array
 from panelur.base.lineup import Entry
 from panelur.data.panel import Panel, with_values
-from panelur.independent.im_pesaran_shin import ImPesaranShin
-from panelur.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
-from panelur.short.fixed_t_breitung import FixedTBreitung
-from panelur.short.hadri_larsson import HadriLarsson
-from panelur.short.harris_tzavalis import HarrisTzavalis
-from panelur.stationarity.hadri import Hadri
+from panelur.models.independent.im_pesaran_shin import ImPesaranShin
+from panelur.models.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
+from panelur.models.short.fixed_t_breitung import FixedTBreitung
+from panelur.models.short.hadri_larsson import HadriLarsson
+from panelur.models.short.harris_tzavalis import HarrisTzavalis
+from panelur.models.stationarity.hadri import Hadri
 from panelur.workflow.analysis import diagnostics
 from panelur.workflow.analysis.diagnostics import Dependence
 from panelur.workflow.analysis.seasonality import Seasons

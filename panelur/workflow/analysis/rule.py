@@ -6,7 +6,7 @@ import numpy as np
 
 from panelur.base.cautions import jumping_units
 from panelur.base.lineup import Entry
-from panelur.short.harris_tzavalis import HarrisTzavalis
+from panelur.models.short.harris_tzavalis import HarrisTzavalis
 from panelur.workflow.analysis.chapter import named_units
 from panelur.workflow.analysis.plan import LEAST_PERIODS
 from panelur.workflow.analysis.trial import Trial

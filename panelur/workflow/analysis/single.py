@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from panelur import extend as ext
-from panelur.stationarity.hadri import Hadri
+from panelur.models.stationarity.hadri import Hadri
 
 
 class ADF(ext.PanelModel):

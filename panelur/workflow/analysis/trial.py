@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from panelur.base.lineup import Entry, Lineup
-from panelur.classification.multiple_testing import MultipleTesting
 from panelur.data.panel import Panel, subpanel
 from panelur.errors import PanelDataError
+from panelur.models.classification.multiple_testing import MultipleTesting
 from panelur.results.results import outcome_of
 from panelur.workflow.analysis.diagnostics import explained, split_common
 from panelur.workflow.analysis.plan import Plan

@@ -17,6 +17,7 @@ from panelur.data.panel import Panel
 from panelur.data.reading import read_panel
 from panelur.data.sample_choice import choose_sample
 from panelur.data.tables import as_table
+from panelur.data.variables import Variables, sources_of
 from panelur.errors import SpecificationError, listing
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.markup import encodable
@@ -28,7 +29,6 @@ from panelur.workflow.comparison.rows import Record, records
 from panelur.workflow.comparison.terms import read_trend
 from panelur.workflow.comparison.units import unit_table
 from panelur.workflow.notes import TERMS, table_notes, title_of
-from panelur.workflow.variables import Variables, sources_of
 
 _EXAMPLE = 'formula="y ~ x"'
 _IN_PRINT = {"adf": "ADF", "pp": "PP", "star": "*"}

@@ -10,6 +10,7 @@ from patsy import EvalEnvironment
 
 from panelur.base.lineup import Lineup, resolve
 from panelur.data.panel import Panel
+from panelur.data.variables import Variables, describe_skipped, gather
 from panelur.errors import SpecificationError
 from panelur.kernels.memo import sharing
 from panelur.results import files
@@ -34,7 +35,6 @@ from panelur.workflow.comparison.terms import (
 from panelur.workflow.comparison.units import unit_table
 from panelur.workflow.covariates import with_labelled_covariates
 from panelur.workflow.lineup import customary, is_short
-from panelur.workflow.variables import Variables, describe_skipped, gather
 
 
 class Comparison:

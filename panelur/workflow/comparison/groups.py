@@ -14,9 +14,9 @@ from panelur.data.layout import column, label_text, long_index
 from panelur.data.panel import Panel, subpanel
 from panelur.data.reading import read_panel
 from panelur.data.tables import as_pandas
+from panelur.data.variables import Variables
 from panelur.errors import PanelDataError, SpecificationError, listing, quietly
 from panelur.results.markup import encodable
-from panelur.workflow.variables import Variables
 
 ALL = "All units"
 #: What ``read_panel`` puts between the columns that make up a unit.

@@ -1,0 +1,1 @@
+"""The tests, a folder for each family, and the components that families share."""

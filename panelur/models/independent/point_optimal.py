@@ -1,0 +1,126 @@
+"""The point-optimal test of Moon, Perron and Phillips."""
+
+import numpy as np
+
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.errors import SpecificationError
+from panelur.kernels.arrays import dot
+from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, polynomial
+from panelur.kernels.variance import schwert_bandwidth, variance_parts
+from panelur.models.components.long_run import KernelModel, describe_kernel
+from panelur.models.independent._pooled import HOMOGENEOUS
+
+
+class PointOptimal(KernelModel, without=ext.LAGS):
+    r"""Moon, Perron and Phillips' common point-optimal test.
+
+    The null is that every unit has a unit root; the alternative, that the roots lie just below
+    one. Against a common root it attains the local power envelope, provided that each series starts
+    at its deterministic level.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        A balanced panel.
+    local_constant : float
+        The :math:`\bar c` below. Local power does not depend on it.
+    kernel : {"bartlett", "parzen", "quadratic-spectral"}
+        The kernel of the long-run variance of the differences.
+    bandwidth : float or "auto"
+        Its bandwidth; 0 assumes no serial correlation, and "auto" is floor(4 (T / 100)^(1/4)).
+    moments : {"exact", "limit"}
+        Standardise by the sample's own moments, or as published, by their limits. The latter is
+        available without trends; ``convention="becheri"`` sets it, with ``bandwidth=0``.
+    **options
+        The shared options of :class:`PanelModel`, except those for lags.
+
+    Notes
+    -----
+    Let :math:`r = 1 - \bar c / (N^\eta T)`, with :math:`\eta = 1/2`, or 1/4 with trends. Let
+    :math:`S_i(r)` be the residual sum of squares of unit i's quasi-differences on the
+    quasi-differenced terms, and write :math:`S_i(r) - S_i(1) = \Delta y_i'A \Delta y_i`. With
+    :math:`\sigma_i^2` and :math:`\omega_i^2` the variance and long-run variance of the differences,
+
+    .. math:: V = \sum_i \left( \frac{\Delta y_i'A \Delta y_i}{\omega_i^2} - \operatorname{tr} A
+                  - \frac{\bar c}{N^\eta} \left(1 - \frac{\sigma_i^2}{\omega_i^2}\right) \right),
+
+    divided by its exact standard deviation under Gaussian white noise. Small values reject. The
+    limits of the summed traces and of that deviation are :math:`\bar c^2 / 2` and
+    :math:`\sqrt{2} \bar c`. The exact moments, the form with trends and the correction for serial
+    correlation are own derivations.
+
+    References
+    ----------
+    Moon, H. R., Perron, B. and Phillips, P. C. B. (2007). Incidental trends and the power of panel
+    unit root tests. Journal of Econometrics 141, 416-459.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> y = pur.simulate_panel(20, 50, root=0.7, rng=1)
+    >>> pur.PointOptimal(y).fit(reps=99).pvalue
+    0.01
+    """
+
+    text = ext.Text(title="Moon-Perron-Phillips point-optimal", alternative=HOMOGENEOUS)
+    evidence = "peer"
+    trends = ("n", "c", "ct")
+    statistics = {"V": ext.Statistic("standardised likelihood ratio", "left", ext.Normal())}
+    unbalanced = False
+
+    local_constant = ext.Option(1.0, ext.Number(0, 20, strict=True))
+    moments = ext.Option("exact", "exact", "limit")
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        if self.moments == "limit" and self.trend == "ct":
+            raise SpecificationError('moments="limit" is available only without trends.')
+        return super().needs(request)
+
+    def prepare(self, sample: ext.Sample) -> None:
+        steps, units = self.panel.nperiods - 1, self.panel.nentity
+        self._shift = self.local_constant / units ** (0.25 if self.trend == "ct" else 0.5)
+        self._root = 1 - self._shift / steps
+        self._df = steps - TERMS[DIFFERENCED[self.trend]]
+        self._width = self._bandwidth(lambda: schwert_bandwidth(steps))
+        if self.moments == "limit":
+            self._trace, self._sd = self._shift**2 / 2, np.sqrt(2) * self.local_constant
+            return
+        # Column s is the path after a unit shock at s, so these cross products are A itself.
+        paths = np.tri(steps + 1, steps, -1)[None]
+        local, null = (self._residuals(paths, root)[0] for root in (self._root, 1.0))
+        matrix = local.T @ local - null.T @ null
+        self._trace = np.trace(matrix)
+        variance = 2 * ((matrix**2).sum() - self._trace**2 / self._df) * self._df / (self._df + 2)
+        self._sd = np.sqrt(units * variance)
+
+    def _residuals(self, y: Array, root: float) -> Array:
+        quasi = y.copy(order="K")
+        quasi[:, 1:] -= root * y[:, :-1]
+        if self.trend == "n":
+            return quasi[:, 1:]
+        design = polynomial(y.shape[1], self.trend)
+        design[1:] -= root * design[:-1]
+        return detrend(quasi, design)
+
+    def compute(self, batch: ext.Batch) -> ext.Computed:
+        z = anchor(batch.y, self.trend)
+        d, local = z[:, 1:] - z[:, :-1], self._residuals(z, self._root)
+        variance, one_sided = variance_parts(d, self.kernel, self._width)
+        long_run = variance + 2 * one_sided
+        gain = (dot(local, local) - dot(d, d)) * self._df / (long_run * d.shape[1])
+        # To first order the gain is this multiple of -variance / long_run.
+        slope = self._shift * self._df / d.shape[1]
+        units = gain - self._trace - slope * (1 - variance / long_run)
+        return ext.Computed({"V": units.sum(axis=1) / self._sd}, units={"statistic": units})
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        report.details["Variance"] = f"{describe_kernel(self.kernel)}, bandwidth {self._width:g}"
+        report.details["Optimal at"] = f"a root of {self._root:.4f}"
+        if self.trend == "ct" or self._width:
+            report.notes.append(
+                "The form with trends and the correction for serial correlation are own "
+                "derivations, and may differ from the published ones."
+            )

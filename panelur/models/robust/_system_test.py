@@ -1,0 +1,30 @@
+"""The base of the tests that estimate the units' ADF regressions as a system."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from panelur import extend as ext
+from panelur.models.robust._shape import common_periods, require_invertible
+
+
+# Units less their mean add up to zero, so their covariance matrix has no inverse.
+class SystemTest(ext.PanelModel, without=ext.TIME_EFFECTS):
+    """Needs a balanced panel with more periods than units."""
+
+    text = ext.Text(
+        no_law="its distribution depends on how the units are correlated",
+        blind="A system of equations needs several periods for each unit. Run ImPesaranShin.",
+    )
+    unbalanced = False
+    dependence = "any"
+
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        plan = sample.lags
+        if plan.rule is not None and self.max_lags is None:
+            # Each lag costs a period, so a search stops at those that the system can spare.
+            spare = common_periods(sample) + plan.orders.max() - self.panel.nentity - 2
+            orders = np.minimum(plan.orders, max(spare, 0))
+            sample = replace(sample, lags=replace(plan, orders=orders))
+        require_invertible(sample, type(self).__name__)
+        return sample

@@ -1,0 +1,140 @@
+"""Tests that allow MA(p) errors by giving no weight to products of nearby differences."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.errors import PanelDataError, SpecificationError
+from panelur.kernels.arrays import zero_filled
+from panelur.kernels.detrend import DIFFERENCED, TERMS, polynomial
+from panelur.models.short._fixed_t import Designs, FixedTModel
+from panelur.models.short._quadratic import corrected_form, quadratic_forms, within_numerator
+
+_MOST_CELLS_PER_UNIT = 4_000_000
+_MOST_CELLS_KEPT = 30_000_000
+
+
+class MovingAverageModel(FixedTModel):
+    """Takes ``ma_order``, the order of the serial correlation that the null allows."""
+
+    text = ext.Text(
+        alternative="The units are stationary",
+        too_short="Lower ma_order, or use fewer deterministic terms; or is the panel transposed?",
+    )
+    _allows_serial_correlation = True
+
+    ma_order = ext.Option(1, ext.Whole())
+
+    def words(self) -> ext.Text:
+        blind = (
+            "White noise is a unit root with a moving average of -1, which this null allows. Run "
+            "HarrisTzavalis, or this test with ma_order=0."
+        )
+        return ext.Text(blind=blind if self.ma_order else None)
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        kind = f"a moving average of order {self.ma_order}" if self.ma_order else "uncorrelated"
+        report.details["Errors"] = f"{kind}; any variances"
+
+
+class CorrectedNumerator(MovingAverageModel):
+    """The score d'Ad, where A is an estimator's numerator with its bias under the null removed."""
+
+    evidence = "reconstruction"
+    statistics = {
+        "Z": ext.Statistic(
+            "the bias-corrected numerator of the pooled slope, standardised", "left", ext.Normal()
+        )
+    }
+
+    invariant = ext.Option(True)
+
+    def _cuts(self) -> Array:
+        return np.empty((1, 0), np.int64)
+
+    def _design(self, dates: Array) -> Array:
+        return polynomial(self.panel.nperiods, self.trend)
+
+    def _drifts(self, dates: Array) -> Array:
+        return polynomial(self.panel.nperiods, DIFFERENCED[self.trend])
+
+    def _numerator(self, used: Array, dates: Array) -> Array:
+        return within_numerator(used, self._design(dates)[1:])
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        if self.trend == "c" and not self.invariant:
+            raise SpecificationError("invariant=False concerns the trends, and there are none.")
+        drifts = TERMS[self.trend] - 1
+        periods = self.ma_order + drifts + 3
+        if drifts and self.invariant:
+            periods = (drifts + 1) * self.ma_order + 2 * drifts + 3
+        return replace(super().needs(request), periods=periods)
+
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
+        self._require_short()
+        self._dates, self._designs = self._cuts(), Designs(sample.pattern.paired[1:])
+        if self._cells > _MOST_CELLS_PER_UNIT:
+            raise SpecificationError(
+                f"{type(self).__name__} is made for short panels, and T = {self.panel.nperiods} "
+                "gives too many dates to try. Give the dates in breaks, or use KaraviasTzavalis."
+            )
+        self._kept: Array | None = None
+        if self._cells * len(self._designs.sizes) <= _MOST_CELLS_KEPT:
+            forms = self._designs.map(self._forms, (self.panel.nperiods - 1) ** 2)
+            weighted = np.asarray(forms.any(axis=(1, 2)))
+            self._kept = np.ascontiguousarray(np.moveaxis(forms[weighted.any(axis=1)], -1, 0))
+        else:
+            weighted = self._designs.map(
+                lambda m: np.asarray(self._forms(m).any(axis=(1, 2))), self._cells
+            )
+        self._dates = self._dates[weighted.any(axis=1)]
+        self._check_information(np.asarray(~weighted.any(axis=0)))
+
+    @property
+    def _cells(self) -> int:
+        return len(self._dates) * (self.panel.nperiods - 1) ** 2
+
+    def _check_information(self, void: Array) -> None:
+        if void.all():
+            raise PanelDataError(
+                f"With ma_order={self.ma_order} and these deterministic terms, "
+                f"T = {self.panel.nperiods} leaves {type(self).__name__} nothing to test with. "
+                "Lower ma_order, or use fewer terms or breaks."
+            )
+        reason = f"too few differences more than ma_order={self.ma_order} periods apart"
+        self._note_idle(self._designs.spread(void, slice(None)), reason)
+
+    def _forms(self, used: Array) -> Array:
+        """(K, T, T, P) the matrices for each set of dates and missing pattern."""
+        forms = [
+            corrected_form(
+                self._numerator(used, dates),
+                used,
+                self.ma_order,
+                self._drifts(dates)[1:],
+                self.invariant,
+            )
+            for dates in self._dates
+        ]
+        return np.moveaxis(np.stack(forms), 1, -1)
+
+    def _width(self, size: int) -> int:
+        rows = self.panel.nperiods - 1
+        return len(self._dates) * rows * (size if self._designs.index is None else size + rows)
+
+    def _scores(self, y: Array, units: slice) -> Array:
+        index = self._designs.index
+        if self._kept is None:
+            forms = np.moveaxis(self._forms(self._sample.pattern.paired[1:, units]), -1, 0)
+        else:
+            forms = self._kept if index is None else self._kept[index[units]]
+        d = y[:, 1:] - y[:, :-1]
+        if self.invariant and self.trend != "c":
+            # The form ignores a constant drift, but a large one would cost it digits.
+            d -= np.nanmean(d, axis=1, keepdims=True)
+        return quadratic_forms(zero_filled(d), forms)

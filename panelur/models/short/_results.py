@@ -1,0 +1,37 @@
+"""Results of the short-panel tests that estimate a common root."""
+
+import numpy as np
+
+from panelur import extend as ext
+from panelur._typing import Array
+from panelur.models.components.break_results import BreakResults
+from panelur.results.results import PanelUnitRootResults
+
+
+class RootResults(PanelUnitRootResults):
+    """The results of a test that is built on an estimate of the units' common root."""
+
+    __slots__ = ()
+
+    @property
+    def root(self) -> float:
+        """The pooled estimate of the autoregressive root, without any correction for bias.
+
+        It is NaN if the data do not identify it.
+        """
+        return float(self._outcome.report.extras["root"])
+
+
+class RootBreakResults(RootResults, BreakResults):
+    """Results with a common root and break dates."""
+
+    __slots__ = ()
+
+
+def report_root(report: ext.Report, root: Array | float, excess: Array | float) -> None:
+    """Add an estimate of the root, which lies ``excess`` above its limit under the null."""
+    if np.isfinite(root):
+        text = f"{root:.4f} ({root - excess:.4f} expected under the null)"
+    else:
+        root, text = np.nan, "not identified by these data"
+    report.details["Pooled root"], report.extras["root"] = text, float(root)

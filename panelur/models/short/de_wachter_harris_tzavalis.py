@@ -1,0 +1,137 @@
+"""De Wachter, Harris and Tzavalis's IV and GMM tests for short panels with serial correlation."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from panelur import extend as ext
+from panelur._typing import Array, Values
+from panelur.kernels.arrays import dot, zero_filled
+from panelur.kernels.detrend import anchor
+from panelur.models.short._fixed_t import Tally, self_normalised
+from panelur.models.short._gmm import gmm_sums, require_units, t_ratio
+from panelur.models.short._moving_average import MovingAverageModel
+from panelur.models.short._results import RootResults, report_root
+
+_MOST_UNASKED_MOMENTS = 36
+
+
+class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
+    r"""De Wachter, Harris and Tzavalis's tests, with earlier levels as instruments.
+
+    The null is that every unit has a unit root and no drift; the alternative, that they are
+    stationary. The errors may be a moving average whose coefficients and variances differ between
+    units and periods. It is the first choice for a short panel without trends whose errors may be
+    serially correlated. Remove common growth with ``time_effects``. For unit trends use
+    :class:`FixedTBreitung`: the IV test with trends has no power against stationarity.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The panel. Unbalanced panels and gaps are allowed.
+    ma_order : int
+        The highest lag at which the errors may be correlated under the null; 1 by default, which
+        covers measurement error. Use 0 for more power if they are uncorrelated: with 1 or more,
+        a root near zero cannot be told from an over-differenced random walk.
+    variant : {"IV", "GMM"}
+        "IV" (the default) adds the moments up. "GMM" weights them one by one, and needs many more
+        units than its (T - p - 2)(T - p - 1) / 2 moments for T periods. It is shown beside "IV"
+        when there are at most 36 of them, and ten units for each.
+    **options
+        The shared options of :class:`PanelModel`, except those for lags.
+
+    Notes
+    -----
+    With :math:`z_{it} = y_{it} - y_{i0}` and p the order, the null implies
+    :math:`E z_{is} \Delta y_{it} = 0` for :math:`s < t - p`. The IV statistic is
+    :math:`\sum_i q_i / (\sum_i q_i^2)^{1/2}` with :math:`q_i = \sum_t z_{i,t-p-1} \Delta y_{it}`;
+    at p = 0 it is Breitung and Meyer's. The GMM statistic is the t-ratio of the root, with the
+    weight matrix estimated under the null. Neither estimates the root consistently under the
+    alternative. A product with a missing factor counts as zero. Small values reject.
+
+    References
+    ----------
+    De Wachter, S., Harris, R. D. F. and Tzavalis, E. (2007). Panel data unit roots tests: the role
+    of serial correlation and the time dimension. Journal of Statistical Planning and Inference
+    137, 230-244.
+
+    Examples
+    --------
+    >>> import panelur as pur
+    >>> firms = pur.simulate_panel(500, 8, root=0.8, ma=0.3, rng=1)
+    >>> pur.DeWachterHarrisTzavalis(firms).fit().statistics["pvalue"].to_dict()
+    {'IV': 0.0005, 'GMM': 0.0005}
+    """
+
+    text = ext.Text(
+        title="De Wachter-Harris-Tzavalis",
+        trends={
+            "ct": "its version for trends has no power against stationarity. Use FixedTBreitung "
+            "or KruinigerTzavalis."
+        },
+    )
+    evidence = "formula"
+    trends = ("c",)
+    statistics = {
+        "IV": ext.Statistic("t-ratio from one summed moment", "left", ext.Normal()),
+        "GMM": ext.Statistic("t-ratio from separate moments", "left", ext.Normal()),
+    }
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), periods=self.ma_order + 3)
+
+    def prepare(self, sample: ext.Sample) -> None:
+        super().prepare(sample)
+        rows, nentity = self.panel.nperiods - self.ma_order - 2, self.panel.nentity
+        self._count = rows * (rows + 1) // 2
+        if self.variant == "GMM":
+            require_units("The GMM variant", self._count, nentity, 'Use variant="IV".')
+        elif self._count > min(_MOST_UNASKED_MOMENTS, nentity / 10):
+            self._count = 0
+
+    def _width(self, size: int) -> int:
+        return size * max(self.panel.nperiods, self._count)
+
+    def _parts(self, y: Array) -> tuple[Array, Array, Array]:
+        """(R, T - p - 2, n) the latest valid instruments, lagged levels and differences."""
+        z, first = anchor(y, "c"), self.ma_order + 2
+        d = z[:, first:] - z[:, first - 1 : -1]
+        lagged = np.where(np.isnan(d[0]), 0.0, z[:, first - 1 : -1])
+        return zero_filled(z[:, 1 : 1 - first]), lagged, zero_filled(d)
+
+    def _scores(self, y: Array, units: slice) -> Array:
+        instruments, _, d = self._parts(y)
+        return dot(instruments, d)[:, None]
+
+    def _sums(self, y: Array, tally: Tally) -> Values:
+        instruments, lagged, d = self._parts(y)
+        t, s = np.tril_indices(d.shape[1] if self._count else 0)
+        scores = np.concatenate([dot(instruments, d)[:, None], instruments[:, s] * d[:, t]], axis=1)
+        sums = tally.scores(scores) | {"slope": tally.sum(dot(instruments, lagged)[:, None])}
+        if self._count:
+            sums |= gmm_sums(tally.centre(scores)[:, 1:], instruments[:, s] * lagged[:, t], tally)
+        return sums
+
+    def _pool(self, sums: Values, origin: Any) -> ext.Computed:
+        values = {"IV": self_normalised(sums)[:, 0]}
+        extras = {
+            "IV_root": 1 + sums["score"][:, 0] / sums["slope"][:, 0],
+            "departure": sums["score"] / self.panel.nentity,
+        }
+        if self._count:
+            values["GMM"], extras["GMM_root"] = t_ratio(sums, sums["slopes"])
+        return ext.Computed(values, extras=extras)
+
+    def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
+        found = super().describe(observed)
+        if "GMM" in found:
+            found["GMM"] = replace(found["GMM"], description=f"t-ratio from {self._count} moments")
+        return found
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
+        root = observed.extras[f"{self.variant}_root"]
+        report_root(report, root, root - 1)
