@@ -10,7 +10,7 @@ import pandas as pd
 from panelur.base.batch import Batch
 from panelur.base.computed import Computed
 from panelur.base.model import PanelModel, job_of
-from panelur.base.traits import defaults_of, traits_of
+from panelur.base.traits import traits_of
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, quietly
 from panelur.inference.schemes import GAUSSIAN, Scheme
@@ -35,7 +35,7 @@ def check_model(cls: type[PanelModel], *, skip: Iterable[str] = (), **options: A
     - "white noise" and "random walks": a unit root test rejects the first, and a stationarity test
       the second. One that cannot must say why in ``Text(blind=...)``, and give a caution.
 
-    Each runs for every case in ``trends`` if the class declares that, else for the default.
+    Each runs for every case in ``trends``, which are all four unless the class says otherwise.
 
     Parameters
     ----------
@@ -51,10 +51,8 @@ def check_model(cls: type[PanelModel], *, skip: Iterable[str] = (), **options: A
         raise SpecificationError(f"Unknown checks {sorted(unknown)}; they are {list(_CHECKS)}.")
     if "power" in skipped or "power" in traits_of(cls).exempt:
         skipped |= {"white noise", "random walks"}
-    declared = cls.trends is not PanelModel.trends
-    trends = cls.trends if declared else [defaults_of(cls)["trend"]]
     failures = []
-    for trend in [options.pop("trend")] if "trend" in options else trends:
+    for trend in [options.pop("trend")] if "trend" in options else cls.trends:
         case = _Case(cls, trend, options)
         for name, check in _CHECKS.items():
             if name in skipped or name in traits_of(cls).exempt:

@@ -133,6 +133,11 @@ class _Replicate:
             if blamed.any():
                 raise self.procedure.unusable(blamed, _IN_RESAMPLES) from None
             raise
+        if batch.weights is not None and len(next(iter(values.statistics.values()))) != size:
+            raise SpecificationError(
+                f"{self.procedure.name}.compute ignores batch.weights, so it cannot resample "
+                'units. Use method="simulation".'
+            )
         draws, usable = kept(values, self.keep), np.ones(size, bool)
         for part in draws:
             for each in part.values():

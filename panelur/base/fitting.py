@@ -77,7 +77,8 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     if draws is not None and resampling.calibrate:
         resampling.calibrate(observed, draws)
     with reads_outside() as described:
-        variants = job.describe(observed)
+        declared = job.describe(observed)
+    variants = {name: each for name, each in declared.items() if name in observed.statistics}
     if draws is None and variants[job.variant].law is None:
         raise SpecificationError(
             f"{procedure.name} has no asymptotic p-value here: {job.text.no_law}. "

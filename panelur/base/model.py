@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import chain
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -22,6 +23,7 @@ from panelur.base.plan import plan_fit
 from panelur.base.preparation import Demands, announce, prepare_sample, read_covariates
 from panelur.base.sample import Sample
 from panelur.base.short_way import ShortWay, batch_of, in_short_way
+from panelur.base.steps import warn_of_namesakes
 from panelur.base.traits import accepts, read_class, set_options, signature_of, traits_of
 from panelur.base.undefined import persist
 from panelur.data.aside import set_periods_aside
@@ -80,7 +82,7 @@ class _OfHeadline:
         if traits.short_way and traits.computes:
             return None  # the parent's law says nothing of another statistic
         if model is not None and traits.computes and _state(model).built:
-            declared = _hook(model, "describe")(observe(model))[model.variant]
+            declared = _if_possible(model, "describe")(observe(model))[model.variant]
         return (declared or Statistic()).law
 
 
@@ -189,7 +191,8 @@ class PanelModel:
         own, traits = vars(cls), read_class(cls, without=without, results=results, exempt=exempt)
         if own.get("statistics") is traits.statistics:
             cls.variants = tuple(traits.statistics)
-        Statistic(tail=cls.tail)
+        Statistic(tail=cls.tail)  # refuses an unknown tail
+        warn_of_namesakes(cls)
         if registry.is_built_in(cls):
             cls.family, cls.vectorized = cls.__module__.split(".")[-2], True
         else:
@@ -233,7 +236,7 @@ class PanelModel:
             covariates = None
         names, x = read_covariates(label_covariates(covariates, state.rows), panel)
         request = Request(panel, names, frozenset(options), notes)
-        needs = _hook(self, "needs")(request)
+        needs = _step(self, "needs")(request)
         shared = {name: getattr(self, name) for name in traits_of(PanelModel).options}
         # A seasonal test has an option of this name that it serves itself.
         if (
@@ -256,7 +259,7 @@ class PanelModel:
             lags = state.sample.lags.fitted_to(state.sample.y, self.trend)
             state.sample = replace(state.sample, lags=lags)
             self.panel = state.sample.panel
-            state.sample = _hook(self, "prepare")(state.sample) or state.sample
+            state.sample = _step(self, "prepare")(state.sample) or state.sample
 
         persist(prepare, state.left_out)
         if state.left_out is None:
@@ -265,7 +268,7 @@ class PanelModel:
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in traits_of(type(self)).options and _state(self).built:
-            _rebuild(self, {name: value})
+            vars(self).update(_with_option(self, name, value))
         else:
             super().__setattr__(name, value)
 
@@ -315,13 +318,13 @@ class PanelModel:
             One number, or (R,).
         """
         panels, sample = np.asarray(y, float), sample_of(self)
-        if in_short_way(sample) and _hook(self, "resampling")(sample).calibrate:
+        if in_short_way(sample) and _step(self, "resampling")(sample).calibrate:
             raise SpecificationError(
                 f"{type(self).__name__} cannot use super().statistic(y): that statistic is scaled "
                 "by the resamples themselves. Define compute in its place."
             )
         batch = batch_of(sample, panels if panels.ndim == 3 else panels[None])
-        values = _hook(self, "compute")(batch).statistics[self.variant]
+        values = _step(self, "compute")(batch).statistics[self.variant]
         return values if panels.ndim == 3 else values[0]
 
     def select_lags(self, y: Array) -> Array:
@@ -374,7 +377,7 @@ class PanelModel:
         """
 
         def attempt(left_out: Any) -> PanelUnitRootResults:
-            model = self if left_out is None else _without(self, left_out)
+            model = self if left_out is None else _clone(self, left_out=left_out)
             job, traits = job_of(model), traits_of(type(self))
             shape, settle = job.procedure.sample.y.shape, _state(self).settle
             plan = plan_fit(job.resampling, shape, method, bootstrap, block_length, reps, settle)
@@ -442,7 +445,7 @@ read_class(PanelModel, results=PanelUnitRootResults)
 
 def observe(model: PanelModel) -> Computed:
     """What ``compute`` gives for a model's own data, without the batch axis."""
-    return Procedure(type(model).__name__, _hook(model, "compute"), sample_of(model)).observe()
+    return Procedure(type(model).__name__, _step(model, "compute"), sample_of(model)).observe()
 
 
 def sieve_lags(model: PanelModel, y: Array) -> Array:
@@ -475,19 +478,23 @@ def stop_when_settled(model: PanelModel, variants: tuple[str, ...]) -> None:
 def job_of(model: PanelModel) -> fitting.Job:
     """All that fitting needs of a model."""
     sample, traits = sample_of(model), traits_of(type(model))
-    describe, report = _hook(model, "describe"), _hook(model, "report")
-    resampling = _hook(model, "resampling")(sample)
+    describe, report = _step(model, "describe"), _step(model, "report")
+    resampling = _step(model, "resampling")(sample)
     if traits.short_way:
         headline = {model.variant: Statistic("", model.tail, model.limit_law)}
         describe, report = (lambda _: headline), (lambda *_: None)
         resampling = replace(resampling, calibrate=None, keep=())
+    elif not registry.is_built_in(traits.owners["compute"]):
+        describe, report = _if_possible(model, "describe"), _if_possible(model, "report")
+        if resampling.keep and not {*resampling.keep} <= {*chain(*observe(model))}:
+            resampling = replace(resampling, calibrate=None, keep=(), decisions=None)
     details = {"Convention": model.convention} if model.convention else {}
     details |= {
         name: str(getattr(model, name))
         for name, option in traits.options.items()
         if not registry.is_built_in(option.owner) and np.isscalar(getattr(model, name))
     }
-    text = traits.text | _hook(model, "words")()
+    text = traits.text | _step(model, "words")()
     return fitting.Job(
         procedure=_procedure(model),
         resampling=resampling,
@@ -509,56 +516,68 @@ def _state(model: PanelModel) -> _State:
     return vars(model)[_STATE]
 
 
-def _hook(model: PanelModel, name: str) -> Callable[..., Any]:
-    """A hook, passing over any method or attribute that only happens to have its name."""
+def _step(model: PanelModel, name: str) -> Callable[..., Any]:
+    """A step, passing over any method or attribute that only happens to have its name."""
     return partial(getattr(traits_of(type(model)).owners[name], name), model)
 
 
+def _if_possible(model: PanelModel, name: str) -> Callable[..., Any]:
+    """A step, or the base's if it is a built-in parent's and misses what only that one computes."""
+
+    def run(*arguments: Any) -> Any:
+        try:
+            return _step(model, name)(*arguments)
+        except KeyError:
+            if not registry.is_built_in(traits_of(type(model)).owners[name]):
+                raise
+            return getattr(PanelModel, name)(model, *arguments)
+
+    return run
+
+
 def _procedure(model: PanelModel) -> Procedure:
-    name, compute = type(model).__name__, _hook(model, "compute")
+    name, compute = type(model).__name__, _step(model, "compute")
     if traits_of(type(model)).short_way:
         compute = ShortWay(name, model.variant, model.statistic, model.vectorized)
     return Procedure(name, compute, sample_of(model))
 
 
+def _clone(model: PanelModel, data: Panel | None = None, **changes: Any) -> PanelModel:
+    """The same test built anew: on other data, or with ``changes`` to what the base keeps of it."""
+    state, cls = replace(_state(model), built=False, **changes), type(model)
+    twin = object.__new__(cls)
+    vars(twin)[_STATE] = state
+    cls.__init__(twin, state.data if data is None else data, *state.args, **state.kwargs)
+    return twin
+
+
 def _on_window(model: PanelModel, rows: slice) -> Procedure:
     """The same test on some of the sample's periods."""
-    state, sample, cls = _state(model), sample_of(model), type(model)
-    changes: dict[str, Any] = {"variant": model.variant}
+    sample = sample_of(model)
+    options = _state(model).options | {"variant": model.variant}
     if sample.lags.used and sample.lags.rule is None:
-        changes["lags"] = sample.lags.orders
+        options["lags"] = sample.lags.orders
     if sample.x is not None:
         columns = np.moveaxis(sample.x[rows], 2, 0)
-        changes["covariates"] = dict(zip(sample.covariates, columns, strict=True))
-    arguments = (subpanel(sample.panel, rows), *state.args)
-    part = cls.__new__(cls, *arguments, **state.kwargs)
-    _state(part).window = state.options | changes
+        options["covariates"] = dict(zip(sample.covariates, columns, strict=True))
     with quietly():
-        cls.__init__(part, *arguments, **state.kwargs)
+        part = _clone(model, subpanel(sample.panel, rows), window=options, left_out=None)
     return _procedure(part)
 
 
-def _without(model: PanelModel, left_out: Any) -> PanelModel:
-    """The same test, on its data less some units."""
-    state, cls = _state(model), type(model)
-    part = cls.__new__(cls, state.data, *state.args, **state.kwargs)
-    vars(part)[_STATE] = replace(state, left_out=left_out, built=False)
-    cls.__init__(part, state.data, *state.args, **state.kwargs)
-    return part
+def _with_option(model: PanelModel, name: str, value: Any) -> dict[str, Any]:
+    """The attributes of a model once an option is set. It is left as it was if that fails.
 
-
-def _rebuild(model: PanelModel, changes: dict[str, Any]) -> None:
-    """Build a model anew with other options, or leave it as it was."""
-    state, before = _state(model), dict(vars(model))
-    vars(model)[_STATE] = replace(state, built=False)
-    for name in set(before) - state.preset:
-        cached = isinstance(getattr(type(model), name, None), cached_property)
-        if cached or name in traits_of(type(model)).options:
-            del vars(model)[name]
-    try:
-        PanelModel.__init__(model, state.data, **state.options | changes)
-    except Exception:
-        vars(model).clear()
-        vars(model).update(before)
-        raise
-    _state(model).preset = state.preset
+    This is no clone, since the subclass's own ``__init__`` may be what sets the option.
+    """
+    state, twin = _state(model), object.__new__(type(model))
+    options = traits_of(type(model)).options
+    cached = [n for n in vars(model) if isinstance(getattr(type(model), n, None), cached_property)]
+    stale = {*cached, *options} - state.preset
+    vars(twin).update({n: x for n, x in vars(model).items() if n not in stale})
+    vars(twin)[_STATE] = replace(state, built=False)
+    PanelModel.__init__(twin, state.data, **state.options | {name: value})
+    _state(twin).preset = state.preset
+    for each in stale:
+        vars(model).pop(each, None)
+    return vars(twin)

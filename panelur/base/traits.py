@@ -9,13 +9,13 @@ from panelur.base.conventions import preset
 from panelur.base.declarations import Text
 from panelur.base.options import Option, declared_options
 from panelur.base.registry import NO_COINTEGRATION, is_built_in, relates, tests_that
+from panelur.base.steps import STEPS, are_statistics, defines_step
 from panelur.errors import SpecificationError
 from panelur.results.report import Statistic
 
 #: The options that a test without lags, or without time effects, leaves out.
 LAGS = ("lags", "max_lags", "rescale_lags")
 TIME_EFFECTS = ("time_effects", "time_means")
-HOOKS = ("needs", "prepare", "compute", "resampling", "describe", "words", "report", "example")
 
 _GENERAL = Text(
     no_law="its limit is unknown or has nuisance parameters",
@@ -46,7 +46,7 @@ class Traits:
     statistics: dict[str, Statistic]
     #: The options that it takes.
     options: dict[str, Option[Any]]
-    #: For each hook, the class whose method serves.
+    #: For each step, the class whose method serves.
     owners: dict[str, Any]
     #: Whether its statistic comes from ``statistic``, and whether ``compute`` could give one.
     short_way: bool
@@ -67,8 +67,7 @@ def read_class(cls: Any, **keywords: Any) -> Traits:
         raise SpecificationError(
             f'{cls.__name__}.null must be "unit root" or "stationarity", or "{NO_COINTEGRATION}".'
         )
-    lineage = [base for base in cls.__mro__ if _uses_interface(base)]
-    owners = {name: next(base for base in lineage if name in vars(base)) for name in HOOKS}
+    owners = {name: next(b for b in cls.__mro__ if defines_step(b, name)) for name in STEPS}
     text = _GENERAL
     statistics: dict[str, Statistic] = {}
     options: dict[str, Option[Any]] = {}
@@ -76,7 +75,7 @@ def read_class(cls: Any, **keywords: Any) -> Traits:
     for base in reversed(cls.__mro__):
         own, stated = vars(base), vars(base).get(_KEYWORDS, {})
         text |= own["text"] if isinstance(own.get("text"), Text) else Text()
-        statistics = own["statistics"] if _are_statistics(own.get("statistics")) else statistics
+        statistics = own["statistics"] if are_statistics(own.get("statistics")) else statistics
         options |= {name: each for name, each in own.items() if isinstance(each, Option)}
         options = {k: v for k, v in options.items() if k not in stated.get("without", ())}
         inherited |= stated
@@ -84,8 +83,10 @@ def read_class(cls: Any, **keywords: Any) -> Traits:
     text = Text(null=null, alternative=alternative) | text
     if not (is_built_in(cls) and text.title):
         own_text = vars(cls).get("text")
-        text |= Text(title=isinstance(own_text, Text) and own_text.title or cls.__name__)
-    root, declared = lineage[-1], declared_options(cls)
+        title = own_text.title if isinstance(own_text, Text) else None
+        text |= Text(title=title or cls.__name__)
+    root = next(base for base in reversed(cls.__mro__) if is_built_in(base) and "fit" in vars(base))
+    declared = declared_options(cls)
     source = next(b for b in cls.__mro__ if "statistic" in vars(b) or b is owners["compute"])
     traits = Traits(
         text,
@@ -99,30 +100,6 @@ def read_class(cls: Any, **keywords: Any) -> Traits:
     )
     setattr(cls, _TRAITS, traits)
     return traits
-
-
-def _are_statistics(value: Any) -> bool:
-    return isinstance(value, dict) and {*map(type, value.values())} == {Statistic}
-
-
-def _uses_interface(cls: type) -> bool:
-    """Whether a class's methods are hooks, or only happen to have the names of hooks.
-
-    A class that was written before the hooks existed can neither hold the interface's objects nor
-    pass a hook on to its parent.
-    """
-    own = vars(cls)
-    hooks = {name: getattr(own[name], "__func__", own[name]) for name in HOOKS if name in own}
-    return (
-        is_built_in(cls)
-        or any(isinstance(each, Text | Option) or _are_statistics(each) for each in own.values())
-        or any(
-            inspect.isfunction(hook)
-            and {"super", name} <= set(hook.__code__.co_names)
-            and _uses_interface(next((b for b in cls.__mro__[1:] if name in vars(b)), object))
-            for name, hook in hooks.items()
-        )
-    )
 
 
 def accepts(cls: type, name: str) -> bool:

@@ -153,16 +153,55 @@ NAMES = ("needs", "prepare", "compute", "resampling", "describe", "words", "repo
 
 @pytest.mark.parametrize("parent", ["Hadri", "PANIC", "ImLeeTieslau", "HarrisTzavalis", None])
 def test_a_class_may_have_its_own_things_under_the_names_of_hooks(parent):
-    def never(self, *args):
+    def never(self, mine, also, and_more, last):
         raise AssertionError("called as a hook")
 
     parent = getattr(pur, parent) if parent else Lagged
     body = dict.fromkeys(NAMES, never) | {"text": "mine", "statistics": {"a": 1}, "sample": 3}
-    mine = type("_Mine", (parent,), body)
+    with pytest.warns(UserWarning, match="is not used as the step"):
+        mine = type("_Mine", (parent,), body)
     model = mine(Y)
     model.compute = model.text = None
     assert model.fit(reps=19).pvalue == parent(Y).fit(reps=19).pvalue
     assert mine.variants == parent.variants
+
+
+@pytest.mark.parametrize("name", ["ImPesaranShin", "LevinLinChu", "Hadri", "CIPS", "PANIC"])
+def test_an_override_overrides(name):
+    class Mine(getattr(pur, name), register=False):
+        def needs(self, request):
+            return ext.Needs(units=5)
+
+        def compute(self, batch):
+            return ext.Computed({self.variant: np.full(len(batch.y), 42.0)})
+
+    class Noted(Mine, register=False):
+        def report(self, report, observed, draws):
+            report.notes.append("A note of mine.")
+
+    assert Mine(Y).fit(reps=19).statistic == 42
+    assert "A note of mine." in str(Noted(Y).fit(reps=19).summary())
+    with pytest.raises(pur.PanelDataError, match="at least 5 units"):
+        Mine(Y.iloc[:, :4])
+
+
+def test_a_step_with_other_names_that_calls_its_parents_still_counts():
+    class Noted(pur.Hadri, register=False):
+        def report(self, page, data, resamples):
+            super().report(page, data, resamples)
+            page.notes.append("A note of mine.")
+
+    assert "A note of mine." in str(Noted(Y).fit(reps=19).summary())
+
+
+def test_check_model_tries_every_case_that_a_class_claims():
+    class Careless(pur.PanelModel, register=False):
+        def statistic(self, y):
+            return np.median(np.nanvar(y, axis=0) / np.nanvar(np.diff(y, axis=0), axis=0))
+
+    with pytest.raises(AssertionError, match='deterministic terms .trend="ct"'):
+        pur.testing.check_model(Careless)
+    pur.testing.check_model(Careless, trend="c")
 
 
 def test_a_hook_that_calls_its_parents_counts_without_a_declaration():

@@ -34,7 +34,7 @@ def median_ratio():
 
 
 def test_a_statistic_alone_makes_a_test(median_ratio):
-    check_model(median_ratio)
+    check_model(median_ratio, trend="c")
     results = median_ratio.from_formula("np.log(y) ~ 1", LONG).fit(reps=99)
     assert results.statistic == median_ratio(Y).statistic(np.log(Y + 100).to_numpy())
     assert np.isnan(results.asymptotic_pvalue) and results.method == "bootstrap"
