@@ -14,7 +14,7 @@ from size import features, real
 
 import panelur as pur
 from panelur.base.model import job_of
-from panelur.results.report import CAUTION
+from panelur.results.notes import CAUTION, of_kind
 from panelur.results.results import outcome_of
 
 TESTS = (pur.ImPesaranShin, pur.LevinLinChu, pur.Fisher, pur.Breitung, pur.CIPS, pur.PANIC)
@@ -108,7 +108,7 @@ def fitted(test, ys, **options):
     for seed, y in enumerate(ys):
         results = test(y, **options).fit(reps=19, rng=seed)
         notes = outcome_of(results).report.notes
-        yield results.pvalue <= 0.05, " ".join(n for n in notes if n.startswith(CAUTION))
+        yield results.pvalue <= 0.05, " ".join(of_kind(notes, CAUTION))
 
 
 def show(name, cells):

@@ -29,7 +29,7 @@ from size.designs import GROUPS, designs_for, kind_of
 import panelur as pur
 from panelur.base.model import job_of
 from panelur.kernels.memo import sharing
-from panelur.results.report import CAUTION
+from panelur.results.notes import CAUTION, of_kind
 from panelur.results.results import outcome_of
 
 STORE = Path(__file__).parent / "size" / "counts.csv"
@@ -67,7 +67,7 @@ def _outcome(name: str, settings: str, panel: Any, terms: dict, rng: np.random.G
     draws = job_of(model).resampling.draws(fit.get("method", "auto"), fit.get("bootstrap"))
     results = model.fit(rng=rng, reps=REPS if draws else None, progress=False, **fit)
     rejected, textbook = results.pvalue <= 0.05, results.asymptotic_pvalue
-    warned = any(note.startswith(CAUTION) for note in outcome_of(results).report.notes)
+    warned = bool(of_kind(outcome_of(results).report.notes, CAUTION))
     return [1, rejected, textbook >= 0, textbook <= 0.05, warned, rejected > warned]
 
 

@@ -11,6 +11,7 @@ from panelur._typing import Array
 from panelur.base.comovement import moves_together
 from panelur.base.declarations import Text
 from panelur.base.extremes import first_order_root, looks_like_walks, looks_white
+from panelur.base.registry import families_of
 from panelur.base.sample import Sample
 from panelur.base.symptoms import SHORTEST, Symptoms
 from panelur.base.traits import traits_of
@@ -19,19 +20,20 @@ from panelur.errors import listing
 from panelur.inference.schemes import FEWEST_SIGNS
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.seasons import remove_seasons
-from panelur.results.report import CAUTION
+from panelur.results.notes import CAUTION, Note
 
 _LEVEL, _MOST_UNITS, _MOST_NAMES = 0.05, 200, 8
 _OTHER_HYPOTHESES = {"cointegration", "seasonal", "explosive"}
-_MISSES_WHITE_NOISE = "This test has too little power here. Run ImPesaranShin with lags=0."
 _MISSES_WALKS = (
     "In so few periods a walk is hardly more persistent than the stationary series that this "
     "null allows."
 )
-_SHARED_TREND = (
+_SHARED_TREND = Note(
+    CAUTION,
     "the units seem to share a stochastic trend: they stay close to a common factor that may have "
-    "a unit root. If so they are cointegrated with each other, and none is stationary. Run PANIC, "
-    "which tests the factor and the idiosyncratic parts separately."
+    "a unit root. If so they are cointegrated with each other, and none is stationary.",
+    "Run PANIC, which tests the factor and the idiosyncratic parts separately.",
+    "PANIC",
 )
 
 
@@ -40,7 +42,7 @@ def cautions(model: Any, sample: Sample, text: Text, pvalue: float) -> list[str]
 
     def run(check: Callable[..., str]) -> list[str]:
         note = check(model, sample, text, pvalue <= _LEVEL)
-        return [f"{CAUTION} {note}"] if note else []
+        return [note] if note else []
 
     checks = (_blindness, _misleading_feature, _unequal_responses)
     return [note for check in checks for note in safely(partial(run, check))]
@@ -67,32 +69,44 @@ def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
     """The test misses the plainest alternative to its null."""
     if rejects:
         return ""
-    if model.null == "unit root" and looks_white(sample.y, sample.trend, _seasons(model, sample)):
-        return (
-            "the series look like white noise, and yet a unit root is not rejected. That is no "
-            f"evidence for one. {text.blind or _MISSES_WHITE_NOISE}"
-        )
-    if (
-        model.null == "unit root"
-        and text.blind
-        and np.isnan(first_order_root(sample.y, sample.trend))
-    ):
-        return f"with these terms the periods are too few to tell walks from noise. {text.blind}"
-    if model.null == "stationarity" and looks_like_walks(sample.y, sample.trend):
-        return (
+    y, trend = sample.y, sample.trend
+    if model.null == "stationarity" and looks_like_walks(y, trend):
+        found = (
             "the series look like random walks, and yet stationarity is not rejected. That is no "
-            f"evidence for it. {text.blind or _MISSES_WALKS}"
+            "evidence for it."
         )
+        return _explained(found, Text(blind=_MISSES_WALKS) | text)
+    if model.null != "unit root":
+        return ""
+    if looks_white(y, trend, _seasons(model, sample)):
+        found = (
+            "the series look like white noise, and yet a unit root is not rejected. That is no "
+            "evidence for one."
+        )
+        if text.blind:
+            return _explained(found, text)
+        weak = f"{found} This test has too little power here."
+        return Note(CAUTION, weak, "Run ImPesaranShin with lags=0.")
+    if text.blind and np.isnan(first_order_root(y, trend)):
+        found = "with these terms the periods are too few to tell walks from noise."
+        return _explained(found, text)
     return ""
+
+
+def _explained(found: str, text: Text) -> Note:
+    """A caution with the test's own reason for its blindness, and the test to run instead."""
+    advice = f"Run {text.instead}." if text.instead else ""
+    return Note(CAUTION, f"{found} {text.blind}", advice, text.instead or "")
 
 
 def _unequal_responses(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
     too_short = sample.time_effects and len(sample.y) < FEWEST_SIGNS
     if not (rejects and too_short and moves_together(sample)):
         return ""
-    return (
+    return Note(
+        CAUTION,
         "the units respond unequally to common shocks, which time effects do not remove. In so "
-        "few periods no p-value allows for that, and it can cause a false rejection."
+        "few periods no p-value allows for that, and it can cause a false rejection.",
     )
 
 
@@ -117,15 +131,11 @@ def _misleading_feature(model: Any, sample: Sample, text: Text, rejects: bool) -
     return "" if text.subject else _SHARED_TREND
 
 
-def _families(model: Any) -> set[str | None]:
-    return {getattr(cls, "family", None) for cls in type(model).__mro__}
-
-
 def _applies(model: Any) -> bool:
     """Not to other hypotheses, nor to terms that bend: the symptoms allow for a line at most."""
     return not (
         model.null not in ("unit root", "stationarity")
-        or _families(model) & _OTHER_HYPOTHESES
+        or families_of(type(model)) & _OTHER_HYPOTHESES
         or model.trend == "ctt"
         or _option(model, "breaks") is not None
         or _option(model, "n_breaks")
@@ -164,17 +174,22 @@ def _examined(values: Array, panel: Panel) -> tuple[Array, Array]:
 def _drift(found: Symptoms, sample: Sample, rejects: bool) -> str:
     if rejects and (period := found.change_of_drift()) is not None:
         date = calendar_of(sample.panel).text(period)
-        return (
+        return Note(
+            CAUTION,
             f"the drift of the series changes, most clearly after period {date}. The terms do not "
-            "allow for that, and it can cause a false rejection. Run ImLeeTieslau with "
-            f'shift="both" and breaks="{date}", or the dates that you know of.'
+            "allow for that, and it can cause a false rejection.",
+            f'Run ImLeeTieslau with shift="both" and breaks="{date}", or the dates that you know '
+            "of.",
+            "ImLeeTieslau",
         )
     if found.trending or not found.drifts():
         return ""
     effect = "cause a false rejection" if rejects else "hide stationarity around a trend"
-    return (
-        f"the series drift, and the terms have no trend. That can {effect}. Run a test with "
-        'trend="ct".'
+    return Note(
+        CAUTION,
+        f"the series drift, and the terms have no trend. That can {effect}.",
+        'Run a test with trend="ct".',
+        "ct",
     )
 
 
@@ -182,10 +197,12 @@ def _jumps(found: Symptoms, sample: Sample, units: Array) -> str:
     if not (jumping := found.jumping_units()).any():
         return ""
     names = listing(sample.panel.entities[units[jumping]], _MOST_NAMES)
-    return (
+    return Note(
+        CAUTION,
         f"a few large and lasting jumps dominate some units ({names}), as share splits or changes "
-        "of currency or definition would. That can cause a false rejection. Run ImLeeTieslau with "
-        "their dates as breaks, or adjust the data."
+        "of currency or definition would. That can cause a false rejection.",
+        "Run ImLeeTieslau with their dates as breaks, or adjust the data.",
+        "ImLeeTieslau",
     )
 
 
@@ -199,9 +216,11 @@ def _noise(found: Symptoms, model: Any, sample: Sample, units: Array) -> str:
         who, leave = f"some units{among} ({names}) look", " Or leave those units out."
     nperiods = int(np.median(sample.pattern.counts))
     lags = min(nperiods // 5, int(12 * (nperiods / 100) ** 0.25))
-    return (
+    return Note(
+        CAUTION,
         f"{who} like a random walk plus measurement noise, or a unit root with a strong negative "
         "moving average: changes are largely undone at once, yet the level wanders. That can "
-        "cause a false rejection. Run KruinigerTzavalis, which allows for it, or ImPesaranShin "
-        f"with lags={lags}.{leave}"
+        "cause a false rejection.",
+        f"Run KruinigerTzavalis, which allows for it, or ImPesaranShin with lags={lags}.{leave}",
+        "KruinigerTzavalis",
     )

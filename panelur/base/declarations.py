@@ -33,7 +33,11 @@ class Text:
         What the standard hypotheses speak of, in place of "units".
     blind : str
         Why the test may miss the plainest alternative: white noise, or for a stationarity test,
-        random walks. Its caution on such data gives this reason, and what to run instead.
+        random walks. Its caution on such data gives this reason.
+    instead : str
+        The class that this caution advises.
+    terms, lag_rule : str
+        The summary's words for the terms in ``trend`` and for the lag rule, if not the usual ones.
     """
 
     title: str | None = None
@@ -45,6 +49,9 @@ class Text:
     trends: Mapping[str, str] | None = None
     subject: str | None = None
     blind: str | None = None
+    instead: str | None = None
+    terms: str | None = None
+    lag_rule: str | None = None
 
     def __or__(self, other: "Text") -> "Text":
         given = {each.name: getattr(other, each.name) for each in fields(other)}

@@ -27,7 +27,6 @@ from panelur.kernels.memo import is_shared, resamples
 
 #: The share of resamples that may be undefined before the units at fault are left out.
 _TOLERATED = 0.05
-_LEFT_OUT = " fit() leaves them out."
 _IN_RESAMPLES = "statistic undefined in resamples"
 
 
@@ -90,7 +89,7 @@ class Procedure:
         labels = self.sample.panel.entities[units]
         return UnusableUnits(
             f"{self.name} is undefined for the units {listing(labels)}: their regression fits "
-            f"perfectly or has nothing to explain.{_LEFT_OUT}",
+            f"perfectly or has nothing to explain.",
             pd.Series(reason, labels, object),
         )
 
@@ -240,10 +239,9 @@ def subsample(
                 raise UnusableUnits(f"{listing(dropped.index)}: {dropped.iloc[0]}.", dropped)
             windows.append(kept(part.observe(), keep))
         except (PanelDataError, SpecificationError) as error:
-            cause = str(error).removesuffix(_LEFT_OUT)
             failure = failure or SpecificationError(
                 f"Cannot subsample {name} with windows of {length} periods. In the one from "
-                f"{calendar_of(panel).text(start)}: {cause} Raise block_length, or use a bootstrap."
+                f"{calendar_of(panel).text(start)}: {error} Raise block_length, or use a bootstrap."
             )
             if not isinstance(error, UnusableUnits) or error.reasons is None:
                 raise failure from None

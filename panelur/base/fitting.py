@@ -11,14 +11,15 @@ from panelur.base.computed import Computed
 from panelur.base.declarations import Resampling, Text
 from panelur.base.evaluation import Procedure, resample, subsample
 from panelur.base.plan import FitPlan
-from panelur.base.sample import Sample
+from panelur.base.registry import NO_COINTEGRATION
 from panelur.base.settling import Watch
 from panelur.data.panel import calendar_of
 from panelur.errors import SpecificationError
 from panelur.inference.schemes import FEWEST_SIGNS, GAUSSIAN, SIGNED, Scheme
 from panelur.inference.tables.ranges import reads_outside
-from panelur.results.outcome import Outcome
-from panelur.results.report import CAUTION, Report, Statistic
+from panelur.results.notes import CAUTION, Note
+from panelur.results.outcome import Outcome, Terms
+from panelur.results.report import Report, Statistic
 
 TERMS_IN_WORDS = {
     "n": "none",
@@ -26,6 +27,7 @@ TERMS_IN_WORDS = {
     "ct": "unit intercepts and linear trends",
     "ctt": "unit intercepts, linear and quadratic trends",
 }
+_KINDS = {NO_COINTEGRATION: "cointegration"}
 _NEED_INDEPENDENCE = ("asymptotic", "simulation", "units")
 
 
@@ -38,6 +40,7 @@ class Job:
     text: Text
     null: str
     variant: str
+    terms: Terms
     dependence: str
     evidence: str
     #: Rows of the summary that state options.
@@ -89,11 +92,11 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     lags = np.array(units["lags"] if "lags" in units else job.select_lags(sample.y))
     if unit_pvalues is not None:
         units["pvalue"] = unit_pvalues
-    report = Report(units, _details(sample, lags) | job.details, notes=list(sample.notes))
+    report = Report(units, _details(job, lags), notes=list(sample.notes))
     job.report(report, observed, draws)
     report.notes += _method_notes(job, plan, variants, draws, stopped_at)
     outcome = Outcome(
-        title=f"{job.text.title} panel {job.null.removeprefix('no ')} test",
+        title=f"{job.text.title} panel {_KINDS.get(job.null, job.null)} test",
         null=job.null,
         null_hypothesis=str(job.text.null),
         alternative_hypothesis=str(job.text.alternative),
@@ -109,6 +112,10 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         lags=lags,
         report=report,
         stopped_short_of=plan.reps if stopped_at else 0,
+        name=str(job.text.title),
+        terms=job.terms,
+        has_lags=sample.lags.used,
+        tested=sample.y if sample.time_effects or sample.seasons else None,
     )
     report.notes[:0] = job.cautions(outcome.pvalue) + _range_notes(outcome, outside | described)
     return outcome
@@ -124,20 +131,25 @@ def _range_notes(outcome: Outcome, outside: dict[str, str]) -> list[str]:
         "the nearest entry, and may be far off."
     )
     if outcome.method == "asymptotic":
-        return [f'{CAUTION} the {note} Use method="simulation" or "bootstrap".']
+        return [Note(CAUTION, f"the {note}", 'Use method="simulation" or "bootstrap".')]
     return [f"The {note}"]
 
 
-def _details(sample: Sample, lags: Array) -> dict[str, str]:
-    terms = TERMS_IN_WORDS[sample.trend]
-    if sample.time_effects:
-        terms = "time effects" if sample.trend == "n" else f"{terms}; time effects"
-    details = {"Terms": terms + "; seasonal means" * bool(sample.seasons)}
+def _details(job: Job, lags: Array) -> dict[str, str]:
+    sample, terms = job.procedure.sample, job.terms
+    words = [job.text.terms or TERMS_IN_WORDS[terms.trend]]
+    if terms.time_effects:
+        words = ["time effects"] if terms.trend == "n" else [*words, "time effects"]
+    if terms.seasons:
+        words.append("seasonal means")
+    details = {"Terms": "; ".join(words)}
     if sample.covariates:
-        details["Covariates"] = ", ".join(sample.covariates)
+        details["Regressors" if job.null == NO_COINTEGRATION else "Covariates"] = ", ".join(
+            sample.covariates
+        )
     if sample.lags.used:
-        details["Lags"] = sample.lags.describe(lags)
-    return details
+        details["Lags"] = sample.lags.describe(lags, job.text.lag_rule)
+    return details | job.details
 
 
 def _method_notes(

@@ -151,15 +151,15 @@ class LagPlan:
         )
         return *plan, type(data), data.trend
 
-    def describe(self, chosen: Array) -> str:
-        """The orders used and how they came about."""
+    def describe(self, chosen: Array, name: str | None = None) -> str:
+        """The orders used and how they came about; ``name`` replaces the rule's usual one."""
         low, high = chosen.min(), chosen.max()
         used = f"{low}" if low == high else f"{low} to {high}, mean {chosen.mean():.2f}"
         if self.rule is None:
             return f"{used} (fixed)"
-        name = _RULE_NAMES.get(self.rule, f"{self.rule.upper()} per unit")
+        name = name or _RULE_NAMES.get(self.rule, f"{self.rule.upper()} per unit")
         rule = f"{name}, at most {self.orders.max()}"
-        return f"{used} ({rule})" + ", on rescaled data" * self.rescale
+        return f"{used} ({rule}), on rescaled data" if self.rescale else f"{used} ({rule})"
 
 
 def adf_rows(trend: str, lags: Any, df: int = 3) -> Any:

@@ -39,6 +39,7 @@ from panelur.inference.schemes import DEFAULT_SCHEME, Scheme
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS, detrend
 from panelur.kernels.lags import DEFAULT_RULE
+from panelur.results.outcome import Terms
 from panelur.results.report import Report, Statistic
 from panelur.results.results import PanelUnitRootResults
 
@@ -495,12 +496,16 @@ def job_of(model: PanelModel) -> fitting.Job:
         if not registry.is_built_in(option.owner) and np.isscalar(getattr(model, name))
     }
     text = traits.text | _step(model, "words")()
+    # A joint test leaves the seasonal means to its members.
+    is_joint = "joint" in registry.families_of(type(model))
+    seasons = bool(sample.seasons or (is_joint and model.seasonal_dummies))
     return fitting.Job(
         procedure=_procedure(model),
         resampling=resampling,
         text=text,
         null=model.null,
         variant=model.variant,
+        terms=Terms(sample.trend, bool(sample.time_effects), seasons, model.time_means),
         dependence=model.dependence,
         evidence=model.evidence,
         details=details,

@@ -12,7 +12,7 @@ from panelur.base.declarations import Needs, Request
 from panelur.base.lagplan import LagPlan, adf_rows, fixed_orders, highest_orders, plan_search
 from panelur.base.sample import Sample
 from panelur.base.terms import RemovedTerms, removed_terms
-from panelur.data.balance import rectangle
+from panelur.data.balance import BALANCE, rectangle
 from panelur.data.covariates import align_covariates
 from panelur.data.gaps import explain_gaps
 from panelur.data.panel import Panel, calendar_of, wrap_values
@@ -170,10 +170,14 @@ def prepare_sample(
 def announce(sample: Sample, whole: Panel) -> None:
     """Warn of the units that were left out, unless ``balance`` asked for just that."""
     dropped = sample.dropped
-    if dropped is not None and not dropped.str.startswith("incomplete").all():
+    if dropped is not None and not dropped.isin([_incomplete(how) for how in BALANCE]).all():
         count = f"{len(dropped):,} of {whole.nentity:,}"
         gaps = explain_gaps(whole, whole.entities.isin(dropped.index[dropped == TOO_SHORT]))
         warn(f"Left out {count} units; {describe_dropped(dropped)}.{gaps}")
+
+
+def _incomplete(balance: str) -> str:
+    return f'incomplete (balance="{balance}")'
 
 
 def _select(
@@ -199,7 +203,7 @@ def _select(
         before = np.count_nonzero(~np.isnan(sample.values))
         rows, keep = rectangle(Pattern.of(sample.values).observed, balance)
         sample.cut(rows)
-        sample.drop(np.where(keep, "", f'incomplete (balance="{balance}")').astype(object))
+        sample.drop(np.where(keep, "", _incomplete(balance)).astype(object))
         request.notes.append(
             f'balance="{balance}" kept {sample.values.size:,} of {before:,} observations.'
         )

@@ -56,6 +56,11 @@ def all_tests() -> dict[str, Any]:
     return tests | {name: cls for name, cls in _CUSTOM.items() if name not in tests}
 
 
+def families_of(cls: type) -> set[str]:
+    """The family of a class, and those of its parents."""
+    return {each.family for each in cls.__mro__ if hasattr(each, "family")}
+
+
 def tests_that(can: Callable[[Any], bool], family: str = "") -> str:
     """A sentence, for an error message, that names the tests with some ability, a family first."""
     able = {name: cls for name, cls in all_tests().items() if can(cls)}

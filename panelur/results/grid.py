@@ -11,10 +11,9 @@ from typing import Any
 from panelur.errors import SpecificationError
 from panelur.results import markup
 from panelur.results.markup import WIDTH, escape_html, escape_markdown, plain
+from panelur.results.notes import ADVICE, Note, as_note
 
 DAGGER = "†"
-#: Opens a note that tells the author what to run next, and has no place in the paper.
-ADVICE = "Advice:"
 _LONGEST_NAME = 36
 STYLE = """\
 table.panelur{border-collapse:collapse;font-variant-numeric:lining-nums tabular-nums;margin:.6em 0;
@@ -111,6 +110,13 @@ class Grid:
     label: str = ""
     digits: int = 3
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if not any(isinstance(note, Note) for note in state["notes"]):
+            from panelur.compat.results import upgrade_notes
+
+            state = upgrade_notes(state)
+        vars(self).update(state)
+
     @property
     def spans(self) -> list[tuple[str, int]]:
         """Each shared heading, and how many columns it covers."""
@@ -123,7 +129,7 @@ class Grid:
     @property
     def notes_for_readers(self) -> list[str]:
         """The notes without those addressed to the author."""
-        return [note for note in self.notes if not note.startswith(ADVICE)]
+        return [note for note in self.notes if as_note(note).kind != ADVICE]
 
     def styled(self, caption: Any = None, label: Any = None, digits: Any = None) -> "Grid":
         """The same table with whichever of these are given."""

@@ -13,6 +13,16 @@ from panelur.results.report import Report, Statistic
 
 
 @dataclass(frozen=True)
+class Terms:
+    """The deterministic terms that a test ran with."""
+
+    trend: str = "c"
+    time_effects: bool = False
+    seasons: bool = False
+    time_means: str = "differences"
+
+
+@dataclass(frozen=True)
 class Outcome:
     """Everything that a fit found, as plain values: results hold no model."""
 
@@ -33,6 +43,24 @@ class Outcome:
     report: Report
     #: The resamples that were planned, if fewer settled the stars.
     stopped_short_of: int = 0
+    #: The test's name, as it opens the title.
+    name: str = ""
+    terms: Terms = Terms()
+    has_lags: bool = False
+    #: The (T, N) values without time effects and seasonal means, if there are any.
+    tested: Array | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "terms" not in state:
+            from panelur.compat.results import upgrade_outcome
+
+            upgrade_outcome(self)
+
+    @property
+    def terms_in_words(self) -> str:
+        """The summary's row on the terms, for use within a sentence."""
+        return " and ".join(self.report.details["Terms"].split("; "))
 
     def _law(self, name: str) -> Law | None:
         return self.variants[name].law if self.draws is None else Empirical(self.draws[name])

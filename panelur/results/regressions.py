@@ -11,7 +11,6 @@ from panelur.errors import SpecificationError
 from panelur.kernels.adf import ADF
 from panelur.kernels.cadf import CADF, cross_section_average
 from panelur.kernels.detrend import TERMS
-from panelur.kernels.time_effects import remove_time_effects
 from panelur.results.outcome import Outcome
 
 _TERMS = ("const", "trend", "trend_squared")
@@ -19,45 +18,31 @@ _TERMS = ("const", "trend", "trend_squared")
 
 @dataclass(frozen=True)
 class UnitFit:
-    """The regressions behind the units' statistics: "ADF" or "CADF". Arrays are (N,)."""
+    """The regressions behind the units' statistics. ``y`` is (T, N), and the other arrays (N,)."""
 
-    name: str
-    trend: str
-    #: How cross-section means were taken, and the (T, N) series less any time effects.
-    source: str
     y: Array
     tvalues: Array
     df: Array
-    lags: Array
     #: The units' statistics over these t-ratios: above one without a correction for the df.
     scale: Array | float
 
 
 def fit_units(outcome: Outcome) -> UnitFit | None:
-    """The regressions whose t-ratios are the units' statistics, if either kind's are.
-
-    Results hold no model, so each candidate is refitted, and must give those statistics back.
-    """
-    statistics, terms = outcome.report.units.get("statistic"), outcome.report.details["Terms"]
+    """The ADF or CADF regressions, if their t-ratios are the units' statistics."""
+    statistics, terms = outcome.report.units.get("statistic"), outcome.terms
     if statistics is None or outcome.null != "unit root":
         return None
-    trend, values, lags = trend_of(outcome), outcome.panel.values[None], outcome.lags[None]
-    for source in ("differences", "levels"):
-        y = remove_time_effects(values, trend, source) if "time effects" in terms else values
-        for name in ("ADF", "CADF"):
-            with np.errstate(divide="ignore", invalid="ignore"):
-                fit = (ADF(y, trend) if name == "ADF" else CADF(y, trend, source=source)).fit(lags)
-                tvalues = fit.tvalue()[0]
-            for scale in (1.0, np.sqrt(fit.nobs[0] / fit.df[0])):
-                if np.allclose(scale * tvalues, statistics, 1e-7, 1e-9):
-                    return UnitFit(name, trend, source, y[0], tvalues, fit.df[0], lags[0], scale)
+    y = outcome.panel.values if outcome.tested is None else outcome.tested
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if outcome.report.unit_test == "CADF":
+            fit = CADF(y[None], terms.trend, source=terms.time_means).fit(outcome.lags[None])
+        else:
+            fit = ADF(y[None], terms.trend).fit(outcome.lags[None])
+        tvalues = fit.tvalue()[0]
+    for scale in (1.0, np.sqrt(fit.nobs[0] / fit.df[0])):
+        if np.allclose(scale * tvalues, statistics, 1e-7, 1e-9):
+            return UnitFit(y, tvalues, fit.df[0], scale)
     return None
-
-
-def trend_of(outcome: Outcome) -> str:
-    """The deterministic case, from the words that the summary prints."""
-    terms = outcome.report.details["Terms"]
-    return list(TERMS)[sum(word in terms for word in ("intercepts", "linear", "quadratic"))]
 
 
 def regressions(outcome: Outcome) -> pd.DataFrame:
@@ -67,12 +52,12 @@ def regressions(outcome: Outcome) -> pd.DataFrame:
             f"The {outcome.title} does not rest on a plain ADF or CADF regression for each unit. "
             "ImPesaranShin, LevinLinChu, Fisher's ADF tests and CIPS without covariates do."
         )
-    y, common = fit.y, None
-    if fit.name == "CADF":
-        plain = outcome.panel.balanced or fit.source == "levels"
+    y, trend, common = fit.y, outcome.terms.trend, None
+    if outcome.report.unit_test == "CADF":
+        plain = outcome.panel.balanced or outcome.terms.time_means == "levels"
         means = pd.DataFrame(y).mean(axis=1).to_numpy()
-        common = means if plain else cross_section_average(y[None], fit.trend)[0]
-    parts = [_regress(*each, fit.trend, common) for each in zip(y.T, fit.lags, strict=True)]
+        common = means if plain else cross_section_average(y[None], trend)[0]
+    parts = [_regress(*each, trend, common) for each in zip(y.T, outcome.lags, strict=True)]
     units = outcome.panel.entities.repeat([len(names) for names, _ in parts])
     terms = [name for names, _ in parts for name in names]
     index = pd.MultiIndex.from_arrays([units, terms], names=[units.name, "regressor"])

@@ -7,9 +7,6 @@ from panelur.errors import SpecificationError
 from panelur.inference.laws import TAILS, Law
 from panelur.results.markup import TextTable
 
-#: Opens every note that casts doubt on the decision, so that a program can find them.
-CAUTION = "Caution:"
-
 
 @dataclass(frozen=True)
 class Statistic:
@@ -50,3 +47,5 @@ class Report:
     conclusion: str | None = None
     #: Values that a subclass of the results offers as properties.
     extras: dict[str, Any] = field(default_factory=dict)
+    #: What the units' statistics may be, if they have a textbook law: "ADF", "CADF" or "KPSS".
+    unit_test: str = "ADF"

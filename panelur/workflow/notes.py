@@ -10,8 +10,8 @@ import numpy as np
 from panelur.data.panel import Panel, calendar_of
 from panelur.data.screening import describe_dropped, remarks
 from panelur.errors import listing
-from panelur.results.grid import ADVICE, DAGGER
-from panelur.results.report import CAUTION
+from panelur.results.grid import DAGGER
+from panelur.results.notes import ADVICE, CAUTION, Note, as_note, of_kind
 from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.cells import LEVELS, Cell, disagree
 
@@ -23,9 +23,6 @@ _RULES = {
     "pooled": "by pooled AIC",
     "t-stat": "by t-tests per unit",
 }
-_CAUTION_FOR = "Caution for"
-#: Where a caution turns from what it found to what to do.
-_ADVISES = r"(?<=\.) (?=Run |Use )"
 #: Not a part of a decimal, or of a date such as 2012Q2 or 2012-03.
 _WHOLE_NUMBER = r"((?<![\w.:-])\d+(?![\w.:-]))"
 _Done = list[tuple[Cell, PanelUnitRootResults]]
@@ -157,8 +154,7 @@ def title_of(cell: Cell) -> str:
     first = cell.label.replace(",", " ").partition(" ")[0]
     if cell.results is None or first != cell.test or first.isupper():
         return cell.label
-    title = outcome_of(cell.results).title.rpartition(" panel ")[0]
-    return (title or first) + cell.label.removeprefix(first)
+    return outcome_of(cell.results).name + cell.label.removeprefix(first)
 
 
 def cautions(cell: Cell, table: Sequence[Cell] = ()) -> list[str]:
@@ -166,24 +162,22 @@ def cautions(cell: Cell, table: Sequence[Cell] = ()) -> list[str]:
     if cell.results is None:
         return []
     outcome, found = outcome_of(cell.results), list(cell.warnings)
-    if outcome.dropped is not None and not any(text.startswith("Left out") for text in found):
-        found.append(f"Left out {describe_dropped(outcome.dropped)}.")
+    if outcome.dropped is not None:
+        reasons = describe_dropped(outcome.dropped)
+        if not any(reasons in warning for warning in found):
+            found.append(f"Left out {reasons}.")
     if not outcome.report.extras.get("breaks_evident", True):
         found.append("The estimated dates are no evidence of a break.")
-    for note in outcome.report.notes:
-        if note.startswith(CAUTION):
-            finding, *advice = re.split(_ADVISES, note, maxsplit=1)
-            found.append(finding if advice and _is_followed(advice[0], cell, table) else note)
+    for note in of_kind(outcome.report.notes, CAUTION):
+        found.append(Note(CAUTION, note.text) if _is_followed(note, cell, table) else note)
     return found + (remarks(outcome.panel) if cell.form == LEVELS else [])
 
 
-def _is_followed(advice: str, cell: Cell, table: Sequence[Cell]) -> bool:
-    """Whether the table has, for the same data, the trend or the test that the advice names."""
+def _is_followed(note: Note, cell: Cell, table: Sequence[Cell]) -> bool:
+    """Whether the table has, for the same data, the trend or the test that the note suggests."""
     where = (cell.group, cell.variable, cell.form)
     beside = [c for c in table if c.results and (c.group, c.variable, c.form) == where]
-    if 'trend="ct"' in advice:
-        return any(other.case == "ct" for other in beside)
-    return any(advice.startswith(f"Run {other.test},") for other in beside)
+    return bool(note.suggests) and any(note.suggests in (c.case, c.test) for c in beside)
 
 
 def _key(cell: Cell, names: dict[str, str]) -> tuple[str, ...]:
@@ -192,11 +186,12 @@ def _key(cell: Cell, names: dict[str, str]) -> tuple[str, ...]:
 
 
 def _terms(cell: Cell, results: PanelUnitRootResults) -> str:
-    terms = outcome_of(results).report.details["Terms"]
-    if cell.trend:
-        further = [each for each in ("time effects", "seasonal means") if each in terms]
-        return f"as in the headings, and {' and '.join(further)}" if further else ""
-    return terms.replace("; ", " and ")
+    outcome = outcome_of(results)
+    if not cell.trend:
+        return outcome.terms_in_words
+    further = {"time effects": outcome.terms.time_effects, "seasonal means": outcome.terms.seasons}
+    names = [name for name, used in further.items() if used]
+    return f"as in the headings, and {' and '.join(names)}" if names else ""
 
 
 def _textbook(done: _Done) -> str:
@@ -211,12 +206,12 @@ def _lag_describer(done: _Done) -> Callable[[Cell, Any], str]:
     """Each rule with the range of orders that it chose anywhere in the table."""
     orders: dict[str | None, list[int]] = {}
     for cell, results in done:
-        if "Lags" in outcome_of(results).report.details:
+        if outcome_of(results).has_lags:
             lags = outcome_of(results).lags
             orders.setdefault(cell.lag_rule, []).extend((np.min(lags), np.max(lags)))
 
     def describe(cell: Cell, results: PanelUnitRootResults) -> str:
-        if "Lags" not in outcome_of(results).report.details:
+        if not outcome_of(results).has_lags:
             return ""
         return f"{describe_orders(orders[cell.lag_rule])}, {describe_rule(cell.lag_rule)}"
 
@@ -229,7 +224,7 @@ def _describe_test(label: str, name: str, done: _Done, variants: bool) -> str:
     if not outcomes:
         return ""
     first = outcomes[0]
-    title = first.title.rpartition(" panel ")[0]
+    title = first.name
     # The name of a test that the table spells out, and of its usual statistic, would add nothing.
     evident = name in title.split() and all(c.usual for c, _ in done if c.label == label)
     if variants:
@@ -273,7 +268,7 @@ def _periods(panel: Panel) -> str:
 def doubts(cells: list[Cell], names: dict[str, str]) -> list[str]:
     """Only the notes on what could explain a test's decision."""
     notes = _cautions([(cell, cell.results) for cell in cells if cell.results], names)
-    return [note for note in notes if note.startswith(_CAUTION_FOR)]
+    return list(of_kind(notes, CAUTION))
 
 
 def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
@@ -282,7 +277,8 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
     for cell in table:
         for text in cautions(cell, table):
             groups.setdefault((cell.variable, text), []).append(cell)
-    notes, advice = [], []
+    notes: list[str] = []
+    advice: list[str] = []
     for (variable, text), cells in groups.items():
         scope, others = [variable], [cell for cell, _ in done if cell.variable == variable]
         forms, labels = {c.form for c in cells}, dict.fromkeys(c.label for c in cells)
@@ -291,10 +287,8 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
         scope += sorted(forms) if LEVELS not in forms else []
         if set(labels) != {cell.label for cell in others}:
             scope += [names[label] for label in labels]
-        opening = "For"
-        if text.startswith(CAUTION):
-            opening = _CAUTION_FOR
-            text, *steps = re.split(_ADVISES, text.removeprefix(f"{CAUTION} "), maxsplit=1)
-            advice += [f"{ADVICE} {step[0].lower()}{step[1:]}" for step in steps]
-        notes.append(f"{opening} {', '.join(scope)}: {text}")
+        note = as_note(text)
+        notes.append(Note(note.kind, note.text, scope=", ".join(scope)))
+        if note.advice:
+            advice.append(Note(ADVICE, note.advice[0].lower() + note.advice[1:]))
     return [*notes, *dict.fromkeys(advice)]

@@ -12,6 +12,8 @@ import panelur as pur
 from panelur import extend as ext
 from panelur._catalogue import TESTS
 from panelur.base.traits import accepts, defaults_of
+from panelur.results.results import outcome_of
+from panelur.results.unit_laws import unit_laws
 from panelur.testing import check_model, example_of
 
 Y = pur.simulate_panel(8, 50, ar=0.3, rng=1)
@@ -278,3 +280,24 @@ def test_a_wrong_compute_is_named(computed, message):
 
     with pytest.raises(pur.SpecificationError, match=message):
         Wrong(Y).fit(reps=19)
+
+
+def test_a_renamed_subclass_keeps_its_units_textbook_pvalues():
+    class MyHadri(pur.Hadri, register=False):
+        pass
+
+    mine, parents = (unit_laws(outcome_of(cls(Y).fit(reps=19))) for cls in (MyHadri, pur.Hadri))
+    np.testing.assert_array_equal(mine.pvalues, parents.pvalues)
+
+
+def test_a_subclass_that_rewords_its_terms_keeps_its_regressions():
+    class Reworded(pur.ImPesaranShin, register=False):
+        def report(self, report, observed, draws):
+            super().report(report, observed, draws)
+            report.details["Terms"] = "Konstante und Trend"
+
+    mine, parents = (
+        cls(Y, trend="ct", lags=1).fit(method="asymptotic") for cls in (Reworded, pur.ImPesaranShin)
+    )
+    assert "Konstante und Trend" in str(mine.summary())
+    assert mine.regressions().equals(parents.regressions())

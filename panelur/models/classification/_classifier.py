@@ -46,6 +46,11 @@ class Classifier(UnitwiseModel, results=ClassificationResults):
     def needs(self, request: ext.Request) -> ext.Needs:
         return replace(super().needs(request), rules=(ADAPTIVE,))
 
+    def words(self) -> ext.Text:
+        if self._sample.lags.rule != "pooled":
+            return ext.Text()
+        return ext.Text(lag_rule=ADAPTIVE if self._adaptive else "mean AIC and MAIC")
+
     def _pooled_orders(self, data: ADF) -> Array:
         return common_order(data, self._sample.lags.orders, self._adaptive)
 
@@ -64,8 +69,6 @@ class Classifier(UnitwiseModel, results=ClassificationResults):
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         super().report(report, observed, draws)
-        rule = ADAPTIVE if self._adaptive else "mean AIC and MAIC"
-        report.details["Lags"] = report.details["Lags"].replace("pooled AIC", rule)
         resampled = None if draws is None else draws.units["statistic"]
         if resampled is not None:
             name = f"{100 * self.level:g}% critical value of the unit alone"

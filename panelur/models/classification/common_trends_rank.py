@@ -15,7 +15,7 @@ from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS
 from panelur.models.components.unitwise import ROWS_SHOWN, left_pvalues
 from panelur.results.markup import TextTable, format_number, format_pvalue
-from panelur.results.report import CAUTION
+from panelur.results.notes import CAUTION, Note
 from panelur.results.results import PanelUnitRootResults
 
 _PERIODS_PER_UNIT = 3
@@ -81,7 +81,8 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
         null="Every unit has a stochastic trend of its own",
         alternative="Some units are stationary or share their trends",
         no_law="its distribution is simulated for your N and T",
-        blind="This test needs many periods for each unit. Run ImPesaranShin.",
+        blind="This test needs many periods for each unit.",
+        instead="ImPesaranShin",
     )
     evidence = "reconstruction"
     dependence = "any"
@@ -152,8 +153,12 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
         report.tables.append(TextTable(rows, ["trends", "statistic", "p-value"]))
         if rejected and self.panel.nperiods < _PERIODS_PER_UNIT * count:
             report.notes.append(
-                f"{CAUTION} the panel has fewer than {_PERIODS_PER_UNIT} periods per unit. On real "
-                "data the test then often finds too few trends. Use fewer units, or PANIC."
+                Note(
+                    CAUTION,
+                    f"the panel has fewer than {_PERIODS_PER_UNIT} periods per unit. On real data "
+                    "the test then often finds too few trends.",
+                    "Use fewer units, or PANIC.",
+                )
             )
         at = f"at level {self.level:g}"
         if rank == count:

@@ -9,7 +9,7 @@ from panelur.kernels.arrays import difference, dot, zero_filled
 from panelur.kernels.detrend import DIFFERENCED
 from panelur.models.cointegration._regression import less, regress
 from panelur.models.components.break_evidence import weigh_breaks
-from panelur.results.report import CAUTION
+from panelur.results.notes import CAUTION, Note
 
 #: With fewer periods for each of several slopes, a unit's regression takes up most of a walk.
 _PERIODS_PER_SLOPE = 15
@@ -32,7 +32,7 @@ def relation_cautions(sample: ext.Sample, x: list[Array], pooled: bool, rejects:
         "" if rejects else _shift(less(y, x, slopes)[0], left[0], sample.trend),
         "" if pooled else _many_slopes(sample, x, left, rejects),
     ]
-    return [f"{CAUTION} {note}" for note in notes if note]
+    return [note for note in notes if note]
 
 
 def _shift(errors: Array, changes: Array, trend: str) -> str:
@@ -48,10 +48,11 @@ def _shift(errors: Array, changes: Array, trend: str) -> str:
     evidence = weigh_breaks(errors, "c" if trend == "n" else trend, "level", dates[None])
     if not (evidence.found and evidence.clear):
         return ""
-    return (
+    return Note(
+        CAUTION,
         f"the relation seems to shift, clearly in {evidence.clear:,} of {evidence.examined:,} "
-        "units. The test does not allow for that, and it can hide cointegration. Run it on the "
-        "periods before and after the shift."
+        "units. The test does not allow for that, and it can hide cointegration.",
+        "Run it on the periods before and after the shift.",
     )
 
 
@@ -62,15 +63,19 @@ def _many_slopes(sample: ext.Sample, x: list[Array], changes: Array, rejects: bo
     crowded = f"each unit fits {count} slopes to {nperiods} periods"
     advice = "Run Kao or BanerjeeCarrion, which pool the slopes, or use fewer regressors."
     if not rejects:
-        return f"{crowded}, so that even a walk's residuals revert, and power is low. {advice}"
+        weak = f"{crowded}, so that even a walk's residuals revert, and power is low."
+        return Note(CAUTION, weak, advice, "Kao")
     if _autocorrelation(changes) > _NEGATIVE:
         return ""
     residuals = regress(sample.y[None], x, sample.trend)[0][0]
     if first_order_root(residuals, sample.trend) < _NO_MEMORY:
         return ""
-    return (
+    return Note(
+        CAUTION,
         f"{crowded}. Errors with a unit root and a negative moving average then look like "
-        f"stationary ones, which can cause a false rejection. {advice}"
+        "stationary ones, which can cause a false rejection.",
+        advice,
+        "Kao",
     )
 
 

@@ -119,10 +119,6 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
     ) -> None:
         sample, x = self._sample, _own_regressors(self._sample)
         names = sample.covariates
-        report.details = {
-            "Regressors" if key == "Covariates" else key: text
-            for key, text in report.details.items()
-        }
         slopes = regress(sample.y[None], x, self.trend)[1][:, 0]
         own = dict(zip(names, np.where(has_own_slopes(sample), slopes, np.nan), strict=True))
         pooled = None
@@ -179,6 +175,10 @@ class ResidualModel(CointegrationModel):
             usual_bandwidth(sample.pattern.counts) if self.bandwidth == "auto" else self.bandwidth
         )
 
+    def words(self) -> ext.Text:
+        searches = self._stata_searches()
+        return ext.Text(lag_rule=f"{self.lags.upper()} for the panel" if searches else None)
+
     def _stata_searches(self) -> bool:
         rule = self.lags if isinstance(self.lags, str) else None
         return self.arithmetic == "stata" and rule in ("aic", "bic", "hqic")
@@ -193,7 +193,5 @@ class ResidualModel(CointegrationModel):
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         super().report(report, observed, draws)
-        if self._stata_searches():
-            report.details["Lags"] = report.details["Lags"].replace("per unit", "for the panel")
         width = observed.extras["bandwidth"].mean()
         report.details["Variance"] = f"{describe_kernel(self.kernel)}, bandwidth {width:.3g}"

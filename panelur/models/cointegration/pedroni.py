@@ -84,7 +84,9 @@ class Pedroni(ResidualModel):
 
     def words(self) -> ext.Text:
         pooled = self.variant.startswith("panel")
-        return ext.Text(alternative="The units are cointegrated" if pooled else None)
+        return super().words() | ext.Text(
+            alternative="The units are cointegrated" if pooled else None
+        )
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         sample, x = batch.sample, regressors_of(batch.sample, batch.x)

@@ -145,6 +145,7 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
+        report.unit_test = "CADF"
         if draws is None:
             report.units["pvalue"] = self._unit_pvalues(observed)
 

@@ -81,7 +81,8 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
     """
 
     text = ext.Text(
-        blind="This test looks only for explosive roots. Run ImPesaranShin.",
+        blind="This test looks only for explosive roots.",
+        instead="ImPesaranShin",
         title="Right-tailed GSADF",
         null="All units have a unit root, with no explosive episode",
         alternative="Some units are explosive in some periods",

@@ -101,11 +101,10 @@ class RecursiveDetrending(ext.PanelModel):
     ) -> None:
         if not self.heteroskedastic:
             report.details["Variance"] = "pooled"
-        if self._degree > 2:
-            terms = report.details["Terms"]
-            report.details["Terms"] = terms.replace(
-                ", linear and quadratic trends", f" and trends of degree {self._degree}"
-            )
+
+    def words(self) -> ext.Text:
+        higher = f"unit intercepts and trends of degree {self._degree}"
+        return ext.Text(terms=higher if self._degree > 2 else None)
 
 
 def _powers(nperiods: int, count: int) -> Array:

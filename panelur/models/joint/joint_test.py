@@ -234,8 +234,6 @@ class JointTest(ext.PanelModel, results=JointResults):
         columns |= {name: list(observed.extras[name]) for name in ("pvalue", "adjusted_pvalue")}
         table = pd.DataFrame(columns, pd.Index(list(self._lineup), name="test"))
         report.extras["members"] = table
-        if self.seasonal_dummies:
-            report.details["Terms"] += "; seasonal means"
         report.details["Members"] = ", ".join(map(_in_words, self._lineup.items()))
         samples = [each.procedure.sample for each in self._members]
         if len({(s.lags.rule, s.lags.orders.max()) for s in samples if s.lags.used}) > 1:

@@ -14,7 +14,8 @@ class SystemTest(ext.PanelModel, without=ext.TIME_EFFECTS):
 
     text = ext.Text(
         no_law="its distribution depends on how the units are correlated",
-        blind="A system of equations needs several periods for each unit. Run ImPesaranShin.",
+        blind="A system of equations needs several periods for each unit.",
+        instead="ImPesaranShin",
     )
     unbalanced = False
     dependence = "any"

@@ -28,11 +28,10 @@ class MovingAverageModel(FixedTModel):
     ma_order = ext.Option(1, ext.Whole())
 
     def words(self) -> ext.Text:
-        blind = (
-            "White noise is a unit root with a moving average of -1, which this null allows. Run "
-            "HarrisTzavalis, or this test with ma_order=0."
-        )
-        return ext.Text(blind=blind if self.ma_order else None)
+        if not self.ma_order:
+            return ext.Text()
+        reason = "White noise is a unit root with a moving average of -1, which this null allows."
+        return ext.Text(blind=reason, instead="HarrisTzavalis")
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

@@ -60,8 +60,10 @@ class ChoiShortPanel(
             "The test assumes that the first observations do not predict later changes under the "
             "null. Measurement error or negative serial correlation can make it reject."
         ),
+        terms="an intercept",
         too_short="Is the panel transposed?",
-        blind="Differences between the units' means hold this slope near one. Run HarrisTzavalis.",
+        blind="Differences between the units' means hold this slope near one.",
+        instead="HarrisTzavalis",
     )
     evidence = "reconstruction"
     trends = ("c",)
@@ -119,7 +121,6 @@ class ChoiShortPanel(
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        report.details["Terms"] = report.details["Terms"].replace("unit intercepts", "an intercept")
         slope = 1 + observed.extras["departure"]
         report.details["Slope"] = f"{slope:.4f} (last on first observation)"
         report.details["Variance"] = describe_variance(self.heteroskedastic, "identical errors")

@@ -87,7 +87,8 @@ class BaiNgStationarity(
     text = ext.Text(
         title="Bai-Ng",
         assumption="",
-        blind=("The long-run variance absorbs most of a short walk. Run PANIC."),
+        blind="The long-run variance absorbs most of a short walk.",
+        instead="PANIC",
     )
     null = "stationarity"
     evidence = "formula"

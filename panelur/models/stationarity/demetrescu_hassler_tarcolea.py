@@ -74,7 +74,8 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
 
     text = ext.Text(
         title="Demetrescu-Hassler-Tarcolea",
-        blind=("This test sees a walk that the units share, and little else. Run Hadri."),
+        blind="This test sees a walk that the units share, and little else.",
+        instead="Hadri",
     )
     null = "stationarity"
     evidence = "reconstruction"

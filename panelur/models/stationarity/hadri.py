@@ -98,6 +98,8 @@ class Hadri(NeweyWestModel, without=ext.LAGS):
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
+        if type(self).compute is Hadri.compute:
+            report.unit_test = "KPSS"
         width = observed.units["bandwidth"].mean()
         kind = (
             f"{describe_kernel(self.kernel)}, bandwidth {width:.3g}"

@@ -96,7 +96,8 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
 
     text = ext.Text(
         title="Hadri-Kurozumi",
-        blind=("The fitted lags and the average absorb most of a short walk. Run CIPS."),
+        blind="The fitted lags and the average absorb most of a short walk.",
+        instead="CIPS",
     )
     null = "stationarity"
     evidence = "formula"
@@ -145,6 +146,9 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
                 "it is constant or deterministic. Were period means removed, or are these shares? "
                 "Test the original data, or use Hadri."
             )
+
+    def words(self) -> ext.Text:
+        return ext.Text(lag_rule="pooled BIC" if self._lags.rule == "pooled" else None)
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's autoregressive order in levels: (N,), or (R, N) for a batch."""
@@ -259,8 +263,7 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
-        orders = report.details["Lags"].replace("pooled AIC", "pooled BIC")
-        report.details["Lags"] = f"{orders}, in levels"
+        report.details["Lags"] += ", in levels"
         report.details |= describe_frequencies(self._frequencies)
         if self._with_kernel:
             width = self._bandwidth(lambda: self._usual_bandwidth().mean())

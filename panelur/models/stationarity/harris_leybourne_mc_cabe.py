@@ -82,7 +82,8 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
 
     text = ext.Text(
         title="Harris-Leybourne-McCabe",
-        blind=("A short walk has no autocorrelation left at this test's lag. Run Hadri."),
+        blind="A short walk has no autocorrelation left at this test's lag.",
+        instead="Hadri",
     )
     null = "stationarity"
     evidence = "formula"

@@ -51,7 +51,8 @@ class ShinSnell(ext.PanelModel, without=ext.LAGS):
 
     text = ext.Text(
         title="Shin-Snell",
-        blind="The fitted lags absorb a walk that is not hidden in noise. Run Hadri.",
+        blind="The fitted lags absorb a walk that is not hidden in noise.",
+        instead="Hadri",
         assumption="This test has little power against random walks that are not hidden in noise.",
     )
     null = "stationarity"

@@ -6,6 +6,7 @@ from panelur.base.registry import all_tests
 from panelur.base.traits import accepts
 from panelur.data.panel import Panel, calendar_of
 from panelur.errors import listing
+from panelur.results.notes import as_note
 from panelur.results.results import outcome_of
 from panelur.workflow.analysis.diagnostics import common_break, grows_by_rates
 from panelur.workflow.analysis.plan import LEAST_PERIODS
@@ -35,7 +36,7 @@ def caveats(trial: Trial, ruling: Ruling) -> list[str]:
         found.append(dissent(*trial.table(trend)))
     if verdict != STATIONARY:
         # A caution on a false rejection has dated the break already.
-        if not any("breaks=" in each for each in found):
+        if not any(as_note(each).suggests == "ImLeeTieslau" for each in found):
             found.append(on_breaks(plan.examined(trend), trend, plan.short))
     elif plan.short:
         found.append(on_noise(accepts(plan.unit_root_test(trend).test, "ma_order")))

@@ -54,7 +54,7 @@ def description(trial: Trial, ruling: Ruling) -> dict[str, str]:
     sample = describe_sample(trial.tested(ruling.trend))
     del sample["Variable"]
     assert first.results is not None
-    terms = outcome_of(first.results).report.details["Terms"].replace("; ", ", and ")
+    terms = outcome_of(first.results).terms_in_words
     terms += ", after removing seasonal means" * (plan.subject is not plan.panel)
     dependence = {} if plan.single else {"Dependence": describe_dependence(plan.dependence)}
     return (

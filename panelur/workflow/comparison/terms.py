@@ -7,7 +7,7 @@ import pandas as pd
 
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
-from panelur.results.grid import ADVICE
+from panelur.results.notes import ADVICE, Note
 from panelur.results.results import outcome_of
 from panelur.workflow.cells import FORMS, LEVELS, TERMS_FOR_DIFFERENCES, Cell
 from panelur.workflow.drift import drift_share
@@ -67,13 +67,14 @@ def cases_in(form: str, cases: Cases) -> dict[str, str | None]:
 
 def trend_remarks(cells: list[Cell], panels: dict[str, Panel]) -> list[str]:
     """A warning for the variables that plainly trend, and were tested without a trend."""
-    terms: dict[str, list[str]] = {}
+    trending: dict[str, bool] = {}
     for cell in cells:
         if cell.form == LEVELS and cell.results is not None:
-            found = outcome_of(cell.results).report.details["Terms"]
-            terms.setdefault(cell.variable, []).append(found)
-    # Time effects remove a trend that the units share.
-    flat = [n for n, each in terms.items() if not any("trend" in x or "time" in x for x in each)]
+            terms = outcome_of(cell.results).terms
+            # Time effects remove a trend that the units share.
+            allowed = terms.trend in ("ct", "ctt") or terms.time_effects
+            trending[cell.variable] = trending.get(cell.variable, False) or allowed
+    flat = [name for name, allowed in trending.items() if not allowed]
     names = [
         name
         for name in flat
@@ -84,5 +85,5 @@ def trend_remarks(cells: list[Cell], panels: dict[str, Panel]) -> list[str]:
     return [
         f"Most units of {listing(names, 12)} have a clear trend, which tests without one take for "
         "a unit root.",
-        f'{ADVICE} give trend="ct" (--trend ct) to allow for it.',
+        Note(ADVICE, 'give trend="ct" (--trend ct) to allow for it.'),
     ]

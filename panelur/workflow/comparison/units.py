@@ -78,7 +78,7 @@ def _units(label: str, results: PanelUnitRootResults) -> pd.DataFrame:
     if results.method == "asymptotic":
         known = table["pvalue"].fillna(table["asymptotic_pvalue"])
         table = table.assign(pvalue=known, asymptotic_pvalue=known)
-    return table.assign(lags=results.lags) if "Lags" in outcome.report.details else table
+    return table.assign(lags=results.lags) if outcome.has_lags else table
 
 
 def _items(unit: dict[str, Any] | None, header: list[str], display: arrange.Display) -> list[Item]:

@@ -12,7 +12,6 @@ from panelur.workflow.comparison.dependence import RESIDUALS, dependence_table
 from panelur.workflow.lineup import is_short
 from panelur.workflow.notes import describe_orders, describe_rule, doubts, table_notes, title_of
 
-_LETTERS = {"intercepts": "C", "trends": "T", "time effects": "E"}
 _TERMS = {"C": "unit intercepts", "T": "unit trends", "E": "time effects"}
 _PARTS = (
     "The common part is the first principal component of the differences, cumulated, and the "
@@ -90,11 +89,14 @@ def _tests(chapters: list[Chapter]) -> Grid:
 
 
 def _lags(cell: Cell | None) -> Item:
-    if cell and cell.results and "Lags" in outcome_of(cell.results).report.details:
+    if cell and cell.results and outcome_of(cell.results).has_lags:
         return Item(describe_orders(cell.results.lags))
     return Item()
 
 
 def _terms(cell: Cell) -> str:
-    terms = outcome_of(cell.results).report.details["Terms"] if cell.results else ""
-    return ", ".join(letter for words, letter in _LETTERS.items() if words in terms)
+    if cell.results is None:
+        return ""
+    terms = outcome_of(cell.results).terms
+    used = {"C": terms.trend != "n", "T": terms.trend in ("ct", "ctt"), "E": terms.time_effects}
+    return ", ".join(letter for letter in used if used[letter])
