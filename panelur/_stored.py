@@ -50,8 +50,8 @@ _CLASSES = {
     "models.short._results": "RootBreakResults RootResults",
     "models.stationarity._kpss_sum": "KPSSSum",
     "workflow.analysis.analyze": "Analysis",
-    "workflow.analysis.chapter": "Chapter",
-    "workflow.analysis.diagnostics": "Dependence",
+    "workflow.analysis.report": "Chapter VariableReport",
+    "workflow.analysis.dependence": "Dependence",
     "workflow.analysis.regression": "Advice",
     "compat.analyses": "Evidence Finding Pages Plan",
     "workflow.cells": "Cell",
@@ -60,7 +60,7 @@ _CLASSES = {
 }
 HOMES = {name: module for module, names in _CLASSES.items() for name in names.split()}
 #: Classes that are stored under a name that they no longer have.
-_RENAMED = {"Variant": "Statistic"}
+_RENAMED = {"Chapter": "VariableReport", "Variant": "Statistic"}
 
 
 def find(name: str) -> Any:

@@ -5,24 +5,23 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from panelur._typing import Array
-from panelur.base.comovement import moves_together
 from panelur.base.declarations import Text
-from panelur.base.extremes import first_order_root, looks_like_walks, looks_white
+from panelur.base.features.changes import Changes
+from panelur.base.features.comovement import moves_together
+from panelur.base.features.drift import change_of_drift, drifts
+from panelur.base.features.jumps import jumping_units
+from panelur.base.features.noise import noisy_walks, shares_a_trend
+from panelur.base.features.persistence import first_order_root, looks_like_walks, looks_white
 from panelur.base.registry import families_of
 from panelur.base.sample import Sample
-from panelur.base.symptoms import SHORTEST, Symptoms
 from panelur.base.traits import traits_of
-from panelur.data.panel import Panel, calendar_of
+from panelur.data.panel import calendar_of
 from panelur.errors import listing
 from panelur.inference.schemes import FEWEST_SIGNS
-from panelur.kernels.pattern import Pattern
-from panelur.kernels.seasons import remove_seasons
 from panelur.results.notes import CAUTION, Note
 
-_LEVEL, _MOST_UNITS, _MOST_NAMES = 0.05, 200, 8
+_LEVEL, _MOST_NAMES = 0.05, 8
 _OTHER_HYPOTHESES = {"cointegration", "seasonal", "explosive"}
 _MISSES_WALKS = (
     "In so few periods a walk is hardly more persistent than the stationary series that this "
@@ -114,25 +113,27 @@ def _misleading_feature(model: Any, sample: Sample, text: Text, rejects: bool) -
     trending = sample.trend not in ("n", "c")
     if not _applies(model) or not (rejects or model.null == "unit root" and not trending):
         return ""
-    y, units = _examined(sample.y, sample.panel)
-    if not units.size:
+    rejects_unit_root = rejects and model.null == "unit root"
+    changes = Changes.of(sample.panel, sample.y)
+    if not changes.units.size:
         return ""
-    found, rejects_unit_root = Symptoms(y, trending), rejects and model.null == "unit root"
-    if rejects_unit_root and (note := _jumps(found, sample, units)):
+    if rejects_unit_root and (note := _jumps(sample)):
         return note
-    if note := _drift(found, sample, rejects):
+    if rejects and (note := _change_of_drift(changes, sample)):
         return note
+    if not trending and drifts(sample.panel, sample.y):
+        return _drift(rejects)
     if not rejects_unit_root:
         return ""
     # Tests that keep the factor reject just when its walk happens to look stationary.
-    if not found.shares_a_trend(margin=0 if model.dependence == "factor" else 1):
-        return _noise(found, model, sample, units)
+    if not shares_a_trend(changes, trending, margin=0 if model.dependence == "factor" else 1):
+        return "" if _option(model, "ma_order") else _noise(changes, trending, sample)
     # A test with a subject of its own claims nothing of the factors.
     return "" if text.subject else _SHARED_TREND
 
 
 def _applies(model: Any) -> bool:
-    """Not to other hypotheses, nor to terms that bend: the symptoms allow for a line at most."""
+    """Not to other hypotheses, nor to terms that bend: the checks allow for a line at most."""
     return not (
         model.null not in ("unit root", "stationarity")
         or families_of(type(model)) & _OTHER_HYPOTHESES
@@ -147,43 +148,20 @@ def _option(model: Any, name: str) -> Any:
     return getattr(model, name) if name in traits_of(type(model)).options else None
 
 
-def jumping_units(panel: Panel) -> pd.Index:
-    """The units whose lasting jumps may explain a rejection of the unit root; mostly none."""
-    with np.errstate(all="ignore"):
-        y, units = _examined(panel.values, panel)
-        return panel.entities[units[Symptoms(y, False).jumping_units()] if units.size else units]
-
-
-def _examined(values: Array, panel: Panel) -> tuple[Array, Array]:
-    """Some units' levels, scaled and free of seasonal means, and those units' positions."""
-    units = np.flatnonzero(Pattern.of(values).counts > SHORTEST)
-    units = units[:: max(-(-len(units) // _MOST_UNITS), 1)]
-    y, seasons = values[:, units], calendar_of(panel).seasons
-    if not units.size:
-        return y, units
-    y = y / np.fmax.reduce(np.abs(np.diff(y, axis=0)))
-    if seasons and 1 < seasons <= len(y) / 3:
-        y = remove_seasons(y[None], seasons, "ct", True)[0]
-    d = np.diff(y, axis=0)
-    usable = (np.isfinite(d).sum(axis=0) >= SHORTEST) & (
-        np.fmax.reduce(d) - np.fmin.reduce(d) > 1e-6
-    )
-    return y[:, usable], units[usable]
-
-
-def _drift(found: Symptoms, sample: Sample, rejects: bool) -> str:
-    if rejects and (period := found.change_of_drift()) is not None:
-        date = calendar_of(sample.panel).text(period)
-        return Note(
-            CAUTION,
-            f"the drift of the series changes, most clearly after period {date}. The terms do not "
-            "allow for that, and it can cause a false rejection.",
-            f'Run ImLeeTieslau with shift="both" and breaks="{date}", or the dates that you know '
-            "of.",
-            "ImLeeTieslau",
-        )
-    if found.trending or not found.drifts():
+def _change_of_drift(changes: Changes, sample: Sample) -> str:
+    if (period := change_of_drift(changes.standardised)) is None:
         return ""
+    date = calendar_of(sample.panel).text(period)
+    return Note(
+        CAUTION,
+        f"the drift of the series changes, most clearly after period {date}. The terms do not "
+        "allow for that, and it can cause a false rejection.",
+        f'Run ImLeeTieslau with shift="both" and breaks="{date}", or the dates that you know of.',
+        "ImLeeTieslau",
+    )
+
+
+def _drift(rejects: bool) -> Note:
     effect = "cause a false rejection" if rejects else "hide stationarity around a trend"
     return Note(
         CAUTION,
@@ -193,10 +171,10 @@ def _drift(found: Symptoms, sample: Sample, rejects: bool) -> str:
     )
 
 
-def _jumps(found: Symptoms, sample: Sample, units: Array) -> str:
-    if not (jumping := found.jumping_units()).any():
+def _jumps(sample: Sample) -> str:
+    if (units := jumping_units(sample.panel, sample.y)).empty:
         return ""
-    names = listing(sample.panel.entities[units[jumping]], _MOST_NAMES)
+    names = listing(units, _MOST_NAMES)
     return Note(
         CAUTION,
         f"a few large and lasting jumps dominate some units ({names}), as share splits or changes "
@@ -206,8 +184,9 @@ def _jumps(found: Symptoms, sample: Sample, units: Array) -> str:
     )
 
 
-def _noise(found: Symptoms, model: Any, sample: Sample, units: Array) -> str:
-    if _option(model, "ma_order") or not (noisy := found.noisy_walks()).any():
+def _noise(changes: Changes, trending: bool, sample: Sample) -> str:
+    noisy, units = noisy_walks(changes, trending), changes.units
+    if not noisy.any():
         return ""
     who, leave = "the units look", ""
     if noisy.mean() <= 0.75:

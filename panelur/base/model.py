@@ -13,10 +13,10 @@ from panelur._typing import Array
 from panelur.base import fitting, registry
 from panelur.base.batch import Batch
 from panelur.base.cautions import cautions
-from panelur.base.comovement import needs_shared_signs
 from panelur.base.computed import Computed
 from panelur.base.declarations import Needs, Request, Resampling, Text
 from panelur.base.evaluation import Procedure
+from panelur.base.features.comovement import needs_shared_signs
 from panelur.base.lagplan import usual_orders
 from panelur.base.options import Option, Whole
 from panelur.base.plan import plan_fit

@@ -6,18 +6,23 @@ Their reports are written here as that release wrote them. Nothing else uses thi
 from types import SimpleNamespace
 from typing import Any
 
+from panelur.base.features.seasons import repeats_yearly
 from panelur.base.traits import accepts
 from panelur.results.markup import pvalue_phrase
 from panelur.results.results import outcome_of
 from panelur.results.summary import describe_sample
-from panelur.workflow.analysis import caveats, diagnostics
-from panelur.workflow.analysis.chapter import Chapter
-from panelur.workflow.analysis.seasonality import repeats_yearly
-from panelur.workflow.analysis.trial import COMMON_ADF, PRIMARY, SECOND, STATIONARITY
+from panelur.workflow.analysis import caveats, data_checks
+from panelur.workflow.analysis.report import VariableReport
+from panelur.workflow.analysis.runs import PRIMARY, SECOND, STATIONARITY
 from panelur.workflow.analysis.wording import cite, describe_dependence, on_units
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell
 from panelur.workflow.notes import cautions
 
+_WEAK_LOADINGS = (
+    "The units share a component that may have a unit root. Units that it moves only weakly can "
+    "pass for stationary."
+)
+_COMMON = "ADF on the common part"
 _OWN = "Hadri on the own parts"
 _PARTS = "What the units share, and what is their own"
 _HEADLINES = {
@@ -61,17 +66,17 @@ class Finding(SimpleNamespace):
 def upgrade(state: dict[str, Any]) -> dict[str, Any]:
     """The state of an ``Analysis``, from that of one of release 0.1."""
     return {
-        "_chapters": {name: _chapter(each) for name, each in state["_findings"].items()},
+        "_reports": {name: _report(each) for name, each in state["_findings"].items()},
         "_skipped": state["_skipped"],
         "_general": state["_pages"].remarks[-1],
     }
 
 
-def _chapter(finding: Finding) -> Chapter:
+def _report(finding: Finding) -> VariableReport:
     headline = _HEADLINES[finding.case]
     if finding.case == "differences" and finding.evidence.differences is None:
         headline = "inconclusive, as the differences cannot be tested"
-    return Chapter(
+    return VariableReport(
         name=finding.panel.name,
         verdict=finding.verdict,
         order={"stationary": 0, "unit root": 1}.get(finding.verdict),
@@ -114,7 +119,7 @@ def _description(finding: Finding) -> dict[str, str]:
 def _conclusion(finding: Finding) -> str:
     name, evidence, plan = finding.panel.name, finding.evidence, finding.plan
     levels, differences = cite(finding.cell(PRIMARY)), cite(finding.cell(SECOND, DIFFERENCES))
-    opposite, common, own = (cite(finding.cell(role)) for role in (STATIONARITY, COMMON_ADF, _OWN))
+    opposite, common, own = (cite(finding.cell(role)) for role in (STATIONARITY, _COMMON, _OWN))
     around = " around unit trends" if plan.terms["trend"] in ("ct", "ctt") else ""
     subject = f"{name}, net of time effects," if plan.terms["time_effects"] else name
     rejected = f"A unit root in every unit is rejected{levels}"
@@ -173,7 +178,7 @@ def _caveats(finding: Finding) -> list[str]:
     if plan.short and verdict == "stationary":
         found.append(caveats.on_noise(accepts(plan.primary.test, "ma_order")))
     if verdict == "mixed" and _PARTS in finding.roles.values() and not finding.evidence.common:
-        found.append(caveats.WEAK_LOADINGS)
+        found.append(_WEAK_LOADINGS)
     if verdict == "unit root" and trend == "c" and (plan.short or (plan.drifting or 0) >= 0.05):
         found.append(
             "Series that are stationary around unit trends can look like this. If theory suggests "
@@ -182,5 +187,5 @@ def _caveats(finding: Finding) -> list[str]:
     if repeats_yearly(panel):
         found.append(caveats.on_seasons(panel, trend, None))
     if trend == "ct" and not panel.name.startswith(("log(", "ln")):
-        found += [caveats.LOGARITHMS] * diagnostics.more_than_doubles(panel)
+        found += [caveats.LOGARITHMS] * data_checks.more_than_doubles(panel)
     return list(filter(None, found))

@@ -18,6 +18,7 @@ _GONE = {
     "inference": "averaged kpss_sum minimum",
     "inference.tables": "cadf",
     "workflow": "analyze compare curves diagnostics finding grid pages rule",
+    "workflow.analysis": "chapter diagnostics",
 }
 
 

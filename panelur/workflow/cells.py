@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from panelur.base.extremes import looks_white
+from panelur.base.features.persistence import looks_white
 from panelur.base.lagplan import fixed_orders
 from panelur.base.lineup import Entry, Lineup
 from panelur.base.model import PanelModel, job_of, sample_of, stop_when_settled

@@ -7,7 +7,7 @@ import pytest
 import panelur as pur
 from panelur import extend as ext
 from panelur.base import cautions
-from panelur.base.extremes import looks_like_walks, looks_white
+from panelur.base.features.persistence import looks_like_walks, looks_white
 from panelur.base.model import job_of
 from panelur.results.results import outcome_of
 from panelur.testing import check_model

@@ -4,7 +4,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.base.extremes import first_order_root
+from panelur.base.features.persistence import first_order_root
 from panelur.kernels.arrays import difference, dot, zero_filled
 from panelur.kernels.detrend import DIFFERENCED
 from panelur.models.cointegration._regression import less, regress

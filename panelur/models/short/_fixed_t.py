@@ -9,7 +9,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.comovement import needs_shared_signs
+from panelur.base.features.comovement import needs_shared_signs
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, listing, warn
 from panelur.inference.nulls import Sampler

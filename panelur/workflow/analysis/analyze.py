@@ -16,13 +16,13 @@ from panelur.results.results import PanelUnitRootResults
 from panelur.results.section import Section
 from panelur.results.word import as_docx
 from panelur.workflow.analysis import wording
-from panelur.workflow.analysis.chapter import Chapter, named_units
-from panelur.workflow.analysis.finding import examine
-from panelur.workflow.analysis.oddities import screen
-from panelur.workflow.analysis.pages import Booklet
+from panelur.workflow.analysis.data_checks import screen
+from panelur.workflow.analysis.examine import examine
+from panelur.workflow.analysis.pages import AnalysisReport
 from panelur.workflow.analysis.paper.text import write_section
 from panelur.workflow.analysis.plan import Plan
 from panelur.workflow.analysis.regression import Advice, advise
+from panelur.workflow.analysis.report import VariableReport, named_units
 from panelur.workflow.cells import check_options
 from panelur.workflow.comparison.compare import Comparison, records
 
@@ -35,7 +35,7 @@ class Analysis:
     describe a single variable need that selection.
     """
 
-    _chapters: dict[str, Chapter]
+    _reports: dict[str, VariableReport]
     _skipped: dict[str, str]
     _general: str
     _notes: tuple[str, ...] = ()
@@ -47,42 +47,46 @@ class Analysis:
             from panelur.compat.analyses import upgrade
 
             state = upgrade(state)
+        elif "_chapters" in state:
+            state["_reports"] = state.pop("_chapters")
         vars(self).update(state)
 
     def __getitem__(self, variable: str) -> "Analysis":
-        if variable not in self._chapters:
-            raise KeyError(f"{variable!r} is not among {listing(map(repr, self._chapters), 12)}")
-        chapters = {variable: self._chapters[variable]}
-        return replace(self, _chapters=chapters, _skipped={}, _advice=None)
+        if variable not in self._reports:
+            raise KeyError(f"{variable!r} is not among {listing(map(repr, self._reports), 12)}")
+        reports = {variable: self._reports[variable]}
+        return replace(self, _reports=reports, _skipped={}, _advice=None)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._chapters)
+        return iter(self._reports)
 
     @property
-    def _only(self) -> Chapter:
-        first, *others = self._chapters.values()
+    def _only(self) -> VariableReport:
+        first, *others = self._reports.values()
         if others:
             raise SpecificationError(
-                f"The analysis has several variables ({listing(self._chapters, 12)}). Select one "
+                f"The analysis has several variables ({listing(self._reports, 12)}). Select one "
                 f"as in analysis[{first.name!r}], or see verdicts and orders."
             )
         return first
 
     @property
-    def _pages(self) -> Booklet:
+    def _pages(self) -> AnalysisReport:
         remarks = [*self._notes, describe_skipped(self._skipped), self._general]
-        return Booklet(list(self._chapters.values()), list(filter(None, remarks)), self._advice)
+        return AnalysisReport(
+            list(self._reports.values()), list(filter(None, remarks)), self._advice
+        )
 
     @property
     def verdicts(self) -> pd.Series:
         """The verdict on each variable."""
-        verdicts = {name: chapter.verdict for name, chapter in self._chapters.items()}
+        verdicts = {name: report.verdict for name, report in self._reports.items()}
         return pd.Series(verdicts, name="verdict").rename_axis("variable")
 
     @property
     def orders(self) -> pd.Series:
         """Each variable's order of integration: 0, 1, 2, or None where it is not settled."""
-        orders = {name: chapter.order for name, chapter in self._chapters.items()}
+        orders = {name: report.order for name, report in self._reports.items()}
         return pd.Series(orders, dtype=object, name="order").rename_axis("variable")
 
     @property
@@ -118,10 +122,10 @@ class Analysis:
     @property
     def table(self) -> Comparison:
         """Every test that decided a verdict, and the checks, as a table for a paper."""
-        chapters = self._chapters.values()
-        cells = [c for each in chapters for c in each.cells if c.label not in each.aside]
-        primary = ", ".join(dict.fromkeys(each.cells[0].test for each in chapters))
-        verdicts = "; ".join(f"{each.name}: {each.verdict}" for each in chapters)
+        reports = self._reports.values()
+        cells = [c for each in reports for c in each.cells if c.label not in each.aside]
+        primary = ", ".join(dict.fromkeys(each.cells[0].test for each in reports))
+        verdicts = "; ".join(f"{each.name}: {each.verdict}" for each in reports)
         remarks = [f"Verdicts (primary test {primary}). {verdicts}."]
         remarks += [*self._notes, describe_skipped(self._skipped)]
         return Comparison(cells, remarks, sources=self._sources)
@@ -136,7 +140,7 @@ class Analysis:
 
     def as_json(self) -> str:
         """The verdicts, their grounds and every test, under "variables"."""
-        variables = {name: _content(chapter) for name, chapter in self._chapters.items()}
+        variables = {name: _content(report) for name, report in self._reports.items()}
         advice = [*self._advice.paragraphs, self._advice.call] if self._advice else []
         content = {"variables": variables, "skipped": self._skipped, "notes": self._notes}
         return files.to_json(content | {"advice": list(filter(None, advice))})
@@ -159,7 +163,7 @@ class Analysis:
 
     def _section(self) -> Section:
         remarks = [*self._notes, describe_skipped(self._skipped)]
-        return write_section(list(self._chapters.values()), remarks)
+        return write_section(list(self._reports.values()), remarks)
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -275,28 +279,28 @@ def analyze(
     if reps is not None and reps < 19:
         raise SpecificationError(f"With reps={reps} no test can reject at 5%. Use at least 19.")
 
-    chapters = {}
+    reports = {}
     for plan, notes in plans:
         with skipping(plan.panel.name):
-            chapters[plan.panel.name] = examine(plan, notes, chosen, options)
-    if not chapters:
+            reports[plan.panel.name] = examine(plan, notes, chosen, options)
+    if not reports:
         raise PanelDataError(describe_skipped(skipped))
     keys = {name: key for name, key in (("entity", entity), ("time", time)) if key is not None}
-    advice = advise(list(chapters.values()), found.columns, keys) if len(chapters) > 1 else None
-    return Analysis(chapters, skipped, wording.GENERAL, tuple(found.notes), found.sources, advice)
+    advice = advise(list(reports.values()), found.columns, keys) if len(reports) > 1 else None
+    return Analysis(reports, skipped, wording.GENERAL, tuple(found.notes), found.sources, advice)
 
 
-def _content(chapter: Chapter) -> dict[str, Any]:
-    units, table = named_units(chapter.classified), chapter.dependence.table
+def _content(report: VariableReport) -> dict[str, Any]:
+    units, table = named_units(report.classified), report.dependence.table
     return {
-        "verdict": chapter.verdict,
-        "order": chapter.order,
-        "conclusion": chapter.conclusion,
-        "caveats": chapter.caveats,
-        "primary_test": chapter.cells[0].test,
-        **chapter.terms,
-        "dependent": chapter.dependence.found,
+        "verdict": report.verdict,
+        "order": report.order,
+        "conclusion": report.conclusion,
+        "caveats": report.caveats,
+        "primary_test": report.cells[0].test,
+        **report.terms,
+        "dependent": report.dependence.found,
         "dependence": None if table is None else table.to_dict("index"),
         "stationary_units": None if units is None else list(units),
-        "tests": records(chapter.cells),
+        "tests": records(report.cells),
     }

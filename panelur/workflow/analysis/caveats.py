@@ -2,72 +2,69 @@
 
 import pandas as pd
 
+from panelur.base.features.jumps import common_break
 from panelur.base.registry import all_tests
 from panelur.base.traits import accepts
 from panelur.data.panel import Panel, calendar_of
 from panelur.errors import listing
 from panelur.results.notes import as_note
 from panelur.results.results import outcome_of
-from panelur.workflow.analysis.diagnostics import common_break, grows_by_rates
-from panelur.workflow.analysis.plan import LEAST_PERIODS
-from panelur.workflow.analysis.rule import MIXED, STATIONARY, UNIT_ROOT, Ruling
-from panelur.workflow.analysis.trial import CHECKS, SECOND, Trial
+from panelur.workflow.analysis.data_checks import grows_by_rates
+from panelur.workflow.analysis.plan import LEAST_PERIODS, Plan
+from panelur.workflow.analysis.rule import MIXED, STATIONARY, UNIT_ROOT, Decision
+from panelur.workflow.analysis.runs import CHECKS, SECOND, Runs
 from panelur.workflow.analysis.wording import cite
 from panelur.workflow.cells import LEVELS, Cell
 from panelur.workflow.lineup import suits
 from panelur.workflow.notes import cautions
 
-WEAK_LOADINGS = (
-    "The units share a component that may have a unit root. Units that it moves only weakly can "
-    "pass for stationary."
-)
 LOGARITHMS = (
     "The series are positive and more than double. If they grow at a rate, test their logarithms."
 )
 
 
-def caveats(trial: Trial, ruling: Ruling) -> list[str]:
+def caveats(runs: Runs, decision: Decision) -> list[str]:
     """The caveats on the tests and the verdict."""
-    plan, trend, verdict = trial.plan, ruling.trend, ruling.verdict
-    panel, first = trial.tested(trend), trial.unit_root(trend)
+    plan, trend, verdict = runs.plan, decision.trend, decision.verdict
+    panel, first = runs.tested(trend), runs.unit_root(trend)
     found = cautions(first)
     # Lags, or an allowance for MA(1) errors, leave the other tests no power against white noise.
-    if ruling.case not in ("order two", "smooth") and not plan.wandering(trend).white:
-        found.append(dissent(*trial.table(trend)))
+    if decision.case not in ("order two", "smooth") and not plan.is_white(trend):
+        found.append(dissent(*runs.table(trend)))
     if verdict != STATIONARY:
         # A caution on a false rejection has dated the break already.
         if not any(as_note(each).suggests == "ImLeeTieslau" for each in found):
             found.append(on_breaks(plan.examined(trend), trend, plan.short))
     elif plan.short:
         found.append(on_noise(accepts(plan.unit_root_test(trend).test, "ma_order")))
-    if ruling.doubt and verdict == MIXED:
-        found.append(WEAK_LOADINGS)
-    elif ruling.doubt and verdict == STATIONARY:
+    if decision.doubt and verdict in (STATIONARY, MIXED):
         found.append(
-            f"The units share a small part ({trial.parts(trend).share:.0%} of a typical unit's "
-            f"variation) in which a unit root is not rejected{cite(ruling.doubt)}."
+            f"The units share a small part ({runs.common_part(trend).share:.0%} of a typical "
+            f"unit's variation) in which a unit root is not rejected{cite(decision.doubt)}."
         )
-    if verdict == UNIT_ROOT and trend == "c" and ruling.case not in ("order two", "smooth"):
-        found.append(_on_trends(trial))
+    if verdict == UNIT_ROOT and trend == "c" and decision.case not in ("order two", "smooth"):
+        found.append(_on_trends(plan))
     if plan.seasons:
         seasonal = None if plan.seasons.units.all() else plan.panel.entities[plan.seasons.units]
         adjusted = plan.subject is not plan.panel
         found.append(on_seasons(panel, trend, plan.seasons.length, adjusted, seasonal))
-    if not panel.name.startswith("log(") and ruling.case != "moving mean" and grows_by_rates(panel):
-        found += [LOGARITHMS] * (trend == "ct" or verdict != STATIONARY)
+    may_grow = decision.case != "moving mean" and (trend == "ct" or verdict != STATIONARY)
+    if may_grow and not panel.name.startswith("log(") and grows_by_rates(panel):
+        found.append(LOGARITHMS)
     return list(filter(None, found))
 
 
-def _on_trends(trial: Trial) -> str:
-    plan = trial.plan
-    if plan.given_trend:
+def _on_trends(plan: Plan) -> str:
+    if plan.given_trend and (plan.drifts or plan.von_neumann("ct").reverts_fast):
         return (
             "Trends were not allowed for, as asked, and the series seem to have them. With "
             'trend="ct" they may prove stationary around them.'
-        ) * (plan.trends.terms == "ct" or plan.wandering("ct").seldom_far)
-    return (
-        "So few periods can hardly tell a unit root from stationary noise around unit trends."
-    ) * (plan.length < LEAST_PERIODS["ct"])
+        )
+    if not plan.given_trend and plan.length < LEAST_PERIODS["ct"]:
+        return (
+            "So few periods can hardly tell a unit root from stationary noise around unit trends."
+        )
+    return ""
 
 
 def dissent(cells: list[Cell], roles: dict[str, str]) -> str:
@@ -82,15 +79,18 @@ def dissent(cells: list[Cell], roles: dict[str, str]) -> str:
     ]
     if not others:
         return ""
-    verbs = ("rejects", "reject", "does not reject", "do not reject")
-    verb = verbs[2 * rejects + (len(others) > 1)]
+    if len(others) == 1:
+        verb = "does not reject" if rejects else "rejects"
+    else:
+        verb = "do not reject" if rejects else "reject"
     return f"Other tests disagree: {listing(others, 8)} {verb} a unit root in the levels."
 
 
 def on_noise(allows_ma: bool) -> str:
     """The weakness of a rejection in a short panel."""
+    beyond = " beyond MA(1)" if allows_ma else ""
     return (
-        f"In so short a panel, negative serial correlation{' beyond MA(1)' * allows_ma} in the "
+        f"In so short a panel, negative serial correlation{beyond} in the "
         "errors, as from mismeasured data, can pass for stationarity."
     )
 

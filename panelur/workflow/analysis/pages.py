@@ -10,8 +10,8 @@ from panelur.results.files import html_page
 from panelur.results.grid import STYLE, Grid
 from panelur.results.markup import WIDTH, TextTable, escape_html, paragraph, plain
 from panelur.results.results import PanelUnitRootResults, outcome_of, plot_on
-from panelur.workflow.analysis.chapter import Chapter
 from panelur.workflow.analysis.regression import Advice
+from panelur.workflow.analysis.report import VariableReport
 from panelur.workflow.cells import DIFFERENCES, SECOND_DIFFERENCES
 from panelur.workflow.comparison.arrange import arrange_variable
 
@@ -32,22 +32,22 @@ _CAPTIONS = {
 
 
 @dataclass(frozen=True)
-class Booklet:
+class AnalysisReport:
     """``remarks`` are sentences on the whole analysis."""
 
-    chapters: list[Chapter]
+    reports: list[VariableReport]
     remarks: list[str]
     advice: Advice | None
 
     @property
     def title(self) -> str:
-        one = f" of {self.chapters[0].name}" if len(self.chapters) == 1 else ""
+        one = f" of {self.reports[0].name}" if len(self.reports) == 1 else ""
         return f"Panel unit root analysis{one}"
 
     def text(self) -> str:
         """For a terminal, where the end is read first: so the verdicts come last."""
-        parts = list(map(_text_section, self.chapters))
-        if len(self.chapters) > 1:
+        parts = list(map(_text_section, self.reports))
+        if len(self.reports) > 1:
             parts.append(f"{_banner('Verdicts')}\n{self._verdicts().as_text()}")
         parts += map(paragraph, self.remarks)
         if self.advice:
@@ -60,11 +60,11 @@ class Booklet:
         """HTML with its own style, for a notebook or a page."""
         parts = [f"<style>\n{STYLE}\n{_STYLE}\n</style>", '<div class="panelur-report">']
         parts.append(f"<h1>{escape_html(self.title)}</h1>")
-        several = len(self.chapters) > 1
+        several = len(self.reports) > 1
         parts += [self._verdicts().as_html()] * several
-        for chapter in self.chapters:
-            parts += [f"<h2>{escape_html(chapter.name)}</h2>"] * several
-            parts += [*_html_section(chapter), *(_figures(chapter) if figures else [])]
+        for report in self.reports:
+            parts += [f"<h2>{escape_html(report.name)}</h2>"] * several
+            parts += [*_html_section(report), *(_figures(report) if figures else [])]
         if self.advice:
             parts.append(f"<h2>{_NEXT}</h2>")
             parts += [f"<p>{escape_html(text)}</p>" for text in self.advice.paragraphs]
@@ -78,26 +78,26 @@ class Booklet:
         return html_page(self.title, self.fragment(figures=True))
 
     def _verdicts(self) -> TextTable:
-        return TextTable([[each.name, each.headline] for each in self.chapters])
+        return TextTable([[each.name, each.headline] for each in self.reports])
 
 
-def _plotted(chapter: Chapter, kind: str) -> PanelUnitRootResults:
+def _plotted(report: VariableReport, kind: str) -> PanelUnitRootResults:
     """The results to draw: for the series, those that mark the stationary units."""
-    marked = chapter.classified.results if chapter.classified and kind == "series" else None
-    return marked or chapter.primary
+    marked = report.classified.results if report.classified and kind == "series" else None
+    return marked or report.primary
 
 
 def _banner(title: str) -> str:
     return "\n".join(["=" * WIDTH, plain(title).center(WIDTH).rstrip(), "=" * WIDTH])
 
 
-def _description(chapter: Chapter) -> TextTable:
-    return TextTable([list(row) for row in chapter.description.items()])
+def _description(report: VariableReport) -> TextTable:
+    return TextTable([list(row) for row in report.description.items()])
 
 
-def _tests(chapter: Chapter) -> Grid:
+def _tests(report: VariableReport) -> Grid:
     """Second differences get a row of their own, as two more columns would not fit a terminal."""
-    cells, roles = list(chapter.cells), dict(chapter.roles)
+    cells, roles = list(report.cells), dict(report.roles)
     for i, cell in enumerate(cells):
         if cell.form == SECOND_DIFFERENCES:
             cells[i] = replace(cell, form=DIFFERENCES, label=f"{cell.label} (differenced again)")
@@ -105,39 +105,39 @@ def _tests(chapter: Chapter) -> Grid:
     return arrange_variable(cells, roles)
 
 
-def _text_section(chapter: Chapter) -> str:
+def _text_section(report: VariableReport) -> str:
     parts = [
-        f"{_banner(f'Panel unit root analysis of {chapter.name}')}\n"
-        + _description(chapter).as_text(),
-        _tests(chapter).as_text(),
-        paragraph(f"Verdict: {chapter.headline}"),
-        paragraph(chapter.conclusion),
-        paragraph(chapter.on_units),
+        f"{_banner(f'Panel unit root analysis of {report.name}')}\n"
+        + _description(report).as_text(),
+        _tests(report).as_text(),
+        paragraph(f"Verdict: {report.headline}"),
+        paragraph(report.conclusion),
+        paragraph(report.on_units),
     ]
-    if caveats := chapter.caveats:
+    if caveats := report.caveats:
         parts.append("\n".join(["Caveats:", *(paragraph(f"- {text}", "  ") for text in caveats)]))
     return "\n\n".join(filter(None, parts))
 
 
-def _html_section(chapter: Chapter) -> list[str]:
-    sentences = [chapter.conclusion, chapter.on_units]
+def _html_section(report: VariableReport) -> list[str]:
+    sentences = [report.conclusion, report.on_units]
     parts = ['<div class="verdict">']
-    parts.append(f"<p><strong>Verdict: {escape_html(chapter.headline)}</strong></p>")
+    parts.append(f"<p><strong>Verdict: {escape_html(report.headline)}</strong></p>")
     parts += [*(f"<p>{escape_html(text)}</p>" for text in sentences if text), "</div>"]
-    if caveats := chapter.caveats:
+    if caveats := report.caveats:
         items = "".join(f"<li>{escape_html(text)}</li>" for text in caveats)
         parts.append(f"<h3>Caveats</h3><ul>{items}</ul>")
-    parts += ["<h3>The panel and the choice of test</h3>", _description(chapter).as_html()]
-    return [*parts, "<h3>Tests</h3>", _tests(chapter).as_html()]
+    parts += ["<h3>The panel and the choice of test</h3>", _description(report).as_html()]
+    return [*parts, "<h3>Tests</h3>", _tests(report).as_html()]
 
 
-def _figures(chapter: Chapter) -> list[str]:
+def _figures(report: VariableReport) -> list[str]:
     parts = []
     for kind, caption in _CAPTIONS.items():
-        if kind == "missing" and outcome_of(chapter.primary).panel.balanced:
+        if kind == "missing" and outcome_of(report.primary).panel.balanced:
             continue
         try:
-            figure = plot_on(_plotted(chapter, kind), kind, plots.detached_figure)
+            figure = plot_on(_plotted(report, kind), kind, plots.detached_figure)
         except ImportError:
             return [f'<p class="panelur-note">{plots.NO_MATPLOTLIB}</p>']
         image = io.BytesIO()

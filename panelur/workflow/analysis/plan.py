@@ -2,54 +2,35 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from panelur._typing import Array
+from panelur.base.features.drift import drifts
+from panelur.base.features.persistence import VonNeumann, looks_white
+from panelur.base.features.seasons import Seasons
 from panelur.base.lineup import Entry
 from panelur.data.panel import Panel, with_values
+from panelur.data.screening import degenerate_units
+from panelur.kernels.time_effects import remove_time_effects
 from panelur.models.independent.im_pesaran_shin import ImPesaranShin
 from panelur.models.short.de_wachter_harris_tzavalis import DeWachterHarrisTzavalis
 from panelur.models.short.fixed_t_breitung import FixedTBreitung
 from panelur.models.short.hadri_larsson import HadriLarsson
 from panelur.models.short.harris_tzavalis import HarrisTzavalis
 from panelur.models.stationarity.hadri import Hadri
-from panelur.workflow.analysis import diagnostics
-from panelur.workflow.analysis.diagnostics import Dependence
-from panelur.workflow.analysis.seasonality import Seasons
+from panelur.workflow.analysis.dependence import Dependence, measure_dependence
 from panelur.workflow.analysis.single import ADF, KPSS
-from panelur.workflow.analysis.wandering import Wandering
 from panelur.workflow.cells import FORMS, LEVELS
-from panelur.workflow.drift import drift_share
 from panelur.workflow.lineup import is_short, typical_length
 
-#: Either calls for trends: this share of units that drift, or of the variation on straight lines.
-DRIFTING, STRAIGHT = 0.25, 0.7
 #: The fewest periods in which a short panel's test allows for MA(1) errors.
 LEAST_PERIODS = {"c": 5, "ct": 7}
-_STRONG_CORRELATION = 0.25
 _FIXED_T = {"c": DeWachterHarrisTzavalis, "ct": FixedTBreitung}
 #: Up to this many periods a test that holds T fixed can have more power than one with lags.
 _NEARLY_SHORT = 25
 #: At most this share of the units is left out for their seasons.
 _FEW = 1 / 4
-
-
-@dataclass(frozen=True)
-class Trends:
-    """The signs of trends in a panel: the two shares above."""
-
-    drifting: float
-    straight: float
-
-    @classmethod
-    def of(cls, panel: Panel) -> "Trends":
-        return cls(drift_share(panel), diagnostics.trend_share(panel))
-
-    @property
-    def terms(self) -> str:
-        return "ct" if self.drifting >= DRIFTING or self.straight >= STRAIGHT else "c"
 
 
 @dataclass
@@ -64,7 +45,7 @@ class Plan:
     given_time_effects: bool | None
     given_lags: bool
     single: bool = False
-    _wandering: dict[tuple[str, str], Wandering] = field(default_factory=dict, init=False)
+    _ratios: dict[tuple[str, str], VonNeumann] = field(default_factory=dict, init=False)
     _net: dict[str, Panel] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -100,7 +81,7 @@ class Plan:
     def _without_time_effects(self, trend: str, seasons: int = 1) -> Panel:
         if not self.time_effects:
             return self.panel
-        return diagnostics.without_time_effects(self.panel, trend, seasons)
+        return _without_time_effects(self.panel, trend, seasons)
 
     @cached_property
     def _deseasonalised(self) -> Panel:
@@ -120,7 +101,7 @@ class Plan:
         if not self.time_effects:
             return self._deseasonalised
         if trend not in self._net:
-            self._net[trend] = diagnostics.without_time_effects(self._deseasonalised, trend)
+            self._net[trend] = _without_time_effects(self._deseasonalised, trend)
         return self._net[trend]
 
     @cached_property
@@ -141,80 +122,79 @@ class Plan:
         return self.net(trend) if self.given_time_effects else self.adjusted
 
     @cached_property
-    def trends(self) -> Trends:
-        """Where trends would leave no test for MA errors, only the units' own ones count."""
-        if self.length < LEAST_PERIODS["ct"]:
-            return Trends.of(self.net("c"))
-        return Trends.of(self.examined("c"))
+    def drifts(self) -> bool:
+        """Where trends would leave no test for MA errors, only the units' own drifts count."""
+        return drifts(self.examined("c") if self.length >= LEAST_PERIODS["ct"] else self.net("c"))
 
     @cached_property
     def trend(self) -> str:
         """The terms to try first."""
-        return self.given_trend or (self.trends.terms if self.length > 3 else "c")
+        return self.given_trend or ("ct" if self.drifts else "c")
 
     @cached_property
     def other_trend(self) -> str | None:
         """The terms to try second: trends, or none if time effects remove those that there are."""
         if self.given_trend:
             return None
-        if self.trend == "c":
-            return "ct"
-        return "c" if self.time_effects and Trends.of(self.net("c")).terms == "c" else None
+        if self.trend == "ct":
+            return "c" if self.time_effects and not drifts(self.net("c")) else None
+        return None if self.short and self.length < LEAST_PERIODS["ct"] else "ct"
 
     @cached_property
     def dependence(self) -> Dependence:
         if self.single:
             return Dependence(None, None)
         panel = self.panel if self.given_lags else self.adjusted
-        return diagnostics.measure_dependence(panel, self.common_trend(self.trend), self.short)
+        return measure_dependence(panel, self.common_trend(self.trend), self.short)
 
     @property
-    def splits(self) -> bool:
-        """Whether the units have a common part to be tested."""
+    def has_common_part(self) -> bool:
         return self.dependence.found and not self.single
 
     def common_trend(self, trend: str) -> str:
         """The common part's terms. Time effects allow for a common trend even with intercepts."""
-        return Trends.of(self.adjusted).terms if self.time_effects and trend == "c" else trend
+        return "ct" if self.time_effects and drifts(self.adjusted) else trend
 
-    def wandering(self, trend: str, form: str = LEVELS) -> Wandering:
-        """How far the units stray. ``trend`` is that of the levels."""
-        if (form, trend) not in self._wandering:
-            panel = self.net(trend)
-            for _ in range(FORMS.index(form)):
-                panel = panel.diff()
-            self._wandering[form, trend] = Wandering.of(panel, trend if form == LEVELS else "c")
-        return self._wandering[form, trend]
+    def von_neumann(self, trend: str, form: str = LEVELS) -> VonNeumann:
+        """The units' ratios in one form of the variable. ``trend`` is that of the levels."""
+        if (form, trend) not in self._ratios:
+            y = np.diff(self.net(trend).values, FORMS.index(form), axis=0)
+            self._ratios[form, trend] = VonNeumann.of(y, trend if form == LEVELS else "c")
+        return self._ratios[form, trend]
+
+    def is_white(self, trend: str) -> bool:
+        """Whether the series are close to white noise."""
+        y = self.net(trend).values
+        usable = degenerate_units(y, trend) == ""
+        return bool(usable.any()) and looks_white(y[:, usable], trend)
 
     def unit_root_test(self, trend: str, form: str = LEVELS) -> Entry:
         """The test of a unit root in one form of the variable."""
-        if self.short:
-            # With MA(1) errors allowed, white noise is a limit of the null: no power is left.
-            if form != LEVELS or self.length < LEAST_PERIODS[trend] or self.wandering(trend).white:
-                return Entry(HarrisTzavalis)
-            return Entry(_FIXED_T[trend])
-        return Entry(ADF if self.single else ImPesaranShin, self._lags(trend, form))
+        if not self.short:
+            return Entry(ADF if self.single else ImPesaranShin)
+        # With MA(1) errors allowed, white noise is a limit of the null: no power is left.
+        if form != LEVELS or self.length < LEAST_PERIODS[trend] or self.is_white(trend):
+            return Entry(HarrisTzavalis)
+        return Entry(_FIXED_T[trend])
 
     def second_opinion(self, trend: str) -> Entry | None:
         """The short panels' test, for a nearly short panel whose units plainly revert."""
         if self.short or self.single or self.given_lags or self.length > _NEARLY_SHORT:
             return None
-        return Entry(_FIXED_T[trend]) if self.wandering(trend).quick else None
+        return Entry(_FIXED_T[trend]) if self.von_neumann(trend).reverts_fast else None
 
     @property
     def stationarity_test(self) -> Entry:
-        return Entry(KPSS if self.single else HadriLarsson if self.short else Hadri)
+        if self.single:
+            return Entry(KPSS)
+        return Entry(HadriLarsson if self.short else Hadri)
 
-    def _lags(self, trend: str, form: str) -> dict[str, Any]:
-        """Fewer lags than the default for series that plainly revert, where lags cost all power.
 
-        The pooled rule counts every unit as new evidence, so correlated units lead it to overfit.
-        """
-        if self.given_lags or self.length < 4 + FORMS.index(form):
-            return {}
-        wandering, table = self.wandering(trend, form), self.dependence.table
-        if wandering.white:
-            return {"lags": 0}
-        together = table is not None and table.loc["CD", "mean_correlation"] >= _STRONG_CORRELATION
-        together &= not self.time_effects
-        return {"max_lags": 1} if wandering.quick and together else {}
+def _without_time_effects(panel: Panel, trend: str, seasons: int = 1) -> Panel:
+    """The panel less time effects, as a unit root test finds them: without its constant units."""
+    usable = degenerate_units(panel.values, trend) == ""
+    if usable.sum() < 2:
+        return panel
+    values = panel.values.copy()
+    values[:, usable] = remove_time_effects(values[None][:, :, usable], trend, seasons=seasons)[0]
+    return with_values(panel, values)

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from panelur.errors import listing
-from panelur.workflow.analysis.chapter import Chapter
+from panelur.workflow.analysis.report import VariableReport
 
 _MOST = 8
 
@@ -19,10 +19,12 @@ class Advice:
     call: str = ""
 
 
-def advise(chapters: list[Chapter], columns: tuple[str, ...], keys: dict[str, object]) -> Advice:
+def advise(
+    reports: list[VariableReport], columns: tuple[str, ...], keys: dict[str, object]
+) -> Advice:
     """``columns`` are the variables' names in the user's table; ``keys`` its entity and time."""
     zero, one, two, unsettled = (
-        [each.name for each in chapters if each.order == order] for order in (0, 1, 2, None)
+        [each.name for each in reports if each.order == order] for order in (0, 1, 2, None)
     )
     said = []
     if unsettled:
@@ -39,8 +41,8 @@ def advise(chapters: list[Chapter], columns: tuple[str, ...], keys: dict[str, ob
     integrated = [formula_term(name, columns) for name in one]
     integrated += [f"diff({formula_term(name, columns)})" for name in two]
     if zero and not integrated:
-        trends = any(each.terms["trend"] == "ct" for each in chapters if each.order == 0)
-        effects = any(each.terms["time_effects"] for each in chapters if each.order == 0)
+        trends = any(each.terms["trend"] == "ct" for each in reports if each.order == 0)
+        effects = any(each.terms["time_effects"] for each in reports if each.order == 0)
         terms = " and ".join(["unit trends"] * trends + ["time effects"] * effects)
         who = f"{listing(zero, _MOST)} can enter" if unsettled else "All are stationary, so run"
         said.append(f"{who} the regression in levels{f', with {terms}' * bool(terms)}.")

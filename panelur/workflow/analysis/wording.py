@@ -1,16 +1,15 @@
 """What ``analyze`` says of a variable: its description, the verdict and the grounds."""
 
-from panelur.base.cautions import jumping_units
 from panelur.base.traits import accepts
 from panelur.errors import listing
 from panelur.results.markup import format_number, pvalue_phrase
 from panelur.results.results import outcome_of
 from panelur.results.summary import describe_sample
-from panelur.workflow.analysis.chapter import named_units
-from panelur.workflow.analysis.diagnostics import Dependence
-from panelur.workflow.analysis.plan import DRIFTING, Plan
-from panelur.workflow.analysis.rule import INCONCLUSIVE, STATIONARY, UNIT_ROOT, Ruling
-from panelur.workflow.analysis.trial import Trial
+from panelur.workflow.analysis.dependence import Dependence
+from panelur.workflow.analysis.plan import Plan
+from panelur.workflow.analysis.report import named_units
+from panelur.workflow.analysis.rule import INCONCLUSIVE, STATIONARY, UNIT_ROOT, Decision
+from panelur.workflow.analysis.runs import Runs
 from panelur.workflow.cells import DIFFERENCES, SECOND_DIFFERENCES, Cell
 
 GENERAL = (
@@ -19,7 +18,6 @@ GENERAL = (
 )
 _HEADLINES = {
     "stationary": "stationary{around}, I(0)",
-    "every unit": "stationary{around}, I(0)",
     "pooled": "stationary{around}, in some units at least",
     "moving mean": "stationary{around}, with a slowly moving mean",
     "mixed": "mixed, stationary{around} in some units",
@@ -41,59 +39,53 @@ _TERMS = {"c": "intercepts alone", "ct": "trends"}
 _MOST_NAMES = 40
 
 
-def headline(trial: Trial, ruling: Ruling) -> str:
+def headline(runs: Runs, decision: Decision) -> str:
     """The verdict in a few words."""
-    net = trial.plan.time_effects and ruling.verdict == STATIONARY
-    text = _HEADLINES[ruling.case].format(around=_around(trial.plan, ruling))
-    return text + ", net of time effects" * net
+    text = _HEADLINES[decision.case].format(around=_around(runs.plan, decision))
+    if runs.plan.time_effects and decision.verdict == STATIONARY:
+        return f"{text}, net of time effects"
+    return text
 
 
-def description(trial: Trial, ruling: Ruling) -> dict[str, str]:
+def description(runs: Runs, decision: Decision) -> dict[str, str]:
     """The sample, and the choices that were made, with their reasons."""
-    plan, first = trial.plan, trial.unit_root(ruling.trend)
-    sample = describe_sample(trial.tested(ruling.trend))
+    plan, first = runs.plan, runs.unit_root(decision.trend)
+    sample = describe_sample(runs.tested(decision.trend))
     del sample["Variable"]
     assert first.results is not None
     terms = outcome_of(first.results).terms_in_words
-    terms += ", after removing seasonal means" * (plan.subject is not plan.panel)
+    if plan.subject is not plan.panel:
+        terms += ", after removing seasonal means"
     dependence = {} if plan.single else {"Dependence": describe_dependence(plan.dependence)}
     return (
         sample
         | dependence
         | {
-            "Terms": terms + _why_terms(plan, ruling),
-            "Primary": f"{first.test}, {_why_test(plan, ruling.trend)}",
+            "Terms": terms + _why_terms(plan, decision),
+            "Primary": f"{first.test}, {_why_test(plan, decision.trend)}",
         }
     )
 
 
-def _why_terms(plan: Plan, ruling: Ruling) -> str:
+def _why_terms(plan: Plan, decision: Decision) -> str:
     if plan.given_trend:
         return ""
-    if ruling.trend != plan.trend:
+    if decision.trend != plan.trend:
         return f" ({_TERMS[plan.trend]} were tried first, and settled nothing)"
-    drifting, straight = plan.trends.drifting, plan.trends.straight
-    if plan.trend == "c":
+    if not plan.drifts:
         return " (no clear trends)"
-    if drifting < DRIFTING:
-        return f" (straight lines explain {straight:.0%} of the variation)"
-    return " (the series drifts)" if plan.single else f" ({drifting:.0%} of the units drift)"
+    return " (the series drifts)" if plan.single else " (the series drift)"
 
 
 def _why_test(plan: Plan, trend: str) -> str:
-    entry = plan.unit_root_test(trend)
-    if plan.short:
-        why = f"made for short panels (T = {plan.length})"
-        if accepts(entry.test, "ma_order"):
-            return f"{why}; it allows MA(1) errors"
-        return why + "; the series are close to white noise" * plan.wandering(trend).white
-    if "lags" in entry.options:
-        return "without lags, as the series are close to white noise"
-    if "max_lags" in entry.options:
-        return "with one lag at most, as the units move together and revert quickly"
-    return "whose bootstrap allows for serial correlation" + " and common shocks" * (
-        not plan.single
-    )
+    if plan.single:
+        return "whose bootstrap allows for serial correlation"
+    if not plan.short:
+        return "whose bootstrap allows for serial correlation and common shocks"
+    why = f"made for short panels (T = {plan.length})"
+    if accepts(plan.unit_root_test(trend).test, "ma_order"):
+        return f"{why}; it allows MA(1) errors"
+    return f"{why}; the series are close to white noise" if plan.is_white(trend) else why
 
 
 def describe_dependence(dependence: Dependence) -> str:
@@ -109,48 +101,45 @@ def describe_dependence(dependence: Dependence) -> str:
     )
 
 
-def conclusion(trial: Trial, ruling: Ruling) -> str:
+def conclusion(runs: Runs, decision: Decision) -> str:
     """The verdict and its grounds, in plain words."""
-    name = trial.plan.panel.name
-    subject = f"{name}, net of time effects," if trial.plan.time_effects else name
-    if ruling.verdict == INCONCLUSIVE:
-        return f"The data cannot tell whether {name} has a unit root. {_doubts(trial, ruling)}"
-    if ruling.verdict == UNIT_ROOT:
-        return _integrated(trial, ruling, subject)
-    return _stationary(trial, ruling, subject)
+    name = runs.plan.panel.name
+    subject = f"{name}, net of time effects," if runs.plan.time_effects else name
+    if decision.verdict == INCONCLUSIVE:
+        return f"The data cannot tell whether {name} has a unit root. {_doubts(runs, decision)}"
+    if decision.verdict == UNIT_ROOT:
+        return _integrated(runs, decision, subject)
+    return _stationary(runs, decision, subject)
 
 
-def _around(plan: Plan, ruling: Ruling) -> str:
-    if ruling.trend == "c":
-        return " around a common trend" * (plan.common_trend("c") == "ct")
+def _around(plan: Plan, decision: Decision) -> str:
+    if decision.trend == "c":
+        return " around a common trend" if plan.common_trend("c") == "ct" else ""
     return " around a trend" if plan.single else " around unit trends"
 
 
-def _rejected(trial: Trial, ruling: Ruling) -> str:
-    every = "" if trial.plan.single else " in every unit"
-    primary = cite(trial.unit_root(ruling.trend))
-    if ruling.rejecting:
+def _rejected(runs: Runs, decision: Decision) -> str:
+    every = "" if runs.plan.single else " in every unit"
+    primary = cite(runs.unit_root(decision.trend))
+    if decision.rejecting and decision.rejecting is not runs.unit_root(decision.trend):
         primary = (
-            f" by {ruling.rejecting.test}{cite(ruling.rejecting)}, which needs no lags, though not "
-            f"by the primary test{primary}"
+            f" by {decision.rejecting.test}{cite(decision.rejecting)}, which needs no lags, though "
+            f"not by the primary test{primary}"
         )
     return f"A unit root{every} is rejected{primary}"
 
 
-def _stationary(trial: Trial, ruling: Ruling, subject: str) -> str:
-    plan, trend = trial.plan, ruling.trend
-    around, rejected = _around(plan, ruling), _rejected(trial, ruling)
-    opposite, treat = cite(trial.stationarity(trend)), f"Treat {subject} as stationary{around}"
-    if ruling.case == "mixed":
-        evidence = f"stationarity of every unit is rejected too{opposite}"
-        if not trial.stationarity(trend).rejects:
-            evidence = f"apart from the common part, so is stationarity{cite(trial.own(trend))}"
+def _stationary(runs: Runs, decision: Decision, subject: str) -> str:
+    plan, trend = runs.plan, decision.trend
+    around, rejected = _around(plan, decision), _rejected(runs, decision)
+    opposite, treat = cite(runs.stationarity(trend)), f"Treat {subject} as stationary{around}"
+    if decision.case == "mixed":
         return (
-            f"{subject} is stationary{around} in some units. {rejected}, but {evidence}. Many of "
-            "the other units wander like random walks: they have a unit root, or revert too slowly "
-            "to tell."
+            f"{subject} is stationary{around} in some units. {rejected}, but stationarity of every "
+            f"unit is rejected too{opposite}. Many of the other units are as persistent as random "
+            "walks: they have a unit root, or revert too slowly to tell."
         )
-    if ruling.case == "moving mean":
+    if decision.case == "moving mean":
         who = "the series reverts" if plan.single else "nearly all units revert"
         return (
             f"{treat}, with a mean that moves slowly. {rejected}. Strict stationarity is rejected "
@@ -158,12 +147,13 @@ def _stationary(trial: Trial, ruling: Ruling, subject: str) -> str:
             "mean, as when growth slows, and not to unit roots. Allow for it with time effects, a "
             "trend or a break."
         )
-    if ruling.case == "pooled":
+    if decision.case == "pooled":
         return (
             f"{subject} is stationary{around} in some units at least. {rejected}. So few periods "
             "cannot tell whether all units are stationary, or which."
         )
-    if ruling.case == "every unit":
+    named = named_units(runs.classified(trend))
+    if named is not None and len(named) == runs.tested(trend).nentity:
         return f"{treat}. {rejected}, and so is a unit root in each unit taken alone."
     if plan.single:
         return f"{treat}. {rejected}, and stationarity is not{opposite}."
@@ -173,83 +163,86 @@ def _stationary(trial: Trial, ruling: Ruling, subject: str) -> str:
     )
 
 
-def _integrated(trial: Trial, ruling: Ruling, subject: str) -> str:
-    trend, changes = ruling.trend, trial.unit_root(ruling.trend, DIFFERENCES)
-    if ruling.case == "order two":
+def _integrated(runs: Runs, decision: Decision, subject: str) -> str:
+    trend, changes = decision.trend, runs.unit_root(decision.trend, DIFFERENCES)
+    if decision.case == "order two":
         return (
-            f"Treat {subject} as I(2). The first differences wander, and a unit root is not "
-            f"rejected in them{cite(changes)}; it is in the second differences"
-            f"{cite(trial.unit_root(trend, SECOND_DIFFERENCES))}. {_SHIFTING_DRIFT}. Either way, "
+            f"Treat {subject} as I(2). The first differences are persistent, and a unit root is "
+            f"not rejected in them{cite(changes)}; it is in the second differences"
+            f"{cite(runs.unit_root(trend, SECOND_DIFFERENCES))}. {_SHIFTING_DRIFT}. Either way, "
             "the differences need care too: model their changes, or allow for the shifts."
         )
-    if ruling.case == "smooth":
+    if decision.case == "smooth":
         tests = f"they reject a unit root{cite(changes)}"
         if not changes.rejects:
             tests = "no test rejects a unit root in them, or in the second differences"
         return (
             f"Treat {subject} as having a unit root, perhaps of order two. The series are so "
-            "smooth that even their first differences wander like random walks. The order is not "
+            "smooth that even their first differences behave like random walks. The order is not "
             f"settled, as {tests}. {_SHIFTING_DRIFT}."
         )
-    levels = f"A unit root is not rejected in the levels{cite(trial.unit_root(trend))}"
+    levels = f"A unit root is not rejected in the levels{cite(runs.unit_root(trend))}"
     if trend == "ct":
         levels += ", allowing for trends"
-    elif tried := trial.ran("ct"):
+    elif tried := runs.ran("ct"):
         levels += f", even with trends{cite(tried)}"
-    wanders = "the levels wander as far as random walks do"
-    if trial.stationarity(trend).rejects and not trial.plan.short:
-        wanders = f"stationarity is rejected{cite(trial.stationarity(trend))}"
-    elif not trial.plan.wandering(trend).like_walks:
-        wanders = f"the levels are persistent, and not white noise{cite(trial.stationarity(trend))}"
-    if ruling.case == "order one":
-        few = "" if trial.plan.single else ", or a few stationary units,"
+    evidence = "the levels are as persistent as random walks"
+    if runs.stationarity(trend).rejects and not runs.plan.short:
+        evidence = f"stationarity is rejected{cite(runs.stationarity(trend))}"
+    elif not runs.plan.von_neumann(trend).like_walks:
+        evidence = f"the levels are persistent, and not white noise{cite(runs.stationarity(trend))}"
+    if decision.case == "order one":
+        few = "" if runs.plan.single else ", or a few stationary units,"
         return (
-            f"Treat {subject} as I(1). {levels}, and {wanders}. A unit root is rejected in the "
+            f"Treat {subject} as I(1). {levels}, and {evidence}. A unit root is rejected in the "
             f"first differences{cite(changes)}. Model the differences, or test for "
             f"cointegration before regressing the levels. A root just below one{few} would look "
             "the same."
         )
     return (
-        f"Treat {subject} as having a unit root, of order one or two. {levels}, and {wanders}. The "
-        f"second differences reject one{cite(trial.unit_root(trend, SECOND_DIFFERENCES))}, and the "
-        f"first neither do{cite(changes)} nor clearly wander. {_SHIFTING_DRIFT}."
+        f"Treat {subject} as having a unit root, of order one or two. {levels}, and {evidence}. "
+        f"The second differences reject one{cite(runs.unit_root(trend, SECOND_DIFFERENCES))}, and "
+        f"the first neither do{cite(changes)} nor clearly persist. {_SHIFTING_DRIFT}."
     )
 
 
-def _doubts(trial: Trial, ruling: Ruling) -> str:
-    plan, trend = trial.plan, ruling.trend
-    levels, opposite = cite(trial.unit_root(trend)), trial.stationarity(trend)
-    changes = trial.unit_root(trend, DIFFERENCES)
-    if ruling.case == "common trend":
+def _doubts(runs: Runs, decision: Decision) -> str:
+    plan, trend = runs.plan, decision.trend
+    levels, opposite = cite(runs.unit_root(trend)), runs.stationarity(trend)
+    changes = runs.unit_root(trend, DIFFERENCES)
+    if decision.case == "common trend":
         net = "Net of time effects, a" if plan.time_effects else "A"
         more = "" if plan.short else " PANIC looks into this."
         return (
-            f"{net}{_rejected(trial, ruling)[1:]}. But the common part, which makes up "
-            f"{trial.parts(trend).share:.0%} of a typical unit's variation, wanders: a unit root "
-            f"is not rejected in it{cite(ruling.doubt)}. If it has one, the units are I(1) and "
-            f"cointegrated with each other.{more}"
+            f"{net}{_rejected(runs, decision)[1:]}. But the common part, which makes up "
+            f"{runs.common_part(trend).share:.0%} of a typical unit's variation, is persistent: a "
+            f"unit root is not rejected in it{cite(decision.doubt)}. If it has one, the units are "
+            f"I(1) and cointegrated with each other.{more}"
         )
-    if ruling.case == "jumps":
+    if decision.case == "jumps":
         return (
-            f"{_rejected(trial, ruling)}. But a few large and lasting jumps dominate "
-            f"{listing(jumping_units(trial.tested(trend)))}, and can cause that by themselves. "
+            f"{_rejected(runs, decision)}. But a few large and lasting jumps dominate "
+            f"{listing(runs.jumping_units(trend))}, and can cause that by themselves. "
             "Adjust the data for them, or give their dates to a test with breaks."
         )
-    if ruling.case == "slow":
-        why = "Many units wander, and none is shown to be stationary: they may revert slowly, or "
+    if decision.case == "slow":
+        why = (
+            "Many units are persistent, and none is shown to be stationary: they may revert "
+            "slowly, or "
+        )
         why = "The series may revert slowly" if plan.single else why + "only some of them"
         return (
-            f"{_rejected(trial, ruling)}, and so is stationarity{cite(opposite)}. {why}. A longer "
+            f"{_rejected(runs, decision)}, and so is stationarity{cite(opposite)}. {why}. A longer "
             "span of time would help most."
         )
-    if ruling.case == "other terms":
+    if decision.case == "other terms":
+        other = "ct" if trend == "c" else "c"
         return (
-            f"With {_TERMS[trend]} it is not rejected{levels}. With "
-            f"{_TERMS[str(plan.other_trend)]} it is{cite(ruling.doubt)}, but a second attempt "
-            "needs firmer evidence. If theory suggests those terms, "
-            f'run the analysis with trend="{plan.other_trend}".'
+            f"With {_TERMS[trend]} it is not rejected{levels}. With {_TERMS[other]} it is"
+            f"{cite(decision.doubt)}, but a second attempt needs firmer evidence. If theory "
+            f'suggests those terms, run the analysis with trend="{other}".'
         )
-    if ruling.case == "weak":
+    if decision.case == "weak":
         against = f"nor is stationarity{cite(opposite)}"
         if opposite.rejects is not False:
             against = "but the levels revert much faster than random walks"

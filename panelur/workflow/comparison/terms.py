@@ -5,17 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from panelur.base.features.drift import drifts
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
 from panelur.results.notes import ADVICE, Note
 from panelur.results.results import outcome_of
 from panelur.workflow.cells import FORMS, LEVELS, TERMS_FOR_DIFFERENCES, Cell
-from panelur.workflow.drift import drift_share
 from panelur.workflow.notes import TERMS
 
 #: The cases for a variable's levels. None leaves the choice to each test.
 Cases = list[str | None]
-_PLAIN_DRIFT, _FEWEST_PERIODS = 0.5, 15
 
 
 def read_trend(trend: Any, variables: list[str]) -> dict[str, Cases]:
@@ -75,15 +74,11 @@ def trend_remarks(cells: list[Cell], panels: dict[str, Panel]) -> list[str]:
             allowed = terms.trend in ("ct", "ctt") or terms.time_effects
             trending[cell.variable] = trending.get(cell.variable, False) or allowed
     flat = [name for name, allowed in trending.items() if not allowed]
-    names = [
-        name
-        for name in flat
-        if panels[name].nperiods >= _FEWEST_PERIODS and drift_share(panels[name]) > _PLAIN_DRIFT
-    ]
+    names = [name for name in flat if drifts(panels[name])]
     if not names:
         return []
     return [
-        f"Most units of {listing(names, 12)} have a clear trend, which tests without one take for "
+        f"The series of {listing(names, 12)} have a clear trend, which tests without one take for "
         "a unit root.",
         Note(ADVICE, 'give trend="ct" (--trend ct) to allow for it.'),
     ]

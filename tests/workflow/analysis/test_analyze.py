@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import panelur as pur
-from panelur.workflow.analysis.diagnostics import common_break
+from panelur.base.features.jumps import common_break
 
 
 def quick(data, **options):

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import panelur as pur
-from panelur.workflow.analysis.diagnostics import common_break
-from panelur.workflow.analysis.seasonality import Seasons
+from panelur.base.features.jumps import common_break
+from panelur.base.features.seasons import Seasons
 
 QUARTERS = pd.period_range("1995Q1", periods=100, freq="Q")
 PATTERN = np.resize([-3.0, 1, 0, 2], 100)

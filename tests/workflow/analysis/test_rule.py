@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.tsa.stattools import adfuller
+from statsmodels.stats.stattools import durbin_watson
 
 import panelur as pur
+from panelur.base.features.persistence import VonNeumann
 from panelur.results.results import outcome_of
-from panelur.workflow.analysis.wandering import Wandering
 
 
 def several(make, count=5, **options):
@@ -33,9 +33,9 @@ def labels(analysis):
 @pytest.mark.parametrize("trend", ["c", "ct"])
 @pytest.mark.parametrize("length", [10, 100])
 def test_half_of_all_walks_stray_further_than_the_median_one(trend, length):
-    walks = Wandering.of(pur.Panel(pur.simulate_panel(3000, length)), trend)
-    assert 0.45 < walks.share < 0.62
-    assert walks.ratios.mean() == pytest.approx(walks.expected[0], rel=0.1)
+    walks = VonNeumann.of(pur.simulate_panel(3000, length).to_numpy(), trend)
+    assert 0.45 < walks.persistent_share < 0.62
+    assert np.mean(1 / walks.ratios) == pytest.approx(1 / walks.of_walks[0], rel=0.1)
 
 
 def test_a_plain_trend_plus_noise_is_stationary_around_trends():
@@ -75,15 +75,14 @@ def test_time_effects_do_not_hide_a_common_unit_root(length, options):
         assert sum("the common part" in each.conclusion for each in found) >= 7
 
 
-@pytest.mark.parametrize("shape", [(99, 17), (100, 17), (30, 14), (30, 15)])
+@pytest.mark.parametrize("shape", [(99, 17), (100, 17), (80, 14), (80, 15)])
 def test_no_verdict_flips_where_the_tests_change(shape):
     def trending(g):
         noise = pur.simulate_panel(*shape, root=0.3, rng=g)
         return noise + g.normal(1, 0.2, shape[0]) * t(shape[1])
 
-    # Thirty units give any test only moderate power here.
-    found = several(trending, 8 if shape[0] > 30 else 30)
-    assert share(found, "stationary") >= (0.8 if shape[0] > 30 else 0.3)
+    found = several(trending, 12)
+    assert share(found, "stationary") >= 0.8
     assert share(found, "unit root") == 0
     assert all("trend" in x.conclusion for x in found if x.verdict == "stationary")
     assert share(several(lambda g: pur.simulate_panel(*shape, rng=g)), "unit root") >= 0.6
@@ -138,12 +137,12 @@ def test_seasons_do_not_make_walks_look_like_noise():
     assert share(found, "stationary") == 0 and sum(each.order == 1 for each in found) >= 3
 
 
-def test_the_common_part_shows_a_t_ratio_and_is_in_the_saved_table(tmp_path):
+def test_the_common_part_shows_its_von_neumann_ratio_and_is_in_the_saved_table(tmp_path):
     data = pur.simulate_panel(20, 60, root=0.7, factors=1)
     analysis = pur.analyze(data, checks=[], reps=39, lags=1)
-    results = analysis.table.results["y", "levels", "ADF on the common part"]
+    results = analysis.table.results["y", "levels", "Sargan-Bhargava on the common part"]
     series = outcome_of(results).panel.values[:, 0]
-    assert results.statistic == pytest.approx(adfuller(series, 1, autolag=None)[0])
+    assert results.statistic == pytest.approx(durbin_watson(series - series.mean()))
     analysis.save(tmp_path / "table.csv")
     saved = pd.read_csv(tmp_path / "table.csv")
     assert list(saved["test"]) == labels(analysis) and "MultipleTesting" in labels(analysis)

@@ -10,10 +10,10 @@ from panelur.errors import listing
 from panelur.results.grid import Grid
 from panelur.results.results import outcome_of
 from panelur.results.section import Paragraph, Section
-from panelur.workflow.analysis.chapter import Chapter, named_units
 from panelur.workflow.analysis.paper.references import Bibliography
 from panelur.workflow.analysis.paper.tables import checks, deciding, tables
-from panelur.workflow.analysis.trial import AGAIN
+from panelur.workflow.analysis.report import VariableReport, named_units
+from panelur.workflow.analysis.runs import AGAIN
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell
 from panelur.workflow.comparison.arrange import distinct, gathered
 from panelur.workflow.notes import describe_pvalue, title_of
@@ -25,47 +25,47 @@ _FORMS = {
 }
 
 
-def write_section(chapters: list[Chapter], remarks: list[str]) -> Section:
+def write_section(reports: list[VariableReport], remarks: list[str]) -> Section:
     """The method, each table after the text that reads it, and the references."""
-    books, made = Bibliography(), tables(chapters)
-    parts: list[Paragraph | Grid] = [" ".join(_method(chapters, books))]
+    books, made = Bibliography(), tables(reports)
+    parts: list[Paragraph | Grid] = [" ".join(_method(reports, books))]
     if made.dependence:
         parts += [_on_dependence(made.dependence, made.dependent, books), made.dependence]
-    first, *others = (_on_variable(chapter, books) for chapter in chapters)
+    first, *others = (_on_variable(report, books) for report in reports)
     parts += [(made.tests, f" gives the main tests. {first}"), *others, made.tests]
     if made.checks:
-        tests = _tests_of([cell for each in chapters for cell in checks(each)], books)
+        tests = _tests_of([cell for each in reports for cell in checks(each)], books)
         parts += [("For comparison, ", made.checks, f" gives {tests}."), made.checks]
-    reminders = [f"{each.conclusion} {each.on_units}".strip() for each in chapters] + [
-        f"{_and(c.name for c in chapters if text in c.caveats)}: " * bool(chapters[1:]) + text
-        for text in distinct(text for chapter in chapters for text in chapter.caveats)
+    reminders = [f"{each.conclusion} {each.on_units}".strip() for each in reports] + [
+        f"{_and(c.name for c in reports if text in c.caveats)}: " * bool(reports[1:]) + text
+        for text in distinct(text for report in reports for text in report.caveats)
     ]
     return Section(
         "Panel unit root tests", parts, books.works, [*reminders, *filter(None, remarks)]
     )
 
 
-def _method(chapters: list[Chapter], books: Bibliography) -> Iterable[str]:
-    yield f"We test {_and(each.name for each in chapters)} for unit roots. {_samples(chapters)}"
-    primary = gathered((each.cells[0] for each in chapters), lambda cell: cell.test).values()
+def _method(reports: list[VariableReport], books: Bibliography) -> Iterable[str]:
+    yield f"We test {_and(each.name for each in reports)} for unit roots. {_samples(reports)}"
+    primary = gathered((each.cells[0] for each in reports), lambda cell: cell.test).values()
     uses = [
         _tests_of(cells, books) + f" for {_and(c.variable for c in cells)}" * (len(primary) > 1)
         for cells in primary
     ]
     yield f"We rely mainly on {_and(uses)}."
-    if any(each.primary.nentity > 1 for each in chapters):
+    if any(each.primary.nentity > 1 for each in reports):
         yield (
             "The null is a unit root in every unit, so a rejection shows that at least some units "
             "are stationary."
         )
-    if opposite := list(filter(None, map(_stationarity, chapters))):
+    if opposite := list(filter(None, map(_stationarity, reports))):
         yield f"Against that we set {_tests_of(opposite, books)}, whose null is stationarity."
-    cited = [*opposite, *(cell for each in chapters for cell in (each.cells[0], each.classified))]
+    cited = [*opposite, *(cell for each in reports for cell in (each.cells[0], each.classified))]
     known = {cell.test for cell in cited if cell}
-    others = [cell for each in chapters for cell in deciding(each) if cell.test not in known]
+    others = [cell for each in reports for cell in deciding(each) if cell.test not in known]
     if further := [cell for cell in others if cell.results and cell.results.nentity > 1]:
         yield f"We also use {_tests_of(further, books)}."
-    done = [cell.results for each in chapters for cell in deciding(each) if cell.results]
+    done = [cell.results for each in reports for cell in deciding(each) if cell.results]
     sources = [
         "their asymptotic distributions" if text == "asymptotic" else f"a {text}"
         for text in distinct(describe_pvalue(results).replace(", ", " with ") for results in done)
@@ -84,15 +84,15 @@ def _method(chapters: list[Chapter], books: Bibliography) -> Iterable[str]:
     )
 
 
-def _samples(chapters: list[Chapter]) -> str:
+def _samples(reports: list[VariableReport]) -> str:
     samples: dict[str, list[str]] = {}
-    for chapter in chapters:
-        panel = outcome_of(chapter.primary).panel
+    for report in reports:
+        panel = outcome_of(report.primary).panel
         units = f"{panel.nentity:,} units" if panel.nentity > 1 else "one series"
         span = f"{calendar_of(panel).text(0)} to {calendar_of(panel).text(-1)}"
         gaps = "" if panel.balanced else f", unbalanced with {panel.nobs:,} observations"
         text = f"{units} over {panel.nperiods:,} periods ({span}){gaps}"
-        samples.setdefault(text, []).append(chapter.name)
+        samples.setdefault(text, []).append(report.name)
     if len(samples) == 1:
         return f"The sample is {next(iter(samples))}."
     return f"The samples are: {'; '.join(f'for {_and(v)}, {k}' for k, v in samples.items())}."
@@ -109,37 +109,37 @@ def _on_dependence(grid: Grid, dependent: dict[str, bool], books: Bibliography) 
     )
 
 
-def _on_variable(chapter: Chapter, books: Bibliography) -> str:
+def _on_variable(report: VariableReport, books: Bibliography) -> str:
     """What the main tests found, and the verdict."""
-    roots, findings = [c for c in deciding(chapter) if _null(c) == "unit root"], []
+    roots, findings = [c for c in deciding(report) if _null(c) == "unit root"], []
     for form, words in _FORMS.items():
         if cell := next((cell for cell in roots if cell.form == form), None):
             findings.append(f"{_rejected(cell)} in the {words} {_pvalue(cell)}")
-    said = [f"For {chapter.name}, a unit root is {_and(findings)}."]
+    said = [f"For {report.name}, a unit root is {_and(findings)}."]
     for cell in roots:
-        if cell.form == LEVELS and chapter.roles[cell.label] == AGAIN and cell.rejects:
+        if cell.form == LEVELS and report.roles[cell.label] == AGAIN and cell.rejects:
             said.append(
                 f"A second attempt ({title_of(cell)}) rejects in the levels {_pvalue(cell)}."
             )
-    if cell := _stationarity(chapter):
+    if cell := _stationarity(report):
         said.append(f"Stationarity of the levels is {_rejected(cell)} {_pvalue(cell)}.")
-    if chapter.classified and (units := named_units(chapter.classified)) is not None:
-        source = books.cite(all_tests().get(chapter.classified.test))
-        total = (chapter.classified.results or chapter.primary).nentity
+    if report.classified and (units := named_units(report.classified)) is not None:
+        source = books.cite(all_tests().get(report.classified.test))
+        total = (report.classified.results or report.primary).nentity
         named = f"{len(units):,} of the {total:,} units as stationary: {listing(units, 40)}"
         if len(units) in (0, total):
             named = f"{'every' if len(units) else 'no single'} unit as stationary"
         said.append(f"With a 5% risk of naming any wrongly, the method of {source} names {named}.")
-    if chapter.verdict == "unit root":
-        order = f"I({chapter.order})" if chapter.order else "I(1) or I(2)"
-        net = ", net of time effects," * bool(chapter.terms["time_effects"])
+    if report.verdict == "unit root":
+        order = f"I({report.order})" if report.order else "I(1) or I(2)"
+        net = ", net of time effects," * bool(report.terms["time_effects"])
         return " ".join([*said, f"We treat it{net} as {order}."])
-    opening = "We treat it as" if chapter.verdict == "stationary" else "The verdict is"
-    return " ".join([*said, f"{opening} {chapter.headline}."])
+    opening = "We treat it as" if report.verdict == "stationary" else "The verdict is"
+    return " ".join([*said, f"{opening} {report.headline}."])
 
 
-def _stationarity(chapter: Chapter) -> Cell | None:
-    found = (c for c in deciding(chapter) if c.form == LEVELS and _null(c) == "stationarity")
+def _stationarity(report: VariableReport) -> Cell | None:
+    found = (c for c in deciding(report) if c.form == LEVELS and _null(c) == "stationarity")
     return next(found, None)
 
 

@@ -6,18 +6,13 @@ import numpy as np
 from scipy import special
 
 from panelur._typing import Array
+from panelur.base.features import thresholds
 from panelur.data.panel import Panel, calendar_of
 from panelur.kernels.detrend import detrend
 from panelur.kernels.seasons import remove_seasons, season_dummies
 from panelur.kernels.variance import autocovariances
-from panelur.workflow.drift import usable_steps
 
-_SEASONAL = 0.5
-_SEASONAL_SHARE = 0.1
-#: The chance that any unit of a panel without seasons is taken for seasonal.
-_LEVEL = 0.001
-#: The least autocorrelation, at one year and at two, that shows a changing seasonal pattern.
-_CHANGING = 0.3
+_MOST_UNITS = 5000
 
 
 @dataclass(frozen=True)
@@ -54,7 +49,7 @@ class _SeasonalChanges:
 
     def __init__(self, panel: Panel, seasons: int) -> None:
         steps = np.diff(panel.values, axis=0)[None]
-        self._seasons, self._level = seasons, _LEVEL / panel.nentity
+        self._seasons, self._level = seasons, thresholds.SEASONS_LEVEL / panel.nentity
         self._counts = np.maximum((~np.isnan(steps[0])).sum(axis=0), 1)
         self._rest = detrend(steps, season_dummies(steps.shape[1], seasons))[0]
         self._whole = np.nansum(detrend(steps, "c")[0] ** 2, axis=0)
@@ -70,14 +65,16 @@ class _SeasonalChanges:
         undone = np.clip(-self._autocorrelation(1), 0, 0.5)
         ratio = explained / (self._seasons - 1) / (self._left / df) * (1 - undone) / (1 + undone)
         significant = special.fdtrc(self._seasons - 1, df, ratio) < self._level
-        return significant & (explained > _SEASONAL_SHARE * self._whole)
+        return significant & (explained > thresholds.SEASONS_SHARE * self._whole)
 
     def still_repeat(self) -> Array:
         """(N,) whether what is left resembles itself both one and two years before."""
         yearly = np.minimum(*(self._autocorrelation(years * self._seasons) for years in (1, 2)))
         # The differences of white noise have the most erratic autocorrelations: a variance of 1.5.
         chance = -special.ndtri(np.sqrt(self._level)) * np.sqrt(1.5 / self._counts)
-        return yearly - np.maximum(self._autocorrelation(1), 0) > np.maximum(chance, _CHANGING)
+        return yearly - np.maximum(self._autocorrelation(1), 0) > np.maximum(
+            chance, thresholds.CHANGING_SEASONS
+        )
 
     def _autocorrelation(self, lag: int) -> Array:
         return np.nansum(self._rest[lag:] * self._rest[:-lag], axis=0) / self._left
@@ -95,7 +92,7 @@ def seasons_of(panel: Panel) -> int | None:
     Either their means do, or they resemble those of a year before much more than the latest.
     Where the calendar does not say, only quarterly and monthly means are looked for.
     """
-    known, changes = calendar_of(panel).seasons, usable_steps(panel)
+    known, changes = calendar_of(panel).seasons, _usable_steps(panel)
     if changes.size == 0:
         return None
     changes = detrend(changes[None], "c")
@@ -105,17 +102,31 @@ def seasons_of(panel: Panel) -> int | None:
         rest = detrend(changes, season_dummies(changes.shape[1], seasons))
         share = 1 - np.median(np.nansum(rest**2, axis=1) / np.nansum(changes**2, axis=1))
         # The units may all be alike, so the share must be rare in a single series.
-        chance = special.betaincinv((seasons - 1) / 2, (count - seasons) / 2, 0.999)
-        if share > max(chance, _SEASONAL_SHARE) and share > best + _SEASONAL_SHARE * bool(found):
+        chance = special.betaincinv(
+            (seasons - 1) / 2, (count - seasons) / 2, 1 - thresholds.SEASONS_LEVEL
+        )
+        if share > max(chance, thresholds.SEASONS_SHARE) and share > best + (
+            thresholds.SEASONS_SHARE if found else 0
+        ):
             found, best = seasons, share
     return found or (known if known and repeats_yearly(panel) else None)
 
 
 def repeats_yearly(panel: Panel) -> bool:
     """Whether changes resemble those of a year before much more than those of the last period."""
-    seasons, changes = calendar_of(panel).seasons, usable_steps(panel)
+    seasons, changes = calendar_of(panel).seasons, _usable_steps(panel)
     if not seasons or changes.size == 0 or len(changes) < 3 * seasons:
         return False
     covariances = autocovariances(detrend(changes[None], "c"), seasons)[:, 0]
     first, yearly = np.median(covariances[[1, seasons]] / covariances[0], axis=1)
-    return bool(yearly - max(first, 0) > _SEASONAL)
+    return bool(yearly - max(first, 0) > thresholds.YEARLY_REPEAT)
+
+
+def _usable_steps(panel: Panel) -> Array:
+    """(T - 1, n) differences of the units that have three or more, not all alike."""
+    steps = np.diff(panel.values[:, :: -(-panel.nentity // _MOST_UNITS)], axis=0)
+    steps = steps[:, (~np.isnan(steps)).sum(axis=0) >= 3]
+    if steps.size == 0:
+        return steps
+    spread = np.nanmax(steps, axis=0) - np.nanmin(steps, axis=0)
+    return steps[:, spread > 1e-9 * np.nanmax(np.abs(steps), axis=0)]

@@ -6,12 +6,12 @@ from typing import Any, cast
 import pandas as pd
 
 from panelur.results.results import PanelUnitRootResults
-from panelur.workflow.analysis.diagnostics import Dependence
+from panelur.workflow.analysis.dependence import Dependence
 from panelur.workflow.cells import Cell
 
 
 @dataclass(frozen=True)
-class Chapter:
+class VariableReport:
     """``cells`` begin with the primary test, and ``roles`` gives the heading of each label."""
 
     name: str

@@ -1,61 +1,56 @@
 """Run the tests of one variable as the rule asks for them, each at most once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
+from panelur.base.features.jumps import jumping_units
 from panelur.base.lineup import Entry, Lineup
 from panelur.data.panel import Panel, subpanel
 from panelur.errors import PanelDataError
 from panelur.models.classification.multiple_testing import MultipleTesting
 from panelur.results.results import outcome_of
-from panelur.workflow.analysis.diagnostics import explained, split_common
+from panelur.workflow.analysis.dependence import CommonPart
 from panelur.workflow.analysis.plan import Plan
-from panelur.workflow.analysis.single import ADF, SarganBhargava
+from panelur.workflow.analysis.single import SarganBhargava
 from panelur.workflow.cells import DIFFERENCES, LEVELS, Cell, run
 from panelur.workflow.lineup import customary
 
 #: The headings of the report's table, in their order.
-ROLES = PRIMARY, SECOND, STATIONARITY, PARTS, UNITS, AGAIN, CHECKS = (
+ROLES = PRIMARY, SECOND, STATIONARITY, COMMON, UNITS, AGAIN, CHECKS = (
     "Primary test (null: unit root)",
     "Test of the differences (null: unit root)",
     "Null: stationarity",
-    "Common and idiosyncratic components",
+    "The common component (null: unit root)",
     "The units one by one (null: unit root)",
     "Other attempts",
     "Checks, which do not enter the verdict",
 )
-COMMON_ADF, COMMON_RATIO = "ADF on the common part", "Sargan-Bhargava on the common part"
-OWN = "Hadri on the remainders"
 
 
-@dataclass(frozen=True)
-class Parts:
-    """The common part, each unit's remainder, and the common part's share of the variation."""
-
-    common: Panel
-    own: Panel
-    share: float
-    trend: str
-
-
-class Trial:
+class Runs:
     """The tests run so far on a variable. ``trend`` always stands for the terms of the levels."""
 
     def __init__(self, plan: Plan, options: dict[str, Any]) -> None:
         self.plan, self._options = plan, options | {"time_effects": plan.time_effects}
         self._cells: dict[tuple[str, str, str], tuple[str, Cell]] = {}
-        self._parts: dict[str, Parts] = {}
+        self._common_parts: dict[str, CommonPart] = {}
 
     def _run(
-        self, role: str, trend: str, form: str, entry: Entry, label: str = "", panel: Any = None
+        self,
+        role: str,
+        trend: str,
+        form: str,
+        entry: Entry,
+        label: str = "",
+        panel: Panel | None = None,
     ) -> Cell:
         label = label or entry.test.__name__
         # Differences have intercepts whichever terms the levels have.
         key = (label, form, trend if form == LEVELS else "")
         if key not in self._cells:
             options = self._options | {"trend": trend}
-            if panel is not None and not isinstance(options.get("lags", 0), str | int):
-                del options["lags"]  # orders given unit by unit say nothing about a common part
             panel = self.plan.subject if panel is None else panel
             self._cells[key] = role, run(panel, form, label, entry, options)
         return self._cells[key][1]
@@ -75,33 +70,30 @@ class Trial:
         """The test of each unit; None where units cannot be told apart."""
         if self.plan.short or self.plan.single:
             return None
-        lags = self.plan.unit_root_test(trend).options
-        return self._run(UNITS, trend, LEVELS, Entry(MultipleTesting, lags))
+        return self._run(UNITS, trend, LEVELS, Entry(MultipleTesting))
 
-    def parts(self, trend: str) -> Parts:
-        if trend not in self._parts:
-            panel, terms = self.plan.adjusted, self.plan.common_trend(trend)
+    def jumping_units(self, trend: str) -> pd.Index:
+        """The tested units that a few lasting jumps dominate."""
+        return jumping_units(self.tested(trend))
+
+    def common_part(self, trend: str) -> CommonPart:
+        if trend not in self._common_parts:
+            panel = self.plan.adjusted
             panel = subpanel(panel, units=panel.entities.isin(self.tested(trend).entities))
-            common, own = split_common(panel, terms)
-            self._parts[trend] = Parts(common, own, explained(panel, own.values, terms), terms)
-        return self._parts[trend]
+            self._common_parts[trend] = CommonPart.of(panel, self.plan.common_trend(trend))
+        return self._common_parts[trend]
 
-    def common(self, trend: str, lags: bool) -> Cell:
-        """A test of the common part: ADF with lags, or Sargan-Bhargava without."""
-        parts = self.parts(trend)
-        terms = {"trend": parts.trend, "time_effects": False}
-        entry = Entry(ADF, terms)
-        if not lags:
-            # A sieve would cost this test its power, and so would few resamples, which are cheap.
-            reps = {"reps": max(self._options["reps"], 999)} if "reps" in self._options else {}
-            entry = Entry(SarganBhargava, terms | reps | {"lags": 0, "bootstrap": "wild"})
-        label = COMMON_ADF if lags else COMMON_RATIO
-        return self._run(PARTS, trend, LEVELS, entry, label, parts.common)
+    def common(self, trend: str) -> Cell:
+        """The test of the common part. One short series needs all the power there is.
 
-    def own(self, trend: str) -> Cell:
-        return self._run(
-            PARTS, trend, LEVELS, self.plan.stationarity_test, OWN, self.parts(trend).own
-        )
+        Lags or a sieve would cost it that power, and so would few resamples, which are cheap.
+        """
+        options: dict[str, Any] = {"trend": self.plan.common_trend(trend), "time_effects": False}
+        options |= {"lags": 0, "bootstrap": "wild"}
+        if "reps" in self._options:
+            options["reps"] = max(self._options["reps"], 999)
+        entry, label = Entry(SarganBhargava, options), "Sargan-Bhargava on the common part"
+        return self._run(COMMON, trend, LEVELS, entry, label, self.common_part(trend).panel)
 
     def tested(self, trend: str) -> Panel:
         """The units and periods that the primary test used."""

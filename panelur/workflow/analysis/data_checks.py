@@ -166,3 +166,18 @@ def _some(panel: Panel, marked: Array) -> str:
         return "the series"
     among = f"{'the first ' * (panel.nentity > len(marked))}{len(marked):,}"
     return f"{marked.sum():,} of {among} units ({listing(panel.entities[np.flatnonzero(marked)])})"
+
+
+def more_than_doubles(panel: Panel) -> bool:
+    """Whether the series are positive, and typically more than double from first to last."""
+    frame = pd.DataFrame(panel.values[:, :_MOST_UNITS])
+    growth = frame.ffill().iloc[-1] / frame.bfill().iloc[0]
+    return bool(np.nanmin(panel.values) > 0 and growth.median() > 2)
+
+
+def grows_by_rates(panel: Panel) -> bool:
+    """Whether the series more than double, and their changes grow with them, as in no logarithm."""
+    frame = pd.DataFrame(panel.values[:, :_MOST_UNITS])
+    size, middle = frame.diff().abs(), frame.rolling(2).mean()
+    high = middle > middle.median()
+    return more_than_doubles(panel) and (size[high].mean() / size[~high].mean()).median() > 1.3

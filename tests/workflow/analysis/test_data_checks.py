@@ -6,7 +6,7 @@ import pytest
 from statsmodels.tsa.stattools import adfuller
 
 import panelur as pur
-from panelur.workflow.analysis.oddities import screen
+from panelur.workflow.analysis.data_checks import screen
 
 
 def quick(data, **options):

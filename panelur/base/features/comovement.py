@@ -6,13 +6,13 @@ In a few periods nothing but the period means tells a common factor from serial 
 import numpy as np
 
 from panelur._typing import Array
+from panelur.base.features.thresholds import COMOVEMENT_LEVEL
 from panelur.base.sample import Sample
 from panelur.inference.laws import ChiSquared, Normal
 from panelur.inference.schemes import FEWEST_SIGNS
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 
 _MOST_UNITS = 20_000
-_LEVEL = 0.025
 
 
 def needs_shared_signs(sample: Sample, breaks: int = 0) -> bool:
@@ -48,7 +48,7 @@ def _standardised_changes(y: Array, trend: str) -> Array:
 def _period_means_differ(steps: Array, breaks: int) -> bool:
     squares = (steps**2).sum(axis=1)
     ratios = np.sort(steps.sum(axis=1)[squares > 0] ** 2 / squares[squares > 0])[::-1][breaks:]
-    return bool(ratios.size and ChiSquared(ratios.size).sf(ratios.sum()) < _LEVEL)
+    return bool(ratios.size and ChiSquared(ratios.size).sf(ratios.sum()) < COMOVEMENT_LEVEL)
 
 
 def _loadings_differ(steps: Array, raw: Array, trend: str) -> bool:
@@ -57,4 +57,4 @@ def _loadings_differ(steps: Array, raw: Array, trend: str) -> bool:
     df = max(len(steps) - TERMS[DIFFERENCED[trend]], 1)
     excess = (means @ steps) ** 2 - means**2 @ steps**2 * len(steps) / df
     spread = np.sqrt((excess**2).sum())
-    return bool(spread > 0 and Normal().sf(excess.sum() / spread) < _LEVEL)
+    return bool(spread > 0 and Normal().sf(excess.sum() / spread) < COMOVEMENT_LEVEL)
