@@ -99,6 +99,8 @@ OTHERS = {
     "select_factors": "diagnostics.selection",
     "compare": "workflow.comparison.compare",
     "analyze": "workflow.analysis.analyze",
+    "Analysis": "workflow.analysis.analyze",
+    "Comparison": "workflow.comparison.compare",
     "power": "workflow.simulation.power",
     "local_power": "workflow.simulation.local_power",
 }

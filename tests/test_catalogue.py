@@ -1,10 +1,13 @@
 """The checks that every built-in test must pass."""
 
+import re
+
 import numpy as np
 import pytest
 
 import panelur as pur
 from panelur._catalogue import TESTS
+from panelur.base.conventions import conventions_of
 from panelur.base.traits import defaults_of, traits_of
 from panelur.testing import check_model, example_of
 
@@ -23,8 +26,10 @@ def test_traits_and_options_are_documented(name):
     assert cls.dependence in ("none", "factor", "any")
     assert cls.trends is not pur.PanelModel.trends
     assert ">>>" in cls.__doc__ and "References" in cls.__doc__
-    own = set(traits_of(cls).options) - set(traits_of(pur.PanelModel).options)
-    assert [option for option in own if option not in cls.__doc__] == []
+    described = re.findall(r"^([\w, ]+) : .*, default .+$", cls.__doc__, re.MULTILINE)
+    idle = set() if conventions_of(cls) else {"convention"}
+    idle |= set() if cls.variants[1:] else {"variant"}
+    assert set(", ".join(described).split(", ")) | idle == set(traits_of(cls).options)
 
 
 @pytest.mark.filterwarnings("ignore::panelur.PanelDataWarning")

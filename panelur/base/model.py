@@ -15,6 +15,7 @@ from panelur.base.batch import Batch
 from panelur.base.cautions import cautions
 from panelur.base.computed import Computed
 from panelur.base.declarations import Needs, Request, Resampling, Text
+from panelur.base.docstrings import completed
 from panelur.base.evaluation import Procedure
 from panelur.base.features.comovement import needs_shared_signs
 from panelur.base.lagplan import usual_orders
@@ -100,8 +101,8 @@ class PanelModel:
         A Series or one-column DataFrame with an (entity, time) MultiIndex, or a wide DataFrame or
         2-D array whose rows are periods. For a long DataFrame use :meth:`from_formula`.
     trend : {"n", "c", "ct", "ctt"}
-        Each unit's deterministic terms: none, a constant (the default), also a linear trend, also
-        a quadratic one.
+        Each unit's deterministic terms: "n" is none, "c" a constant, "ct" also a linear trend, and
+        "ctt" also a quadratic one.
     time_effects : bool
         Remove an effect common to all units in each period (Stata's ``demean``).
     time_means : {"differences", "levels"}
@@ -127,8 +128,7 @@ class PanelModel:
     variant : str
         Which of the test's statistics is the headline.
     convention : str
-        Use another package's defaults, such as "stata", "eviews", "plm" or "gretl". Options that
-        you give override them.
+        Use the defaults of another package, such as "stata". Options that you give override them.
 
     Attributes
     ----------
@@ -148,6 +148,8 @@ class PanelModel:
         What the textbook p-value allows between units: "none", "factor" or "any".
     variants : tuple of str
         The names of its statistics. The first is the default headline.
+    references : tuple of str
+        The works to cite, as "Author, A. (2003). Title. Journal 1, 2-3." The first is its source.
     panel : Panel
         The sample that is tested.
     """
@@ -162,6 +164,7 @@ class PanelModel:
     variants: ClassVar[tuple[str, ...]] = ("statistic",)
     family: ClassVar[str] = "custom"
     evidence: ClassVar[str] = "user"
+    references: ClassVar[tuple[str, ...]] = ()
     text: ClassVar[Text]
     statistics: ClassVar[dict[str, Statistic]]
 
@@ -196,6 +199,8 @@ class PanelModel:
         warn_of_namesakes(cls)
         if registry.is_built_in(cls):
             cls.family, cls.vectorized = cls.__module__.split(".")[-2], True
+            if "references" in own:
+                cls.__doc__ = completed(cls)
         else:
             cls.family, cls.evidence = own.get("family", "custom"), own.get("evidence", "user")
         plain = "__init__" not in own and "__signature__" not in own
@@ -293,6 +298,11 @@ class PanelModel:
             The columns that hold the unit and the period.
         **options
             The test's other options.
+
+        Returns
+        -------
+        PanelModel
+            The test, ready for :meth:`fit`.
         """
         env = EvalEnvironment.capture(1)
         panel, terms = read_formula(formula, data, entity, time, env, options.get("trend"))
@@ -375,6 +385,11 @@ class PanelModel:
             joblib workers; -1 for every core. The result does not depend on it.
         progress : bool, optional
             Show a progress bar. By default, on long work in a terminal or notebook.
+
+        Returns
+        -------
+        PanelUnitRootResults
+            The statistic, p-values, critical values and ``summary()``.
         """
 
         def attempt(left_out: Any) -> PanelUnitRootResults:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from panelur import extend as ext
 from panelur._typing import Array
+from panelur.base.docstrings import with_references
 from panelur.base.model import sample_of
 from panelur.errors import PanelDataError, SpecificationError, warn
 from panelur.inference.laws import ChiSquared, Normal, pvalue
@@ -22,6 +23,16 @@ from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 BIAS_CORRECTED = "bias-corrected scaled LM"
 _MOST_UNITS = 5000
 _CORRELATED = {"differences": "differences", "levels": "levels", "residuals": "ADF residuals"}
+
+#: The sources of the CD, the LM and the bias-corrected LM test.
+REFERENCES = (
+    "Pesaran, M. H. (2021). General diagnostic tests for cross-sectional dependence in panels. "
+    "Empirical Economics 60, 13-50.",
+    "Breusch, T. S. and Pagan, A. R. (1980). The Lagrange multiplier test and its applications to "
+    "model specification in econometrics. Review of Economic Studies 47, 239-253.",
+    "Baltagi, B. H., Feng, Q. and Kao, C. (2012). A Lagrange multiplier test for cross-sectional "
+    "dependence in a fixed effects panel data model. Journal of Econometrics 170, 164-177.",
+)
 
 
 def cross_section_dependence(
@@ -70,17 +81,6 @@ def cross_section_dependence(
     correlations of either sign, but reject too often unless T is well above N.
     ``compare(data, "dependence")`` tabulates several variables, and adds the bias-corrected scaled
     LM, which holds its size with many units; see :ref:`dependence-table`.
-
-    References
-    ----------
-    Pesaran, M. H. (2021). General diagnostic tests for cross-sectional dependence in panels.
-    Empirical Economics 60, 13-50.
-
-    Breusch, T. S. and Pagan, A. R. (1980). The Lagrange multiplier test and its applications to
-    model specification in econometrics. Review of Economic Studies 47, 239-253.
-
-    Baltagi, B. H., Feng, Q. and Kao, C. (2012). A Lagrange multiplier test for cross-sectional
-    dependence in a fixed effects panel data model. Journal of Econometrics 170, 164-177.
 
     Examples
     --------
@@ -156,3 +156,6 @@ class CD(ext.PanelModel):
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         return ext.Computed({"CD": cd_statistic(self.series(batch))})
+
+
+cross_section_dependence.__doc__ = with_references(cross_section_dependence.__doc__, REFERENCES)

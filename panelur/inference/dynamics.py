@@ -6,23 +6,23 @@ from functools import cached_property
 import numpy as np
 
 from panelur._typing import Array
-from panelur.inference.common import (
-    Common,
+from panelur.inference.episodes import SuddenMoves, WeightBlocks
+from panelur.inference.factor_var import (
+    FactorVAR,
     burn_in_length,
     count_factors,
     loadings_of,
     split,
 )
-from panelur.inference.episodes import SuddenMoves, Ties
 from panelur.inference.schemes import Shuffle
 from panelur.inference.sieve import (
     fill_cyclically,
     fit_differences,
     fit_levels,
+    leverage_adjusted,
     persistence_cap,
     pooled_level_order,
     recolour,
-    unshrunk,
 )
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.pattern import Pattern
@@ -39,8 +39,8 @@ class Dynamics:
     coefficients: Array
     residuals: Array
     leverage: Array | float = 0.0
-    common: Common | None = None
-    ties: Ties | None = None
+    common: FactorVAR | None = None
+    blocks: WeightBlocks | None = None
 
     @classmethod
     def white(cls, residuals: Array) -> "Dynamics":
@@ -50,7 +50,7 @@ class Dynamics:
     @cached_property
     def shocks(self) -> Array:
         """(T, N) what is resampled."""
-        return unshrunk(self.residuals, self.leverage)
+        return leverage_adjusted(self.residuals, self.leverage)
 
     def run(self, shuffle: Shuffle, burn_in: Shuffle | None = None) -> Array:
         """(T, R, N) the series that a shuffle of the shocks gives, from rest or after a burn-in."""
@@ -66,11 +66,11 @@ class Dynamics:
 
     def _shuffled(self, shuffle: Shuffle) -> list[Array]:
         """The units' shocks, and the factors' if there are any."""
-        if self.ties is None:
+        if self.blocks is None:
             return [shuffle(self.shocks)]
         weights = shuffle(np.ones((len(self.residuals), 1)))[..., 0]
-        shared = [self.ties.shared(weights, self.common.shocks)] if self.common else []
-        return [self.ties.own(weights, self.shocks), *shared]
+        shared = [self.blocks.shared(weights, self.common.shocks)] if self.common else []
+        return [self.blocks.own(weights, self.shocks), *shared]
 
 
 def evident_seasons(x: Array, seasons: int | None) -> Array | None:
@@ -117,14 +117,16 @@ def with_factors_of_differences(
     aftermath = moves.widened(0, 1)
     if terms and trend in ("ct", "ctt"):
         # A jump is no part of the drift, and would leave the other periods a persistent mean.
-        calm = aftermath.without(d)
-        d = d - np.nansum(calm, axis=0) / np.maximum((~np.isnan(calm)).sum(axis=0), 1)
-    calm, common = aftermath.without(d), None
-    if count := count_factors(calm):
-        found = loadings_of(calm, count)
+        without_outliers = aftermath.without(d)
+        d = d - np.nansum(without_outliers, axis=0) / np.maximum(
+            (~np.isnan(without_outliers)).sum(axis=0), 1
+        )
+    without_outliers, common = aftermath.without(d), None
+    if count := count_factors(without_outliers):
+        found = loadings_of(without_outliers, count)
         factors, loadings = split(np.where(moves.cells, np.nan, d), *found)
         usable = ~aftermath.periods & pattern.paired.any(axis=1)
-        common = Common.fit(factors, loadings, usable, float(np.mean(smooth)), 1.0)
+        common = FactorVAR.fit(factors, loadings, usable, float(np.mean(smooth)), 1.0)
         d = d - factors @ loadings.T
     own = of_differences(d, pattern, lags, terms, smooth, aftermath.without(d))
     return _tied(own, common, moves, before=1)
@@ -146,7 +148,7 @@ def of_levels(
     orders = np.minimum(order, pattern.rows(np.maximum(order, 1) - 1) // 3)
     sieve = fit_levels(fitted, orders, terms, pattern.counts)
     residuals = lag_filter(np.nan_to_num(u), sieve.coefficients)
-    shocks = unshrunk(residuals, sieve.leverage + terms / pattern.counts)
+    shocks = leverage_adjusted(residuals, sieve.leverage + terms / pattern.counts)
     known = pattern.observed & (pattern.age >= orders)
     return Dynamics(sieve.coefficients, fill_cyclically(np.where(known, shocks, np.nan)))
 
@@ -163,17 +165,17 @@ def with_factors_of_levels(
         factors, loadings = split(np.where(moves.cells, np.nan, u), *found)
         usable = ~moves.periods & pattern.observed.any(axis=1)
         cap = persistence_cap(len(u))
-        common = Common.fit(factors, loadings, usable, float(np.mean(terms)), cap)
+        common = FactorVAR.fit(factors, loadings, usable, float(np.mean(terms)), cap)
         known = np.where(np.arange(len(u))[:, None] < common.order, np.nan, common.shocks)
         common = replace(common, shocks=fill_cyclically(known))
         u = u - factors @ loadings.T
-    calm = moves.without(u)
+    without_outliers = moves.without(u)
     if common and lags is None:
-        lags = pooled_level_order(calm, pattern) + 1
-    return _tied(of_levels(u, pattern, lags, terms, calm), common, moves, before=0)
+        lags = pooled_level_order(without_outliers, pattern) + 1
+    return _tied(of_levels(u, pattern, lags, terms, without_outliers), common, moves, before=0)
 
 
-def _tied(own: Dynamics, common: Common | None, moves: SuddenMoves, before: int) -> Dynamics:
+def _tied(own: Dynamics, common: FactorVAR | None, moves: SuddenMoves, before: int) -> Dynamics:
     """A move reaches the residuals of as many later periods as there are lags."""
     reach = max(len(own.coefficients), common.order if common else 1)
-    return replace(own, common=common, ties=Ties(moves.widened(before, reach)))
+    return replace(own, common=common, blocks=WeightBlocks(moves.widened(before, reach)))

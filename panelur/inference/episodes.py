@@ -45,7 +45,7 @@ class SuddenMoves:
         return np.where(self.cells | self.periods[:, None], np.nan, x)
 
 
-class Ties:
+class WeightBlocks:
     """Gives each run of neighbouring moves the weight of its first period."""
 
     def __init__(self, moves: SuddenMoves) -> None:

@@ -145,7 +145,7 @@ def _bias_matrices(order: int) -> Array:
     return np.array([own, 1.0 * ((order - j < i) & (i <= j)) - ((j < i) & (i <= order - j))])
 
 
-def unshrunk(residuals: Array, leverage: Array | float) -> Array:
+def leverage_adjusted(residuals: Array, leverage: Array | float) -> Array:
     """Residuals scaled up to the size of their errors. A row that is nearly fitted is spared."""
     return residuals / np.sqrt(np.maximum(1 - leverage, 0.1))
 

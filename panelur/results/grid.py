@@ -73,11 +73,15 @@ class Item:
 
     @property
     def head(self) -> str:
-        return "(["[self.square] * self.bracketed + self.text
+        if not self.bracketed:
+            return self.text
+        return f"[{self.text}" if self.square else f"({self.text}"
 
     @property
     def close(self) -> str:
-        return ")]"[self.square] * self.bracketed
+        if not self.bracketed:
+            return ""
+        return "]" if self.square else ")"
 
     @property
     def raised(self) -> str:
@@ -180,12 +184,12 @@ class Grid:
         rule, lines = "=" * len(full), [markup.paragraph(self.title)] if self.title else []
         gap = " " * ((len(full) - first - sum(widths)) // len(widths))
         spans = [sum(widths[part]) + len(gap) * (len(widths[part]) - 1) for part in self._spanned]
-        rules = ["-" * n * bool(name) for n, (name, _) in zip(spans, self.spans, strict=True)]
+        rules = ["-" * n if name else "" for n, (name, _) in zip(spans, self.spans, strict=True)]
         shared = [*_stacked([name for name, _ in self.spans], spans), rules]
         shared_lines = [
             gap.join([" " * first, *map(str.center, x, spans)]).rstrip() for x in shared
         ]
-        lines += [rule, *shared_lines * bool(spans), *table[:depth], "-" * len(rule)]
+        lines += [rule, *(shared_lines if spans else []), *table[:depth], "-" * len(rule)]
         for i, (row, line) in enumerate(zip(self.rows, table[depth:], strict=True)):
             name = plain(row.name)
             if not row.items:
@@ -216,7 +220,8 @@ class Grid:
         )
         marked = [any(item.tail for item in column) for column in self.columns]
         header = "".join(
-            f'<th scope="col" class="{"marked " * hangs}{_short(x, 10)}">{escape_html(x)}</th>'
+            '<th scope="col" '
+            f'class="{"marked " if hangs else ""}{_short(x, 10)}">{escape_html(x)}</th>'
             for x, hangs in zip(self.header, marked, strict=True)
         )
         head = "".join(f"<tr><th></th>{cells}</tr>" for cells in (shared, header) if cells)
@@ -267,12 +272,13 @@ def _stacked(names: list[str], widths: list[int]) -> list[list[str]]:
 
 def _short(name: str, most: int) -> str:
     """The class of a name that is better kept on one line."""
-    return "short" * (len(name) <= most)
+    return "short" if len(name) <= most else ""
 
 
 def _html_cell(item: Item, marked: bool) -> str:
     mark = f"<sup>{item.mark}</sup>" if item.mark.isalpha() else item.close + item.mark
-    mark += f"<sup>{DAGGER}</sup>" * item.dagger
+    if item.dagger:
+        mark += f"<sup>{DAGGER}</sup>"
     head = escape_html(item.head)
     head = head.replace("-", "&minus;", 1) if head.startswith("-") else head
     return f'<td>{head}<span class="mark">{mark}</span></td>' if marked else f"<td>{head}</td>"

@@ -114,7 +114,8 @@ def _shared_headings(grid: Grid, widths: list[float]) -> str:
     cells, rules = [""], ""
     for (name, count), end in zip(grid.spans, accumulate(n for _, n in grid.spans), strict=True):
         cells.append(_heading(name, sum(widths[end - count : end]) + 1.5 * (count - 1), count))
-        rules += rf"\cmidrule{{{2 * (end - count) + 2}-{2 * end + 1}}}" * bool(name)
+        if name:
+            rules += rf"\cmidrule{{{2 * (end - count) + 2}-{2 * end + 1}}}"
     return f"{' & '.join(cells)} \\\\\n{rules}\n" if grid.above else ""
 
 
@@ -133,13 +134,13 @@ def _cells(row: Row, centred: list[bool], later: bool, box: str) -> list[str]:
         # Without a width of its own, a long heading cannot stretch the last column.
         text = rf"\rlap{{\parbox[t]{{\linewidth}}{{\raggedright\itshape {name}\strut}}}}"
         span = rf"\multicolumn{{{2 * len(centred) + 1}}}{{@{{}}l@{{}}}}"
-        return ["\\addlinespace\n" * later + f"{span}{{{text}}}"]
+        return [("\\addlinespace\n" if later else "") + f"{span}{{{text}}}"]
     # Beside a name that wraps, a statistic stays next to its p-value.
     wrapped = rf"\parbox[b]{{{box}}}{{\raggedright\strut {name}\strut}}"
     cells = [wrapped if box and name else name]
     for item, centre in zip(row.items, centred, strict=True):
         head = escape_latex(item.head).replace(r"\textless{}", "$<$")
-        raised = "$^{" + item.mark + r"\dagger" * item.dagger + "}$"
+        raised = "$^{" + item.mark + (r"\dagger" if item.dagger else "") + "}$"
         raised = rf"\textsuperscript{{{item.mark}}}" if item.mark.isalpha() else raised
         mark = raised if item.raised else escape_latex(item.close)
         cells += [rf"\multicolumn{{2}}{{c}}{{{head}}}"] if centre else [head, mark]

@@ -107,7 +107,7 @@ def draw_series(axes: "Axes", panel: Panel, stationary: Array | None = None) -> 
             line.set(marker="o", markevery=alone[:, i].tolist())
         if named:
             line.set_color(_COLOURS[i])
-            legend[line] = shorten(panel.entities[i]) + " (stationary)" * int(marked[i])
+            legend[line] = shorten(panel.entities[i]) + (" (stationary)" if marked[i] else "")
         elif stationary is None:
             line.set_color(MUTED if shown.size > _MOST_NAMES else INK)
         elif marked[i]:

@@ -71,7 +71,7 @@ def table_notes(
         say("Covariates", lambda _, r: outcome_of(r).report.details.get("Covariates", "")),
         say("Set aside as missing", lambda cell, _: cell.set_aside or "none") if aside else "",
         say("p-values", lambda _, r: describe_pvalue(r, at_most=stopped)),
-        "Drawing stops once a p-value's stars are settled." * stopped,
+        "Drawing stops once a p-value's stars are settled." if stopped else "",
         "" if stars and marked else _textbook(done),
         say("Convention", lambda _, r: outcome_of(r).report.details.get("Convention", "")),
     ]
@@ -87,9 +87,11 @@ def table_notes(
 
 def legend(stars: bool, pvalues: bool, textbook: bool = False) -> list[str]:
     """Sentences on what stands beside the statistics."""
-    both = "; textbook (asymptotic) p-values in brackets" * textbook
-    sentences = [f"p-values in parentheses{both}."] * pvalues
-    return sentences + ["*, ** and *** reject the null at the 10%, 5% and 1% level."] * stars
+    both = "; textbook (asymptotic) p-values in brackets" if textbook else ""
+    sentences = [f"p-values in parentheses{both}."] if pvalues else []
+    return sentences + (
+        ["*, ** and *** reject the null at the 10%, 5% and 1% level."] if stars else []
+    )
 
 
 def state(subject: str, facts: Mapping[Any, str]) -> str:
@@ -128,14 +130,17 @@ def _sample(panel: Panel) -> str:
     return f"N = {panel.nentity:,}, {_span(panel)}{shape}"
 
 
-def describe_pvalue(results: PanelUnitRootResults, at_most: bool = False) -> str:
+def describe_pvalue(
+    results: PanelUnitRootResults, at_most: bool = False, joined_by: str = ", "
+) -> str:
     """How a p-value was made. ``at_most`` gives the resamples planned, in place of those drawn."""
     outcome = outcome_of(results)
     if outcome.method in ("asymptotic", "subsampling"):
         return outcome.method
     source = f"{outcome.scheme} bootstrap" if outcome.scheme else "Gaussian simulation"
     count = (at_most and outcome.stopped_short_of) or results.null_distribution.size
-    return f"{source}, {'up to ' * at_most}{count:,} replications"
+    bound = "up to " if at_most else ""
+    return f"{source}{joined_by}{bound}{count:,} replications"
 
 
 def describe_orders(orders: Any) -> str:
@@ -262,7 +267,7 @@ def _span(panel: Panel) -> str:
 
 
 def _periods(panel: Panel) -> str:
-    return _span(panel) + ", unbalanced" * (not panel.balanced)
+    return _span(panel) + (", unbalanced" if not panel.balanced else "")
 
 
 def doubts(cells: list[Cell], names: dict[str, str]) -> list[str]:

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import panelur as pur
-from panelur.inference.common import Common, count_factors
 from panelur.inference.episodes import SuddenMoves
+from panelur.inference.factor_var import FactorVAR, count_factors
 from panelur.inference.nulls import StationaryNull, UnitRootNull
 from panelur.inference.schemes import Scheme
 
@@ -91,7 +91,7 @@ def test_seasonal_means_are_carried(integrated):
 
 def test_the_factors_run_as_a_literal_recursion():
     coefficients, shocks = 0.3 * normal(2, 4), normal(30, 5, 2, seed=1)
-    common, factors = Common(normal(6, 2, seed=2), coefficients, shocks[:, 0]), shocks.copy()
+    common, factors = FactorVAR(normal(6, 2, seed=2), coefficients, shocks[:, 0]), shocks.copy()
     for t in range(30):
         for j in range(min(t, 2)):
             factors[t] += factors[t - 1 - j] @ coefficients[:, 2 * j : 2 * j + 2].T
@@ -104,7 +104,7 @@ def test_the_factors_coefficients_lose_most_of_their_bias(terms):
     for seed in range(400):
         factors = lfilter([1], [1, -0.6], normal(80, 2, seed=seed), axis=0)[40:]
         factors -= terms * factors.mean(axis=0)
-        fit = Common.fit(factors, np.eye(2), np.ones(40, bool), terms, 1.0)
+        fit = FactorVAR.fit(factors, np.eye(2), np.ones(40, bool), terms, 1.0)
         fitted.append(fit.coefficients[:, :2] + fit.coefficients[:, 2:])
         slopes = np.linalg.lstsq(np.hstack([factors[1:-1], factors[:-2]]), factors[2:], rcond=None)
         plain.append(slopes[0][:2] + slopes[0][2:])

@@ -30,7 +30,19 @@ _BY_CHANCE = 5.0
 
 
 class BrokenKPSS(BreakModel, NeweyWestModel, without=ext.LAGS):
-    """Hadri's statistic on residuals from regimes, standardised by the moments at their dates."""
+    """Hadri's statistic on residuals from regimes, standardised by the moments at their dates.
+
+    Parameters
+    ----------
+    df_correction : bool
+        Divide the variance by T minus the number of deterministic terms.
+    heteroskedastic : bool
+        Give each unit its own variance (the default), or pool the variances.
+    prewhiten : bool
+        Apply the kernel to the errors of an autoregression chosen by BIC, with Sul, Phillips and
+        Choi's boundary rule. It tames the textbook p-value, but leaves almost no power in a short
+        sample with estimated dates.
+    """
 
     null = "stationarity"
     trends = ("c", "ct")

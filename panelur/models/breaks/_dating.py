@@ -25,6 +25,13 @@ class BreakModel(ext.PanelModel, results=BreakResults):
     """A test whose deterministic terms change at dates that are given, or estimated per unit.
 
     ``compute`` gives the dates as the extra "breaks", as (R, m, N) positions padded with T.
+
+    Parameters
+    ----------
+    breaks : date, list of dates or mapping, optional
+        Known dates, each the :ref:`first period of a new regime <break-dates>`.
+    trim : float
+        The shortest regime in a search, as a share of the unit's observations.
     """
 
     #: The pairs of ``trend`` and ``shift`` that the test takes; a trend's first is its default.

@@ -46,12 +46,10 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
     shifts, which leaves the limit distribution as it is, so shifts are removed only at dates that
     you give.
 
+    Lags are those of the long-run variance, and are chosen on the idiosyncratic components.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel.
-    breaks : date, list of dates or mapping, optional
-        Known dates, each the :ref:`first period of a new regime <break-dates>`.
     n_breaks : int, "lwz" or "bic"
         With a trend: the number of dates to estimate in each unit, or the criterion that chooses
         it for each, as in :class:`CarrionBarrioLopez`.
@@ -61,11 +59,6 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
         What changes: the level with ``trend="c"``, the level and the slope with ``trend="ct"``.
     trim : float
         The shortest regime in a search, as a share of the periods.
-    factors, max_factors, standardize
-        The number of factors or its criterion, and the units' scaling, as in :class:`PANIC`.
-    **options
-        The shared options of :class:`PanelModel`, except time effects. Lags are those of the
-        long-run variance, and are chosen on the idiosyncratic components.
 
     Notes
     -----
@@ -87,11 +80,6 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
     reject. The :math:`p_i` come from the limit distributions. The simplified statistics "Z*", "P*"
     and "Pm*" divide each regime's sum by its own squared length, so that every :math:`w_k` is 1.
 
-    References
-    ----------
-    Bai, J. and Carrion-i-Silvestre, J. L. (2009). Structural changes, common stochastic trends,
-    and unit roots in panel data. Review of Economic Studies 76, 471-501.
-
     Examples
     --------
     >>> import numpy as np
@@ -103,6 +91,10 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
     (True, 1, [1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0])
     """
 
+    references = (
+        "Bai, J. and Carrion-i-Silvestre, J. L. (2009). Structural changes, common stochastic "
+        "trends, and unit roots in panel data. Review of Economic Studies 76, 471-501.",
+    )
     text = ext.Text(
         title="Bai-Carrion",
         null="All idiosyncratic components have a unit root, with or without breaks",

@@ -23,12 +23,11 @@ class CarrionBarrioLopez(BrokenKPSS):
     times, at its own dates; the alternative, that some have a unit root. A few fitted breaks
     mimic a random walk well, so give the dates if you know them.
 
+    ``convention="carrion"`` gives the example of that program, and "tspdlib" the default of that
+    library.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    breaks : date, list of dates or mapping, optional
-        Known dates, each the :ref:`first period of a new regime <break-dates>`.
     n_breaks : int, "lwz" or "bic"
         The number of dates to estimate in each unit, or the criterion that chooses it for each:
         Liu, Wu and Zidek's or Schwarz's.
@@ -36,31 +35,16 @@ class CarrionBarrioLopez(BrokenKPSS):
         The most breaks that a criterion considers: by default 5, or as many as ``trim`` allows.
     shift : {"level", "both"}, optional
         What changes: the level with ``trend="c"``, the level and the slope with ``trend="ct"``.
-    trim : float
-        The shortest regime in a search, as a share of the unit's observations.
     min_regime : int, optional
         The fewest observations in a regime, whatever ``trim`` is: 3, or 4 with a trend.
-    heteroskedastic : bool
-        Give each unit its own variance (the default), or pool the variances.
-    kernel : {"bartlett", "parzen", "quadratic-spectral"}
-        The kernel of the long-run variance.
     bandwidth : float, "auto" or "newey-west"
         As in :class:`Hadri`. 0 assumes serially uncorrelated errors.
-    prewhiten : bool
-        Apply the kernel to the errors of an autoregression chosen by BIC, with Sul, Phillips and
-        Choi's boundary rule. It tames the textbook p-value, but leaves almost no power in a short
-        sample with estimated dates.
     variance_rule : {"own", "spc", "kurozumi"}
         "own" takes the three options above. The others are the rules of Carrion-i-Silvestre's
         program, and set their own bandwidth: "spc" prewhitens with the boundary rule, and
         "kurozumi" is the Bartlett kernel with a capped bandwidth.
     max_order : int
         The longest autoregression that "spc" tries; the program's ``maxlags``.
-    df_correction : bool
-        Divide the variance by T minus the number of deterministic terms.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags. ``convention="carrion"``
-        gives the example of that program, and "tspdlib" the default of that library.
 
     Notes
     -----
@@ -78,11 +62,6 @@ class CarrionBarrioLopez(BrokenKPSS):
     which favours long ones. ``prewhiten=True`` compares them on the same rows, and can give half
     the Z. Use "spc" to reproduce published work.
 
-    References
-    ----------
-    Carrion-i-Silvestre, J. L., del Barrio-Castro, T. and Lopez-Bazo, E. (2005). Breaking the
-    panels: an application to the GDP per capita. Econometrics Journal 8, 159-175.
-
     Examples
     --------
     >>> import panelur as pur
@@ -92,6 +71,10 @@ class CarrionBarrioLopez(BrokenKPSS):
     [20, 40]
     """
 
+    references = (
+        "Carrion-i-Silvestre, J. L., del Barrio-Castro, T. and Lopez-Bazo, E. (2005). Breaking "
+        "the panels: an application to the GDP per capita. Econometrics Journal 8, 159-175.",
+    )
     text = ext.Text(title="Carrion-Barrio-Lopez")
     evidence = "formula"
     _cases = (("c", "level"), ("ct", "both"))

@@ -21,6 +21,8 @@ class FourierCIPS(AugmentedModel):
     shifts in a panel with a common factor. A low frequency follows a sharp break poorly, and
     costs power when there is no break.
 
+    Lags are chosen as in :class:`CIPS`.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -29,11 +31,6 @@ class FourierCIPS(AugmentedModel):
         The frequency: the number of cycles over the panel's T periods, by default 1. It may be
         fractional. Several frequencies enter together; in a formula, ``fourier(1) + fourier(2)``.
         The p-value does not allow for a frequency that was picked to fit the data.
-    covariates : Series, DataFrame, array, Panel, or a list or dict of these
-        Further variables driven by the same factors; see :class:`CIPS`.
-    **options
-        The shared options of :class:`PanelModel`, except ``time_effects``. Lags are chosen as in
-        :class:`CIPS`.
 
     Notes
     -----
@@ -41,12 +38,6 @@ class FourierCIPS(AugmentedModel):
     :math:`\sin(2 \pi k t / T)` and :math:`\cos(2 \pi k t / T)` added for each frequency k. Small
     values reject. The textbook distribution is that of 1,999 panels of independent random walks,
     simulated with a fixed seed. The regression is a reconstruction from a description of the paper.
-
-    References
-    ----------
-    Lee, C., Wu, J.-L. and Yang, L. (2016). A simple panel unit-root test with smooth breaks in the
-    presence of a multifactor error structure. Oxford Bulletin of Economics and Statistics 78,
-    365-393.
 
     Examples
     --------
@@ -58,6 +49,11 @@ class FourierCIPS(AugmentedModel):
     True
     """
 
+    references = (
+        "Lee, C., Wu, J.-L. and Yang, L. (2016). A simple panel unit-root test with smooth breaks "
+        "in the presence of a multifactor error structure. Oxford Bulletin of Economics and "
+        "Statistics 78, 365-393.",
+    )
     text = ext.Text(
         title="Fourier CIPS", alternative="Some units are stationary around smooth breaks"
     )

@@ -28,8 +28,6 @@ class HadriRao(BrokenKPSS):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     breaks : date or mapping, optional
         The known date, the :ref:`first period of the new regime <break-dates>`.
     n_breaks : {1}
@@ -38,22 +36,8 @@ class HadriRao(BrokenKPSS):
         What changes. With ``trend="c"`` it is the level (the paper's model 0). With
         ``trend="ct"`` it is the level (model 1, the default), the slope without a jump
         ("trend", model 2) or both (model 3).
-    trim : float
-        The shortest regime in a search, as a share of the unit's observations.
-    heteroskedastic : bool
-        Give each unit its own variance (the default), or pool the variances.
-    kernel : {"bartlett", "parzen", "quadratic-spectral"}
-        The kernel of the long-run variance.
     bandwidth : float, "auto" or "newey-west"
         As in :class:`Hadri`. 0 assumes serially uncorrelated errors.
-    prewhiten : bool
-        Apply the kernel to the errors of an autoregression chosen by BIC, with Sul, Phillips and
-        Choi's boundary rule. It tames the textbook p-value, but leaves almost no power in a short
-        sample with estimated dates.
-    df_correction : bool
-        Divide the variance by T minus the number of deterministic terms.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -66,11 +50,6 @@ class HadriRao(BrokenKPSS):
     squared length. The moments are then (1/3, 2/45) and (2/15, 11/3150), wherever the break lies.
     Large values of both reject.
 
-    References
-    ----------
-    Hadri, K. and Rao, Y. (2008). Panel stationarity test with structural breaks. Oxford Bulletin
-    of Economics and Statistics 70, 245-269.
-
     Examples
     --------
     >>> import panelur as pur
@@ -80,6 +59,10 @@ class HadriRao(BrokenKPSS):
     True
     """
 
+    references = (
+        "Hadri, K. and Rao, Y. (2008). Panel stationarity test with structural breaks. Oxford "
+        "Bulletin of Economics and Statistics 70, 245-269.",
+    )
     text = ext.Text(title="Hadri-Rao")
     evidence = "formula"
     statistics = BrokenKPSS.statistics | {

@@ -37,12 +37,10 @@ class ImLeeTieslau(LevelShiftModel):
     model always has a trend. For a series without one :class:`InnovationalBreak` is the
     counterpart.
 
+    Lags are chosen on :math:`S_{it}`.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    breaks : date, list of dates or mapping, optional
-        Known dates, each the :ref:`first period of a new regime <break-dates>`.
     n_breaks : {0, 1, 2}
         The number of dates to estimate in each unit when ``breaks`` is not given.
     shift : {"level", "both"}
@@ -52,10 +50,6 @@ class ImLeeTieslau(LevelShiftModel):
         How unknown dates are chosen. "min-t" takes those of the lowest t-ratio, as tspdlib does.
         With two breaks or changes of slope it refits every date, or pair of dates, in every
         resample, and is slower by their number: lower ``reps``, or raise ``n_jobs``.
-    trim : float
-        The shortest regime in a search, as a share of the unit's observations.
-    **options
-        The shared options of :class:`PanelModel`. Lags are chosen on :math:`S_{it}`.
 
     Notes
     -----
@@ -78,14 +72,6 @@ class ImLeeTieslau(LevelShiftModel):
     hold neither after that search nor for estimated changes of slope, and Z then has only a
     resampled p-value.
 
-    References
-    ----------
-    Im, K. S., Lee, J. and Tieslau, M. (2005). Panel LM unit-root tests with level shifts. Oxford
-    Bulletin of Economics and Statistics 67, 393-419.
-
-    Lee, J. and Tieslau, M. (2019). Panel LM unit root tests with level and trend shifts. Economic
-    Modelling 80, 1-10.
-
     Examples
     --------
     >>> import panelur as pur
@@ -96,6 +82,12 @@ class ImLeeTieslau(LevelShiftModel):
     (0.005, [25])
     """
 
+    references = (
+        "Im, K. S., Lee, J. and Tieslau, M. (2005). Panel LM unit-root tests with level shifts. "
+        "Oxford Bulletin of Economics and Statistics 67, 393-419.",
+        "Lee, J. and Tieslau, M. (2019). Panel LM unit root tests with level and trend shifts. "
+        "Economic Modelling 80, 1-10.",
+    )
     text = ext.Text(
         title="Im-Lee-Tieslau",
         null="All units have a unit root, with or without level shifts",

@@ -20,6 +20,8 @@ class InnovationalBreak(LevelShiftModel, CombinedModel):
     shock. A search finds the date by that jump, so it misses a slow change; for those use
     :class:`FourierCIPS`.
 
+    Lags are chosen first, without the dummies.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -31,10 +33,6 @@ class InnovationalBreak(LevelShiftModel, CombinedModel):
         Without ``breaks``, one date is estimated in each unit.
     shift : {"level"}
         What changes at the break.
-    trim : float
-        The shortest regime in a search, as a share of the unit's observations.
-    **options
-        The shared options of :class:`PanelModel`. Lags are chosen first, without the dummies.
 
     Notes
     -----
@@ -49,11 +47,6 @@ class InnovationalBreak(LevelShiftModel, CombinedModel):
     "P", "L*" and "Pm". The tables, and the linear trend that ``trend="ct"`` adds to the
     regression, are panelur's own.
 
-    References
-    ----------
-    Costantini, M. and Gutierrez, L. (2012). Bootstrap innovational outlier unit root tests in
-    dependent panels. Economics Letters 117, 817-819.
-
     Examples
     --------
     >>> import panelur as pur
@@ -64,6 +57,10 @@ class InnovationalBreak(LevelShiftModel, CombinedModel):
     (0.005, [25])
     """
 
+    references = (
+        "Costantini, M. and Gutierrez, L. (2012). Bootstrap innovational outlier unit root tests "
+        "in dependent panels. Economics Letters 117, 817-819.",
+    )
     text = ext.Text(
         title="Innovational-break",
         null="All units have a unit root, with or without a level shift",

@@ -25,10 +25,11 @@ class PersistenceChange(CombinedModel, results=BreakResults):
     rejection does not prove a change. Shifts in the level or trend are not allowed for: a drift
     that starts with the unit root regime is one, and misleads the dates.
 
+    Lags are chosen once, for all windows; a rule for the whole panel takes the lower of the orders
+    for the sample's two halves.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     direction : {"forward-reversed", "forward-backward", "forward", "reversed", "backward"}
         The windows searched. "forward" ones start with the sample, and find a stationary first
         regime. "backward" ones (reverse-recursive) end with it, and find a stationary last
@@ -37,9 +38,6 @@ class PersistenceChange(CombinedModel, results=BreakResults):
     trim : float
         The shortest window, as a share of the unit's observations. It is lengthened if need be
         to leave five degrees of freedom.
-    **options
-        The shared options of :class:`PanelModel`. Lags are chosen once, for all windows;
-        a rule for the whole panel takes the lower of the orders for the sample's two halves.
 
     Notes
     -----
@@ -52,11 +50,6 @@ class PersistenceChange(CombinedModel, results=BreakResults):
     or the "whole" sample. Both mean little in a unit that does not reject, and the stationary
     regime tends to be overstated.
 
-    References
-    ----------
-    Costantini, M. and Gutierrez, L. (2007). Simple panel unit root tests to detect changes in
-    persistence. Economics Letters 96, 363-368.
-
     Examples
     --------
     >>> import panelur as pur
@@ -67,6 +60,10 @@ class PersistenceChange(CombinedModel, results=BreakResults):
     (0.005, 'first')
     """
 
+    references = (
+        "Costantini, M. and Gutierrez, L. (2007). Simple panel unit root tests to detect changes "
+        "in persistence. Economics Letters 96, 363-368.",
+    )
     text = ext.Text(
         title="Persistence-change",
         null="All units have a unit root throughout the sample",

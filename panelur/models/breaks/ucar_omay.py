@@ -25,17 +25,14 @@ class UcarOmay(ext.PanelModel):
     when far from it, as real exchange rates may be by trade costs. Linear stationary series
     reject too, so a rejection does not show that the adjustment is nonlinear.
 
+    Lags are chosen in the linear regression of :math:`\Delta u_{it}` on :math:`u_{i,t-1}`.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"Z", "t-bar", "Z-F", "F-bar"}
         The last two allow the pull to differ above and below the mean, and are reported in place
         of the first two. "F-bar" follows a description of Emirmahmutoglu and Omay (2014); only its
         unit statistics have been compared with another program's.
-    **options
-        The shared options of :class:`PanelModel`. Lags are chosen in the linear regression of
-        :math:`\Delta u_{it}` on :math:`u_{i,t-1}`.
 
     Notes
     -----
@@ -53,11 +50,6 @@ class UcarOmay(ext.PanelModel):
     powers. "F-bar" is its mean. "Z-F", panelur's own, is the sum of the normal quantiles of the
     units' simulated distribution functions, over :math:`\sqrt{N}`. Large values reject.
 
-    References
-    ----------
-    Ucar, N. and Omay, T. (2009). Testing for unit root in nonlinear heterogeneous panels.
-    Economics Letters 104, 5-8.
-
     Examples
     --------
     >>> import panelur as pur
@@ -65,6 +57,10 @@ class UcarOmay(ext.PanelModel):
     0.005
     """
 
+    references = (
+        "Ucar, N. and Omay, T. (2009). Testing for unit root in nonlinear heterogeneous panels. "
+        "Economics Letters 104, 5-8.",
+    )
     text = ext.Text(
         title="Ucar-Omay",
         alternative="Some units are stationary, with linear or nonlinear adjustment",

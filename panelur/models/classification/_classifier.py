@@ -26,7 +26,13 @@ _COLUMNS: dict[str, tuple[str, Callable]] = {
 
 
 class Classifier(UnitwiseModel, results=ClassificationResults):
-    """Unit tests, and a rule that turns them into ``units["stationary"]``."""
+    """Unit tests, and a rule that turns them into ``units["stationary"]``.
+
+    Parameters
+    ----------
+    level : float
+        The significance level of each step.
+    """
 
     text = ext.Text(no_law="its distribution depends on how the units are correlated")
 

@@ -53,8 +53,6 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
         A balanced panel with more periods than units.
     level : float
         The significance level of each step.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags and time effects.
 
     Notes
     -----
@@ -62,11 +60,6 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
     :math:`\det(\sum u_t u_t' - \lambda \sum S_t S_t') = 0`. The statistic for c trends is
     :math:`T^2` times the sum of the c smallest roots, and large values reject. Its draws are those
     of the c units whose own variance ratios look most like a random walk's.
-
-    References
-    ----------
-    Pedroni, P., Vogelsang, T. J., Wagner, M. and Westerlund, J. (2015). Nonparametric rank tests
-    for non-stationary panels. Journal of Econometrics 185, 378-391.
 
     Examples
     --------
@@ -76,6 +69,10 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
     2
     """
 
+    references = (
+        "Pedroni, P., Vogelsang, T. J., Wagner, M. and Westerlund, J. (2015). Nonparametric rank "
+        "tests for non-stationary panels. Journal of Econometrics 185, 378-391.",
+    )
     text = ext.Text(
         title="Common trends rank",
         null="Every unit has a stochastic trend of its own",

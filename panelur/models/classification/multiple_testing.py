@@ -45,6 +45,8 @@ class MultipleTesting(Classifier):
     rejects. It needs evidence from each unit alone, so in short panels it finds few; there
     :class:`SequentialQuantile` or :class:`NgFraction` say more.
 
+    ``convention="bootur"`` mirrors ``boot_fdr``.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -66,10 +68,6 @@ class MultipleTesting(Classifier):
         backwards in time (Leybourne 1995), which finds more units unless they start far from
         their means; or one of :class:`BootstrapUnion`'s. "auto" is "max" for the two procedures
         that use the dependence, with the default lags and ``trend`` "c" or "ct"; otherwise "adf".
-    df_correction, residuals, lag_search
-        As in :class:`BootstrapUnion`.
-    **options
-        The shared options of :class:`PanelModel`. ``convention="bootur"`` mirrors ``boot_fdr``.
 
     Notes
     -----
@@ -89,18 +87,6 @@ class MultipleTesting(Classifier):
     and two more in the sieve. ``lags="adaptive"`` is that cautious only where the data allow for a
     negative moving average, and otherwise takes the order by HQIC for the tests and the sieve.
 
-    References
-    ----------
-    Romano, J. P. and Wolf, M. (2005). Stepwise multiple testing as formalized data snooping.
-    Econometrica 73, 1237-1282.
-
-    Romano, J. P., Shaikh, A. M. and Wolf, M. (2008). Control of the false discovery rate under
-    dependence using the bootstrap and subsampling. Test 17, 417-442.
-
-    Moon, H. R. and Perron, B. (2012). Beyond panel unit root tests: using multiple testing to
-    determine the nonstationarity properties of individual series in a panel. Journal of
-    Econometrics 169, 29-33.
-
     Examples
     --------
     >>> import panelur as pur
@@ -109,6 +95,15 @@ class MultipleTesting(Classifier):
     [True, True, True, False, False, False]
     """
 
+    references = (
+        "Romano, J. P. and Wolf, M. (2005). Stepwise multiple testing as formalized data "
+        "snooping. Econometrica 73, 1237-1282.",
+        "Romano, J. P., Shaikh, A. M. and Wolf, M. (2008). Control of the false discovery rate "
+        "under dependence using the bootstrap and subsampling. Test 17, 417-442.",
+        "Moon, H. R. and Perron, B. (2012). Beyond panel unit root tests: using multiple testing "
+        "to determine the nonstationarity properties of individual series in a panel. Journal of "
+        "Econometrics 169, 29-33.",
+    )
     text = ext.Text(
         title="Multiple-testing",
         no_law="only resamples show the joint distribution that "

@@ -75,8 +75,6 @@ class NgFraction(ext.PanelModel, results=FractionResults):
         The Bartlett bandwidth of Ng's standard error.
     level : float
         One minus the coverage of the interval, and the level of the test behind ``stationary``.
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -111,14 +109,6 @@ class NgFraction(ext.PanelModel, results=FractionResults):
     :math:`s^2`. The share and its interval invert his test of a share below one, which takes
     :math:`s^2` from those regressions. The published estimators have normal intervals.
 
-    References
-    ----------
-    Ng, S. (2008). A simple test for nonstationarity in mixed panels. Journal of Business and
-    Economic Statistics 26, 113-127.
-
-    Westerlund, J. (2016). A simple test for nonstationarity in mixed panels: a further
-    investigation. Journal of Statistical Planning and Inference 173, 1-30.
-
     Examples
     --------
     >>> import panelur as pur
@@ -128,6 +118,12 @@ class NgFraction(ext.PanelModel, results=FractionResults):
     True
     """
 
+    references = (
+        "Ng, S. (2008). A simple test for nonstationarity in mixed panels. Journal of Business "
+        "and Economic Statistics 26, 113-127.",
+        "Westerlund, J. (2016). A simple test for nonstationarity in mixed panels: a further "
+        "investigation. Journal of Statistical Planning and Inference 173, 1-30.",
+    )
     text = ext.Text(
         title="Ng's fraction",
         assumption=(

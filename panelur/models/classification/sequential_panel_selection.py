@@ -18,18 +18,14 @@ class SequentialPanelSelection(Classifier, results=SequentialResults):
     which many units are weakly stationary. It has little power when few are, and does not limit
     the chance that a unit removed has a unit root: :class:`MultipleTesting` does.
 
+    Lag rules are as in :class:`MultipleTesting`.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The panel. Unbalanced panels and gaps are allowed, and N may exceed T.
-    level : float
-        The significance level of each step.
     unit_test : {"adf", "max", "dfols", "dfgls", "union"}
         The unit test, as in :class:`MultipleTesting`.
-    df_correction, residuals, lag_search
-        As in :class:`BootstrapUnion`.
-    **options
-        The shared options of :class:`PanelModel`; lag rules are as in :class:`MultipleTesting`.
 
     Notes
     -----
@@ -37,11 +33,6 @@ class SequentialPanelSelection(Classifier, results=SequentialResults):
     step takes its p-value from the same resamples, so dependence between units is allowed. The
     headline is the first step, and ``results.steps`` lists all that were reached.
     ``units["adjusted_pvalue"]`` is the lowest level at which a unit is removed.
-
-    References
-    ----------
-    Chortareas, G. and Kapetanios, G. (2009). Getting PPP right: identifying mean-reverting real
-    exchange rates in panels. Journal of Banking and Finance 33, 390-404.
 
     Examples
     --------
@@ -51,6 +42,10 @@ class SequentialPanelSelection(Classifier, results=SequentialResults):
     [True, True, True, False, False, False]
     """
 
+    references = (
+        "Chortareas, G. and Kapetanios, G. (2009). Getting PPP right: identifying mean-reverting "
+        "real exchange rates in panels. Journal of Banking and Finance 33, 390-404.",
+    )
     text = ext.Text(title="Sequential selection")
     evidence = "formula"
     trends = ("c", "ct", "n")

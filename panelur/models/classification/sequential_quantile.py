@@ -21,6 +21,8 @@ class SequentialQuantile(Classifier, results=SequentialResults):
     evidence, so this finds more than :class:`MultipleTesting` when N is large and T small. The
     price: a rejection shows that the group holds stationary units, not that all of them are.
 
+    Lag rules are as in :class:`MultipleTesting`. ``convention="bootur"`` mirrors ``boot_sqt``.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -28,15 +30,8 @@ class SequentialQuantile(Classifier, results=SequentialResults):
     quantiles : int, sequence of float or "units"
         The number of equal groups, or the shares of the units at which groups end, such as
         ``[0.25, 0.5, 0.75]``. "units" makes each unit a group, as Romano and Wolf do.
-    level : float
-        The significance level of each step.
     unit_test : {"adf", "max", "dfols", "dfgls", "union"}
         The unit test, as in :class:`MultipleTesting`.
-    df_correction, residuals, lag_search
-        As in :class:`BootstrapUnion`.
-    **options
-        The shared options of :class:`PanelModel`; lag rules are as in :class:`MultipleTesting`.
-        ``convention="bootur"`` mirrors ``boot_sqt``.
 
     Notes
     -----
@@ -45,11 +40,6 @@ class SequentialQuantile(Classifier, results=SequentialResults):
     smallest among the units outside the first :math:`k_j`. The headline is the first step, and
     ``results.steps`` lists all that were reached. ``units["adjusted_pvalue"]`` is the lowest level
     at which a unit's group is found stationary.
-
-    References
-    ----------
-    Smeekes, S. (2015). Bootstrap sequential tests to determine the order of integration of
-    individual units in a time series panel. Journal of Time Series Analysis 36, 398-415.
 
     Examples
     --------
@@ -60,6 +50,10 @@ class SequentialQuantile(Classifier, results=SequentialResults):
     10
     """
 
+    references = (
+        "Smeekes, S. (2015). Bootstrap sequential tests to determine the order of integration of "
+        "individual units in a time series panel. Journal of Time Series Analysis 36, 398-415.",
+    )
     text = ext.Text(title="Sequential quantile")
     evidence = "peer"
     trends = ("c", "ct", "n")

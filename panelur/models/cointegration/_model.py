@@ -45,7 +45,13 @@ def _own_regressors(sample: ext.Sample) -> list[Array]:
 
 
 class CointegrationModel(ext.PanelModel, results=CointegrationResults):
-    """A test of no cointegration between y and the regressors in ``covariates``."""
+    """A test of no cointegration between y and the regressors in ``covariates``.
+
+    Parameters
+    ----------
+    covariates : Series, DataFrame, array, Panel, or a list or dict of them
+        One to seven regressors; in ``from_formula``, the right side.
+    """
 
     null = "no cointegration"
     evidence = "peer"
@@ -162,7 +168,15 @@ def _slope_table(own: dict[str, Array], pooled: dict[str, float] | None) -> Text
 
 
 class ResidualModel(CointegrationModel):
-    """A test with both an ADF regression of the residuals and kernel corrections."""
+    """A test with both an ADF regression of the residuals and kernel corrections.
+
+    Parameters
+    ----------
+    bandwidth : float, "auto" or "newey-west"
+        Lag j has weight k(j / (bandwidth + 1)). "auto" is 4 (T / 100)^(2/9), rounded.
+    kernel : {"bartlett", "parzen", "quadratic-spectral"}
+        The kernel of the long-run variances.
+    """
 
     kernel = ext.Option("bartlett", *KERNELS)
     bandwidth: ext.Option[Any] = ext.Option("auto", "auto", "newey-west", ext.Number(0))

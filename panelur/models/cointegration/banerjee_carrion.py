@@ -40,9 +40,6 @@ class BanerjeeCarrion(CointegrationModel, without=(*ext.TIME_EFFECTS, "rescale_l
     arithmetic : {"standard", "gauss"}
         "gauss" divides the sums of squares by T less the regressors, not by the rows less the
         regressors, as the authors' program does. Use it to read their tables.
-    **options
-        The shared options of :class:`PanelModel`, except those for time effects and
-        ``rescale_lags``.
 
     Notes
     -----
@@ -51,14 +48,6 @@ class BanerjeeCarrion(CointegrationModel, without=(*ext.TIME_EFFECTS, "rescale_l
     :math:`e_{i,t-1}` in cross-sectionally augmented ADF regressions of
     :math:`e_{it} = y_{it} - \beta' x_{it}`, from which the averages are *not* removed. The authors
     tabulate its distribution from independent random walks, as ``fit("simulation")`` does.
-
-    References
-    ----------
-    Banerjee, A. and Carrion-i-Silvestre, J. L. (2017). Testing for panel cointegration using common
-    correlated effects estimators. Journal of Time Series Analysis 38, 610-636.
-
-    Holly, S., Pesaran, M. H. and Yamagata, T. (2010). A spatio-temporal model of house prices in
-    the USA. Journal of Econometrics 158, 160-173.
 
     Examples
     --------
@@ -69,6 +58,12 @@ class BanerjeeCarrion(CointegrationModel, without=(*ext.TIME_EFFECTS, "rescale_l
     0.005
     """
 
+    references = (
+        "Banerjee, A. and Carrion-i-Silvestre, J. L. (2017). Testing for panel cointegration "
+        "using common correlated effects estimators. Journal of Time Series Analysis 38, 610-636.",
+        "Holly, S., Pesaran, M. H. and Yamagata, T. (2010). A spatio-temporal model of house "
+        "prices in the USA. Journal of Econometrics 158, 160-173.",
+    )
     text = ext.Text(
         title="Banerjee-Carrion-i-Silvestre",
         null="No unit is cointegrated, even given the common factors",

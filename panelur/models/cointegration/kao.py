@@ -23,16 +23,15 @@ class Kao(ResidualModel):
     :class:`Pedroni` unless theory gives one slope. A unit may have fewer periods than there are
     regressors; it then has no slopes of its own in ``results.coefficients``.
 
+    Time effects are removed from the regressors too. The regression has one lag order, the mean of
+    the units' rounded up.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The left side. Unbalanced panels and gaps are allowed.
     covariates : Series, DataFrame, array, Panel, or a list or dict of them
         The regressors; in ``from_formula``, the right side.
-    kernel : {"bartlett", "parzen", "quadratic-spectral"}
-        The kernel of the long-run variances.
-    bandwidth : float, "auto" or "newey-west"
-        Lag j has weight k(j / (bandwidth + 1)). "auto" is 4 (T / 100)^(2/9), rounded.
     correct_adf : bool
         Put the variance ratio r into ADF, as Kao and Stata do. The lags have already removed the
         serial correlation that r corrects for, so by default ADF takes r = 1.
@@ -40,10 +39,6 @@ class Kao(ResidualModel):
         "stata" follows ``xtcointtest``: it drops each unit's first period, takes the innovations
         from a pooled AR(1) without a constant (so that the variables' levels matter), and mixes the
         units' and the pooled regressions in the ADF t-ratio.
-    **options
-        The shared options of :class:`PanelModel`. Time effects are removed from the regressors too.
-        The regression has one lag order, the mean of the units' rounded up. The convention is
-        "stata".
 
     Notes
     -----
@@ -56,11 +51,6 @@ class Kao(ResidualModel):
 
     The statistics without a star take r = 1, and ADF takes t from the regression with lags.
 
-    References
-    ----------
-    Kao, C. (1999). Spurious regression and residual-based tests for cointegration in panel data.
-    Journal of Econometrics 90, 1-44.
-
     Examples
     --------
     >>> import panelur as pur
@@ -71,6 +61,10 @@ class Kao(ResidualModel):
     (0.005, 2.0)
     """
 
+    references = (
+        "Kao, C. (1999). Spurious regression and residual-based tests for cointegration in panel "
+        "data. Journal of Econometrics 90, 1-44.",
+    )
     text = ext.Text(
         title="Kao",
         alternative="The units are cointegrated, with common slopes",

@@ -1,5 +1,8 @@
 """Pedroni's seven residual tests of no cointegration."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from panelur import extend as ext
@@ -14,6 +17,43 @@ from panelur.models.cointegration._moments import PEDRONI
 from panelur.models.cointegration._regression import regress
 
 
+class _Sums(NamedTuple):
+    """(R, N) of the residuals' changes times their lag, the squared lag, and the error variance."""
+
+    cross: Array
+    squares: Array
+    variance: Array
+
+    @property
+    def tvalues(self) -> Array:
+        return np.asarray(self.cross / np.sqrt(self.variance * self.squares))
+
+
+def _statistics(
+    pp: _Sums, adf: _Sums, weights: Array, periods: Array, moments: Sequence[tuple[float, float]]
+) -> dict[str, Array]:
+    """The seven statistics of Pedroni (1999, Table 1), standardised by their null ``moments``."""
+    n = weights.shape[1]
+
+    def pooled(values: Array) -> Array:
+        return (weights * values).sum(axis=1)
+
+    def pooled_t(sums: _Sums) -> Array:
+        return pooled(sums.cross) / np.sqrt(pooled(sums.variance) / n * pooled(sums.squares))
+
+    v, rho, t, group_rho, group_t = moments
+    raw = {
+        "group_adf": (adf.tvalues.sum(axis=1) / np.sqrt(n), group_t),
+        "group_pp": (pp.tvalues.sum(axis=1) / np.sqrt(n), group_t),
+        "group_rho": ((periods * pp.cross / pp.squares).sum(axis=1) / np.sqrt(n), group_rho),
+        "panel_adf": (pooled_t(adf), t),
+        "panel_pp": (pooled_t(pp), t),
+        "panel_rho": (np.sqrt(n) * pooled(periods * pp.cross) / pooled(pp.squares), rho),
+        "panel_v": (n**1.5 / pooled(pp.squares / periods**2), v),
+    }
+    return {name: (z - mean * np.sqrt(n)) / np.sqrt(var) for name, (z, (mean, var)) in raw.items()}
+
+
 class Pedroni(ResidualModel):
     r"""Pedroni's tests on the residuals of each unit's own cointegrating regression.
 
@@ -22,24 +62,17 @@ class Pedroni(ResidualModel):
     differ between units. The textbook p-values of the PP statistics reject a quarter of true nulls
     at N = 20, T = 40, so rely on the default ones.
 
+    Time effects are removed from the regressors too.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The left side. Unbalanced panels and gaps are allowed.
-    covariates : Series, DataFrame, array, Panel, or a list or dict of them
-        One to seven regressors; in ``from_formula``, the right side.
-    kernel : {"bartlett", "parzen", "quadratic-spectral"}
-        The kernel of the long-run variances.
-    bandwidth : float, "auto" or "newey-west"
-        Lag j has weight k(j / (bandwidth + 1)). "auto" is 4 (T / 100)^(2/9), rounded.
     arithmetic : {"standard", "xtpedroni", "stata"}
         "stata" follows ``xtcointtest``: its ADF statistics do not partial out the lags, every unit
         is scaled by the longest one's T, variances are centred, and a criterion picks one lag order
         for the panel. "xtpedroni" differs from "standard" only with a trend: it leaves the drifts
         in :math:`L_i^2`.
-    **options
-        The shared options of :class:`PanelModel`. Time effects are removed from the regressors too.
-        The conventions are "stata" and "xtpedroni".
 
     Notes
     -----
@@ -51,14 +84,6 @@ class Pedroni(ResidualModel):
     by :math:`1 / L_i^2`, the inverse long-run variance of :math:`\Delta y` given :math:`\Delta x`;
     v is the inverse of the weighted sum of :math:`B_i / T_i^2`. All seven are standardised.
 
-    References
-    ----------
-    Pedroni, P. (1999). Critical values for cointegration tests in heterogeneous panels with
-    multiple regressors. Oxford Bulletin of Economics and Statistics 61, 653-670.
-
-    Pedroni, P. (2004). Panel cointegration: asymptotic and finite sample properties of pooled time
-    series tests with an application to the PPP hypothesis. Econometric Theory 20, 597-625.
-
     Examples
     --------
     >>> import panelur as pur
@@ -68,6 +93,13 @@ class Pedroni(ResidualModel):
     0.005
     """
 
+    references = (
+        "Pedroni, P. (1999). Critical values for cointegration tests in heterogeneous panels with "
+        "multiple regressors. Oxford Bulletin of Economics and Statistics 61, 653-670.",
+        "Pedroni, P. (2004). Panel cointegration: asymptotic and finite sample properties of "
+        "pooled time series tests with an application to the PPP hypothesis. Econometric Theory "
+        "20, 597-625.",
+    )
     text = ext.Text(title="Pedroni")
     statistics = {
         "group_adf": ext.Statistic("mean ADF t-ratio", "left", ext.Normal()),
@@ -90,7 +122,7 @@ class Pedroni(ResidualModel):
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         sample, x = batch.sample, regressors_of(batch.sample, batch.x)
-        stata, pattern, n = self.arithmetic == "stata", batch.pattern, batch.y.shape[2]
+        stata = self.arithmetic == "stata"
         residuals = regress(batch.y, x, self.trend)[0]
         data = ADF(residuals, "n")
         plain, augmented = data.fit(0), data.fit(self._residual_lags(residuals, sample))
@@ -98,34 +130,22 @@ class Pedroni(ResidualModel):
         shocks = detrend(plain.residuals(), "c" if stata else "n")
         bandwidth = self._bandwidth([shocks], sample)
         variance, one_sided = variance_parts(shocks, self.kernel, bandwidth)
-        long_run = variance + 2 * one_sided
-        rows = pattern.rows() + (not stata)
-        length = rows.max() if stata else rows
-        cross, squares = plain.sxy - rows * one_sided, plain.sxx
-        adf_cross, adf_squares, adf_variance = _adf_parts(augmented, stata)
-        weight = 1 / self._conditional_variance(batch.y, x, sample)
-
-        def pooled(values: Array) -> Array:
-            return (weight * values).sum(axis=1)
-
-        ratios = adf_cross / np.sqrt(adf_variance * adf_squares)
-        v, rho, t, group_rho, group_t = PEDRONI[self.trend][len(x) - 1]
-        raw = {
-            "group_adf": (ratios.sum(axis=1) / np.sqrt(n), group_t),
-            "group_pp": ((cross / np.sqrt(long_run * squares)).sum(axis=1) / np.sqrt(n), group_t),
-            "group_rho": ((length * cross / squares).sum(axis=1) / np.sqrt(n), group_rho),
-            "panel_adf": (
-                pooled(adf_cross) / np.sqrt(pooled(adf_variance) / n * pooled(adf_squares)),
-                t,
-            ),
-            "panel_pp": (pooled(cross) / np.sqrt(pooled(long_run) / n * pooled(squares)), t),
-            "panel_rho": (np.sqrt(n) * pooled(length * cross) / pooled(squares), rho),
-            "panel_v": (n**1.5 / pooled(squares / length**2), v),
-        }
+        if stata:
+            # Stata counts the regression's rows, not the periods, and gives all units the most.
+            rows, length = batch.pattern.rows(), batch.pattern.rows().max()
+        else:
+            rows = length = batch.pattern.rows() + 1
+        corrected = _Sums(plain.sxy - rows * one_sided, plain.sxx, variance + 2 * one_sided)
+        adf = (
+            _stata_sums(augmented)
+            if stata
+            else _Sums(augmented.sxy, augmented.sxx, augmented.variance())
+        )
+        weights = 1 / self._conditional_variance(batch.y, x, sample)
         return ext.Computed(
-            {k: (z - mean * np.sqrt(n)) / np.sqrt(var) for k, (z, (mean, var)) in raw.items()},
-            units={"statistic": ratios, "lags": augmented.lags},
-            extras={"bandwidth": np.broadcast_to(bandwidth, ratios.shape)},
+            _statistics(corrected, adf, weights, length, PEDRONI[self.trend][len(x) - 1]),
+            units={"statistic": adf.tvalues, "lags": augmented.lags},
+            extras={"bandwidth": np.broadcast_to(bandwidth, weights.shape)},
         )
 
     def _conditional_variance(self, y: Array, x: list[Array], sample: ext.Sample) -> Array:
@@ -141,10 +161,8 @@ class Pedroni(ResidualModel):
         return long_run_variance(left, self.kernel, self._bandwidth([left], sample))
 
 
-def _adf_parts(fit: ADFFit, stata: bool) -> tuple[Array, Array, Array]:
-    """The cross product, the sum of squares and the residual variance in the ADF t-ratio."""
-    if not stata:
-        return fit.sxy, fit.sxx, fit.variance()
+def _stata_sums(fit: ADFFit) -> _Sums:
+    """Stata leaves the lagged differences in the sums, and centres the residuals."""
     products = fit.data.gram(fit.lags)
     mean = np.nansum(fit.residuals(), axis=1) / fit.nobs
-    return products[-1, -2], products[-2, -2], fit.variance(df_correction=False) - mean**2
+    return _Sums(products[-1, -2], products[-2, -2], fit.variance(df_correction=False) - mean**2)

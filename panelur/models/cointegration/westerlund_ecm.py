@@ -31,6 +31,10 @@ class WesterlundECM(CointegrationModel, without=("rescale_lags",)):
     regressors must be weakly exogenous: if they do the adjusting, use :class:`Pedroni`. This is
     Stata's ``xtwest``.
 
+    The lags are those of the changes in both y and x. "aic", "bic" and "hqic" judge the regression
+    below, and the other rules the ADF regression of the residuals in levels. Time effects are
+    removed from the regressors too.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -50,11 +54,6 @@ class WesterlundECM(CointegrationModel, without=("rescale_lags",)):
         that the choice depends on the scale of y; and even with a trend, drifts in the regressors
         affect Ga, Pt and Pa. "standard" mends both. "westerlund" is ``xtwest``'s option of that
         name, which has no corrections for degrees of freedom.
-    **options
-        The shared options of :class:`PanelModel`, except ``rescale_lags``. The lags are those of
-        the changes in both y and x. "aic", "bic" and "hqic" judge the regression below, and the
-        other rules the ADF regression of the residuals in levels. Time effects are removed from
-        the regressors too. The conventions are "stata" and "westerlund".
 
     Notes
     -----
@@ -69,14 +68,6 @@ class WesterlundECM(CointegrationModel, without=("rescale_lags",)):
     every unit is refitted at the mean orders, rounded down, and :math:`\alpha / \alpha(1)` is
     pooled. The statistics are not standardised; the summary adds their z-values.
 
-    References
-    ----------
-    Westerlund, J. (2007). Testing for error correction in panel data. Oxford Bulletin of Economics
-    and Statistics 69, 709-748.
-
-    Persyn, D. and Westerlund, J. (2008). Error-correction-based cointegration tests for panel data.
-    Stata Journal 8, 232-241.
-
     Examples
     --------
     >>> import panelur as pur
@@ -86,6 +77,12 @@ class WesterlundECM(CointegrationModel, without=("rescale_lags",)):
     0.005
     """
 
+    references = (
+        "Westerlund, J. (2007). Testing for error correction in panel data. Oxford Bulletin of "
+        "Economics and Statistics 69, 709-748.",
+        "Persyn, D. and Westerlund, J. (2008). Error-correction-based cointegration tests for "
+        "panel data. Stata Journal 8, 232-241.",
+    )
     text = ext.Text(
         title="Westerlund error correction",
         assumption="The test assumes that it is the left side, not the regressors, that adjusts.",

@@ -17,17 +17,14 @@ class WesterlundRatio(CointegrationModel, without=ext.LAGS):
     panel ratio is meant for all being so. The slopes may differ between units. This is Stata's
     ``xtcointtest westerlund``; for ``xtwest`` see :class:`WesterlundECM`.
 
+    Time effects are removed from the regressors too.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The left side. Unbalanced panels and gaps are allowed.
-    covariates : Series, DataFrame, array, Panel, or a list or dict of them
-        One to seven regressors; in ``from_formula``, the right side.
     arithmetic : {"standard", "stata"}
         "stata" scales every unit by the longest one's T, which makes short units look cointegrated.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags. Time effects are removed
-        from the regressors too. The convention is "stata".
 
     Notes
     -----
@@ -35,11 +32,6 @@ class WesterlundRatio(CointegrationModel, without=ext.LAGS):
     :math:`C_i = \sum_t S_{it}^2 / T_i^2` and :math:`R_i = \sum_t e_{it}^2`. The group statistic is
     the standardised mean of :math:`C_i / R_i`, and the panel statistic the standardised
     :math:`\sum C_i / \sum R_i`. The partial sums run over the observed periods.
-
-    References
-    ----------
-    Westerlund, J. (2005). New simple tests for panel cointegration. Econometric Reviews 24,
-    297-316.
 
     Examples
     --------
@@ -50,6 +42,10 @@ class WesterlundRatio(CointegrationModel, without=ext.LAGS):
     0.005
     """
 
+    references = (
+        "Westerlund, J. (2005). New simple tests for panel cointegration. Econometric Reviews 24, "
+        "297-316.",
+    )
     text = ext.Text(title="Westerlund variance ratio")
     trends = ("c", "ct")
     statistics = {

@@ -21,7 +21,13 @@ _FEW_UNITS = 10
 
 # Removing time effects would leave averages of zero.
 class AugmentedModel(ext.PanelModel, without=("time_effects",)):
-    """A test on regressions that hold the cross-section averages of y and of any covariates."""
+    """A test on regressions that hold the cross-section averages of y and of any covariates.
+
+    Parameters
+    ----------
+    covariates : Series, DataFrame, array, Panel, or a list or dict of these
+        Further variables driven by the same factors; see :class:`CIPS`.
+    """
 
     dependence = "factor"
     trends: ClassVar[tuple[str, ...]] = ("c", "ct")

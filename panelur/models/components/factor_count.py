@@ -29,7 +29,13 @@ def factors_option(default: int | str) -> ext.Option[Any]:
 
 
 class CountsFactors(ext.PanelModel):
-    """Adds ``factors`` and ``max_factors``. Call ``_check_room`` before anything is counted."""
+    """Adds ``factors`` and ``max_factors``. Call ``_check_room`` before anything is counted.
+
+    Parameters
+    ----------
+    max_factors : int, optional
+        The most that a criterion considers: 6, or a third of min(N, T - 1) if that is less.
+    """
 
     factors = factors_option(0)
     max_factors: ext.Option[int | None] = ext.Option(None, ext.Whole(1))

@@ -140,7 +140,17 @@ class FactorModel(ext.PanelModel, without=ext.TIME_EFFECTS, results=FactorResult
 
 
 class ComponentModel(CountsFactors, FactorModel):
-    """A test whose factors are principal components of the differences."""
+    """A test whose factors are principal components of the differences.
+
+    Parameters
+    ----------
+    factors : int or str
+        The number of factors, or a criterion of :func:`select_factors`, which is applied anew to
+        every resample.
+    standardize : "criterion", True or False
+        Scale each unit's differences to unit variance: only to count the factors (the default),
+        also to estimate them, or never. Use True when the units' variances differ widely.
+    """
 
     factors = factors_option("auto")
     standardize: ext.Option[Any] = ext.Option("criterion", "criterion", True, False)

@@ -14,7 +14,15 @@ def describe_kernel(kernel: str) -> str:
 
 
 class KernelModel(ext.PanelModel):
-    """A test with a kernel, and a bandwidth that is a number or its own rule."""
+    """A test with a kernel, and a bandwidth that is a number or its own rule.
+
+    Parameters
+    ----------
+    kernel : {"bartlett", "parzen", "quadratic-spectral"}
+        The kernel of the long-run variances.
+    bandwidth : float or "auto"
+        Its bandwidth; 0 assumes no serial correlation, and "auto" is floor(4 (T / 100)^(1/4)).
+    """
 
     kernel = ext.Option("bartlett", *KERNELS)
     bandwidth: ext.Option[Any] = ext.Option("auto", "auto", ext.Number(0))

@@ -36,7 +36,19 @@ UNIT_TESTS = {
 
 
 class UnitwiseModel(ext.PanelModel):
-    """A statistic per unit, whose draws are kept. A subclass defines ``_combine``."""
+    """A statistic per unit, whose draws are kept. A subclass defines ``_combine``.
+
+    Parameters
+    ----------
+    df_correction : bool
+        Divide the residual sum of squares by its degrees of freedom, not by the number of rows.
+    residuals : {"restricted", "unrestricted"}
+        Resample the differences, or as ``bootUR`` does the residuals of each unit's ADF
+        regression, uncentred and with Gaussian wild multipliers.
+    lag_search : {"standard", "bootur"}
+        "bootur" follows that package in three details: its default ``max_lags``, rescaling before
+        detrending, and a MAIC or MBIC without the first lagged level.
+    """
 
     dependence = "any"
 

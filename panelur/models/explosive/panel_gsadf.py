@@ -26,20 +26,17 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
     prices are in a bubble. This is the right tail of the ADF test: no result of it is evidence
     of mean reversion. It is strongest against episodes that many units share.
 
+    Lags are chosen on the whole sample, and are the same in every window. They cost much power in
+    short windows, so ``max_lags`` is 1 by default; the resamples take as many as the data need.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel.
     min_window : int, optional
         The regression rows of the shortest window; by default
         :math:`\lfloor T (0.01 + 1.8 / \sqrt{T}) \rfloor`.
     min_duration : int, optional
         The fewest periods that count as an episode; by default :math:`\ln T`, rounded. It does not
         affect the p-value.
-    **options
-        The shared options of :class:`PanelModel`. Lags are chosen on the whole sample, and are
-        the same in every window. They cost much power in short windows, so ``max_lags`` is 1 by
-        default; the resamples take as many as the data need.
 
     Notes
     -----
@@ -60,16 +57,6 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
     "sieve-wild", because "factor-wild" keeps sudden episodes whole, and its resamples would
     repeat the very bubble that is being tested.
 
-    References
-    ----------
-    Pavlidis, E., Yusupova, A., Paya, I., Peel, D., Martinez-Garcia, E., Mack, A. and Grossman, V.
-    (2016). Episodes of exuberance in housing markets: in search of the smoking gun. Journal of
-    Real Estate Finance and Economics 53, 419-449.
-
-    Phillips, P. C. B., Shi, S. and Yu, J. (2015). Testing for multiple bubbles: historical
-    episodes of exuberance and collapse in the S&P 500. International Economic Review 56,
-    1043-1078.
-
     Examples
     --------
     >>> import numpy as np
@@ -80,6 +67,14 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
     [[44, 44]]
     """
 
+    references = (
+        "Pavlidis, E., Yusupova, A., Paya, I., Peel, D., Martinez-Garcia, E., Mack, A. and "
+        "Grossman, V. (2016). Episodes of exuberance in housing markets: in search of the smoking "
+        "gun. Journal of Real Estate Finance and Economics 53, 419-449.",
+        "Phillips, P. C. B., Shi, S. and Yu, J. (2015). Testing for multiple bubbles: historical "
+        "episodes of exuberance and collapse in the S&P 500. International Economic Review 56, "
+        "1043-1078.",
+    )
     text = ext.Text(
         blind="This test looks only for explosive roots.",
         instead="ImPesaranShin",

@@ -14,7 +14,15 @@ from panelur.models.components.long_run import NeweyWestModel
 
 
 class LongRunOptions(NeweyWestModel):
-    """Adds ``kernel``, ``bandwidth`` and ``prewhiten`` to a test."""
+    """Adds ``kernel``, ``bandwidth`` and ``prewhiten`` to a test.
+
+    Parameters
+    ----------
+    bandwidth : float, "auto" or "newey-west"
+        Lag j has weight k(j / (bandwidth + 1)). "auto" is Andrews' AR(1) rule for each unit.
+    prewhiten : bool
+        Filter by an AR(1) before the kernel is applied (Andrews and Monahan).
+    """
 
     prewhiten = ext.Option(True)
 

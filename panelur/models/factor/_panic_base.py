@@ -65,8 +65,44 @@ class PANICResults(TestedFactorResults):
         return str(self._outcome.report.extras["nonstationarity"])
 
 
+def _pooled_statistics(
+    score: Array, information: Array, levels: Array, variances: Array, long_runs: Array, trend: str
+) -> dict[str, Array]:
+    """Pa, Pb and PMSB of Bai and Ng (2010).
+
+    The first three are (R,) means over the units: of the sum of e(-1) times its change over T, of
+    the squared e(-1) over T^2, and of the squared e over T^2. The variances are (R, N).
+    """
+    variance, long_run = variances.mean(axis=1), long_runs.mean(axis=1)
+    fourth, root_n = (long_runs**2).mean(axis=1), np.sqrt(variances.shape[1])
+    if trend == "c":
+        root = (score - (long_run - variance) / 2) / information
+        # The long-run variance is squared: unsquared, Pa would change with the data's scale.
+        spread_a, spread_b = 2 * fourth / long_run**2, fourth / long_run
+        mean, spread = 1 / 2, 1 / 3
+    else:
+        root = score / information + 3 * variance / long_run
+        spread_b = 6 / 5 * fourth * variance**2 / long_run**3
+        spread_a, mean, spread = 6 * spread_b / long_run, 1 / 6, 1 / 45
+    return {
+        "Pa": root_n * root / np.sqrt(spread_a),
+        "Pb": root_n * root * np.sqrt(information / spread_b),
+        "PMSB": root_n * (levels - mean * long_run) / np.sqrt(spread * fourth),
+    }
+
+
 class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
-    """Pooled tests on the idiosyncratic components, and tests on the factors."""
+    """Pooled tests on the idiosyncratic components, and tests on the factors.
+
+    Parameters
+    ----------
+    df_correction : bool
+        Divide the ADF variances by the degrees of freedom, and use finite-sample distributions.
+        False divides by the number of rows, and uses the limit distributions.
+    end_points : bool
+        False leaves each unit's first value out of PMSB and its last residual out of the
+        autocovariances, as the R package PANICr does.
+    """
 
     text = ext.Text(assumption="")
 
@@ -105,27 +141,11 @@ class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
         squares, products = dot(lagged, lagged), dot(lagged, zero_filled(steps))
         slope = products.sum(axis=1) / squares.sum(axis=1)
         variances, long_runs = self._variances(steps - slope[:, None, None] * lagged, end_points)
-        variance, long_run = variances.mean(axis=1), long_runs.mean(axis=1)
-        fourth, root_n = (long_runs**2).mean(axis=1), np.sqrt(e.shape[2])
         levels = zero_filled(e if end_points else e[:, 1:] + 0 * steps)
-        second_moment = (dot(levels, levels) / periods**2).mean(axis=1)
-        information = (squares / periods**2).mean(axis=1)
-        score = (products / periods).mean(axis=1)
-        if self.trend == "c":
-            root = (score - (long_run - variance) / 2) / information
-            # The long-run variance is squared: unsquared, Pa would change with the data's scale.
-            spread_a, spread_b = 2 * fourth / long_run**2, fourth / long_run
-            mean, spread = 1 / 2, 1 / 3
-        else:
-            root = score / information + 3 * variance / long_run
-            spread_b = 6 / 5 * fourth * variance**2 / long_run**3
-            spread_a, mean, spread = 6 * spread_b / long_run, 1 / 6, 1 / 45
+        sums = (products / periods, squares / periods**2, dot(levels, levels) / periods**2)
+        score, information, second_moment = (each.mean(axis=1) for each in sums)
         return ext.Computed(
-            {
-                "Pa": root_n * root / np.sqrt(spread_a),
-                "Pb": root_n * root * np.sqrt(information / spread_b),
-                "PMSB": root_n * (second_moment - mean * long_run) / np.sqrt(spread * fourth),
-            }
+            _pooled_statistics(score, information, second_moment, variances, long_runs, self.trend)
         )
 
     def _test_factors(self) -> tuple[list[dict[str, Any]], dict[str, int]]:

@@ -26,14 +26,13 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
     units equally. With unequal loadings its textbook p-value rejects far too often; use
     :class:`PANIC` or :class:`CIPS`. It is rebuilt from a description.
 
+    Time effects are always removed.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The panel. Unbalanced panels and gaps are allowed: the time effect is then the cumulated
         mean difference.
-    **options
-        The shared options of :class:`PanelModel`, except time effects, which are always removed.
-        ``variant`` is "Z", "Pm" or "L*".
 
     Notes
     -----
@@ -50,11 +49,6 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
 
     all standard normal in the limit. Large :math:`P_m`, and small Z and :math:`L^*`, reject.
 
-    References
-    ----------
-    Choi, I. (2006). Combination unit root tests for cross-sectionally correlated panels. In
-    Econometric Theory and Practice, Cambridge University Press, 311-333.
-
     Examples
     --------
     >>> import panelur as pur
@@ -63,6 +57,10 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
     0.01
     """
 
+    references = (
+        "Choi, I. (2006). Combination unit root tests for cross-sectionally correlated panels. In "
+        "Econometric Theory and Practice, Cambridge University Press, 311-333.",
+    )
     text = ext.Text(
         title="Choi (2006)",
         null="All deviations from the time effect have a unit root",

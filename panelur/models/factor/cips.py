@@ -28,6 +28,10 @@ class CIPS(AugmentedModel):
     needs to be estimated. Each further factor needs a covariate that it also drives. The test does
     not see a stochastic trend that all units share; :class:`PANIC` tests that part as well.
 
+    Time effects are absorbed by the averages. ``time_means`` says how an unbalanced panel is
+    averaged. A lag rule for single units is applied to the regression below, and one for the panel
+    to what the averages leave of the differences.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -49,11 +53,6 @@ class CIPS(AugmentedModel):
     variant : {"CIPS", "Z", "CP", "CZ"}
         "CP" and "CZ" combine the units' p-values, as :class:`Fisher` does, and have no textbook
         distribution.
-    **options
-        The shared options of :class:`PanelModel`, except ``time_effects``, which the averages
-        absorb. ``time_means`` says how an unbalanced panel is averaged. A lag rule for single
-        units is applied to the regression below, and one for the panel to what the averages leave
-        of the differences. The conventions are "plm" and "stata".
 
     Notes
     -----
@@ -70,14 +69,6 @@ class CIPS(AugmentedModel):
     stored table, or from 1,999 panels simulated with a fixed seed when there are covariates, more
     than 12 lags or fewer than 10 degrees of freedom.
 
-    References
-    ----------
-    Pesaran, M. H. (2007). A simple panel unit root test in the presence of cross-section
-    dependence. Journal of Applied Econometrics 22, 265-312.
-
-    Pesaran, M. H., Smith, L. V. and Yamagata, T. (2013). Panel unit root tests in the presence of
-    a multifactor error structure. Journal of Econometrics 175, 94-115.
-
     Examples
     --------
     >>> import panelur as pur
@@ -86,6 +77,12 @@ class CIPS(AugmentedModel):
     True
     """
 
+    references = (
+        "Pesaran, M. H. (2007). A simple panel unit root test in the presence of cross-section "
+        "dependence. Journal of Applied Econometrics 22, 265-312.",
+        "Pesaran, M. H., Smith, L. V. and Yamagata, T. (2013). Panel unit root tests in the "
+        "presence of a multifactor error structure. Journal of Econometrics 175, 94-115.",
+    )
     text = ext.Text(title="Pesaran's CIPS", no_law="the units' p-values are correlated")
     evidence = "peer"
     trends = ("n", "c", "ct")

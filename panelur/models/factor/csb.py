@@ -14,15 +14,12 @@ class CSB(AugmentedModel):
     assumes what :class:`CIPS` does, and estimates no root. It is often the more powerful of the
     two in short samples, but lags cost it more power.
 
+    Lags are chosen as in :class:`CIPS`.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The panel, of at least three units. Unbalanced panels and gaps are allowed.
-    covariates : Series, DataFrame, array, Panel, or a list or dict of these
-        Further variables driven by the same factors; see :class:`CIPS`.
-    **options
-        The shared options of :class:`PanelModel`, except ``time_effects``. Lags are chosen as in
-        :class:`CIPS`.
 
     Notes
     -----
@@ -33,11 +30,6 @@ class CSB(AugmentedModel):
     tends to 1/2 with a constant and 1/6 with a trend. The textbook distribution is that of 1,999
     panels of independent random walks, simulated with a fixed seed.
 
-    References
-    ----------
-    Pesaran, M. H., Smith, L. V. and Yamagata, T. (2013). Panel unit root tests in the presence of
-    a multifactor error structure. Journal of Econometrics 175, 94-115.
-
     Examples
     --------
     >>> import panelur as pur
@@ -46,6 +38,10 @@ class CSB(AugmentedModel):
     True
     """
 
+    references = (
+        "Pesaran, M. H., Smith, L. V. and Yamagata, T. (2013). Panel unit root tests in the "
+        "presence of a multifactor error structure. Journal of Econometrics 175, 94-115.",
+    )
     text = ext.Text(title="Cross-sectionally augmented Sargan-Bhargava")
     evidence = "formula"
     statistics = {"CSB": ext.Statistic("mean of the Sargan-Bhargava ratios")}

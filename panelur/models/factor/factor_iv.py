@@ -24,6 +24,8 @@ class FactorIV(ComponentModel):
     normal even with a trend, but needs T well above N. It is rebuilt from a description, and the
     correction for serial correlation is this package's own.
 
+    ``variant`` is "t" (the default with a constant) or "t-recursive" (the default with a trend).
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -32,11 +34,8 @@ class FactorIV(ComponentModel):
         The principal-component loadings (the default); a constant, which makes the cross-section
         mean the only factor; or your own, indexed by unit, with a column per factor. No constant is
         added to your own.
-    factors, max_factors, standardize
-        As in :class:`PANIC`; only for "components".
-    **options
-        The shared options of :class:`PanelModel`, except time effects. ``variant`` is "t" (the
-        default with a constant) or "t-recursive" (the default with a trend).
+    factors : int or str
+        As in :class:`PANIC`. Like ``max_factors`` and ``standardize``, only for "components".
 
     Notes
     -----
@@ -52,11 +51,6 @@ class FactorIV(ComponentModel):
     by the defactored level, demeaned or detrended with the values up to t - 1. Both are standard
     normal in the limit.
 
-    References
-    ----------
-    Westerlund, J. (2016). An IV test for a unit root in generally trending and correlated panels.
-    Oxford Bulletin of Economics and Statistics 78, 752-764.
-
     Examples
     --------
     >>> import panelur as pur
@@ -65,6 +59,10 @@ class FactorIV(ComponentModel):
     0.01
     """
 
+    references = (
+        "Westerlund, J. (2016). An IV test for a unit root in generally trending and correlated "
+        "panels. Oxford Bulletin of Economics and Statistics 78, 752-764.",
+    )
     text = ext.Text(title="Instrumented factor")
     evidence = "reconstruction"
     unbalanced = False

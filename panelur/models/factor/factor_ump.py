@@ -23,11 +23,6 @@ class FactorUMP(LongRunOptions, ComponentModel, without=ext.LAGS):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. It must be balanced, since each period's whole cross-section is projected.
-    factors, max_factors, standardize, kernel, bandwidth, prewhiten
-        As in :class:`PANIC`.
-    **options
-        The shared options of :class:`PanelModel`, except time effects and those for lags.
-        ``variant`` is "t-emp", "t" or "Q".
 
     Notes
     -----
@@ -46,12 +41,6 @@ class FactorUMP(LongRunOptions, ComponentModel, without=ext.LAGS):
     It is this package's own score test for the hypothesis of Solberger's likelihood test, and not
     that statistic. Small values of all three reject.
 
-    References
-    ----------
-    Wichert, O., Becheri, I. G., Drost, F. C. and van den Akker, R. (2019). Local asymptotic
-    equivalence of the Bai and Ng (2004) and Moon and Perron (2004) frameworks for panel unit root
-    testing. arXiv:1905.11184.
-
     Examples
     --------
     >>> import panelur as pur
@@ -60,6 +49,11 @@ class FactorUMP(LongRunOptions, ComponentModel, without=ext.LAGS):
     0.01
     """
 
+    references = (
+        "Wichert, O., Becheri, I. G., Drost, F. C. and van den Akker, R. (2019). Local asymptotic "
+        "equivalence of the Bai and Ng (2004) and Moon and Perron (2004) frameworks for panel "
+        "unit root testing. arXiv:1905.11184.",
+    )
     text = ext.Text(title="Optimal (UMP) factor")
     evidence = "reconstruction"
     trends = ("c",)

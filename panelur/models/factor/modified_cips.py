@@ -18,18 +18,15 @@ class ModifiedCIPS(AugmentedModel):
     have very different roots, and with fewer than about 15 units, where each is a large part of
     the average.
 
+    Lags are chosen as in :class:`CIPS`.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The panel, of at least three units. Unbalanced panels and gaps are allowed.
-    covariates : Series, DataFrame, array, Panel, or a list or dict of these
-        Further variables driven by the same factors; see :class:`CIPS`.
     df_correction : bool
         Take for n below the degrees of freedom of the restricted regression, which centres the
         statistic in small samples, and not its number of rows.
-    **options
-        The shared options of :class:`PanelModel`, except ``time_effects``. Lags are chosen as in
-        :class:`CIPS`.
 
     Notes
     -----
@@ -41,12 +38,6 @@ class ModifiedCIPS(AugmentedModel):
     :math:`Z = \sqrt{N} (\bar D - q) / \sqrt{2q}` is standard normal. Small values of both reject.
     The restricted regression is a reconstruction.
 
-    References
-    ----------
-    Westerlund, J. and Hosseinkouchack, M. (2016). Modified CADF and CIPS panel unit root
-    statistics with standard chi-squared and normal limiting distributions. Oxford Bulletin of
-    Economics and Statistics 78, 347-364.
-
     Examples
     --------
     >>> import panelur as pur
@@ -55,6 +46,11 @@ class ModifiedCIPS(AugmentedModel):
     True
     """
 
+    references = (
+        "Westerlund, J. and Hosseinkouchack, M. (2016). Modified CADF and CIPS panel unit root "
+        "statistics with standard chi-squared and normal limiting distributions. Oxford Bulletin "
+        "of Economics and Statistics 78, 347-364.",
+    )
     text = ext.Text(title="Modified CIPS")
     evidence = "reconstruction"
     statistics = {

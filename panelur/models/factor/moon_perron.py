@@ -19,12 +19,13 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
     trend. With a trend it has little power near the null, and its textbook p-value needs T far
     above N. It cannot tell a common trend from idiosyncratic ones: :class:`PANIC` can.
 
+    ``convention="carrion"`` gives the numbers of the authors' program, as ported to
+    Carrion-i-Silvestre's GAUSS library.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The panel. It must be balanced, since each period's whole cross-section is projected.
-    factors, max_factors, standardize, kernel, bandwidth, prewhiten
-        As in :class:`PANIC`.
     detrending : {"regression", "levels"}
         "levels" is the authors' way. With a constant it leaves the levels as they are, so that the
         statistic depends on the intercepts, and large ones take all its power. With a trend it
@@ -32,10 +33,6 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
     divisor : {"rows", "differences"}
         What the prewhitened autocovariances are divided by, and Andrews' rule counts: the rows
         that prewhitening leaves, or as the authors do, all the differences.
-    **options
-        The shared options of :class:`PanelModel`, except time effects and those for lags.
-        ``variant`` is "tb" or "ta". ``convention="carrion"`` gives the numbers of the authors'
-        program, as ported to Carrion-i-Silvestre's GAUSS library.
 
     Notes
     -----
@@ -56,11 +53,6 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
     :math:`(-\sigma^2 / 2, 15/4, 4)`. Both are standard normal in the limit. The factors are
     counted, and reported, as those of the differences.
 
-    References
-    ----------
-    Moon, H. R. and Perron, B. (2004). Testing for a unit root in panels with dynamic factors.
-    Journal of Econometrics 122, 81-126.
-
     Examples
     --------
     >>> import panelur as pur
@@ -69,6 +61,10 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
     0.01
     """
 
+    references = (
+        "Moon, H. R. and Perron, B. (2004). Testing for a unit root in panels with dynamic "
+        "factors. Journal of Econometrics 122, 81-126.",
+    )
     text = ext.Text(title="Moon-Perron")
     evidence = "formula"
     trends = ("c", "ct", "n")

@@ -25,34 +25,6 @@ class PANIC(PANICAnalysis, ComponentModel):
     or trends. With fewer than about ten units the factors are poorly estimated; prefer a test that
     is robust to any dependence, such as :class:`PalmSmeekesUrbain`.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    factors : int or str
-        The number of factors, or a criterion of :func:`select_factors`, which is applied anew to
-        every resample.
-    max_factors : int, optional
-        The most that a criterion considers: 6, or a third of min(N, T - 1) if that is less.
-    standardize : "criterion", True or False
-        Scale each unit's differences to unit variance: only to count the factors (the default),
-        also to estimate them, or never. Use True when the units' variances differ widely.
-    kernel : {"bartlett", "parzen", "quadratic-spectral"}
-        The kernel of the long-run variances in Pa, Pb and PMSB.
-    bandwidth : float, "auto" or "newey-west"
-        Lag j has weight k(j / (bandwidth + 1)). "auto" is Andrews' AR(1) rule for each unit.
-    prewhiten : bool
-        Filter by an AR(1) before the kernel is applied (Andrews and Monahan).
-    df_correction : bool
-        Divide the ADF variances by the degrees of freedom, and use finite-sample distributions.
-        False divides by the number of rows, and uses the limit distributions.
-    end_points : bool
-        False leaves each unit's first value out of PMSB and its last residual out of the
-        autocovariances, as the R package PANICr does.
-    **options
-        The shared options of :class:`PanelModel`, except time effects. ``variant`` is "Pe", "Ze",
-        "Ze+" (not with a trend), "Pa", "Pb" or "PMSB"; ``convention`` may be "panicr".
-
     Notes
     -----
     The factors :math:`f_t` and loadings :math:`\lambda_i` are principal components of the
@@ -60,7 +32,8 @@ class PANIC(PANICAnalysis, ComponentModel):
     \lambda_i' f_s)`. With :math:`t_i` and :math:`p_i` from ADF regressions of :math:`e_{it}`
     without deterministic terms, :math:`P_e = -\sum_i (\ln p_i + 1) / \sqrt{N}`, and Ze is the
     standardised mean of the :math:`t_i`. With a trend their distribution is that of a Brownian
-    bridge, not Dickey and Fuller's. Ze+ adds Westerlund and Larsson's bias correction.
+    bridge, not Dickey and Fuller's. Ze+ adds Westerlund and Larsson's bias correction, which
+    is known only without a trend.
 
     Let :math:`\rho` be the pooled root of e, :math:`\sigma^2` and :math:`\omega^2` the mean
     variance and long-run variance of its residuals, :math:`\phi^4` the mean squared long-run
@@ -88,17 +61,6 @@ class PANIC(PANICAnalysis, ComponentModel):
     ``factor_tests``, ``common_trends``, ``nonstationarity`` ("common", "idiosyncratic", "both" or
     "neither"), ``units["common_share"]`` and ``plot("factors")``.
 
-    References
-    ----------
-    Bai, J. and Ng, S. (2004). A PANIC attack on unit roots and cointegration. Econometrica 72,
-    1127-1177.
-
-    Bai, J. and Ng, S. (2010). Panel unit root tests with cross-section dependence: a further
-    investigation. Econometric Theory 26, 1088-1114.
-
-    Westerlund, J. and Larsson, R. (2009). A note on the pooling of individual PANIC unit root
-    tests. Econometric Theory 25, 1851-1868.
-
     Examples
     --------
     >>> import panelur as pur
@@ -108,6 +70,14 @@ class PANIC(PANICAnalysis, ComponentModel):
     (1, 1, 'common')
     """
 
+    references = (
+        "Bai, J. and Ng, S. (2004). A PANIC attack on unit roots and cointegration. Econometrica "
+        "72, 1127-1177.",
+        "Bai, J. and Ng, S. (2010). Panel unit root tests with cross-section dependence: a "
+        "further investigation. Econometric Theory 26, 1088-1114.",
+        "Westerlund, J. and Larsson, R. (2009). A note on the pooling of individual PANIC unit "
+        "root tests. Econometric Theory 25, 1851-1868.",
+    )
     evidence = "peer"
     statistics = STATISTICS
 

@@ -21,6 +21,10 @@ class PANICCA(PANICAnalysis):
     N. But r factors need at least r - 1 covariates that load on the same factors, and loadings
     that do not average to zero. Otherwise use :class:`PANIC`.
 
+    The lags enter the last two and the tests on the factors. ``convention="xturcoint"`` gives the
+    numbers of that Stata command's option ``paper``. It does not prewhiten, which at a small T can
+    reverse the result.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -28,16 +32,11 @@ class PANICCA(PANICAnalysis):
     covariates : panel, list, dict or DataFrame, optional
         Further variables whose averages join that of the data; in a formula, its other terms.
         Resamples keep them as observed.
-    kernel, bandwidth, prewhiten, df_correction, end_points
-        As in :class:`PANIC`. ``bandwidth="pooled"`` is Andrews' rule for all the units together.
+    bandwidth : float, "auto", "newey-west" or "pooled"
+        As in :class:`PANIC`. "pooled" is Andrews' rule for all the units together.
     divisor : {"differences", "rows"}
         The T of Pa, Pb and PMSB: the number of differences, or the rows of the pooled regression,
         which are one fewer.
-    **options
-        The shared options of :class:`PanelModel`, except time effects. ``variant`` is "Pb", "Pa",
-        "PMSB", "Pe" or "Ze". The lags enter the last two and the tests on the factors.
-        ``convention="xturcoint"`` gives the numbers of that Stata command's option ``paper``. It
-        does not prewhiten, which at a small T can reverse the result.
 
     Notes
     -----
@@ -48,11 +47,6 @@ class PANICCA(PANICAnalysis):
     true factors, the spare ones follow the covariates' idiosyncratic components, and may count as
     common trends.
 
-    References
-    ----------
-    Reese, S. and Westerlund, J. (2016). PANICCA: PANIC on cross-section averages. Journal of
-    Applied Econometrics 31, 961-981.
-
     Examples
     --------
     >>> import panelur as pur
@@ -61,6 +55,10 @@ class PANICCA(PANICAnalysis):
     'common'
     """
 
+    references = (
+        "Reese, S. and Westerlund, J. (2016). PANICCA: PANIC on cross-section averages. Journal "
+        "of Applied Econometrics 31, 961-981.",
+    )
     evidence = "formula"
     statistics = {name: STATISTICS[name] for name in ("Pb", "Pa", "PMSB", "Pe", "Ze")}
 

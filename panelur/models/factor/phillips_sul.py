@@ -30,8 +30,6 @@ class PhillipsSul(FactorModel):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. It must be balanced, since each period's whole cross-section is rotated.
-    **options
-        The shared options of :class:`PanelModel`, except time effects. ``variant`` is "Z" or "P".
 
     Notes
     -----
@@ -46,11 +44,6 @@ class PhillipsSul(FactorModel):
     that loads most, which is then left out. So every other series stays close to its own unit, and
     the order of the units does not matter.
 
-    References
-    ----------
-    Phillips, P. C. B. and Sul, D. (2003). Dynamic panel estimation and homogeneity testing under
-    cross section dependence. Econometrics Journal 6, 217-259.
-
     Examples
     --------
     >>> import panelur as pur
@@ -59,6 +52,10 @@ class PhillipsSul(FactorModel):
     0.01
     """
 
+    references = (
+        "Phillips, P. C. B. and Sul, D. (2003). Dynamic panel estimation and homogeneity testing "
+        "under cross section dependence. Econometrics Journal 6, 217-259.",
+    )
     text = ext.Text(title="Phillips-Sul")
     evidence = "reconstruction"
     unbalanced = False

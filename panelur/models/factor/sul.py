@@ -30,10 +30,6 @@ class Sul(ComponentModel, results=TestedFactorResults):
     ----------
     data : Series, DataFrame, array or Panel
         The panel. It must be balanced, since GLS weights each period's whole cross-section.
-    factors, max_factors, standardize
-        As in :class:`PANIC`.
-    **options
-        The shared options of :class:`PanelModel`, except time effects.
 
     Notes
     -----
@@ -48,11 +44,6 @@ class Sul(ComponentModel, results=TestedFactorResults):
     p-value comes from random walks of the sample's length, whatever ``method`` is; its 5% point is
     near -1.88.
 
-    References
-    ----------
-    Sul, D. (2009). Panel unit root tests under cross section dependence with recursive mean
-    adjustment. Economics Letters 105, 123-126.
-
     Examples
     --------
     >>> import panelur as pur
@@ -61,6 +52,10 @@ class Sul(ComponentModel, results=TestedFactorResults):
     0.01
     """
 
+    references = (
+        "Sul, D. (2009). Panel unit root tests under cross section dependence with recursive mean "
+        "adjustment. Economics Letters 105, 123-126.",
+    )
     evidence = "reconstruction"
     unbalanced = False
     statistics = {"t": ext.Statistic("pooled GLS t-ratio", "left", ext.Normal())}

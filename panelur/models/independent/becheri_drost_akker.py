@@ -14,10 +14,10 @@ class BecheriDrostAkker(ext.PanelModel):
     on average. "dispersion" looks for roots scattered around one, some stationary and some
     explosive, which the other tests miss. Both assume that a series starts near its mean.
 
+    The series are prewhitened with their lags.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"UMP", "dispersion"}
         The headline; both are reported. "dispersion" is rebuilt from a description in prose.
     heteroskedastic : bool
@@ -25,8 +25,6 @@ class BecheriDrostAkker(ext.PanelModel):
         pooled one.
     divisor : {"differences", "periods"}
         The T below. ``convention="becheri"`` takes the periods, as that program does, and no lags.
-    **options
-        The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
 
     Notes
     -----
@@ -36,11 +34,6 @@ class BecheriDrostAkker(ext.PanelModel):
     :math:`\sum_i (X_i^2 - J_i) / \sqrt{2.5 N}`, and large values reject; its distribution is skewed
     unless N is in the hundreds.
 
-    References
-    ----------
-    Becheri, I. G., Drost, F. C. and van den Akker, R. (2015). Asymptotically UMP panel unit root
-    tests: the effect of heterogeneity in the alternatives. Econometric Theory 31, 539-559.
-
     Examples
     --------
     >>> import panelur as pur
@@ -49,6 +42,11 @@ class BecheriDrostAkker(ext.PanelModel):
     0.01
     """
 
+    references = (
+        "Becheri, I. G., Drost, F. C. and van den Akker, R. (2015). Asymptotically UMP panel unit "
+        "root tests: the effect of heterogeneity in the alternatives. Econometric Theory 31, "
+        "539-559.",
+    )
     text = ext.Text(title="Becheri-Drost-van den Akker")
     evidence = "peer"
     trends = ("c",)

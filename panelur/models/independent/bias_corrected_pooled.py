@@ -21,16 +21,14 @@ class BiasCorrectedPooled(ext.PanelModel):
     common root. "SB" has the most local power of the three. "t#" has almost none, and close to a
     unit root it moves the wrong way: it is here for comparison.
 
+    The series are prewhitened with their lags.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"t+", "t#", "SB"}
         The headline; all three are reported.
     heteroskedastic : bool
         Scale each unit by its own standard deviation, or by the pooled one.
-    **options
-        The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
 
     Notes
     -----
@@ -47,11 +45,6 @@ class BiasCorrectedPooled(ext.PanelModel):
 
     Small values reject.
 
-    References
-    ----------
-    Moon, H. R. and Perron, B. (2008). Asymptotic local power of pooled t-ratio tests for unit
-    roots in panels with fixed effects. Econometrics Journal 11, 80-104.
-
     Examples
     --------
     >>> import panelur as pur
@@ -60,6 +53,10 @@ class BiasCorrectedPooled(ext.PanelModel):
     0.01
     """
 
+    references = (
+        "Moon, H. R. and Perron, B. (2008). Asymptotic local power of pooled t-ratio tests for "
+        "unit roots in panels with fixed effects. Econometrics Journal 11, 80-104.",
+    )
     text = ext.Text(title="Bias-corrected pooled", alternative=HOMOGENEOUS)
     evidence = "formula"
     trends = ("c", "ct")

@@ -23,10 +23,10 @@ class BoundaryCrossing(ext.PanelModel):
     it, however heavy the tails. The default count is an own construction on that idea;
     ``convention="farkas"`` gives the authors'.
 
+    The series are prewhitened with their lags.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     counting : {"moves", "boundaries"}
         Count each move past a boundary once, or as the authors do, once for every boundary that
         it passes.
@@ -34,8 +34,6 @@ class BoundaryCrossing(ext.PanelModel):
         The distance to the boundaries: in mean absolute differences of the unit for "moves", and
         in their standard deviations for "boundaries". "auto" is the authors' rule for the latter:
         :math:`1 + \max(T - 100, 0) / (225 N)`, with T differences.
-    **options
-        The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
 
     Notes
     -----
@@ -49,11 +47,6 @@ class BoundaryCrossing(ext.PanelModel):
     :math:`P(\text{Binomial}(n + 1, 1/2) \ge K)`. It and the textbook p-value take the k crossings
     of one move for independent; the default p-value does not.
 
-    References
-    ----------
-    Farkas, P. and Matyas, L. (2015). Testing for unit roots in panel data with boundary crossing
-    counts. Working paper, Central European University.
-
     Examples
     --------
     >>> import panelur as pur
@@ -62,6 +55,10 @@ class BoundaryCrossing(ext.PanelModel):
     0.01
     """
 
+    references = (
+        "Farkas, P. and Matyas, L. (2015). Testing for unit roots in panel data with boundary "
+        "crossing counts. Working paper, Central European University.",
+    )
     text = ext.Text(title="Boundary-crossing")
     evidence = "peer"
     trends = ("c",)

@@ -29,8 +29,6 @@ class Breitung(ext.PanelModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"lambda", "robust", "GMM"}
         The last two are computed on request. "robust" is Stata's option of that name, which does
         not weight the units; see also :class:`BreitungDas`. "GMM" is an own construction in the
@@ -41,8 +39,6 @@ class Breitung(ext.PanelModel):
         partial the lagged differences out of the level, as Stata does. With a trend, both filter.
     df_correction : bool
         Divide a unit's variance by its rows less one, or by its rows.
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -55,11 +51,6 @@ class Breitung(ext.PanelModel):
     "GMM" sums :math:`-(\Delta y_{i,t-2} - \overline{\Delta y}_i) \Delta^2 y_{it} / s_i^2`, whose
     mean is zero under the null whatever the drifts.
 
-    References
-    ----------
-    Breitung, J. (2000). The local power of some unit root tests for panel data. Advances in
-    Econometrics 15, 161-177.
-
     Examples
     --------
     >>> import panelur as pur
@@ -68,6 +59,10 @@ class Breitung(ext.PanelModel):
     0.005
     """
 
+    references = (
+        "Breitung, J. (2000). The local power of some unit root tests for panel data. Advances in "
+        "Econometrics 15, 161-177.",
+    )
     text = ext.Text(title="Breitung", alternative=HOMOGENEOUS)
     evidence = "peer"
     trends = ("n", "c", "ct")

@@ -26,8 +26,6 @@ class Fisher(KernelModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"P", "Z", "L*", "Pm"}
         The headline; all four are reported.
     unit_test : {"adf", "pp", "dfgls"}
@@ -45,8 +43,6 @@ class Fisher(KernelModel):
         The kernel of the Phillips-Perron correction.
     bandwidth : float or "auto"
         Its bandwidth, Stata's ``lags()``; "auto" is floor(4 (T / 100)^(1/4)).
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -54,14 +50,6 @@ class Fisher(KernelModel):
     normal; large values reject. :math:`Z = \sum_i \Phi^{-1}(p_i) / \sqrt{N}` is normal, and
     :math:`L^* = \sqrt{3 (5N + 4) / (\pi^2 N (5N + 2))} \sum_i \ln(p_i / (1 - p_i))` is
     :math:`t(5N + 4)`; small values reject. ``units["asymptotic_pvalue"]`` holds the :math:`p_i`.
-
-    References
-    ----------
-    Maddala, G. S. and Wu, S. (1999). A comparative study of unit root tests with panel data and a
-    new simple test. Oxford Bulletin of Economics and Statistics 61, 631-652.
-
-    Choi, I. (2001). Unit root tests for panel data. Journal of International Money and Finance 20,
-    249-272.
 
     Examples
     --------
@@ -71,6 +59,12 @@ class Fisher(KernelModel):
     ['P', 'Z', 'L*', 'Pm']
     """
 
+    references = (
+        "Maddala, G. S. and Wu, S. (1999). A comparative study of unit root tests with panel data "
+        "and a new simple test. Oxford Bulletin of Economics and Statistics 61, 631-652.",
+        "Choi, I. (2001). Unit root tests for panel data. Journal of International Money and "
+        "Finance 20, 249-272.",
+    )
     text = ext.Text(title="Fisher-type")
     evidence = "peer"
     trends = ("n", "c", "ct", "ctt")

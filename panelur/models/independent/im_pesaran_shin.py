@@ -29,6 +29,11 @@ _STATISTICS = {
 _TWO_WAY = ("max", "min-LM", "WS")
 
 
+def _standardised_mean(statistics: Array, means: Array, variances: Array) -> Array:
+    """The paper's W, (R,), from the units' statistics and their null moments, each (R, N)."""
+    return np.asarray((statistics.sum(axis=1) - means.sum(axis=1)) / np.sqrt(variances.sum(axis=1)))
+
+
 class ImPesaranShin(ext.PanelModel):
     r"""Im, Pesaran and Shin's average of the units' ADF t-ratios.
 
@@ -38,8 +43,6 @@ class ImPesaranShin(ext.PanelModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : str
         "W" (the default), "t-bar" and "Z" are always reported, and with ``lags=0`` also "Z-tilde",
         Stata's default. These are added on request: "LM", the mean LM statistic; and, with
@@ -54,8 +57,6 @@ class ImPesaranShin(ext.PanelModel):
     extend_table : bool
         Beyond the tables' sizes, use simulated moments, or else the nearest entry. Simulated ones
         always serve where the paper has no table.
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -63,11 +64,6 @@ class ImPesaranShin(ext.PanelModel):
     :math:`E_i, V_i` its null mean and variance for that unit's length and lag order,
     :math:`W = \sum_i (t_i - E_i) / \sqrt{\sum_i V_i}`. Small values reject. "WS" handles serial
     correlation by prewhitening.
-
-    References
-    ----------
-    Im, K. S., Pesaran, M. H. and Shin, Y. (2003). Testing for unit roots in heterogeneous panels.
-    Journal of Econometrics 115, 53-74.
 
     Examples
     --------
@@ -77,6 +73,10 @@ class ImPesaranShin(ext.PanelModel):
     0.005
     """
 
+    references = (
+        "Im, K. S., Pesaran, M. H. and Shin, Y. (2003). Testing for unit roots in heterogeneous "
+        "panels. Journal of Econometrics 115, 53-74.",
+    )
     text = ext.Text(title="Im-Pesaran-Shin")
     evidence = "peer"
     trends = ("n", "c", "ct", "ctt")
@@ -101,12 +101,12 @@ class ImPesaranShin(ext.PanelModel):
         wanted = {"W", "Z", self.variant, "Z-tilde" if lagless else "W"} - {"t-bar"}
         self._pattern, orders = sample.pattern, range(plan.orders.max() + 1)
         self._moments = {
-            kind: np.stack([self._read(kind, sample.pattern, p) for p in orders], axis=1)
+            kind: np.stack([self._null_moments(kind, sample.pattern, p) for p in orders], axis=1)
             for kind in _STATISTICS
             if kind in wanted
         }
 
-    def _read(
+    def _null_moments(
         self, kind: str, pattern: Pattern, lags: int, units: Array | slice = slice(None)
     ) -> Array:
         """The mean and variance (2, N) of each unit's statistic at one lag order."""
@@ -137,15 +137,16 @@ class ImPesaranShin(ext.PanelModel):
                 unit = units["LM"] = lagrange_multiplier(fit)
             else:
                 unit = units[kind] = two_way_statistic(kind, batch.y, fit)
-            mean, variance = moments[:, fit.lags, np.arange(t.shape[1])].sum(axis=2)
-            statistics[kind] = (unit.sum(axis=1) - mean) / np.sqrt(variance)
+            statistics[kind] = _standardised_mean(
+                unit, *moments[:, fit.lags, np.arange(t.shape[1])]
+            )
         return ext.Computed(statistics, units)
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
         n, lags = self.panel.nentity, observed.units["lags"]
         # Of all the entries that were prepared, only those in use may count as out of range.
         for p in np.unique(lags):
-            self._read(self.variant.replace("t-bar", "W"), self._pattern, p, lags == p)
+            self._null_moments(self.variant.replace("t-bar", "W"), self._pattern, p, lags == p)
         mean, variance = self._moments["W"][:, lags, np.arange(n)].mean(axis=1)
         law = ext.Normal(mean, np.sqrt(variance / n))
         return super().describe(observed) | {"t-bar": replace(_STATISTICS["t-bar"], law=law)}

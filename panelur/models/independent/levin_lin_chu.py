@@ -1,6 +1,7 @@
 """The Levin-Lin-Chu test."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +26,24 @@ _DESCRIPTIONS = {
 _LIMIT_SIGMA = {"n": 1.0, "c": np.sqrt(1 / 2), "ct": 1 / 2}
 
 
+def _adjusted_t(
+    fit: ADFFit, rows: Array, long_run: Array, mu: Array, sigma: Array, lost: int, variance: Array
+) -> tuple[Array, Array, Array]:
+    """The paper's pooled slope, its t-ratio, and the adjusted t-ratio t*, each (R,).
+
+    Each unit has its ``rows``, the ``variance`` of its shocks, the ``long_run`` variance of its
+    changes, and the tabulated mean adjustment ``mu``, all (R, N). ``sigma`` (R,) is the tabulated
+    scale. The paper's pooled variance has ``lost`` = 0 degrees of freedom taken off.
+    """
+    sxx, sxy, syy = ((s / variance).sum(axis=1) for s in (fit.sxx, fit.sxy, fit.syy))
+    slope = sxy / sxx
+    pooled_variance = (syy - slope * sxy) / rows.sum(axis=1)
+    standard_error = np.sqrt(pooled_variance / sxx / (1 - lost / rows.sum(axis=1)))
+    t = slope / standard_error
+    bias = (rows * np.sqrt(long_run / variance) * mu).sum(axis=1) * standard_error / pooled_variance
+    return slope, t, (t - bias) / sigma
+
+
 class LevinLinChu(NeweyWestModel):
     r"""Levin, Lin and Chu's pooled t-test.
 
@@ -35,8 +54,6 @@ class LevinLinChu(NeweyWestModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"t*", "LM", "parametric"}
         The adjusted t-ratio; its LM form; or Westerlund and Blomquist's (2013) form, which needs
         no kernel. The last two are computed on request; their textbook p-values need T far above N.
@@ -65,8 +82,6 @@ class LevinLinChu(NeweyWestModel):
         False, use the first row below 25 and reach the limit at 500.
     search_intercept : bool
         With ``trend="n"``, choose the lags in a regression with an intercept all the same.
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -81,11 +96,6 @@ class LevinLinChu(NeweyWestModel):
     Small values reject. In an unbalanced panel each unit has its own :math:`\tilde T` and
     :math:`\mu^*`.
 
-    References
-    ----------
-    Levin, A., Lin, C.-F. and Chu, C.-S. J. (2002). Unit root tests in panel data: asymptotic and
-    finite-sample properties. Journal of Econometrics 108, 1-24.
-
     Examples
     --------
     >>> import panelur as pur
@@ -94,6 +104,10 @@ class LevinLinChu(NeweyWestModel):
     0.005
     """
 
+    references = (
+        "Levin, A., Lin, C.-F. and Chu, C.-S. J. (2002). Unit root tests in panel data: "
+        "asymptotic and finite-sample properties. Journal of Econometrics 108, 1-24.",
+    )
     text = ext.Text(title="Levin-Lin-Chu", alternative=HOMOGENEOUS)
     evidence = "peer"
     trends = ("n", "c", "ct")
@@ -148,15 +162,7 @@ class LevinLinChu(NeweyWestModel):
         mu, sigma = adjustments(self.trend, np.round(size, 9), self.interpolate, self.extend_table)
         sigma = np.sqrt((sigma**2 * rows**2).sum(axis=1) / (rows**2).sum(axis=1))
 
-        def pooled(variance: Array) -> tuple[Array, Array, Array]:
-            """The slope, its t-ratio, and the adjusted t-ratio."""
-            sxx, sxy, syy = ((s / variance).sum(axis=1) for s in (fit.sxx, fit.sxy, fit.syy))
-            scale = np.sqrt((sxx * syy - sxy**2) / rows.sum(axis=1))
-            inflation = 1 / np.sqrt(1 - self.df_correction / rows.sum(axis=1))
-            t = sxy / (scale * inflation)
-            bias = (mu * rows * np.sqrt(long_run / variance)).sum(axis=1) * inflation / scale
-            return sxy / sxx, t, (t - bias) / sigma
-
+        pooled = partial(_adjusted_t, fit, rows, long_run, mu, sigma, int(self.df_correction))
         slope, t, adjusted = pooled(fit.variance(self.df_correction))
         values = {"t*": adjusted}
         if self.variant == "LM":

@@ -15,12 +15,7 @@ class OhSo(ext.PanelModel):
     only signs, so outliers and heavy tails do not affect it; with Gaussian errors it has about half
     the local power of the best tests. The shocks must have median zero, which rules out drifts.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    **options
-        The shared options of :class:`PanelModel`. The differences are cleaned of their lags.
+    The differences are cleaned of their lags.
 
     Notes
     -----
@@ -30,11 +25,6 @@ class OhSo(ext.PanelModel):
     Without lags :math:`(S + n) / 2` is Binomial(n, 1/2). The statistic is :math:`S / \sqrt{n}`, and
     small values reject.
 
-    References
-    ----------
-    Oh, Y. and So, B. S. (2004). Robust tests for unit roots in heterogeneous panels. Economics
-    Letters 84, 35-41.
-
     Examples
     --------
     >>> import panelur as pur
@@ -43,6 +33,10 @@ class OhSo(ext.PanelModel):
     0.01
     """
 
+    references = (
+        "Oh, Y. and So, B. S. (2004). Robust tests for unit roots in heterogeneous panels. "
+        "Economics Letters 84, 35-41.",
+    )
     text = ext.Text(title="Oh-So sign")
     evidence = "formula"
     trends = ("c",)

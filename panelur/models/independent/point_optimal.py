@@ -21,19 +21,13 @@ class PointOptimal(KernelModel, without=ext.LAGS):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel.
     local_constant : float
         The :math:`\bar c` below. Local power does not depend on it.
     kernel : {"bartlett", "parzen", "quadratic-spectral"}
         The kernel of the long-run variance of the differences.
-    bandwidth : float or "auto"
-        Its bandwidth; 0 assumes no serial correlation, and "auto" is floor(4 (T / 100)^(1/4)).
     moments : {"exact", "limit"}
         Standardise by the sample's own moments, or as published, by their limits. The latter is
         available without trends; ``convention="becheri"`` sets it, with ``bandwidth=0``.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -50,11 +44,6 @@ class PointOptimal(KernelModel, without=ext.LAGS):
     :math:`\sqrt{2} \bar c`. The exact moments, the form with trends and the correction for serial
     correlation are own derivations.
 
-    References
-    ----------
-    Moon, H. R., Perron, B. and Phillips, P. C. B. (2007). Incidental trends and the power of panel
-    unit root tests. Journal of Econometrics 141, 416-459.
-
     Examples
     --------
     >>> import panelur as pur
@@ -63,6 +52,10 @@ class PointOptimal(KernelModel, without=ext.LAGS):
     0.01
     """
 
+    references = (
+        "Moon, H. R., Perron, B. and Phillips, P. C. B. (2007). Incidental trends and the power "
+        "of panel unit root tests. Journal of Econometrics 141, 416-459.",
+    )
     text = ext.Text(title="Moon-Perron-Phillips point-optimal", alternative=HOMOGENEOUS)
     evidence = "peer"
     trends = ("n", "c", "ct")

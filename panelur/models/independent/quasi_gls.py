@@ -19,16 +19,8 @@ class QuasiGLS(KernelModel, without=ext.LAGS):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     local_constant : float
         The means are estimated by GLS at the root 1 - local_constant / T.
-    kernel : {"bartlett", "parzen", "quadratic-spectral"}
-        The kernel of the residuals' long-run variances.
-    bandwidth : float or "auto"
-        Its bandwidth; 0 assumes no serial correlation, and "auto" is floor(4 (T / 100)^(1/4)).
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -42,10 +34,6 @@ class QuasiGLS(KernelModel, without=ext.LAGS):
     Small values reject. The factor :math:`\sqrt{3/4}` that is sometimes printed with it is left
     out: in simulations the ratio is standard normal without it.
 
-    References
-    ----------
-    Westerlund, J. (2014), on GLS demeaning in panel unit root tests.
-
     Examples
     --------
     >>> import panelur as pur
@@ -54,6 +42,7 @@ class QuasiGLS(KernelModel, without=ext.LAGS):
     0.01
     """
 
+    references = ("Westerlund, J. (2014), on GLS demeaning in panel unit root tests.",)
     text = ext.Text(title="Westerlund quasi-GLS", alternative=HOMOGENEOUS)
     evidence = "formula"
     trends = ("c",)

@@ -20,14 +20,12 @@ class RandomCoefficient(ext.PanelModel):
     panel may be stationary, or explosive, only on average or only at times. A rejection by "LM"
     does not say which: read "mean" and "variance" beside it.
 
+    The series are prewhitened with their lags.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"LM", "mean", "variance"}
         The headline; all three are reported.
-    **options
-        The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
 
     Notes
     -----
@@ -40,11 +38,6 @@ class RandomCoefficient(ext.PanelModel):
 
     and "LM" is :math:`A^2 + B^2`, which is :math:`\chi^2(2)`.
 
-    References
-    ----------
-    Westerlund, J. and Larsson, R. (2012). Testing for a unit root in a random coefficient panel
-    data model. Journal of Econometrics 167, 254-273.
-
     Examples
     --------
     >>> import panelur as pur
@@ -53,6 +46,10 @@ class RandomCoefficient(ext.PanelModel):
     0.01
     """
 
+    references = (
+        "Westerlund, J. and Larsson, R. (2012). Testing for a unit root in a random coefficient "
+        "panel data model. Journal of Econometrics 167, 254-273.",
+    )
     text = ext.Text(title="Random-coefficient", alternative=_ALTERNATIVES["LM"])
     evidence = "reconstruction"
     trends = ("c",)

@@ -33,8 +33,6 @@ class RandomEffectsLR(
     ----------
     data : Series, DataFrame, array or Panel
         A balanced panel, all units on one scale.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags and time effects.
 
     Notes
     -----
@@ -42,11 +40,6 @@ class RandomEffectsLR(
     :math:`\Delta y - \phi y_{-1}`. Then :math:`-2 \ell(\phi) = (N - 1)(T - 1) \ln Q_1 +
     (N - 1) \ln Q_2 + (T - 1) \ln Q_3`, with no variance component allowed below zero, and
     :math:`LR = 2 (\max \ell - \ell(0))` is :math:`\chi^2(1)`. This likelihood is an own derivation.
-
-    References
-    ----------
-    Larsson, R., Lyhagen, J. and Westerlund, J. (2014). Likelihood ratio tests for a unit root in
-    panels with random effects. Working paper.
 
     Examples
     --------
@@ -56,6 +49,10 @@ class RandomEffectsLR(
     True
     """
 
+    references = (
+        "Larsson, R., Lyhagen, J. and Westerlund, J. (2014). Likelihood ratio tests for a unit "
+        "root in panels with random effects. Working paper.",
+    )
     text = ext.Text(
         title="Random-effects likelihood ratio",
         alternative="The units' common root is not one",

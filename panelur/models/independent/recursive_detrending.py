@@ -23,17 +23,15 @@ class RecursiveDetrending(ext.PanelModel):
     trends are not linear. Each further degree costs power. With a constant alone it is Breitung and
     Meyer's test.
 
+    The series are prewhitened with their lags.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     degree : int, optional
         The degree of the polynomial trend, up to 6, in place of ``trend``.
     heteroskedastic : bool
         Scale each unit by its own variance (the default). False pools the variance, which is the
         t-REC of Stata's ``xtrec``; the most volatile units then dominate.
-    **options
-        The shared options of :class:`PanelModel`. The series are prewhitened with their lags.
 
     Notes
     -----
@@ -46,11 +44,6 @@ class RecursiveDetrending(ext.PanelModel):
 
     and small values reject.
 
-    References
-    ----------
-    Westerlund, J. (2015). The effect of recursive detrending on panel unit root tests. Journal of
-    Econometrics 185, 453-467.
-
     Examples
     --------
     >>> import panelur as pur
@@ -59,6 +52,10 @@ class RecursiveDetrending(ext.PanelModel):
     0.01
     """
 
+    references = (
+        "Westerlund, J. (2015). The effect of recursive detrending on panel unit root tests. "
+        "Journal of Econometrics 185, 453-467.",
+    )
     text = ext.Text(title="Westerlund recursive-detrending", alternative=HOMOGENEOUS)
     evidence = "formula"
     trends = ("c", "ct", "ctt")

@@ -51,6 +51,9 @@ class JointTest(ext.PanelModel, results=JointResults):
     same resamples, and asks how often the least p-value is as small by chance. It has nearly the
     power of the member that suits the data best. ``results.members`` shows which ones reject.
 
+    The shared options pass to each member that does not set its own; the lag options, only to
+    members with lags.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -60,9 +63,6 @@ class JointTest(ext.PanelModel, results=JointResults):
         :func:`compare`; a mapping gives them labels. All must have the same ``null``. The
         default is :class:`ImPesaranShin`, its "WS" variant and
         :class:`Breitung`, as far as they take the ``trend``.
-    **options
-        The shared options of :class:`PanelModel`. They pass to each member that does not set its
-        own; the lag options, only to members with lags.
 
     Notes
     -----
@@ -73,10 +73,6 @@ class JointTest(ext.PanelModel, results=JointResults):
 
     A unit that any member cannot use is left out of all.
 
-    References
-    ----------
-    Westfall, P. H. and Young, S. S. (1993). Resampling-Based Multiple Testing. Wiley.
-
     Examples
     --------
     >>> import panelur as pur
@@ -86,6 +82,9 @@ class JointTest(ext.PanelModel, results=JointResults):
     (0.005, ['ImPesaranShin', 'Breitung', 'LevinLinChu'])
     """
 
+    references = (
+        "Westfall, P. H. and Young, S. S. (1993). Resampling-Based Multiple Testing. Wiley.",
+    )
     text = ext.Text(title="Joint", no_law="only resamples show how its members move together")
     evidence = "formula"
     dependence = "any"

@@ -17,7 +17,14 @@ from panelur.models.robust._prewhitening import (
 
 
 class PrewhitenedModel(ext.PanelModel):
-    """A test on the lagged level and the shock of each prewhitened series."""
+    """A test on the lagged level and the shock of each prewhitened series.
+
+    Parameters
+    ----------
+    common_start : bool
+        Start every unit one period after the one with the most lags could, as Stata's ``xtpurt``
+        does. It needs a balanced panel. By default each unit has all the rows that its lags leave.
+    """
 
     common_start = ext.Option(False)
 

@@ -19,27 +19,17 @@ class BootstrapUnion(
     far from their means. Any dependence between units is allowed, and N may exceed T. If the
     terms are known, a test that uses them alone has more power.
 
+    ``convention="bootur"`` gives that package's defaults, and makes the autoregressive wild
+    bootstrap the default scheme.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     trend : {"ct", "c", "n"}
         The most that the series may have. "ct", the default, unites four tests, and "c" the two
         without a trend. "n" needs ``unit_test="dfols"`` or ``"adf"``.
     unit_test : {"union", "dfols", "dfgls", "adf"}
         The union, or a single test per unit: detrended first by OLS or by GLS, or with the terms
         inside the ADF regression.
-    df_correction : bool
-        Divide the residual sum of squares by its degrees of freedom, not by the number of rows.
-    residuals : {"restricted", "unrestricted"}
-        Resample the differences, or as ``bootUR`` does the residuals of each unit's ADF
-        regression, uncentred and with Gaussian wild multipliers.
-    lag_search : {"standard", "bootur"}
-        "bootur" follows that package in three details: its default ``max_lags``, rescaling before
-        detrending, and a MAIC or MBIC without the first lagged level.
-    **options
-        The shared options of :class:`PanelModel`. ``convention="bootur"`` gives that package's
-        defaults, and makes the autoregressive wild bootstrap the default scheme.
 
     Notes
     -----
@@ -50,14 +40,6 @@ class BootstrapUnion(
     test's lags. ``units`` holds :math:`U_i`, its p-value, and the t-ratios ``ols_c``, ``gls_c``,
     ``ols_ct`` and ``gls_ct``.
 
-    References
-    ----------
-    Smeekes, S. and Taylor, A. M. R. (2012). Bootstrap union tests for unit roots in the presence
-    of nonstationary volatility. Econometric Theory 28, 422-456.
-
-    Smeekes, S. and Wilms, I. (2023). bootUR: an R package for bootstrap unit root tests. Journal
-    of Statistical Software 106(12).
-
     Examples
     --------
     >>> import panelur as pur
@@ -66,6 +48,12 @@ class BootstrapUnion(
     0.005
     """
 
+    references = (
+        "Smeekes, S. and Taylor, A. M. R. (2012). Bootstrap union tests for unit roots in the "
+        "presence of nonstationary volatility. Econometric Theory 28, 422-456.",
+        "Smeekes, S. and Wilms, I. (2023). bootUR: an R package for bootstrap unit root tests. "
+        "Journal of Statistical Software 106(12).",
+    )
     text = ext.Text(
         title="Bootstrap union", no_law="its distribution depends on how the units are correlated"
     )

@@ -31,8 +31,6 @@ class BreitungDas(ext.PanelModel):
     variant : {"robust", "GLS"}
         GLS needs a balanced panel with T > N, and no time effects. Unless it is the headline, it
         is reported only when there are at least 2 N usable periods.
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -49,11 +47,6 @@ class BreitungDas(ext.PanelModel):
     Small values reject. For the first, each entry of :math:`\Omega` uses the periods that the two
     units share; the second uses the periods that all share.
 
-    References
-    ----------
-    Breitung, J. and Das, S. (2005). Panel unit root tests under cross-sectional dependence.
-    Statistica Neerlandica 59, 414-433.
-
     Examples
     --------
     >>> import panelur as pur
@@ -65,6 +58,10 @@ class BreitungDas(ext.PanelModel):
     Name: pvalue, dtype: bool
     """
 
+    references = (
+        "Breitung, J. and Das, S. (2005). Panel unit root tests under cross-sectional dependence. "
+        "Statistica Neerlandica 59, 414-433.",
+    )
     text = ext.Text(title="Breitung-Das", alternative="All units are stationary")
     evidence = "formula"
     dependence = "any"

@@ -27,8 +27,6 @@ class ChangBootstrap(SystemTest):
         A balanced panel with more periods than units.
     variant : {"t-GLS", "K-GLS", "F-GLS", "t-OLS", "K-OLS", "F-OLS"}
         The headline statistic.
-    **options
-        The shared options of :class:`PanelModel`, except time effects.
 
     Notes
     -----
@@ -39,11 +37,6 @@ class ChangBootstrap(SystemTest):
     for :math:`a`. "t-OLS" weights the units by their variances, so it alone changes when a single
     unit is rescaled. The paper's scheme is ``bootstrap="sieve"``.
 
-    References
-    ----------
-    Chang, Y. (2004). Bootstrap unit root tests in panels with cross-sectional dependency. Journal
-    of Econometrics 120, 263-293.
-
     Examples
     --------
     >>> import panelur as pur
@@ -52,6 +45,10 @@ class ChangBootstrap(SystemTest):
     0.005
     """
 
+    references = (
+        "Chang, Y. (2004). Bootstrap unit root tests in panels with cross-sectional dependency. "
+        "Journal of Econometrics 120, 263-293.",
+    )
     text = ext.Text(title="Chang bootstrap")
     evidence = "reconstruction"
     trends = ("c", "ct", "n")

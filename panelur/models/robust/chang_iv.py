@@ -27,10 +27,10 @@ class ChangIV(CountsFactors):
     rely on the default p-value, or remove the factors. Without a constant the textbook p-value is
     also conservative.
 
+    ``convention="pdr"`` follows R's pdR.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     decay : float
         The constant K of the instrument.
     df_correction : bool
@@ -43,16 +43,12 @@ class ChangIV(CountsFactors):
         Remove this many principal components from the standardised differences first, and test
         what is left (Wang et al. 2010). "auto", or a criterion of :func:`select_factors`, chooses
         the number.
-    max_factors : int, optional
-        As in :class:`PANIC`.
     contour : bool or float
         Use Chang's (2012) contour form, with the given constant c. True takes her values: 3.5,
         2.5, 1.5 and 0.5 at T = 25, 50, 100 and 200. Most series end before the contour and are
         continued by resampling, so the statistic is in large part random.
     contour_seed : int
         The seed of that continuation.
-    **options
-        The shared options of :class:`PanelModel`. ``convention="pdr"`` follows R's pdR.
 
     Notes
     -----
@@ -72,20 +68,6 @@ class ChangIV(CountsFactors):
     :math:`Z_i = \sum x_t d_t / \sqrt{\sum x_t^2}`, summed until :math:`\sum x_t^2` reaches
     :math:`c T^2`. ``units["artificial_share"]`` is the share of those periods that were resampled.
 
-    References
-    ----------
-    Chang, Y. (2002). Nonlinear IV unit root tests in panels with cross-sectional dependency.
-    Journal of Econometrics 110, 261-292.
-
-    Im, K. S. and Pesaran, M. H. (2003). On the panel unit root tests using nonlinear instrumental
-    variables. Cambridge Working Papers in Economics 0347.
-
-    Wang, S., Wang, P., Yang, J. and Li, Z. (2010). A generalized nonlinear IV unit root test for
-    panel data with cross-sectional dependence. Journal of Econometrics 157, 101-109.
-
-    Chang, Y. (2012). Taking a new contour: a novel approach to panel unit root tests. Journal of
-    Econometrics 169, 15-28.
-
     Examples
     --------
     >>> import panelur as pur
@@ -94,6 +76,17 @@ class ChangIV(CountsFactors):
     True
     """
 
+    references = (
+        "Chang, Y. (2002). Nonlinear IV unit root tests in panels with cross-sectional "
+        "dependency. Journal of Econometrics 110, 261-292.",
+        "Im, K. S. and Pesaran, M. H. (2003). On the panel unit root tests using nonlinear "
+        "instrumental variables. Cambridge Working Papers in Economics 0347.",
+        "Wang, S., Wang, P., Yang, J. and Li, Z. (2010). A generalized nonlinear IV unit root "
+        "test for panel data with cross-sectional dependence. Journal of Econometrics 157, "
+        "101-109.",
+        "Chang, Y. (2012). Taking a new contour: a novel approach to panel unit root tests. "
+        "Journal of Econometrics 169, 15-28.",
+    )
     text = ext.Text(title="Chang nonlinear IV")
     evidence = "peer"
     trends = ("n", "c", "ct")

@@ -32,8 +32,6 @@ class ChangSong(ext.PanelModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"mean", "min", "max"}
         The standardised mean of the units' t-ratios; the smallest, for when few units may be
         stationary; or the largest, for when all may be.
@@ -41,8 +39,6 @@ class ChangSong(ext.PanelModel):
         The constant K that scales the instruments' argument, as in :class:`ChangIV`. A larger one
         brings the units' t-ratios closer to their normal limit, and loses power. At the default
         each has a mean near -0.1, so the textbook p-value rejects too often as N grows.
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -59,11 +55,6 @@ class ChangSong(ext.PanelModel):
     The scale of the argument and the null variance are this library's own choices, and the paper's
     optional covariates are not offered.
 
-    References
-    ----------
-    Chang, Y. and Song, W. (2009). Testing for unit roots in small panels with short-run and
-    long-run cross-sectional dependencies. Review of Economic Studies 76, 903-935.
-
     Examples
     --------
     >>> import panelur as pur
@@ -72,6 +63,10 @@ class ChangSong(ext.PanelModel):
     True
     """
 
+    references = (
+        "Chang, Y. and Song, W. (2009). Testing for unit roots in small panels with short-run and "
+        "long-run cross-sectional dependencies. Review of Economic Studies 76, 903-935.",
+    )
     text = ext.Text(title="Chang-Song")
     evidence = "reconstruction"
     dependence = "any"

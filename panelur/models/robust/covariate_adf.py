@@ -39,10 +39,11 @@ class CovariateADF(CovariateModel, NeweyWestModel):
     stationary, and not itself driven by the level of the series. This is not Pesaran's
     cross-sectionally augmented ADF test, which is :class:`CIPS`.
 
+    A lag rule is applied to the regression without covariates. ``convention="punitroots"`` follows
+    ``pCADFtest``.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     covariates : data, "mean", "component" or "level-component"
         Usually given in the formula, as in ``"y ~ 1 + diff(x)"``. Otherwise a panel, a Series by
         period that all units share, or a list or dict of those. Without any, the covariate is the
@@ -66,9 +67,6 @@ class CovariateADF(CovariateModel, NeweyWestModel):
         Drop a period that lacks a covariate before the lags are taken, and not only its own row.
     finite_sample : bool
         Allow for each unit's degrees of freedom in its p-value. False takes the limit.
-    **options
-        The shared options of :class:`PanelModel`, except time effects. A lag rule is applied to
-        the regression without covariates. ``convention="punitroots"`` follows ``pCADFtest``.
 
     Notes
     -----
@@ -82,14 +80,6 @@ class CovariateADF(CovariateModel, NeweyWestModel):
     with independent terms, which gives the unit's p-value. The bootstrap resamples the covariates
     together with the residuals, and keeps their fitted effect.
 
-    References
-    ----------
-    Hansen, B. E. (1995). Rethinking the univariate approach to unit root testing: using covariates
-    to increase power. Econometric Theory 11, 1148-1171.
-
-    Costantini, M. and Lupi, C. (2013). A simple panel-CADF test for unit roots. Oxford Bulletin of
-    Economics and Statistics 75, 276-296.
-
     Examples
     --------
     >>> import panelur as pur
@@ -99,6 +89,12 @@ class CovariateADF(CovariateModel, NeweyWestModel):
     (True, True)
     """
 
+    references = (
+        "Hansen, B. E. (1995). Rethinking the univariate approach to unit root testing: using "
+        "covariates to increase power. Econometric Theory 11, 1148-1171.",
+        "Costantini, M. and Lupi, C. (2013). A simple panel-CADF test for unit roots. Oxford "
+        "Bulletin of Economics and Statistics 75, 276-296.",
+    )
     text = ext.Text(title="Costantini-Lupi covariate ADF")
     evidence = "peer"
     dependence = "any"

@@ -29,6 +29,8 @@ class DemetrescuHanck(PrewhitenedModel, exempt={"unit order": "the Cholesky fact
     panels with both dependence and shifts in volatility. N may exceed T. With a trend, the
     textbook p-values do need constant volatility.
 
+    ``convention="xtpurt"`` gives ``test(dh)``.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -45,11 +47,6 @@ class DemetrescuHanck(PrewhitenedModel, exempt={"unit order": "the Cholesky fact
     demeaning : {"recursive", "first"}
         With ``trend="c"``, what is taken from the lagged level before its sign: its mean so far, or
         its first value, as ``xtpurt`` does. Both give a valid instrument, and they can disagree.
-    common_start : bool
-        Start every unit one period after the one with the most lags could, as Stata's ``xtpurt``
-        does. It needs a balanced panel. By default each unit has all the rows that its lags leave.
-    **options
-        The shared options of :class:`PanelModel`. ``convention="xtpurt"`` gives ``test(dh)``.
 
     Notes
     -----
@@ -64,14 +61,6 @@ class DemetrescuHanck(PrewhitenedModel, exempt={"unit order": "the Cholesky fact
 
     .. math:: w = \min\left(1, \frac{\sum_t \|z_t z_t' - C\|^2}{T^2 \|C - I\|^2}\right).
 
-    References
-    ----------
-    Demetrescu, M. and Hanck, C. (2012). Unit root testing in heteroscedastic panels using the
-    Cauchy estimator. Journal of Business and Economic Statistics 30, 256-264.
-
-    Demetrescu, M. and Hanck, C. (2012). A simple nonstationary-volatility robust panel unit root
-    test. Economics Letters 117, 10-13.
-
     Examples
     --------
     >>> import panelur as pur
@@ -80,6 +69,12 @@ class DemetrescuHanck(PrewhitenedModel, exempt={"unit order": "the Cholesky fact
     True
     """
 
+    references = (
+        "Demetrescu, M. and Hanck, C. (2012). Unit root testing in heteroscedastic panels using "
+        "the Cauchy estimator. Journal of Business and Economic Statistics 30, 256-264.",
+        "Demetrescu, M. and Hanck, C. (2012). A simple nonstationary-volatility robust panel unit "
+        "root test. Economics Letters 117, 10-13.",
+    )
     text = ext.Text(title="Demetrescu-Hanck")
     evidence = "formula"
     dependence = "any"

@@ -16,13 +16,9 @@ class Hartung(ext.PanelModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     kappa : float or "adaptive"
         How much the estimated correlation is raised, to allow for its sampling error. "adaptive"
         is :math:`0.1 (1 + 1 / (N - 1) - \rho^*)`.
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -37,15 +33,6 @@ class Hartung(ext.PanelModel):
     Small values reject. Each :math:`p_i` comes from the distribution of the ADF t-ratio at the
     unit's own degrees of freedom and lag order.
 
-    References
-    ----------
-    Hartung, J. (1999). A note on combining dependent tests of significance. Biometrical Journal
-    41, 849-855.
-
-    Demetrescu, M., Hassler, U. and Tarcolea, A.-I. (2006). Combining significance of correlated
-    statistics with application to panel data. Oxford Bulletin of Economics and Statistics 68,
-    647-663.
-
     Examples
     --------
     >>> import panelur as pur
@@ -54,6 +41,13 @@ class Hartung(ext.PanelModel):
     True
     """
 
+    references = (
+        "Hartung, J. (1999). A note on combining dependent tests of significance. Biometrical "
+        "Journal 41, 849-855.",
+        "Demetrescu, M., Hassler, U. and Tarcolea, A.-I. (2006). Combining significance of "
+        "correlated statistics with application to panel data. Oxford Bulletin of Economics and "
+        "Statistics 68, 647-663.",
+    )
     text = ext.Text(title="Hartung")
     evidence = "peer"
     dependence = "any"

@@ -25,13 +25,6 @@ class HerwartzMaxandWalle(ext.PanelModel):
     are not rescaled, so the most volatile ones dominate: measure them all in comparable units,
     such as logarithms.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel.
-    **options
-        The shared options of :class:`PanelModel`.
-
     Notes
     -----
     Each series is filtered by the autoregression of its differences, and all are cut to the T
@@ -51,12 +44,6 @@ class HerwartzMaxandWalle(ext.PanelModel):
     volatility gives the first, and :math:`s^2` is the authors' five sums, collected by pairs of
     periods. The normal limit needs large N and weak dependence.
 
-    References
-    ----------
-    Herwartz, H., Maxand, S. and Walle, Y. M. (2017). Heteroskedasticity-robust unit root testing
-    for trending panels. Center for European, Governance and Economic Development Research,
-    discussion paper 314.
-
     Examples
     --------
     >>> import panelur as pur
@@ -65,6 +52,11 @@ class HerwartzMaxandWalle(ext.PanelModel):
     True
     """
 
+    references = (
+        "Herwartz, H., Maxand, S. and Walle, Y. M. (2017). Heteroskedasticity-robust unit root "
+        "testing for trending panels. Center for European, Governance and Economic Development "
+        "Research, discussion paper 314.",
+    )
     text = ext.Text(
         title="Herwartz-Maxand-Walle",
         alternative="All units are stationary",

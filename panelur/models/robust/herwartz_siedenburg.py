@@ -13,15 +13,7 @@ class HerwartzSiedenburg(PrewhitenedModel):
     allows the volatility to change. Units are not rescaled, so the most volatile ones dominate:
     measure them all in comparable units, such as logarithms. With a trend its power is low.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    common_start : bool
-        Start every unit one period after the one with the most lags could, as Stata's ``xtpurt``
-        does. It needs a balanced panel. By default each unit has all the rows that its lags leave.
-    **options
-        The shared options of :class:`PanelModel`. ``convention="xtpurt"`` gives ``test(hs)``.
+    ``convention="xtpurt"`` gives ``test(hs)``.
 
     Notes
     -----
@@ -35,12 +27,6 @@ class HerwartzSiedenburg(PrewhitenedModel):
     volatility too. The default bootstrap, which multiplies each period's residuals by one random
     sign as the authors propose, needs neither.
 
-    References
-    ----------
-    Herwartz, H. and Siedenburg, F. (2008). Homogenous panel unit root tests under cross sectional
-    dependence: finite sample modifications and the wild bootstrap. Computational Statistics and
-    Data Analysis 53, 137-150.
-
     Examples
     --------
     >>> import panelur as pur
@@ -49,6 +35,11 @@ class HerwartzSiedenburg(PrewhitenedModel):
     True
     """
 
+    references = (
+        "Herwartz, H. and Siedenburg, F. (2008). Homogenous panel unit root tests under cross "
+        "sectional dependence: finite sample modifications and the wild bootstrap. Computational "
+        "Statistics and Data Analysis 53, 137-150.",
+    )
     text = ext.Text(title="Herwartz-Siedenburg", alternative="All units are stationary")
     evidence = "formula"
     dependence = "any"

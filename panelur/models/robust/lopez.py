@@ -21,8 +21,6 @@ class Lopez(SystemTest):
     ----------
     data : Series, DataFrame, array or Panel
         A balanced panel with more periods than units.
-    **options
-        The shared options of :class:`PanelModel`, except time effects.
 
     Notes
     -----
@@ -32,11 +30,6 @@ class Lopez(SystemTest):
     t-ratio is the statistic. The errors' covariance comes from the units' OLS residuals. The
     paper's scheme is ``bootstrap="sieve"``.
 
-    References
-    ----------
-    Lopez, C. (2009). A panel unit root test with good power in small samples. Econometric Reviews
-    28, 295-313.
-
     Examples
     --------
     >>> import panelur as pur
@@ -45,6 +38,10 @@ class Lopez(SystemTest):
     0.005
     """
 
+    references = (
+        "Lopez, C. (2009). A panel unit root test with good power in small samples. Econometric "
+        "Reviews 28, 295-313.",
+    )
     text = ext.Text(title="Lopez", alternative="All units are stationary")
     evidence = "formula"
     trends = ("c", "ct")

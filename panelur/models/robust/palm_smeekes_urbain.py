@@ -21,12 +21,8 @@ class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     variant : {"group-mean", "pooled", "median"}
         The headline statistic. "pooled" weights the units by their variances.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -34,11 +30,6 @@ class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
     y_{i,t-1}^2`. "group-mean" and "median" are those of :math:`T_i \phi_i`, and "pooled" is T
     times the same ratio with both sums taken over all units. The schemes without a sieve resample
     the centred residuals :math:`\Delta y_{it} - \phi_i y_{i,t-1}`.
-
-    References
-    ----------
-    Palm, F. C., Smeekes, S. and Urbain, J.-P. (2011). Cross-sectional dependence robust block
-    bootstrap panel unit root tests. Journal of Econometrics 163, 85-104.
 
     Examples
     --------
@@ -48,6 +39,10 @@ class PalmSmeekesUrbain(ext.PanelModel, without=ext.LAGS):
     0.005
     """
 
+    references = (
+        "Palm, F. C., Smeekes, S. and Urbain, J.-P. (2011). Cross-sectional dependence robust "
+        "block bootstrap panel unit root tests. Journal of Econometrics 163, 85-104.",
+    )
     text = ext.Text(
         title="Palm-Smeekes-Urbain",
         no_law="its distribution depends on the correlation over time and between units",

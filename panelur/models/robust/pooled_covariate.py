@@ -22,17 +22,14 @@ class PooledCovariate(CovariateModel):
 
     It is this library's own construction on the idea of Westerlund (2015), not his statistic.
 
+    A lag rule is applied to the regression without covariates.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     covariates : data, "mean", "component" or "level-component"
         Stationary covariates, as in :class:`CovariateADF`; usually given in the formula.
     covariate_lags, covariate_leads : int
         Lags and leads of each covariate to include beside its current value.
-    **options
-        The shared options of :class:`PanelModel`, except time effects. A lag rule is applied to
-        the regression without covariates.
 
     Notes
     -----
@@ -47,12 +44,6 @@ class PooledCovariate(CovariateModel):
     which is N(0, 1) for many long units that are independent given the covariates. Small values
     reject. The bootstrap resamples the covariates together with the residuals.
 
-    References
-    ----------
-    Westerlund, J. (2015). Rethinking the univariate approach to panel unit root testing: using
-    covariates to resolve the incidental trend problem. Journal of Business and Economic Statistics
-    33, 430-443.
-
     Examples
     --------
     >>> import numpy as np
@@ -65,6 +56,11 @@ class PooledCovariate(CovariateModel):
     True
     """
 
+    references = (
+        "Westerlund, J. (2015). Rethinking the univariate approach to panel unit root testing: "
+        "using covariates to resolve the incidental trend problem. Journal of Business and "
+        "Economic Statistics 33, 430-443.",
+    )
     text = ext.Text(title="Pooled covariate", alternative="All units are stationary")
     evidence = "reconstruction"
     statistics = {"t": ext.Statistic("pooled t-ratio given the covariates", "left", ext.Normal())}

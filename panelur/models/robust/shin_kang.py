@@ -28,8 +28,6 @@ class ShinKang(
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel.
     variant : {"mean", "P", "Wald"}
         The standardised mean of the units' t-ratios (which is also the inverse normal combination
         of their p-values), Fisher's combination, or their sum of squares, which is two-sided.
@@ -39,8 +37,6 @@ class ShinKang(
     residual_clip : float, optional
         Also clip the orthogonalised residuals at this many standard deviations, which is Shin and
         Park's M-estimation. It gains power when the shocks have heavy tails. 0 gives their signs.
-    **options
-        The shared options of :class:`PanelModel`, except time effects.
 
     Notes
     -----
@@ -56,14 +52,6 @@ class ShinKang(
     the summed squares of the terms in the numerator. The order makes each :math:`\tau_i` depend on
     the later units' shocks, so it is not a test of unit i alone.
 
-    References
-    ----------
-    Shin, D. W. and Kang, S. (2006). An instrumental variable approach for panel unit root tests
-    under cross-sectional dependence. Journal of Econometrics 134, 215-234.
-
-    Shin, D. W. and Park, S. (2010). Robust panel unit root tests for cross-sectionally dependent
-    multiple time series. Computational Statistics and Data Analysis 54, 2801-2813.
-
     Examples
     --------
     >>> import panelur as pur
@@ -72,6 +60,13 @@ class ShinKang(
     True
     """
 
+    references = (
+        "Shin, D. W. and Kang, S. (2006). An instrumental variable approach for panel unit root "
+        "tests under cross-sectional dependence. Journal of Econometrics 134, 215-234.",
+        "Shin, D. W. and Park, S. (2010). Robust panel unit root tests for cross-sectionally "
+        "dependent multiple time series. Computational Statistics and Data Analysis 54, "
+        "2801-2813.",
+    )
     text = ext.Text(
         title="Shin-Kang",
         assumption="Orthogonalising makes the statistics depend on the order of the units.",

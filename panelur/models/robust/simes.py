@@ -30,25 +30,11 @@ class Simes(ext.PanelModel):
     slowly to their means, a pooled test has far more power. To learn which units are stationary,
     use :class:`MultipleTesting`.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    **options
-        The shared options of :class:`PanelModel`.
-
     Notes
     -----
     With the ADF p-values in rising order, the statistic is :math:`\min_j N p_{(j)} / j`. It is its
     own textbook p-value: exact for independent units, and conservative for positively dependent
     ones.
-
-    References
-    ----------
-    Simes, R. J. (1986). An improved Bonferroni procedure for multiple tests of significance.
-    Biometrika 73, 751-754.
-
-    Hanck, C. (2013). An intersection test for panel unit roots. Econometric Reviews 32, 183-203.
 
     Examples
     --------
@@ -58,6 +44,12 @@ class Simes(ext.PanelModel):
     True
     """
 
+    references = (
+        "Simes, R. J. (1986). An improved Bonferroni procedure for multiple tests of "
+        "significance. Biometrika 73, 751-754.",
+        "Hanck, C. (2013). An intersection test for panel unit roots. Econometric Reviews 32, "
+        "183-203.",
+    )
     text = ext.Text(title="Simes")
     evidence = "formula"
     dependence = "any"

@@ -27,19 +27,12 @@ class SURADF(SystemTest):
     ----------
     data : Series, DataFrame, array or Panel
         A balanced panel with more periods than units.
-    **options
-        The shared options of :class:`PanelModel`, except time effects.
 
     Notes
     -----
     The errors' covariance comes from the units' OLS residuals. The paper has no panel statistic:
     the headline, an own addition, is the least t-ratio, which tests that every unit has a unit
     root.
-
-    References
-    ----------
-    Breuer, J. B., McNown, R. and Wallace, M. (2002). Series-specific unit root tests with panel
-    data. Oxford Bulletin of Economics and Statistics 64, 527-546.
 
     Examples
     --------
@@ -49,6 +42,10 @@ class SURADF(SystemTest):
     [True, True, False, False]
     """
 
+    references = (
+        "Breuer, J. B., McNown, R. and Wallace, M. (2002). Series-specific unit root tests with "
+        "panel data. Oxford Bulletin of Economics and Statistics 64, 527-546.",
+    )
     text = ext.Text(title="SURADF")
     evidence = "formula"
     trends = ("c", "ct", "n")

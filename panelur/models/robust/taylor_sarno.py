@@ -15,13 +15,12 @@ class TaylorSarno(SystemTest):
     system. The test gains power from correlation between the units. It needs a balanced panel
     with T well above N.
 
+    ``lags`` counts lagged differences, one fewer than the order of the autoregression.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         A balanced panel with more periods than units.
-    **options
-        The shared options of :class:`PanelModel`, except time effects. ``lags`` counts lagged
-        differences, one fewer than the order of the autoregression.
 
     Notes
     -----
@@ -34,11 +33,6 @@ class TaylorSarno(SystemTest):
     and large values reject. The statistic ignores the coefficients' signs, so an explosive unit
     raises it too: see ``units["root"]``. The authors' model has intercepts and no trends.
 
-    References
-    ----------
-    Taylor, M. P. and Sarno, L. (1998). The behavior of real exchange rates during the
-    post-Bretton Woods period. Journal of International Economics 46, 281-312.
-
     Examples
     --------
     >>> import panelur as pur
@@ -47,6 +41,10 @@ class TaylorSarno(SystemTest):
     True
     """
 
+    references = (
+        "Taylor, M. P. and Sarno, L. (1998). The behavior of real exchange rates during the "
+        "post-Bretton Woods period. Journal of International Economics 46, 281-312.",
+    )
     text = ext.Text(title="Taylor-Sarno")
     evidence = "formula"
     trends = ("c", "ct", "n")

@@ -20,12 +20,8 @@ class TruncatedProduct(ext.PanelModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     threshold : float
         The largest p-value, :math:`\tau`, that enters the product.
-    **options
-        The shared options of :class:`PanelModel`.
 
     Notes
     -----
@@ -39,14 +35,6 @@ class TruncatedProduct(ext.PanelModel):
     where Q is the regularised upper incomplete gamma function. If no p-value is below the
     threshold, then :math:`W = 1` and the p-value is 1.
 
-    References
-    ----------
-    Zaykin, D. V., Zhivotovsky, L. A., Westfall, P. H. and Weir, B. S. (2002). Truncated product
-    method for combining p-values. Genetic Epidemiology 22, 170-185.
-
-    Sheng, X. and Yang, J. (2013). Truncated product methods for panel unit root tests. Oxford
-    Bulletin of Economics and Statistics 75, 624-636.
-
     Examples
     --------
     >>> import panelur as pur
@@ -55,6 +43,12 @@ class TruncatedProduct(ext.PanelModel):
     True
     """
 
+    references = (
+        "Zaykin, D. V., Zhivotovsky, L. A., Westfall, P. H. and Weir, B. S. (2002). Truncated "
+        "product method for combining p-values. Genetic Epidemiology 22, 170-185.",
+        "Sheng, X. and Yang, J. (2013). Truncated product methods for panel unit root tests. "
+        "Oxford Bulletin of Economics and Statistics 75, 624-636.",
+    )
     text = ext.Text(title="Truncated product")
     evidence = "peer"
     trends = ("n", "c", "ct", "ctt")

@@ -4,7 +4,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.inference.sieve import fill_cyclically, recolour, shrink_roots, unshrunk
+from panelur.inference.sieve import fill_cyclically, leverage_adjusted, recolour, shrink_roots
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import time_first
 from panelur.kernels.pattern import Pattern
@@ -107,7 +107,7 @@ def _least_squares(x: Array, d: Array) -> tuple[Array, Array]:
     coefficients = np.einsum("nkt,nt->nk", weights, d)
     residuals = d - np.einsum("nkt,nk->nt", x, coefficients)
     leverage = np.einsum("nkt,nkt->nt", weights, x)
-    return (coefficients / norms).T, unshrunk(residuals, leverage)
+    return (coefficients / norms).T, leverage_adjusted(residuals, leverage)
 
 
 def _common_volatility(residuals: Array, usable: Array) -> Array:

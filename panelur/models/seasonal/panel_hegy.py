@@ -33,6 +33,9 @@ class PanelHEGY(SeasonalModel):
     rejects, so read the whole table. Adjusted series and year-on-year rates have no seasonal roots
     to find.
 
+    ``lags`` counts lagged seasonal differences, and is chosen without the cross-section means.
+    "maic", "mbic" and ``rescale_lags`` are not taken.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -49,10 +52,6 @@ class PanelHEGY(SeasonalModel):
         The headline: "seasonal" (all seasonal frequencies jointly), "all" (the zero frequency
         too), or a frequency: "0", "pi/2" and "pi" for quarters; also "pi/6", "pi/3", "2pi/3" and
         "5pi/6" for months.
-    **options
-        The shared options of :class:`PanelModel`. ``lags`` counts lagged seasonal differences,
-        and is chosen without the cross-section means. "maic", "mbic" and ``rescale_lags`` are
-        not taken.
 
     Notes
     -----
@@ -68,17 +67,6 @@ class PanelHEGY(SeasonalModel):
     ``method="simulation"``, take the roots at all other frequencies to be present. The bootstrap
     leaves out the ones that the data plainly lack.
 
-    References
-    ----------
-    Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal integration and
-    cointegration. Journal of Econometrics 44, 215-238.
-
-    Otero, J., Smith, J. and Giulietti, M. (2005). Testing for seasonal unit roots in heterogeneous
-    panels. Economics Letters 86, 229-235.
-
-    Otero, J., Smith, J. and Giulietti, M. (2007). Testing for seasonal unit roots in heterogeneous
-    panels in the presence of cross section dependence. Economics Letters 97, 179-184.
-
     Examples
     --------
     Plain random walks have a unit root at the zero frequency only.
@@ -90,6 +78,15 @@ class PanelHEGY(SeasonalModel):
     {'seasonal': True, 'all': True, '0': False, 'pi/2': True, 'pi': True}
     """
 
+    references = (
+        "Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal "
+        "integration and cointegration. Journal of Econometrics 44, 215-238.",
+        "Otero, J., Smith, J. and Giulietti, M. (2005). Testing for seasonal unit roots in "
+        "heterogeneous panels. Economics Letters 86, 229-235.",
+        "Otero, J., Smith, J. and Giulietti, M. (2007). Testing for seasonal unit roots in "
+        "heterogeneous panels in the presence of cross section dependence. Economics Letters 97, "
+        "179-184.",
+    )
     text = ext.Text(
         title="HEGY seasonal", no_law="the cross-section means make the units' statistics dependent"
     )

@@ -32,6 +32,9 @@ class SeasonalIV(
     This is an own reconstruction of Lee and Shin's test, which applies :class:`ShinKang` to
     seasonal differences. It may differ from the published statistic.
 
+    Each season has its own intercept with ``trend="c"``, and its own line with "ct". ``lags``
+    counts lagged seasonal differences, and is chosen as in :class:`PanelHEGY`.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -45,10 +48,6 @@ class SeasonalIV(
     instrument_clip : float
         The bound m of the Huber instrument, in standard deviations of the shocks; 2 by default.
         0 gives the sign, which has less power.
-    **options
-        The shared options of :class:`PanelModel`, except time effects and ``rescale_lags``. Each
-        season has its own intercept with ``trend="c"``, and its own line with "ct". ``lags``
-        counts lagged seasonal differences, and is chosen as in :class:`PanelHEGY`.
 
     Notes
     -----
@@ -61,11 +60,6 @@ class SeasonalIV(
 
     These are independent N(0, 1) as T grows with N fixed.
 
-    References
-    ----------
-    Lee, Y. and Shin, D. W. (2006). Unit root tests for cross-sectionally dependent seasonal
-    panels. Economics Letters 93, 311-317.
-
     Examples
     --------
     >>> import panelur as pur
@@ -74,6 +68,10 @@ class SeasonalIV(
     0.01
     """
 
+    references = (
+        "Lee, Y. and Shin, D. W. (2006). Unit root tests for cross-sectionally dependent seasonal "
+        "panels. Economics Letters 93, 311-317.",
+    )
     text = ext.Text(
         title="Seasonal IV",
         assumption=(

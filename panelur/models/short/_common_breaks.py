@@ -22,7 +22,15 @@ _MOST_CORRELATED = 500
 
 
 class KnownBreaks(FixedTModel, results=BreakResults):
-    """Takes ``breaks`` and ``shift``. ``_dates`` is (K, m): K sets of positions of m breaks."""
+    """Takes ``breaks`` and ``shift``. ``_dates`` is (K, m): K sets of positions of m breaks.
+
+    Parameters
+    ----------
+    breaks : date or list of dates, optional
+        Known dates, each the first period of a new regime (see :ref:`break-dates`).
+    shift : {"level", "trend", "both"}
+        What a break moves: by default the level with ``trend="c"``, and else both.
+    """
 
     breaks: ext.Option[Any] = ext.Option(None)
     shift: ext.Option[str | None] = ext.Option(None, None, *SHIFTS)

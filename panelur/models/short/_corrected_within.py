@@ -72,6 +72,12 @@ class CorrectedWithin(PooledSlope):
 
     Unit i's score is x'Qd - B x'Qx, with x its lagged levels and B = E x'Qd / E x'Qx for its own
     missing pattern. One B for all units would be wrong if volatile units had more gaps.
+
+    Parameters
+    ----------
+    bias : {"unit", "pooled"}
+        With missing values, correct each unit by the bias of its own pattern, or all by one bias,
+        as Karavias, Tzavalis and Zhang (2022) do. That is wrong if volatile units have more gaps.
     """
 
     bias = ext.Option("unit", "unit", "pooled")

@@ -17,7 +17,15 @@ _MOST_CELLS_KEPT = 30_000_000
 
 
 class MovingAverageModel(FixedTModel):
-    """Takes ``ma_order``, the order of the serial correlation that the null allows."""
+    """Takes ``ma_order``, the order of the serial correlation that the null allows.
+
+    Parameters
+    ----------
+    ma_order : int
+        The highest lag at which the errors may be correlated under the null; 1 by default, which
+        covers measurement error. Use 0 for more power if they are uncorrelated: with 1 or more,
+        a root near zero cannot be told from an over-differenced random walk.
+    """
 
     text = ext.Text(
         alternative="The units are stationary",
@@ -41,7 +49,15 @@ class MovingAverageModel(FixedTModel):
 
 
 class CorrectedNumerator(MovingAverageModel):
-    """The score d'Ad, where A is an estimator's numerator with its bias under the null removed."""
+    """The score d'Ad, where A is an estimator's numerator with its bias under the null removed.
+
+    Parameters
+    ----------
+    invariant : bool
+        With trends, make the statistic exactly independent of their slopes (the default, and an
+        own construction). False removes only their effect on its mean: that takes shorter
+        panels, but steep trends then cost most of the power.
+    """
 
     evidence = "reconstruction"
     statistics = {

@@ -31,19 +31,12 @@ class ChoiShortPanel(
         last observation, and the time between them is a further regressor.
     heteroskedastic : bool
         Use White's standard error (the default), or the classical one.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
     Z is the t-ratio of :math:`b = 1` in :math:`y_{iT} = a + b y_{i0} + e_i`. Small values reject;
     large ones point to explosive series. The intercept is common to all units, so adding a
     constant to one unit changes the statistic. The paper's IV version is not included.
-
-    References
-    ----------
-    Choi, I. (2019). Unit root tests for dependent micropanels. Japanese Economic Review 70,
-    145-167.
 
     Examples
     --------
@@ -53,6 +46,10 @@ class ChoiShortPanel(
     0.0005
     """
 
+    references = (
+        "Choi, I. (2019). Unit root tests for dependent micropanels. Japanese Economic Review 70, "
+        "145-167.",
+    )
     text = ext.Text(
         title="Choi cross-sectional",
         alternative="The units are stationary",

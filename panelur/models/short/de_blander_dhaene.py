@@ -27,13 +27,6 @@ class DeBlanderDhaene(FixedTModel, results=RootResults):
     state; their variances may differ between units. For moving-average errors use
     :class:`DeWachterHarrisTzavalis`.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
-
     Notes
     -----
     The within regression of :math:`\Delta y_{it}` on :math:`y_{i,t-1}` and
@@ -47,11 +40,6 @@ class DeBlanderDhaene(FixedTModel, results=RootResults):
     flattens before 0.85, and warns when the estimate lies where it cannot be inverted. With
     trends it agrees with Reuvers' replication code; the form without has no outside check.
 
-    References
-    ----------
-    De Blander, R. and Dhaene, G. (2012). Unit root tests for panel data with AR(1) errors and
-    small T. Econometrics Journal 15, 101-124.
-
     Examples
     --------
     >>> import panelur as pur
@@ -60,6 +48,10 @@ class DeBlanderDhaene(FixedTModel, results=RootResults):
     0.0005
     """
 
+    references = (
+        "De Blander, R. and Dhaene, G. (2012). Unit root tests for panel data with AR(1) errors "
+        "and small T. Econometrics Journal 15, 101-124.",
+    )
     text = ext.Text(
         title="De Blander-Dhaene",
         alternative="The units are stationary",

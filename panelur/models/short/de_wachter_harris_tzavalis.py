@@ -28,18 +28,10 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    ma_order : int
-        The highest lag at which the errors may be correlated under the null; 1 by default, which
-        covers measurement error. Use 0 for more power if they are uncorrelated: with 1 or more,
-        a root near zero cannot be told from an over-differenced random walk.
     variant : {"IV", "GMM"}
         "IV" (the default) adds the moments up. "GMM" weights them one by one, and needs many more
         units than its (T - p - 2)(T - p - 1) / 2 moments for T periods. It is shown beside "IV"
         when there are at most 36 of them, and ten units for each.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -50,12 +42,6 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
     weight matrix estimated under the null. Neither estimates the root consistently under the
     alternative. A product with a missing factor counts as zero. Small values reject.
 
-    References
-    ----------
-    De Wachter, S., Harris, R. D. F. and Tzavalis, E. (2007). Panel data unit roots tests: the role
-    of serial correlation and the time dimension. Journal of Statistical Planning and Inference
-    137, 230-244.
-
     Examples
     --------
     >>> import panelur as pur
@@ -64,6 +50,11 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
     {'IV': 0.0005, 'GMM': 0.0005}
     """
 
+    references = (
+        "De Wachter, S., Harris, R. D. F. and Tzavalis, E. (2007). Panel data unit roots tests: "
+        "the role of serial correlation and the time dimension. Journal of Statistical Planning "
+        "and Inference 137, 230-244.",
+    )
     text = ext.Text(
         title="De Wachter-Harris-Tzavalis",
         trends={

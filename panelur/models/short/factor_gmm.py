@@ -34,21 +34,13 @@ class FactorGMM(
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     covariates : Series, DataFrame, array or mapping, optional
         Observed common factors: in each period, one value for all units.
-    ma_order : int
-        The highest lag at which the errors may be correlated under the null; 1 by default, which
-        covers measurement error. Use 0 for more power if they are uncorrelated: with 1 or more,
-        a root near zero cannot be told from an over-differenced random walk.
     variant : {"score", "t"}
         "t" is the t-ratio of the GMM estimate, whose textbook p-value is far too small when the
         root is weakly identified, as for random walks without drift. "score" (the default, and an
         own construction) is the signed root of Kleibergen's statistic. It is close to "t" when
         identification is strong, and standard normal under the null whatever the strength.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -59,15 +51,6 @@ class FactorGMM(
     derivatives divided by their number, and is weak below 10. Small values reject. Because levels
     are instruments, adding a constant to a unit changes the statistic.
 
-    References
-    ----------
-    Robertson, D., Sarafidis, V. and Westerlund, J. (2018). Unit root inference in generally
-    trending and cross-correlated fixed-T panels. Journal of Business and Economic Statistics 36,
-    493-504.
-
-    Kleibergen, F. (2005). Testing parameters in GMM without assuming that they are identified.
-    Econometrica 73, 1103-1123.
-
     Examples
     --------
     >>> import panelur as pur
@@ -76,6 +59,13 @@ class FactorGMM(
     True
     """
 
+    references = (
+        "Robertson, D., Sarafidis, V. and Westerlund, J. (2018). Unit root inference in generally "
+        "trending and cross-correlated fixed-T panels. Journal of Business and Economic "
+        "Statistics 36, 493-504.",
+        "Kleibergen, F. (2005). Testing parameters in GMM without assuming that they are "
+        "identified. Econometrica 73, 1103-1123.",
+    )
     text = ext.Text(title="Factor GMM")
     evidence = "reconstruction"
     trends = ("c", "ct")

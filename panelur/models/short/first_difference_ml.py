@@ -32,8 +32,6 @@ class FirstDifferenceML(FixedTModel, results=RootResults):
     heteroskedastic : bool
         Use the sandwich variance (the default), which allows unequal variances. False gives
         :math:`Z = \sqrt{N T (T - 1) / 8} (\hat\rho - 1)` for T differences.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -46,11 +44,6 @@ class FirstDifferenceML(FixedTModel, results=RootResults):
     over :math:`-1 < \rho < 1 + 2 / (T - 1)`, by a grid and then Newton's method. Small values
     reject. The quasi-likelihood test of Binder, Hsiao and Pesaran is not included.
 
-    References
-    ----------
-    Kruiniger, H. (2008). Maximum likelihood estimation and inference methods for the covariance
-    stationary panel AR(1)/unit root model. Journal of Econometrics 144, 447-464.
-
     Examples
     --------
     >>> import panelur as pur
@@ -59,6 +52,10 @@ class FirstDifferenceML(FixedTModel, results=RootResults):
     0.6
     """
 
+    references = (
+        "Kruiniger, H. (2008). Maximum likelihood estimation and inference methods for the "
+        "covariance stationary panel AR(1)/unit root model. Journal of Econometrics 144, 447-464.",
+    )
     text = ext.Text(
         title="First-difference ML",
         alternative="The units are stationary",

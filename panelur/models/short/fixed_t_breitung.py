@@ -14,32 +14,12 @@ class FixedTBreitung(CorrectedNumerator):
     is the first choice for a short panel with trends and serial correlation, but no fixed-T test
     with trends has much power near a unit root.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    ma_order : int
-        The highest lag at which the errors may be correlated under the null; 1 by default, which
-        covers measurement error. Use 0 for more power if they are uncorrelated: with 1 or more,
-        a root near zero cannot be told from an over-differenced random walk.
-    invariant : bool
-        With trends, make the statistic exactly independent of their slopes (the default, and an
-        own construction). False removes only their effect on its mean: that takes shorter
-        panels, but steep trends then cost most of the power.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
-
     Notes
     -----
     Breitung's numerator multiplies the forward-orthogonalised differences by the lagged level,
     detrended by the line through its ends. It is a quadratic form in the differences, which is
     corrected for serial correlation and standardised as in :class:`KruinigerTzavalis`. Small
     values reject.
-
-    References
-    ----------
-    Karavias, Y. and Tzavalis, E. (2014). A fixed-T version of Breitung's panel data unit root
-    test. Economics Letters 124, 83-87.
 
     Examples
     --------
@@ -49,6 +29,10 @@ class FixedTBreitung(CorrectedNumerator):
     0.0005
     """
 
+    references = (
+        "Karavias, Y. and Tzavalis, E. (2014). A fixed-T version of Breitung's panel data unit "
+        "root test. Economics Letters 124, 83-87.",
+    )
     text = ext.Text(title="Fixed-T Breitung")
     trends = ("ct",)
 

@@ -17,24 +17,8 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    breaks : date or list of dates, optional
-        Known dates, each the first period of a new regime (see :ref:`break-dates`).
     n_breaks : {0, 1, 2}
         The number of dates to estimate, if ``breaks`` is not given. By default there is no break.
-    shift : {"level", "trend", "both"}
-        What a break moves: by default the level with ``trend="c"``, and else both.
-    ma_order : int
-        The highest lag at which the errors may be correlated under the null; 1 by default, which
-        covers measurement error. Use 0 for more power if they are uncorrelated: with 1 or more,
-        a root near zero cannot be told from an over-differenced random walk.
-    invariant : bool
-        With trends, make the statistic exactly independent of their slopes (the default, and an
-        own construction). False removes only their effect on its mean: that takes shorter
-        panels, but steep trends then cost most of the power.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -45,11 +29,6 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
     version for spatially dependent units is not included. The form with a constant follows a Stata
     port; those with trends are rebuilt from a description, and may differ from the paper's.
 
-    References
-    ----------
-    Karavias, Y. and Tzavalis, E. (2019). Generalized fixed-T panel unit root tests. Scandinavian
-    Journal of Statistics 46, 1227-1251.
-
     Examples
     --------
     >>> import panelur as pur
@@ -59,6 +38,10 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
     0.0005
     """
 
+    references = (
+        "Karavias, Y. and Tzavalis, E. (2019). Generalized fixed-T panel unit root tests. "
+        "Scandinavian Journal of Statistics 46, 1227-1251.",
+    )
     text = ext.Text(title="Generalized fixed-T")
     evidence = "formula"
     trends = ("c", "ct", "ctt")

@@ -28,19 +28,13 @@ class HadriLarsson(KnownBreaks):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     breaks : date or list of dates, optional
         Known dates that all units share, each the first period of a new regime (see
         :ref:`break-dates`). The null allows these breaks.
-    shift : {"level", "trend", "both"}
-        What a break moves: by default the level with ``trend="c"``, and else both.
     variant : {"robust", "Z"}
         "Z" is the paper's statistic, whose moments are those of normal errors. "robust" (the
         default, and an own construction) is valid for errors of any distribution, and gives more
         weight to volatile units. Both allow the units' variances to differ.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -52,14 +46,6 @@ class HadriLarsson(KnownBreaks):
     is :math:`\sum_i q_i / (\sum_i q_i^2)^{1/2}` with
     :math:`q_i = (\eta_i - E \eta_i) \sum_t e_{it}^2`. Large values reject.
 
-    References
-    ----------
-    Hadri, K. and Larsson, R. (2005). Testing for stationarity in heterogeneous panel data where
-    the time dimension is finite. Econometrics Journal 8, 55-69.
-
-    Hadri, K., Larsson, R. and Rao, Y. (2012). Testing for stationarity with a break in panels
-    where the time dimension is finite. Bulletin of Economic Research 64, s123-s148.
-
     Examples
     --------
     >>> import panelur as pur
@@ -68,6 +54,12 @@ class HadriLarsson(KnownBreaks):
     0.0005
     """
 
+    references = (
+        "Hadri, K. and Larsson, R. (2005). Testing for stationarity in heterogeneous panel data "
+        "where the time dimension is finite. Econometrics Journal 8, 55-69.",
+        "Hadri, K., Larsson, R. and Rao, Y. (2012). Testing for stationarity with a break in "
+        "panels where the time dimension is finite. Bulletin of Economic Research 64, s123-s148.",
+    )
     text = ext.Text(
         title="Hadri-Larsson",
         assumption=(

@@ -20,6 +20,8 @@ class HarrisTzavalis(CorrectedWithin):
     bootstrap, which allows serial correlation and dependent units. On a short one it cannot: use
     :class:`DeWachterHarrisTzavalis` if the errors are serially correlated or the data mismeasured.
 
+    With missing values, ``convention="xtmunitroot"`` gives the number of that Stata command.
+
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
@@ -33,12 +35,6 @@ class HarrisTzavalis(CorrectedWithin):
         Stata's ``altt``). False uses the number of periods, as Stata does by default. That shifts
         the statistic to the left by a multiple of :math:`\sqrt{N}`: use it only to reproduce a
         figure. ``convention="stata"`` sets this and ``heteroskedastic`` to False.
-    bias : {"unit", "pooled"}
-        With missing values, correct each unit by the bias of its own pattern, or all by one bias,
-        as Karavias, Tzavalis and Zhang (2022) do. That is wrong if volatile units have more gaps.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags. With missing values,
-        ``convention="xtmunitroot"`` gives the number of that Stata command.
 
     Notes
     -----
@@ -58,11 +54,6 @@ class HarrisTzavalis(CorrectedWithin):
     with :math:`q_i = y_{i,-1}' Q (\Delta y_i - B y_{i,-1})` and Q the within projection. Small
     values reject.
 
-    References
-    ----------
-    Harris, R. D. F. and Tzavalis, E. (1999). Inference for unit roots in dynamic panels where the
-    time dimension is fixed. Journal of Econometrics 91, 201-226.
-
     Examples
     --------
     >>> import panelur as pur
@@ -71,6 +62,10 @@ class HarrisTzavalis(CorrectedWithin):
     0.0005
     """
 
+    references = (
+        "Harris, R. D. F. and Tzavalis, E. (1999). Inference for unit roots in dynamic panels "
+        "where the time dimension is fixed. Journal of Econometrics 91, 201-226.",
+    )
     text = ext.Text(
         title="Harris-Tzavalis",
         assumption=WHITE_NOISE.format("DeWachterHarrisTzavalis or KruinigerTzavalis"),

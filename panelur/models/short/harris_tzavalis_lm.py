@@ -23,14 +23,10 @@ class HarrisTzavalisLM(PooledSlope):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     heteroskedastic : bool
         Estimate the variance from the units' scores (the default), which allows unequal variances.
         False uses the paper's formula, which estimates the errors' kurtosis, and needs equal
         variances and a balanced panel.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -44,11 +40,6 @@ class HarrisTzavalisLM(PooledSlope):
     :math:`q_i = \sum_t z_{i,t-1} (\Delta z_{it} - B_i z_{i,t-1})` and :math:`B_i` the bias for the
     unit's own missing pattern. Small values reject.
 
-    References
-    ----------
-    Harris, R. D. F. and Tzavalis, E. (2004). Testing for unit roots in dynamic panels in the
-    presence of a deterministic trend. Econometric Reviews 23, 149-166.
-
     Examples
     --------
     >>> import panelur as pur
@@ -57,6 +48,10 @@ class HarrisTzavalisLM(PooledSlope):
     0.0005
     """
 
+    references = (
+        "Harris, R. D. F. and Tzavalis, E. (2004). Testing for unit roots in dynamic panels in "
+        "the presence of a deterministic trend. Econometric Reviews 23, 149-166.",
+    )
     text = ext.Text(
         title="Harris-Tzavalis LM",
         assumption=WHITE_NOISE.format("FixedTBreitung"),

@@ -17,12 +17,11 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
     not jump, and the drift may change only at a date that you give. The errors must be serially
     uncorrelated. For serial correlation, or random walks that jump, use :class:`GeneralizedFixedT`.
 
+    ``convention="xtbunitroot"`` gives the authors' Stata command with its option ``normal``. With
+    heavy tails that figure can be many times the default one, and is then not valid.
+
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    breaks : date or list of dates, optional
-        Known dates, each the first period of a new regime (see :ref:`break-dates`).
     n_breaks : {1, 2}
         The number of dates to estimate, if ``breaks`` is not given.
     shift : {"level", "both"}
@@ -31,13 +30,6 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
     heteroskedastic : bool
         Estimate the variance from the units' scores (the default), which allows unequal variances
         and non-normal errors. False computes it for equal variances and normal errors.
-    bias : {"unit", "pooled"}
-        With missing values, correct each unit by the bias of its own pattern, or all by one bias,
-        as Karavias, Tzavalis and Zhang (2022) do. That is wrong if volatile units have more gaps.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
-        ``convention="xtbunitroot"`` gives the authors' Stata command with its option ``normal``.
-        With heavy tails that figure can be many times the default one, and is then not valid.
 
     Notes
     -----
@@ -51,11 +43,6 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
     ``results.breaks`` holds the least-squares dates of the within regression. The dates that
     minimise Z, which the summary also shows, often miss even a large break.
 
-    References
-    ----------
-    Karavias, Y. and Tzavalis, E. (2014). Testing for unit roots in short panels allowing for a
-    structural break. Computational Statistics and Data Analysis 76, 391-407.
-
     Examples
     --------
     >>> import panelur as pur
@@ -66,6 +53,10 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
     (0.005, 6)
     """
 
+    references = (
+        "Karavias, Y. and Tzavalis, E. (2014). Testing for unit roots in short panels allowing "
+        "for a structural break. Computational Statistics and Data Analysis 76, 391-407.",
+    )
     text = ext.Text(
         title="Karavias-Tzavalis",
         alternative="The units are stationary, with breaks",

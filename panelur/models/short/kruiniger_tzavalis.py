@@ -12,21 +12,6 @@ class KruinigerTzavalis(CorrectedNumerator):
     periods. It is usually the weaker choice: with a constant prefer
     :class:`DeWachterHarrisTzavalis`, and with trends :class:`FixedTBreitung`.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    ma_order : int
-        The highest lag at which the errors may be correlated under the null; 1 by default, which
-        covers measurement error. Use 0 for more power if they are uncorrelated: with 1 or more,
-        a root near zero cannot be told from an over-differenced random walk.
-    invariant : bool
-        With trends, make the statistic exactly independent of their slopes (the default, and an
-        own construction). False removes only their effect on its mean: that takes shorter
-        panels, but steep trends then cost most of the power.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
-
     Notes
     -----
     The numerator of the within slope is :math:`d_i' L'Q d_i`, where :math:`d_i` holds the
@@ -36,12 +21,6 @@ class KruinigerTzavalis(CorrectedNumerator):
     :math:`q_i = d_i' A d_i`, :math:`Z = \sum_i q_i / (\sum_i q_i^2)^{1/2}`. Small values reject.
     Only observed differences enter.
 
-    References
-    ----------
-    Kruiniger, H. and Tzavalis, E. (2002). Testing for unit roots in short dynamic panels with
-    serially correlated and heteroscedastic disturbance terms. Working paper 459, Queen Mary,
-    University of London.
-
     Examples
     --------
     >>> import panelur as pur
@@ -50,5 +29,10 @@ class KruinigerTzavalis(CorrectedNumerator):
     True
     """
 
+    references = (
+        "Kruiniger, H. and Tzavalis, E. (2002). Testing for unit roots in short dynamic panels "
+        "with serially correlated and heteroscedastic disturbance terms. Working paper 459, Queen "
+        "Mary, University of London.",
+    )
     text = ext.Text(title="Kruiniger-Tzavalis")
     trends = ("c", "ct")

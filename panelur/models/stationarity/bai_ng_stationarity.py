@@ -11,7 +11,7 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.errors import listing, warn
 from panelur.inference.combine import combine_probits
-from panelur.inference.common import count_factors
+from panelur.inference.factor_var import count_factors
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
@@ -47,18 +47,11 @@ class BaiNgStationarity(
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
-    factors, max_factors, standardize
-        As in :class:`PANIC`.
-    kernel, bandwidth
+    bandwidth : float, "auto" or "newey-west"
         As in :class:`Hadri`, except that after prewhitening "auto" is Andrews' AR(1) rule.
     prewhiten : bool
         Filter by an AR(1), its root capped at 1 - 1 / sqrt(T), before the kernel is applied (Sul,
         Phillips and Choi). Without it the textbook p-value rejects far too often.
-    **options
-        The shared options of :class:`PanelModel`, except time effects and those for lags.
-        ``variant`` is "Pm" or "P".
 
     Notes
     -----
@@ -71,11 +64,6 @@ class BaiNgStationarity(
     unit root in a short series, its ADF test. Their p-values are the tabulated ones, whatever
     ``method`` is. The warning is given when either points to a unit root at the 5% level.
 
-    References
-    ----------
-    Bai, J. and Ng, S. (2005). A new look at panel testing of stationarity and the PPP hypothesis.
-    In Identification and Inference for Econometric Models, Cambridge University Press, 426-450.
-
     Examples
     --------
     >>> import panelur as pur
@@ -84,6 +72,11 @@ class BaiNgStationarity(
     True
     """
 
+    references = (
+        "Bai, J. and Ng, S. (2005). A new look at panel testing of stationarity and the PPP "
+        "hypothesis. In Identification and Inference for Econometric Models, Cambridge University "
+        "Press, 426-450.",
+    )
     text = ext.Text(
         title="Bai-Ng",
         assumption="",

@@ -39,8 +39,6 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
         The kernel of the long-run covariances.
     bandwidth : float or "auto"
         Lag j has weight k(j / (bandwidth + 1)). "auto" is floor(4 (T / 100)^(1/4)).
-    **options
-        The shared options of :class:`PanelModel`, except ``time_effects`` and those for lags.
 
     Notes
     -----
@@ -55,15 +53,6 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
     paper's trace statistic, and has the distribution of a sum of N independent KPSS statistics.
     Large values of either statistic reject.
 
-    References
-    ----------
-    Demetrescu, M., Hassler, U. and Tarcolea, A.-I. (2010). Testing for stationarity in large panels
-    with cross-dependence, and US evidence on unit labor cost. Journal of Applied Statistics 37,
-    1381-1397.
-
-    Choi, I. and Ahn, B. C. (1999). Testing the null of stationarity for multiple time series.
-    Journal of Econometrics 88, 41-77.
-
     Examples
     --------
     >>> import panelur as pur
@@ -72,6 +61,13 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
     True
     """
 
+    references = (
+        "Demetrescu, M., Hassler, U. and Tarcolea, A.-I. (2010). Testing for stationarity in "
+        "large panels with cross-dependence, and US evidence on unit labor cost. Journal of "
+        "Applied Statistics 37, 1381-1397.",
+        "Choi, I. and Ahn, B. C. (1999). Testing the null of stationarity for multiple time "
+        "series. Journal of Econometrics 88, 41-77.",
+    )
     text = ext.Text(
         title="Demetrescu-Hassler-Tarcolea",
         blind="This test sees a walk that the units share, and little else.",

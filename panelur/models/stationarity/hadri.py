@@ -24,20 +24,14 @@ class Hadri(NeweyWestModel, without=ext.LAGS):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     heteroskedastic : bool
         Give each unit its own variance (the default), or pool the variances.
-    kernel : {"bartlett", "parzen", "quadratic-spectral"}
-        The kernel of the long-run variance.
     bandwidth : float, "auto" or "newey-west"
         Lag j has weight k(j / (bandwidth + 1)), and lags beyond the bandwidth have none. 0 assumes
         serially uncorrelated errors. "auto" is floor(4 (T / 100)^(1/4)).
     df_correction : bool or "white-noise"
         Divide the variance by T minus the number of deterministic terms. "white-noise" does so
         only at bandwidth 0.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -47,11 +41,6 @@ class Hadri(NeweyWestModel, without=ext.LAGS):
     with a constant and (1/15, 11/6300) with a trend. Large values reject. The partial sums run
     over the observed periods, and no autocovariance pairs values across a gap at a wrong lag.
 
-    References
-    ----------
-    Hadri, K. (2000). Testing for stationarity in heterogeneous panel data. Econometrics Journal
-    3, 148-161.
-
     Examples
     --------
     >>> import panelur as pur
@@ -60,6 +49,10 @@ class Hadri(NeweyWestModel, without=ext.LAGS):
     0.005
     """
 
+    references = (
+        "Hadri, K. (2000). Testing for stationarity in heterogeneous panel data. Econometrics "
+        "Journal 3, 148-161.",
+    )
     null = "stationarity"
     evidence = "peer"
     trends = ("c", "ct")

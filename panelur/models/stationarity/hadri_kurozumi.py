@@ -55,8 +55,6 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         The kernel of that variant.
     bandwidth : float, "auto" or "newey-west"
         Its bandwidth, as in :class:`Hadri`. "auto" is 4 (T / 100)^(2/9), rounded.
-    **options
-        The shared options of :class:`PanelModel`, except ``time_effects`` and ``rescale_lags``.
 
     Notes
     -----
@@ -78,14 +76,6 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
     :math:`2 \mathrm{tr} H^2`, where :math:`H = M C' C M / T_i^2`, M removes the deterministic terms
     and C cumulates.
 
-    References
-    ----------
-    Hadri, K. and Kurozumi, E. (2012). A simple panel stationarity test in the presence of serial
-    correlation and a common factor. Economics Letters 115, 31-34.
-
-    Nazlioglu, S. and Karul, C. (2017). A panel stationarity test with gradual structural shifts.
-    Economic Modelling 61, 181-192.
-
     Examples
     --------
     >>> import panelur as pur
@@ -94,6 +84,12 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
     True
     """
 
+    references = (
+        "Hadri, K. and Kurozumi, E. (2012). A simple panel stationarity test in the presence of "
+        "serial correlation and a common factor. Economics Letters 115, 31-34.",
+        "Nazlioglu, S. and Karul, C. (2017). A panel stationarity test with gradual structural "
+        "shifts. Economic Modelling 61, 181-192.",
+    )
     text = ext.Text(
         title="Hadri-Kurozumi",
         blind="The fitted lags and the average absorb most of a short walk.",

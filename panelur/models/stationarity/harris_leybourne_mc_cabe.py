@@ -42,14 +42,8 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
         :func:`select_factors`, gives the factor version: the series are split into cumulated
         principal components of their differences and idiosyncratic components, and all are tested
         together. It has more power when stationary factors hide idiosyncratic unit roots.
-    max_factors : int, optional
-        As in :class:`PANIC`.
-    kernel : {"bartlett", "parzen", "quadratic-spectral"}
-        The kernel of the long-run variances.
     bandwidth : float or "auto"
         Lag j has weight k(j / (bandwidth + 1)). "auto" is floor(12 (T / 100)^(1/4)).
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -66,12 +60,6 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
     covariance matrix of :math:`x_t z_{it}`. ``results.units`` has S for each unit alone, or for
     its idiosyncratic component. The factor version is rebuilt from a description of the paper.
 
-    References
-    ----------
-    Harris, D., Leybourne, S. and McCabe, B. (2005). Panel stationarity tests for purchasing power
-    parity with cross-sectional dependence. Journal of Business and Economic Statistics 23,
-    395-409.
-
     Examples
     --------
     >>> import panelur as pur
@@ -80,6 +68,11 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
     True
     """
 
+    references = (
+        "Harris, D., Leybourne, S. and McCabe, B. (2005). Panel stationarity tests for purchasing "
+        "power parity with cross-sectional dependence. Journal of Business and Economic "
+        "Statistics 23, 395-409.",
+    )
     text = ext.Text(
         title="Harris-Leybourne-McCabe",
         blind="A short walk has no autocorrelation left at this test's lag.",

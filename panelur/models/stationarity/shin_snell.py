@@ -21,12 +21,8 @@ class ShinSnell(ext.PanelModel, without=ext.LAGS):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
     ar_order : int
         The number of lagged levels.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -36,11 +32,6 @@ class ShinSnell(ext.PanelModel, without=ext.LAGS):
     Large values reject. Taking for s the standard deviation of the :math:`\eta_i` across units is
     an own choice.
 
-    References
-    ----------
-    Shin, Y. and Snell, A. (2006). Mean group tests for stationarity in heterogeneous panels.
-    Econometrics Journal 9, 123-158.
-
     Examples
     --------
     >>> import panelur as pur
@@ -49,6 +40,10 @@ class ShinSnell(ext.PanelModel, without=ext.LAGS):
     0.01
     """
 
+    references = (
+        "Shin, Y. and Snell, A. (2006). Mean group tests for stationarity in heterogeneous "
+        "panels. Econometrics Journal 9, 123-158.",
+    )
     text = ext.Text(
         title="Shin-Snell",
         blind="The fitted lags absorb a walk that is not hidden in noise.",

@@ -38,12 +38,8 @@ class YinWu(KernelModel, without=ext.LAGS):
         autoregressive part of a fitted ARIMA(p, 1, 1). The latter needs a balanced panel.
     kernel : {"bartlett", "parzen", "quadratic-spectral"}
         The kernel of the KPSS variance.
-    bandwidth : float or "auto"
-        Its bandwidth; 0 assumes no serial correlation, and "auto" is floor(4 (T / 100)^(1/4)).
     ar_order : int
         The p of Leybourne and McCabe's filter.
-    **options
-        The shared options of :class:`PanelModel`, except those for lags.
 
     Notes
     -----
@@ -52,11 +48,6 @@ class YinWu(KernelModel, without=ext.LAGS):
     simulated for Gaussian white noise of the same length. The ARIMA's likelihood is maximised over
     a grid of 16 moving-average roots.
 
-    References
-    ----------
-    Yin, Y. and Wu, S. (2001). Stationarity tests in heterogeneous panels. Advances in Econometrics
-    15, 275-296.
-
     Examples
     --------
     >>> import panelur as pur
@@ -64,6 +55,10 @@ class YinWu(KernelModel, without=ext.LAGS):
     0.01
     """
 
+    references = (
+        "Yin, Y. and Wu, S. (2001). Stationarity tests in heterogeneous panels. Advances in "
+        "Econometrics 15, 275-296.",
+    )
     text = ext.Text(title="Yin-Wu")
     null = "stationarity"
     evidence = "formula"

@@ -164,7 +164,7 @@ def _flat_stretches(panel: Panel) -> str:
 def _some(panel: Panel, marked: Array) -> str:
     if len(marked) == 1:
         return "the series"
-    among = f"{'the first ' * (panel.nentity > len(marked))}{len(marked):,}"
+    among = f"the first {len(marked):,}" if panel.nentity > len(marked) else f"{len(marked):,}"
     return f"{marked.sum():,} of {among} units ({listing(panel.entities[np.flatnonzero(marked)])})"
 
 

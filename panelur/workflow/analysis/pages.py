@@ -53,7 +53,8 @@ class AnalysisReport:
         if self.advice:
             first, *others = map(paragraph, self.advice.paragraphs)
             parts += [f"{_banner(_NEXT)}\n{first}", *others]
-            parts += [f"    {plain(self.advice.call)}"] * bool(self.advice.call)
+            if self.advice.call:
+                parts.append(f"    {plain(self.advice.call)}")
         return "\n\n".join(parts)
 
     def fragment(self, figures: bool = False) -> str:
@@ -61,14 +62,17 @@ class AnalysisReport:
         parts = [f"<style>\n{STYLE}\n{_STYLE}\n</style>", '<div class="panelur-report">']
         parts.append(f"<h1>{escape_html(self.title)}</h1>")
         several = len(self.reports) > 1
-        parts += [self._verdicts().as_html()] * several
+        if several:
+            parts.append(self._verdicts().as_html())
         for report in self.reports:
-            parts += [f"<h2>{escape_html(report.name)}</h2>"] * several
+            if several:
+                parts.append(f"<h2>{escape_html(report.name)}</h2>")
             parts += [*_html_section(report), *(_figures(report) if figures else [])]
         if self.advice:
             parts.append(f"<h2>{_NEXT}</h2>")
             parts += [f"<p>{escape_html(text)}</p>" for text in self.advice.paragraphs]
-            parts += [f"<pre>{escape_html(self.advice.call)}</pre>"] * bool(self.advice.call)
+            if self.advice.call:
+                parts.append(f"<pre>{escape_html(self.advice.call)}</pre>")
         remarks = [*self.remarks, f"Made with panelur {__version__}."]
         parts += [f'<p class="panelur-note">{escape_html(text)}</p>' for text in remarks]
         return "\n".join([*parts, "</div>"])

@@ -43,9 +43,10 @@ def advise(
     if zero and not integrated:
         trends = any(each.terms["trend"] == "ct" for each in reports if each.order == 0)
         effects = any(each.terms["time_effects"] for each in reports if each.order == 0)
-        terms = " and ".join(["unit trends"] * trends + ["time effects"] * effects)
+        used = {"unit trends": trends, "time effects": effects}
+        terms = " and ".join(name for name in used if used[name])
         who = f"{listing(zero, _MOST)} can enter" if unsettled else "All are stationary, so run"
-        said.append(f"{who} the regression in levels{f', with {terms}' * bool(terms)}.")
+        said.append(f"{who} the regression in levels{f', with {terms}' if terms else ''}.")
     elif zero:
         said.append(
             f"The orders are mixed: I(0) for {listing(zero, _MOST)}, and not for "

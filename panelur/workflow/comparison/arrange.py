@@ -28,9 +28,14 @@ class Display:
     textbook: bool = False
     names: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def pvalue_headings(self) -> list[str]:
+        shown = {"p-value": self.pvalues, "Textbook p": self.textbook}
+        return [heading for heading in shown if shown[heading]]
+
     def statistic(self, value: float, pvalue: float, textbook: float = float("nan")) -> Item:
         """A statistic with its stars, and a dagger where the textbook would decide otherwise."""
-        stars = "*" * sum(pvalue <= level for level in STARS) * self.stars
+        stars = "*" * sum(pvalue <= level for level in STARS) if self.stars else ""
         return Item.of(float(value), stars, dagger=self.stars and disagree(pvalue, textbook))
 
 
@@ -71,8 +76,9 @@ def arrange(cells: list[Cell], remarks: list[str], display: Display, title: str 
         for (name,) in distinct(words(cell, [row]) for cell in cells):
             line = [found.get((name, *key)) for key in columns]
             rows.append(Row(name, [cell_statistic(cell, letters, display) for cell in line]))
-            under = [[cell_pvalue(cell) for cell in line]] * display.pvalues
-            under += [[_textbook(cell) for cell in line]] * display.textbook
+            under = [[cell_pvalue(cell) for cell in line]] if display.pvalues else []
+            if display.textbook:
+                under.append([_textbook(cell) for cell in line])
             rows += [Row("", items) for items in under if any(item.text for item in items)]
     notes = table_notes(cells, names, display.stars, display.pvalues, textbook=display.textbook)
     notes += [*filter(None, remarks), *reason_notes(letters)]

@@ -114,7 +114,7 @@ def cointegration_table(
             for group, part in parts:
                 for label, entry in lineup.items():
                     cell = run(part, LEVELS, label, entry, shared, units)
-                    trend = shared["trend"] * several
+                    trend = shared["trend"] if several else ""
                     cells.append(replace(cell, variable=formula, group=group, trend=trend))
     remarks = arrange.distinct([*remarks, *_stationary(cells)])
     if units:
@@ -143,7 +143,7 @@ def _stationary(cells: list[Cell]) -> list[str]:
     note = (
         f"{listing(names)} {verb} stationary. The tests mean little unless all variables are I(1)."
     )
-    return [note] * bool(names)
+    return [note] if names else []
 
 
 def _variants(cell: Cell, headline_only: bool) -> dict[str, dict[str, float]]:
@@ -182,9 +182,9 @@ def _arrange(
 ) -> Grid:
     """A section per test and a row per statistic. Regressions and cases stand side by side."""
     formulas = arrange.distinct(cell.variable for cell in cells)
-    numbers = {each: f"({i})" * bool(formulas[1:]) for i, each in enumerate(formulas, 1)}
+    numbers = {each: (f"({i})" if formulas[1:] else "") for i, each in enumerate(formulas, 1)}
     blocks = arrange.distinct((cell.variable, cell.trend) for cell in cells)
-    header = ["Statistic", *["p-value"] * display.pvalues, *["Textbook p"] * display.textbook]
+    header = ["Statistic", *display.pvalue_headings]
     letters, rows = arrange.reason_letters(cells), []
     figures = {id(cell): each for cell, each in zip(cells, shown, strict=True)}
     titles = {cell.label: cell.label for cell in cells}
@@ -212,7 +212,7 @@ def _arrange(
     daggers = sum(marks), len(marks)
     notes = table_notes(brief, titles, display.stars, False, daggers=daggers, variants=True)
     listed = "; ".join(f"{number} {_in_words(each)}".strip() for each, number in numbers.items())
-    notes.insert(min(len(notes), 1), f"Regression{'s' * bool(formulas[1:])}: {listed}.")
+    notes.insert(min(len(notes), 1), f"Regression{'s' if formulas[1:] else ''}: {listed}.")
     notes += [*filter(None, remarks), *arrange.reason_notes(letters)]
     above = [f"{numbers[formula]} {TERMS.get(trend, '')}".strip() for formula, trend in blocks]
     spans = tuple(each for each in above for _ in header) if blocks[1:] else ()

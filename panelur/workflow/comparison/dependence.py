@@ -164,7 +164,8 @@ def _notes(lines: list[_Line], display: arrange.Display) -> list[str]:
     if not done:
         return []
     first = [*legend(display.stars, display.pvalues), "Null: the units are uncorrelated."]
-    first += [_LEVELS] * any(form == LEVELS for *_, form in done)
+    if any(form == LEVELS for *_, form in done):
+        first.append(_LEVELS)
     first_form = next(iter(done))[2]
     panels = {key: x.panel for key, x in done.items() if x.panel and key[2] == first_form}
     facts = [
@@ -173,7 +174,7 @@ def _notes(lines: list[_Line], display: arrange.Display) -> list[str]:
         state_samples(panels, grouped=bool(lines[0].group)),
     ]
     many = any(x.content["nentity"] > np.ceil(x.content["nperiods"] / 2) for x in done.values())
-    sources = _SOURCES + " With T below 2N, LM and scaled LM reject too often." * many
+    sources = _SOURCES + (" With T below 2N, LM and scaled LM reject too often." if many else "")
     cautions = arrange.distinct(
         f"For {', '.join(filter(None, key[:2]))}: {x.content['note']}"
         for key, x in done.items()

@@ -27,15 +27,15 @@ def unit_table(
         laws.name if (laws := unit_laws(outcome_of(c.results))) else "" for c in cells if c.results
     }
     kind = kinds.pop() if len(kinds) == 1 else ""
-    header = [kind or "Statistic", *["p-value"] * display.pvalues]
-    header += ["Textbook p"] * display.textbook + ["Lags"] * any(
-        "lags" in u for u in units.values()
-    )
+    header = [kind or "Statistic", *display.pvalue_headings]
+    if any("lags" in each for each in units.values()):
+        header.append("Lags")
     blocks = arrange.distinct((cell.form, cell.trend) for cell in cells)
     blocks.sort(key=lambda block: list(arrange.HEADINGS).index(block[0]))
     letters, rows = arrange.reason_letters(cells), []
     for (group, variable, label), part in arrange.gathered(cells, _section).items():
-        rows.append(Row(arrange.join_headings([group, variable, names[label] * (len(names) > 1)])))
+        test = names[label] if len(names) > 1 else ""
+        rows.append(Row(arrange.join_headings([group, variable, test])))
         line = [next((c for c in part if (c.form, c.trend) == block), None) for block in blocks]
         tables: list[dict[Any, Any]] = [
             units[id(c)].to_dict("index") if c and c.results else {} for c in line

@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -91,3 +92,12 @@ def test_a_caution_on_the_primary_test_is_under_its_table_and_dates_the_break_on
     assert sum("changes" in each for each in found.caveats) == 1
     found.save(tmp_path / "section.tex")
     assert re.search("Caution for y[^:]*: the drift", (tmp_path / "section.tex").read_text())
+
+
+def test_the_section_has_its_references_without_docstrings(tmp_path):
+    path = tmp_path / "section.tex"
+    code = "import sys, panelur as p; p.analyze(p.simulate_panel(9, 40), reps=19).save(sys.argv[1])"
+    subprocess.run([sys.executable, "-OO", "-c", code, path], check=True)
+    text = " ".join(path.read_text().replace("~", " ").split())
+    assert "Testing for unit roots in heterogeneous panels" in text
+    assert "General diagnostic tests" in text

@@ -1,11 +1,11 @@
-"""The literature that a docstring lists, and how a paper cites it."""
+"""How a paper cites the literature."""
 
-import inspect
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
-_LISTED = re.compile(r"^References\n-+\n(.*?)(?=\n\n[\w ]+\n-{3,}|\Z)", re.DOTALL | re.MULTILINE)
+from panelur.base.docstrings import references_of
+from panelur.base.registry import all_tests
+
 _AUTHORS = re.compile(r"(.+?) \((\d{4}\w?)\)")
 _INITIALS = re.compile(r", \w\.(?:[- ]?\w\.)*")
 
@@ -16,14 +16,18 @@ class Bibliography:
 
     _cited: set[str] = field(default_factory=set)
 
-    def cite(self, thing: Any, position: int = 0) -> str:
-        """Such as "Bai and Ng (2004)", from a class's or function's own docstring; or nothing."""
-        listed = _LISTED.search(inspect.cleandoc(thing.__doc__ or "")) if thing else None
-        works = [" ".join(work.split()) for work in listed[1].split("\n\n")] if listed else []
-        if position >= len(works) or not (found := _AUTHORS.match(works[position])):
+    def cite(self, work: str) -> str:
+        """Such as "Bai and Ng (2004)"; nothing, for a work without authors and a year."""
+        if not (found := _AUTHORS.match(work)):
             return ""
-        self._cited.add(works[position])
+        self._cited.add(work)
         return f"{_INITIALS.sub('', found[1])} ({found[2]})"
+
+    def cite_test(self, name: str) -> str:
+        """The source of the test of this name, if it has one."""
+        test = all_tests().get(name)
+        works = references_of(test) if test else ()
+        return self.cite(works[0]) if works else ""
 
     @property
     def works(self) -> list[str]:

@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 
 from panelur import __version__
-from panelur.base.registry import all_tests
 from panelur.data.panel import calendar_of
-from panelur.diagnostics.dependence import cross_section_dependence
+from panelur.diagnostics.dependence import REFERENCES
 from panelur.errors import listing
 from panelur.results.grid import Grid
 from panelur.results.results import outcome_of
@@ -36,10 +35,10 @@ def write_section(reports: list[VariableReport], remarks: list[str]) -> Section:
     if made.checks:
         tests = _tests_of([cell for each in reports for cell in checks(each)], books)
         parts += [("For comparison, ", made.checks, f" gives {tests}."), made.checks]
-    reminders = [f"{each.conclusion} {each.on_units}".strip() for each in reports] + [
-        f"{_and(c.name for c in reports if text in c.caveats)}: " * bool(reports[1:]) + text
-        for text in distinct(text for report in reports for text in report.caveats)
-    ]
+    reminders = [f"{each.conclusion} {each.on_units}".strip() for each in reports]
+    for caveat in distinct(text for report in reports for text in report.caveats):
+        names = _and(each.name for each in reports if caveat in each.caveats)
+        reminders.append(f"{names}: {caveat}" if len(reports) > 1 else caveat)
     return Section(
         "Panel unit root tests", parts, books.works, [*reminders, *filter(None, remarks)]
     )
@@ -48,10 +47,10 @@ def write_section(reports: list[VariableReport], remarks: list[str]) -> Section:
 def _method(reports: list[VariableReport], books: Bibliography) -> Iterable[str]:
     yield f"We test {_and(each.name for each in reports)} for unit roots. {_samples(reports)}"
     primary = gathered((each.cells[0] for each in reports), lambda cell: cell.test).values()
-    uses = [
-        _tests_of(cells, books) + f" for {_and(c.variable for c in cells)}" * (len(primary) > 1)
-        for cells in primary
-    ]
+    uses = []
+    for cells in primary:
+        tests, names = _tests_of(cells, books), _and(cell.variable for cell in cells)
+        uses.append(f"{tests} for {names}" if len(primary) > 1 else tests)
     yield f"We rely mainly on {_and(uses)}."
     if any(each.primary.nentity > 1 for each in reports):
         yield (
@@ -66,10 +65,12 @@ def _method(reports: list[VariableReport], books: Bibliography) -> Iterable[str]
     if further := [cell for cell in others if cell.results and cell.results.nentity > 1]:
         yield f"We also use {_tests_of(further, books)}."
     done = [cell.results for each in reports for cell in deciding(each) if cell.results]
-    sources = [
-        "their asymptotic distributions" if text == "asymptotic" else f"a {text}"
-        for text in distinct(describe_pvalue(results).replace(", ", " with ") for results in done)
-    ]
+    sources = distinct(
+        "their asymptotic distributions"
+        if results.method == "asymptotic"
+        else f"a {describe_pvalue(results, joined_by=' with ')}"
+        for results in done
+    )
     yield f"The p-values of these tests come from {' or '.join(sources)}."
     if any(outcome_of(results).scheme not in (None, "units") for results in done):
         yield (
@@ -79,7 +80,7 @@ def _method(reports: list[VariableReport], books: Bibliography) -> Iterable[str]
         )
     yield (
         "Decisions are at the 5% level, and at 1% for a second attempt to reject. They also weigh "
-        "how far the series stray, compared with random walks. "
+        "how persistent the series are, compared with random walks. "
         f"All figures are from panelur {__version__}."
     )
 
@@ -99,9 +100,11 @@ def _samples(reports: list[VariableReport]) -> str:
 
 
 def _on_dependence(grid: Grid, dependent: dict[str, bool], books: Bibliography) -> Paragraph:
-    cd, lm, corrected = (books.cite(cross_section_dependence, i) for i in range(3))
+    cd, lm, corrected = map(books.cite, REFERENCES)
     yes, no = ([name for name in dependent if dependent[name] == x] for x in (True, False))
-    found = f"rejects independence for {_and(yes)}" + f", and not for {_and(no)}" * bool(no)
+    found = f"rejects independence for {_and(yes)}"
+    if no:
+        found += f", and not for {_and(no)}"
     return grid, (
         f" tests for cross-section dependence, with the CD and scaled LM tests of {cd}, the LM "
         f"test of {lm} and the bias-corrected one of {corrected}. The CD test "
@@ -124,7 +127,7 @@ def _on_variable(report: VariableReport, books: Bibliography) -> str:
     if cell := _stationarity(report):
         said.append(f"Stationarity of the levels is {_rejected(cell)} {_pvalue(cell)}.")
     if report.classified and (units := named_units(report.classified)) is not None:
-        source = books.cite(all_tests().get(report.classified.test))
+        source = books.cite_test(report.classified.test)
         total = (report.classified.results or report.primary).nentity
         named = f"{len(units):,} of the {total:,} units as stationary: {listing(units, 40)}"
         if len(units) in (0, total):
@@ -132,7 +135,7 @@ def _on_variable(report: VariableReport, books: Bibliography) -> str:
         said.append(f"With a 5% risk of naming any wrongly, the method of {source} names {named}.")
     if report.verdict == "unit root":
         order = f"I({report.order})" if report.order else "I(1) or I(2)"
-        net = ", net of time effects," * bool(report.terms["time_effects"])
+        net = ", net of time effects," if report.terms["time_effects"] else ""
         return " ".join([*said, f"We treat it{net} as {order}."])
     opening = "We treat it as" if report.verdict == "stationary" else "The verdict is"
     return " ".join([*said, f"{opening} {report.headline}."])
@@ -158,9 +161,10 @@ def _pvalue(cell: Cell) -> str:
 
 def _tests_of(cells: list[Cell], books: Bibliography) -> str:
     """Such as "the tests of Hadri (2000) and Pesaran (2007)". Those without a source are named."""
-    cited = {title_of(c): books.cite(all_tests().get(c.test)) for c in cells if c.results}
+    cited = {title_of(c): books.cite_test(c.test) for c in cells if c.results}
     sources = distinct(filter(None, cited.values()))
-    phrases = [f"the test{'s' * bool(sources[1:])} of {_and(sources)}"] * bool(sources)
+    noun = "tests" if len(sources) > 1 else "test"
+    phrases = [f"the {noun} of {_and(sources)}"] if sources else []
     return _and(phrases + [f"the {name} test" for name in cited if not cited[name]])
 
 

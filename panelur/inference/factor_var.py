@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from panelur._typing import Array
-from panelur.inference.sieve import MAX_ROOT, fit_sieve, unshrunk
+from panelur.inference.sieve import MAX_ROOT, fit_sieve, leverage_adjusted
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.factors import effective_shape, principal_components
 from panelur.kernels.lags import pooled_cap
@@ -89,7 +89,7 @@ def _regress(filled: Array, seen: Array, regressors: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Common:
+class FactorVAR:
     """Loadings (N, K), and factors with coefficients (K, K p) and shocks (T, K)."""
 
     loadings: Array
@@ -99,7 +99,7 @@ class Common:
     @classmethod
     def fit(
         cls, factors: Array, loadings: Array, usable: Array, terms: float, cap: float
-    ) -> "Common":
+    ) -> "FactorVAR":
         """Fit the ``usable`` (T,) periods of factors that are free of ``terms`` smooth terms.
 
         The order is AIC's, but 2 or more if there is room: a slow movement behind quick ones needs
@@ -127,7 +127,7 @@ class Common:
         leverage = np.full(nperiods, terms / len(errors))
         leverage[used] += np.einsum("tk,kt->t", lagged[used], inverse)
         residuals = factors - lagged @ coefficients.T
-        return cls(loadings, coefficients, unshrunk(residuals, leverage[:, None]))
+        return cls(loadings, coefficients, leverage_adjusted(residuals, leverage[:, None]))
 
     @property
     def order(self) -> int:
