@@ -109,7 +109,9 @@ from panelur.models.stationarity.harris_leybourne_mc_cabe import (
 from panelur.models.stationarity.shin_snell import ShinSnell as ShinSnell
 from panelur.models.stationarity.yin_wu import YinWu as YinWu
 from panelur.results.results import PanelUnitRootResults as PanelUnitRootResults
+from panelur.workflow.analysis.analyze import Analysis as Analysis
 from panelur.workflow.analysis.analyze import analyze as analyze
+from panelur.workflow.comparison.compare import Comparison as Comparison
 from panelur.workflow.comparison.compare import compare as compare
 from panelur.workflow.simulation.local_power import local_power as local_power
 from panelur.workflow.simulation.power import power as power

@@ -1,89 +1,37 @@
 """The module that holds each public name. The tests are in the order in which they are listed."""
 
+import re
+
+_FAMILIES = {
+    "independent": "LevinLinChu ImPesaranShin Fisher Breitung BiasCorrectedPooled PointOptimal "
+    "BecheriDrostAkker RecursiveDetrending QuasiGLS RandomCoefficient OhSo "
+    "RandomEffectsLR BoundaryCrossing",
+    "factor": "CIPS CSB PANIC PANICCA MoonPerron PhillipsSul Choi2006 Sul FactorUMP "
+    "FactorIV ModifiedCIPS",
+    "robust": "Hartung TruncatedProduct Simes BreitungDas HerwartzSiedenburg "
+    "HerwartzMaxandWalle ChangIV ChangSong ShinKang DemetrescuHanck "
+    "ChangBootstrap PalmSmeekesUrbain BootstrapUnion Lopez SURADF TaylorSarno "
+    "CovariateADF PooledCovariate",
+    "classification": "MultipleTesting SequentialPanelSelection SequentialQuantile NgFraction "
+    "CommonTrendsRank",
+    "seasonal": "PanelHEGY SeasonalIV",
+    "stationarity": "Hadri YinWu ShinSnell BaiNgStationarity HadriKurozumi "
+    "DemetrescuHasslerTarcolea HarrisLeybourneMcCabe",
+    "breaks": "ImLeeTieslau InnovationalBreak FourierCIPS BaiCarrion UcarOmay "
+    "PersistenceChange CarrionBarrioLopez HadriRao",
+    "short": "HarrisTzavalis HarrisTzavalisLM DeBlanderDhaene DeWachterHarrisTzavalis "
+    "KruinigerTzavalis FixedTBreitung FirstDifferenceML FactorGMM ChoiShortPanel "
+    "KaraviasTzavalis GeneralizedFixedT HadriLarsson",
+    "explosive": "PanelGSADF",
+    "joint": "JointTest",
+    "cointegration": "Pedroni Kao WesterlundRatio WesterlundECM BanerjeeCarrion",
+}
+#: A test's module has its name in snake case.
+_WORD_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z])(?=[A-Z][a-z])")
 TESTS = {
-    "LevinLinChu": "models.independent.levin_lin_chu",
-    "ImPesaranShin": "models.independent.im_pesaran_shin",
-    "Fisher": "models.independent.fisher",
-    "Breitung": "models.independent.breitung",
-    "BiasCorrectedPooled": "models.independent.bias_corrected_pooled",
-    "PointOptimal": "models.independent.point_optimal",
-    "BecheriDrostAkker": "models.independent.becheri_drost_akker",
-    "RecursiveDetrending": "models.independent.recursive_detrending",
-    "QuasiGLS": "models.independent.quasi_gls",
-    "RandomCoefficient": "models.independent.random_coefficient",
-    "OhSo": "models.independent.oh_so",
-    "RandomEffectsLR": "models.independent.random_effects_lr",
-    "BoundaryCrossing": "models.independent.boundary_crossing",
-    "CIPS": "models.factor.cips",
-    "CSB": "models.factor.csb",
-    "PANIC": "models.factor.panic",
-    "PANICCA": "models.factor.panicca",
-    "MoonPerron": "models.factor.moon_perron",
-    "PhillipsSul": "models.factor.phillips_sul",
-    "Choi2006": "models.factor.choi_2006",
-    "Sul": "models.factor.sul",
-    "FactorUMP": "models.factor.factor_ump",
-    "FactorIV": "models.factor.factor_iv",
-    "ModifiedCIPS": "models.factor.modified_cips",
-    "Hartung": "models.robust.hartung",
-    "TruncatedProduct": "models.robust.truncated_product",
-    "Simes": "models.robust.simes",
-    "BreitungDas": "models.robust.breitung_das",
-    "HerwartzSiedenburg": "models.robust.herwartz_siedenburg",
-    "HerwartzMaxandWalle": "models.robust.herwartz_maxand_walle",
-    "ChangIV": "models.robust.chang_iv",
-    "ChangSong": "models.robust.chang_song",
-    "ShinKang": "models.robust.shin_kang",
-    "DemetrescuHanck": "models.robust.demetrescu_hanck",
-    "ChangBootstrap": "models.robust.chang_bootstrap",
-    "PalmSmeekesUrbain": "models.robust.palm_smeekes_urbain",
-    "BootstrapUnion": "models.robust.bootstrap_union",
-    "Lopez": "models.robust.lopez",
-    "SURADF": "models.robust.suradf",
-    "TaylorSarno": "models.robust.taylor_sarno",
-    "CovariateADF": "models.robust.covariate_adf",
-    "PooledCovariate": "models.robust.pooled_covariate",
-    "MultipleTesting": "models.classification.multiple_testing",
-    "SequentialPanelSelection": "models.classification.sequential_panel_selection",
-    "SequentialQuantile": "models.classification.sequential_quantile",
-    "NgFraction": "models.classification.ng_fraction",
-    "CommonTrendsRank": "models.classification.common_trends_rank",
-    "PanelHEGY": "models.seasonal.panel_hegy",
-    "SeasonalIV": "models.seasonal.seasonal_iv",
-    "Hadri": "models.stationarity.hadri",
-    "YinWu": "models.stationarity.yin_wu",
-    "ShinSnell": "models.stationarity.shin_snell",
-    "BaiNgStationarity": "models.stationarity.bai_ng_stationarity",
-    "HadriKurozumi": "models.stationarity.hadri_kurozumi",
-    "DemetrescuHasslerTarcolea": "models.stationarity.demetrescu_hassler_tarcolea",
-    "HarrisLeybourneMcCabe": "models.stationarity.harris_leybourne_mc_cabe",
-    "ImLeeTieslau": "models.breaks.im_lee_tieslau",
-    "InnovationalBreak": "models.breaks.innovational_break",
-    "FourierCIPS": "models.breaks.fourier_cips",
-    "BaiCarrion": "models.breaks.bai_carrion",
-    "UcarOmay": "models.breaks.ucar_omay",
-    "PersistenceChange": "models.breaks.persistence_change",
-    "CarrionBarrioLopez": "models.breaks.carrion_barrio_lopez",
-    "HadriRao": "models.breaks.hadri_rao",
-    "HarrisTzavalis": "models.short.harris_tzavalis",
-    "HarrisTzavalisLM": "models.short.harris_tzavalis_lm",
-    "DeBlanderDhaene": "models.short.de_blander_dhaene",
-    "DeWachterHarrisTzavalis": "models.short.de_wachter_harris_tzavalis",
-    "KruinigerTzavalis": "models.short.kruiniger_tzavalis",
-    "FixedTBreitung": "models.short.fixed_t_breitung",
-    "FirstDifferenceML": "models.short.first_difference_ml",
-    "FactorGMM": "models.short.factor_gmm",
-    "ChoiShortPanel": "models.short.choi_short_panel",
-    "KaraviasTzavalis": "models.short.karavias_tzavalis",
-    "GeneralizedFixedT": "models.short.generalized_fixed_t",
-    "HadriLarsson": "models.short.hadri_larsson",
-    "PanelGSADF": "models.explosive.panel_gsadf",
-    "JointTest": "models.joint.joint_test",
-    "Pedroni": "models.cointegration.pedroni",
-    "Kao": "models.cointegration.kao",
-    "WesterlundRatio": "models.cointegration.westerlund_ratio",
-    "WesterlundECM": "models.cointegration.westerlund_ecm",
-    "BanerjeeCarrion": "models.cointegration.banerjee_carrion",
+    name: f"models.{family}.{_WORD_BOUNDARY.sub('_', name).lower()}"
+    for family, names in _FAMILIES.items()
+    for name in names.split()
 }
 OTHERS = {
     "Panel": "data.panel",

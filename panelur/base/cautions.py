@@ -53,15 +53,7 @@ def safely(examine: Callable[[], list[str]]) -> list[str]:
         with np.errstate(all="ignore"):
             return examine()
     except Exception as error:
-        return [_failure(error)]
-
-
-def _seasons(model: Any, sample: Sample) -> int | None:
-    return _option(model, "seasons") or calendar_of(sample.panel).seasons
-
-
-def _failure(error: Exception) -> str:
-    return f"A check of the data for misleading features failed ({error!r}), and was skipped."
+        return [f"A check of the data for misleading features failed ({error!r}), and was skipped."]
 
 
 def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
@@ -77,7 +69,7 @@ def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
         return _explained(found, Text(blind=_MISSES_WALKS) | text)
     if model.null != "unit root":
         return ""
-    if looks_white(y, trend, _seasons(model, sample)):
+    if looks_white(y, trend, _option(model, "seasons") or calendar_of(sample.panel).seasons):
         found = (
             "the series look like white noise, and yet a unit root is not rejected. That is no "
             "evidence for one."

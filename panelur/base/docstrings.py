@@ -54,9 +54,7 @@ def completed(cls: Any) -> str | None:
     idle = set() if choices["convention"] else {"convention"}
     idle |= set() if cls.variants[1:] else {"variant"}
     described = {name for names in own for name in names.split(", ")}
-    kinds, text = shared["data"]
-    shape = "Unbalanced panels and gaps are allowed." if cls.unbalanced else "It must be balanced."
-    entries = {"data": (kinds, f"{text}\n    {shape}")} | own
+    entries = {"data": shared["data"]} | own
     entries |= {name: shared[name] for name in shared if name in set(defaults) - described - idle}
     lines = []
     for names, (kinds, text) in entries.items():
@@ -69,6 +67,8 @@ def completed(cls: Any) -> str | None:
     others = _pattern("Parameters").sub("", inspect.cleandoc(cls.__doc__))
     summary, *sections = re.split(r"\n\n+(?=[\w ]+\n-{3,})", others)
     parameters = "\n".join(["Parameters", "----------", *lines])
+    shape = "takes unbalanced panels and gaps" if cls.unbalanced else "needs a balanced panel"
+    summary += f"\n\nThe test {shape}."
     return with_references("\n\n".join([summary, parameters, *sections]), cls.references)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.base.features.changes import Changes
-from panelur.base.features.thresholds import CHANGE_OF_DRIFT, DRIFT, FEWEST_CHANGES
+from panelur.base.features.thresholds import CHANGE_OF_DRIFT, DRIFT
 from panelur.data.panel import Panel
 
 
@@ -18,8 +18,7 @@ def drifts(panel: Panel, values: Array | None = None) -> bool:
     means = np.nansum(steps, axis=0) / counts
     tvalues = np.abs(means) * np.sqrt(counts / _long_run_variance(steps - means))
     # In a few periods the variance is itself uncertain.
-    doubt = np.where(counts < FEWEST_CHANGES, 1 + (6 / counts) ** 2, 1)
-    return _exceed(tvalues / doubt, DRIFT, 1 / 4)
+    return _exceed(tvalues / (1 + (6 / counts) ** 2), DRIFT, 1 / 4)
 
 
 def change_of_drift(steps: Array) -> int | None:

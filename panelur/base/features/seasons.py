@@ -12,8 +12,6 @@ from panelur.kernels.detrend import detrend
 from panelur.kernels.seasons import remove_seasons, season_dummies
 from panelur.kernels.variance import autocovariances
 
-_MOST_UNITS = 5000
-
 
 @dataclass(frozen=True)
 class Seasons:
@@ -24,15 +22,22 @@ class Seasons:
 
     @classmethod
     def of(cls, panel: Panel) -> "Seasons | None":
-        """All units if the typical one is seasonal, and else those that plainly are."""
-        if length := seasons_of(panel):
-            return cls(length, np.ones(panel.nentity, bool))
-        found = []
-        for length in _lengths(panel):
-            changes = _SeasonalChanges(panel, length)
-            found.append(cls(length, changes.have_means() | changes.still_repeat()))
-        best = max(found, key=lambda each: each.units.sum(), default=None)
-        return best if best and best.units.any() else None
+        """All units if the typical one is seasonal, and else those that plainly are.
+
+        Where the calendar does not say, only quarterly and monthly seasons are looked for.
+        """
+        known = calendar_of(panel).seasons
+        lengths = [n for n in ([known] if known else [4, 12]) if 1 < n < panel.nperiods / 3]
+        candidates = {length: _SeasonalChanges(panel, length) for length in lengths}
+        shares = {length: each.typical_share() for length, each in candidates.items()}
+        best = max(shares.values(), default=0)
+        for length, share in shares.items():
+            # Monthly means also fit a quarterly pattern, so they must explain clearly more.
+            has_means = share > 0 and share >= best - thresholds.SEASONS_SHARE
+            if has_means or repeats_yearly(panel):
+                return cls(length, np.ones(panel.nentity, bool))
+        found = [cls(n, each.have_means() | each.still_repeat()) for n, each in candidates.items()]
+        return max((x for x in found if x.units.any()), key=lambda x: x.units.sum(), default=None)
 
     def means(self, panel: Panel) -> Array:
         """(T, N) the seasonal units' seasonal means, which are fitted beside a trend."""
@@ -57,6 +62,17 @@ class _SeasonalChanges:
         random = left > 1e-20 * np.nansum(steps[0] ** 2, axis=0)
         self._left = np.where(random & (self._counts >= 3 * seasons), left, np.inf)
 
+    def typical_share(self) -> float:
+        """What the median unit's seasonal means explain of its changes; zero if within chance."""
+        usable = np.isfinite(self._left)
+        if not usable.any():
+            return 0.0
+        share = 1 - float(np.median(self._left[usable] / self._whole[usable]))
+        # The units may all be alike, so the share must be rare in a single series.
+        df = self._seasons - 1, np.median(self._counts[usable]) - self._seasons
+        chance = special.betaincinv(df[0] / 2, df[1] / 2, 1 - thresholds.SEASONS_LEVEL)
+        return share if share > max(chance, thresholds.SEASONS_SHARE) else 0.0
+
     def have_means(self) -> Array:
         """(N,) whether the changes' means differ by season, by an F test."""
         explained = np.maximum(self._whole - self._left, 0)
@@ -80,53 +96,15 @@ class _SeasonalChanges:
         return np.nansum(self._rest[lag:] * self._rest[:-lag], axis=0) / self._left
 
 
-def _lengths(panel: Panel) -> list[int]:
-    """The calendar's year, or else those of quarters and months, if there are three years."""
-    known = calendar_of(panel).seasons
-    return [each for each in ([known] if known else [4, 12]) if 1 < each < panel.nperiods / 3]
-
-
-def seasons_of(panel: Panel) -> int | None:
-    """The length of the year, if the changes depend on the season.
-
-    Either their means do, or they resemble those of a year before much more than the latest.
-    Where the calendar does not say, only quarterly and monthly means are looked for.
-    """
-    known, changes = calendar_of(panel).seasons, _usable_steps(panel)
-    if changes.size == 0:
-        return None
-    changes = detrend(changes[None], "c")
-    best, count = 0.0, np.median((~np.isnan(changes[0])).sum(axis=0))
-    found = None
-    for seasons in (each for each in _lengths(panel) if each <= count / 3):
-        rest = detrend(changes, season_dummies(changes.shape[1], seasons))
-        share = 1 - np.median(np.nansum(rest**2, axis=1) / np.nansum(changes**2, axis=1))
-        # The units may all be alike, so the share must be rare in a single series.
-        chance = special.betaincinv(
-            (seasons - 1) / 2, (count - seasons) / 2, 1 - thresholds.SEASONS_LEVEL
-        )
-        if share > max(chance, thresholds.SEASONS_SHARE) and share > best + (
-            thresholds.SEASONS_SHARE if found else 0
-        ):
-            found, best = seasons, share
-    return found or (known if known and repeats_yearly(panel) else None)
-
-
 def repeats_yearly(panel: Panel) -> bool:
     """Whether changes resemble those of a year before much more than those of the last period."""
-    seasons, changes = calendar_of(panel).seasons, _usable_steps(panel)
-    if not seasons or changes.size == 0 or len(changes) < 3 * seasons:
+    seasons = calendar_of(panel).seasons
+    if not seasons or panel.nperiods <= 3 * seasons:
         return False
-    covariances = autocovariances(detrend(changes[None], "c"), seasons)[:, 0]
+    steps = np.diff(panel.values, axis=0)[None]
+    covariances = autocovariances(detrend(steps, "c"), seasons)[:, 0]
+    covariances = covariances[:, covariances[0] > 1e-20 * np.nansum(steps[0] ** 2, axis=0)]
+    if not covariances.size:
+        return False
     first, yearly = np.median(covariances[[1, seasons]] / covariances[0], axis=1)
     return bool(yearly - max(first, 0) > thresholds.YEARLY_REPEAT)
-
-
-def _usable_steps(panel: Panel) -> Array:
-    """(T - 1, n) differences of the units that have three or more, not all alike."""
-    steps = np.diff(panel.values[:, :: -(-panel.nentity // _MOST_UNITS)], axis=0)
-    steps = steps[:, (~np.isnan(steps)).sum(axis=0) >= 3]
-    if steps.size == 0:
-        return steps
-    spread = np.nanmax(steps, axis=0) - np.nanmin(steps, axis=0)
-    return steps[:, spread > 1e-9 * np.nanmax(np.abs(steps), axis=0)]

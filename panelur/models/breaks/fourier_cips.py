@@ -25,8 +25,6 @@ class FourierCIPS(AugmentedModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel, of at least three units. Unbalanced panels and gaps are allowed.
     fourier : float or sequence of float
         The frequency: the number of cycles over the panel's T periods, by default 1. It may be
         fractional. Several frequencies enter together; in a formula, ``fourier(1) + fourier(2)``.

@@ -30,6 +30,8 @@ class Classifier(UnitwiseModel, results=ClassificationResults):
 
     Parameters
     ----------
+    data : Series, DataFrame, array or Panel
+        The panel. N may exceed T.
     level : float
         The significance level of each step.
     """

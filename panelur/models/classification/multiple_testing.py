@@ -49,8 +49,6 @@ class MultipleTesting(Classifier):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed, and N may exceed T.
     procedure : str
         Two limit the chance of any false discovery: "romano-wolf" (the default), which uses the
         dependence between units, and "holm". The others limit the expected share of false

@@ -22,8 +22,6 @@ class SequentialPanelSelection(Classifier, results=SequentialResults):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed, and N may exceed T.
     unit_test : {"adf", "max", "dfols", "dfgls", "union"}
         The unit test, as in :class:`MultipleTesting`.
 

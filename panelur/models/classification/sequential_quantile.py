@@ -25,8 +25,6 @@ class SequentialQuantile(Classifier, results=SequentialResults):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed, and N may exceed T.
     quantiles : int, sequence of float or "units"
         The number of equal groups, or the shares of the units at which groups end, such as
         ``[0.25, 0.5, 0.75]``. "units" makes each unit a group, as Romano and Wolf do.

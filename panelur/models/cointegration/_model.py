@@ -49,6 +49,8 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
 
     Parameters
     ----------
+    data : Series, DataFrame, array or Panel
+        The left side.
     covariates : Series, DataFrame, array, Panel, or a list or dict of them
         One to seven regressors; in ``from_formula``, the right side.
     """

@@ -29,8 +29,6 @@ class BanerjeeCarrion(CointegrationModel, without=(*ext.TIME_EFFECTS, "rescale_l
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The left side. Unbalanced panels and gaps are allowed.
     covariates : Series, DataFrame, array, Panel, or a list or dict of them
         The regressors; in ``from_formula``, the right side. They must differ between units.
     factors : int

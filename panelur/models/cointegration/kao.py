@@ -28,8 +28,6 @@ class Kao(ResidualModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The left side. Unbalanced panels and gaps are allowed.
     covariates : Series, DataFrame, array, Panel, or a list or dict of them
         The regressors; in ``from_formula``, the right side.
     correct_adf : bool

@@ -66,8 +66,6 @@ class Pedroni(ResidualModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The left side. Unbalanced panels and gaps are allowed.
     arithmetic : {"standard", "xtpedroni", "stata"}
         "stata" follows ``xtcointtest``: its ADF statistics do not partial out the lags, every unit
         is scaled by the longest one's T, variances are centred, and a criterion picks one lag order

@@ -37,8 +37,6 @@ class WesterlundECM(CointegrationModel, without=("rescale_lags",)):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The left side. Unbalanced panels and gaps are allowed.
     covariates : Series, DataFrame, array, Panel, or a list or dict of them
         The regressors; in ``from_formula``, the right side. Textbook p-values need six or fewer.
     leads : int

@@ -21,8 +21,6 @@ class WesterlundRatio(CointegrationModel, without=ext.LAGS):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The left side. Unbalanced panels and gaps are allowed.
     arithmetic : {"standard", "stata"}
         "stata" scales every unit by the longest one's T, which makes short units look cointegrated.
 

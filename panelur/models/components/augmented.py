@@ -25,6 +25,8 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
 
     Parameters
     ----------
+    data : Series, DataFrame, array or Panel
+        The panel, of at least three units.
     covariates : Series, DataFrame, array, Panel, or a list or dict of these
         Further variables driven by the same factors; see :class:`CIPS`.
     """

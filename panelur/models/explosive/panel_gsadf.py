@@ -88,7 +88,6 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
         ),
     )
     evidence = "peer"
-    dependence = "none"
     unbalanced = False
     trends = ("c",)
     statistics = {"GSADF": ext.Statistic("the peak of the units' mean BSADF statistic", "right")}

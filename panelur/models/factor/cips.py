@@ -34,8 +34,6 @@ class CIPS(AugmentedModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel, of at least three units. Unbalanced panels and gaps are allowed.
     covariates : Series, DataFrame, array, Panel, or a list or dict of these
         Further variables with unit roots, driven by the same factors. Only their cross-section
         averages enter. K of them allow for K + 1 factors. In a formula, list them on the right.

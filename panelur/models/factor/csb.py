@@ -16,11 +16,6 @@ class CSB(AugmentedModel):
 
     Lags are chosen as in :class:`CIPS`.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        The panel, of at least three units. Unbalanced panels and gaps are allowed.
-
     Notes
     -----
     Regress :math:`\Delta y_{it}` on p of its own lags, on lags 0 to p of the differences of the

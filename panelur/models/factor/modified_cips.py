@@ -22,8 +22,6 @@ class ModifiedCIPS(AugmentedModel):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel, of at least three units. Unbalanced panels and gaps are allowed.
     df_correction : bool
         Take for n below the degrees of freedom of the restricted regression, which centres the
         statistic in small samples, and not its number of rows.

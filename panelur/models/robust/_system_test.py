@@ -10,7 +10,13 @@ from panelur.models.robust._shape import common_periods, require_invertible
 
 # Units less their mean add up to zero, so their covariance matrix has no inverse.
 class SystemTest(ext.PanelModel, without=ext.TIME_EFFECTS):
-    """Needs a balanced panel with more periods than units."""
+    """Needs a balanced panel with more periods than units.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        A balanced panel with more periods than units.
+    """
 
     text = ext.Text(
         no_law="its distribution depends on how the units are correlated",

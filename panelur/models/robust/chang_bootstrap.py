@@ -23,8 +23,6 @@ class ChangBootstrap(SystemTest):
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel with more periods than units.
     variant : {"t-GLS", "K-GLS", "F-GLS", "t-OLS", "K-OLS", "F-OLS"}
         The headline statistic.
 

@@ -17,11 +17,6 @@ class Lopez(SystemTest):
     with real exchange rates. It loses that power when the series start far from their means, and
     needs a balanced panel with T well above N.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel with more periods than units.
-
     Notes
     -----
     Each series is detrended by GLS at the root :math:`1 - 7 / (N^{1/2} T)`, or

@@ -23,11 +23,6 @@ class SURADF(SystemTest):
     units with a known error rate, use :class:`MultipleTesting`. It needs a balanced panel with T
     well above N.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel with more periods than units.
-
     Notes
     -----
     The errors' covariance comes from the units' OLS residuals. The paper has no panel statistic:

@@ -17,11 +17,6 @@ class TaylorSarno(SystemTest):
 
     ``lags`` counts lagged differences, one fewer than the order of the autoregression.
 
-    Parameters
-    ----------
-    data : Series, DataFrame, array or Panel
-        A balanced panel with more periods than units.
-
     Notes
     -----
     The ADF regressions are estimated together by feasible GLS, with the covariance of their OLS

@@ -38,7 +38,7 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
-        The panel, of at least three units. Unbalanced panels and gaps are allowed.
+        The panel, of at least three units.
     lags : int, sequence, mapping or str
         The order p of each unit's autoregression in levels, as in the paper; 0 assumes serially
         uncorrelated errors. A rule chooses at least 1. The default and "pooled" give one order for

@@ -314,11 +314,6 @@ def cells_of(table: Comparison) -> list[Cell]:
     return table._cells
 
 
-def grid_of(table: Comparison) -> Grid:
-    """A table as it is printed."""
-    return table._grid
-
-
 def _forms(differences: Any) -> tuple[str, ...]:
     if not pd.api.types.is_scalar(differences) or differences not in (None, 0, 1, 2):
         raise SpecificationError(f"differences must be True, False or 2, not {differences!r}.")

@@ -11,7 +11,6 @@ import pytest
 from statsmodels.datasets import grunfeld
 
 import panelur as pur
-from panelur.workflow.comparison.compare import grid_of
 
 FAST = {"method": "asymptotic", "lags": 0}
 BIG = ["General Motors", "US Steel", "General Electric"]
@@ -28,7 +27,7 @@ def ips(data, trend):
 
 def printed(table):
     """The printed statistics by (section, row, shared heading, column)."""
-    grid, found = grid_of(table), {}
+    grid, found = table._grid, {}
     for row in grid.rows:
         if not row.items:
             section = row.name
