@@ -53,7 +53,11 @@ def safely(examine: Callable[[], list[str]]) -> list[str]:
         with np.errstate(all="ignore"):
             return examine()
     except Exception as error:
-        return [f"A check of the data for misleading features failed ({error!r}), and was skipped."]
+        return [_failure(error)]
+
+
+def _failure(error: Exception) -> str:
+    return f"A check of the data for misleading features failed ({error!r}), and was skipped."
 
 
 def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:

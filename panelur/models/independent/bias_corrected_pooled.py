@@ -25,8 +25,6 @@ class BiasCorrectedPooled(ext.PanelModel):
 
     Parameters
     ----------
-    variant : {"t+", "t#", "SB"}
-        The headline; all three are reported.
     heteroskedastic : bool
         Scale each unit by its own standard deviation, or by the pooled one.
 

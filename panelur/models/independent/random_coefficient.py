@@ -22,11 +22,6 @@ class RandomCoefficient(ext.PanelModel):
 
     The series are prewhitened with their lags.
 
-    Parameters
-    ----------
-    variant : {"LM", "mean", "variance"}
-        The headline; all three are reported.
-
     Notes
     -----
     Scale each unit's differences :math:`d` to a mean square of one, let :math:`z` be the lagged
