@@ -121,3 +121,11 @@ def test_size_with_a_recent_dip_and_seasons(name):
         model = getattr(pur, name)(pd.DataFrame(y, periods), trend="ct")
         rejected.append(model.fit(reps=19, rng=seed).pvalue <= 0.05)
     assert np.mean(rejected) <= 0.12
+
+
+def test_a_stationary_null_does_not_inherit_a_factors_unit_root():
+    y = normal(100, 1).cumsum(axis=0) + 0.5 * normal(100, 20, seed=1)
+    means = draw(StationaryNull(y, NEW, "c")).mean(axis=2)
+    means -= means.mean(axis=1, keepdims=True)
+    # The cap is 1 - 1 / sqrt(T) = 0.9, and a sample autocorrelation is some 0.04 too low.
+    assert 0.75 < lag_correlation(means, means) < 0.88

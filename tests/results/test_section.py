@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from panelur.results.grid import Grid, Item, Row
+from panelur.results.notes import ADVICE, Note
 from panelur.results.section import Section
 from panelur.results.word import as_docx
 
@@ -63,3 +64,11 @@ def test_word_names_its_missing_package(monkeypatch, section):
     monkeypatch.setitem(sys.modules, "docx", None)
     with pytest.raises(ImportError, match="pip install python-docx"):
         as_docx(section)
+
+
+def test_word_closes_its_brackets_and_leaves_out_advice():
+    items = [Item.of(0.0312, bracketed=True), Item.of(0.5, bracketed=True, square=True)]
+    notes = ["A remark.", Note(ADVICE, "run another test.")]
+    document = read(Section("", [Grid("Title", ["a", "b"], [Row("p", items)], notes)]))
+    assert [cell.text for cell in document.tables[0].rows[-1].cells] == ["p", "(0.031)", "[0.500]"]
+    assert [each.text for each in document.paragraphs][1:] == ["A remark."]

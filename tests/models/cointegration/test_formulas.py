@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from statsmodels.tsa.stattools import coint
 
 import panelur as pur
 from panelur import extend as ext
 from panelur.models.cointegration._moments import PEDRONI, RATIO
+from panelur.models.cointegration._null import NoCointegrationNull
 from tests.models.cointegration.panels import related
 
 ragged = pytest.mark.parametrize("ragged", [False, True])
@@ -205,3 +207,26 @@ def test_banerjee_carrion(trend, factors, ragged):
         for v, (b, _, df, t) in zip(y.T, fits, strict=True)
     ]
     check(pur.BanerjeeCarrion(y, arithmetic="gauss", **options), {"CADF_P": np.mean(theirs)})
+
+
+@pytest.mark.parametrize(("trend", "lags"), [("c", 0), ("c", 2), ("ct", 1)])
+def test_pedronis_units_have_the_engle_granger_statistic_of_statsmodels(trend, lags):
+    y, x = related(root=0.8)
+    results = pur.Pedroni(y, covariates=x, trend=trend, lags=lags).fit("asymptotic")
+    theirs = [
+        coint(y[:, i], np.array(x)[:, :, i].T, trend, maxlag=lags, autolag=None)[0]
+        for i in range(y.shape[1])
+    ]
+    np.testing.assert_allclose(results.units["statistic"], theirs, rtol=1e-9)
+
+
+@pytest.mark.parametrize("pooled", [False, True])
+def test_resamples_keep_a_regressors_lead_and_lag(pooled):
+    dx, noise = np.random.default_rng(0).standard_normal((2, 402, 10))
+    dy = 0.8 * dx[2:] + dx[1:-1] - 0.5 * dx[:-2] + 0.3 * noise[2:]
+    y, x, lags = dy.cumsum(0), dx[1:-1].cumsum(0), np.zeros(10, int)
+    null = NoCointegrationNull(y, [x], ext.Scheme("sieve-wild"), lags, "pooled", "c", pooled)
+    draw = null.draw(np.random.default_rng(1), 20)
+    dy, dx = np.diff(draw.y, axis=1), np.diff(draw.x[..., 0], axis=1)
+    assert np.mean(dy[:, :-1] * dx[:, 1:]) == pytest.approx(0.8, abs=0.1)
+    assert np.mean(dy[:, 1:] * dx[:, :-1]) == pytest.approx(-0.5, abs=0.1)

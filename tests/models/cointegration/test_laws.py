@@ -50,14 +50,15 @@ def test_power(cls):
     assert sum(cls(y, covariates=x).fit(reps=19).pvalue <= 0.05 for y, x in panels) >= 8
 
 
+@pytest.mark.slow
 def test_size_under_a_moving_average_that_a_large_slope_hides():
     rng, rejected = np.random.default_rng(0), 0
-    for _ in range(40):
+    for _ in range(400):
         x, e = rng.standard_normal((2, 40, 20)).cumsum(axis=1)
         model = pur.Pedroni(3 * x + lfilter([1, -0.4], [1], e, axis=0), covariates=x)
         table = model.fit(reps=19, rng=rng).statistics
         rejected += (table.loc["group_pp", ["pvalue", "asymptotic_pvalue"]] <= 0.05).to_numpy(int)
-    assert rejected[0] <= 8 and rejected[1] >= 36
+    assert rejected[0] <= 0.1 * 400 and rejected[1] >= 0.9 * 400
 
 
 def resamples(y, x, scheme=DEFAULT_SCHEME, **options):

@@ -145,3 +145,14 @@ def test_a_drift_that_time_effects_remove_earns_no_caution():
     for time_effects in (False, True):
         summary = str(pur.JointTest(y, time_effects=time_effects).fit(reps=19).summary())
         assert ("the series drift" in summary) != time_effects
+
+
+def test_the_members_share_the_longest_sieve():
+    y = pur.simulate_panel(10, 80, ma=-0.6, rng=1)
+    members = {lags: (pur.ImPesaranShin, {"lags": lags}) for lags in (0, 6)}
+    members = {f"{lags} lags": member for lags, member in members.items()}
+    table = pur.JointTest(y, tests=members).fit(**FIT).members
+    # Resamples without the moving average would take the lagless statistic for a rejection.
+    assert pur.ImPesaranShin(y, lags=0).fit(**FIT).pvalue == 0.01
+    assert table.loc["0 lags", "pvalue"] > 0.1
+    assert table.loc["6 lags", "pvalue"] == pur.ImPesaranShin(y, lags=6).fit(**FIT).pvalue
