@@ -140,8 +140,8 @@ def page(rates: pd.DataFrame) -> None:
         "Real": of("real")["rejected"].mean().round(1),
         "Real, worst": of("real")["rejected"].max(),
         "Real, textbook": of("real")["textbook"].mean(),
-        "Atlas": of("atlas")["rejected"].mean().round(1),
-        "Atlas, textbook": of("atlas")["textbook"].mean(),
+        "Simulated": of("atlas")["rejected"].mean().round(1),
+        "Simulated, textbook": of("atlas")["textbook"].mean(),
         "Level shifts": of("breaks")["rejected"].mean(),
         "MA": of("moving averages")["rejected"].mean(),
         **{
@@ -151,7 +151,7 @@ def page(rates: pd.DataFrame) -> None:
         "Walks": of("power", "factor, root 1.0")["rejected"].mean(),
     }
     table = pd.DataFrame(columns).rename_axis("Test")
-    whole = table.columns.difference(["Real", "Atlas"])
+    whole = table.columns.difference(["Real", "Simulated"])
     table[whole] = table[whole].round().astype("Int64")
     table.to_csv(STORE.parents[2] / "docs" / "size.csv", lineterminator="\n")
 
