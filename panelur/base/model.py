@@ -125,6 +125,9 @@ class PanelModel:
         Treat these periods as missing in every unit. A year stands for all of its periods.
     balance : {"units", "periods", "largest"}
         Cut the panel to a rectangle first; see :meth:`Panel.balance`.
+    keep_units : bool
+        Keep units that hardly vary, as other packages do, and in the pooled tests for short panels
+        constant ones too. With time effects, judge the units only once those are removed.
     variant : str
         Which of the test's statistics is the headline.
     convention : str
@@ -177,6 +180,7 @@ class PanelModel:
     seasonal_dummies: Option[Any] = Option(False, Whole(2))
     set_aside: Option[Any] = Option(None)
     balance: Option[str | None] = Option(None, *BALANCE)
+    keep_units = Option(False)
     variant = Option("")
     convention: Option[str | None] = Option(None)
 

@@ -55,6 +55,10 @@ class Demands:
     def periods(self) -> int:
         return self.needs.periods or int(self.rows(0)) + 1
 
+    def keeping(self, reason: str) -> "Demands":
+        """The same demands, but that this reason costs no unit its place."""
+        return replace(self, needs=replace(self.needs, keep=(*self.needs.keep, reason)))
+
 
 @dataclass
 class _Cut:
@@ -127,15 +131,22 @@ def prepare_sample(
     request = replace(request, notes=list(request.notes))
     if isinstance(rule := demands.options["lags"], str) and rule in demands.needs.rules:
         demands = replace(demands, options=demands.options | {"lags": "pooled"})
-    if window:
-        # A unit that varies enough in the whole sample may be idle for a while.
-        needs = replace(demands.needs, keep=(*demands.needs.keep, HARDLY_VARIES))
-        demands = replace(demands, needs=needs)
-    options = demands.options
+    options, usual = demands.options, demands
+    if options["keep_units"] and demands.needs.keep:
+        # A test that takes idle units by itself divides by no single unit's variance.
+        demands = demands.keeping("constant")
+    if options["keep_units"] or window:
+        # A unit that varies enough in the whole sample may be idle within a window.
+        demands = demands.keeping(HARDLY_VARIES)
     cut = _select(request, x, demands, left_out)
     terms, y = _without_terms(demands, cut)
     _check_shape(demands, cut)
     panel = cut.panel
+    if options["keep_units"] and (kept := _degenerate(usual, panel.values) != "").any():
+        request.notes.append(
+            f"keep_units=True kept {kept.sum():,} unit(s) with little or no random variation, "
+            f"which can distort the test: {listing(panel.entities[kept])}."
+        )
     pattern = Pattern.of(panel.values)
     if cut.orders is not None:
         lags = LagPlan(None, cut.orders)
@@ -252,6 +263,8 @@ def _degenerate(demands: Demands, y: Array, magnitude: Any = None, seasons: int 
 def _screen(demands: Demands, sample: _Cut) -> None:
     pattern, name = Pattern.of(sample.values), demands.name
     reasons = _degenerate(demands, sample.values)
+    if demands.options["keep_units"] and demands.options["time_effects"]:
+        reasons[pattern.counts > 0] = ""  # they are judged once the time effects are removed
     needed, pairs = demands.periods, pattern.rows()
     short = pairs + 1 < needed
     if short.all():

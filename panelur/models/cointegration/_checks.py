@@ -18,14 +18,18 @@ from panelur.kernels.regression import eliminate, gram
 _EXACT = 1e-10
 
 
-def check_regressors(sample: ext.Sample, raw: list[Array], x: list[Array]) -> None:
+def check_regressors(
+    sample: ext.Sample, raw: list[Array], x: list[Array], keep_units: bool
+) -> None:
     """Each regressor must move by itself in every unit. ``x`` is ``raw`` less any time effects."""
     entities, names = sample.panel.entities, sample.covariates
     for name, given, used in zip(names, raw, x, strict=True):
         reasons, after = _nothing_random(given, sample.trend), ""
-        if sample.time_effects and not any(reasons):
+        if sample.time_effects and (keep_units or not any(reasons)):
             reasons = _nothing_random(used, sample.trend, np.nanmax(np.abs(given)))
             after = " once time effects are removed"
+        if keep_units:
+            reasons[reasons == HARDLY_VARIES] = ""
         reason = next(filter(None, reasons), "")
         fault = f"the regressor {name} {'' if reason == HARDLY_VARIES else 'is '}{reason}{after}"
         advice = "A cointegration test needs a unit root in it: leave it out."

@@ -88,14 +88,15 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
         """The ADF rows that leave the regression in levels, and that of its residuals, a few df."""
         return np.maximum(TERMS[self.trend] + self._nregressors + 3 - lags, lags + 4)
 
-    def prepare(self, sample: ext.Sample) -> None:
+    def prepare(self, sample: ext.Sample) -> ext.Sample | None:
         assert sample.x is not None
         self._sample = sample
         x = [each[0] for each in _own_regressors(sample)]
-        check_regressors(sample, list(np.moveaxis(sample.x, 2, 0)), x)
+        check_regressors(sample, list(np.moveaxis(sample.x, 2, 0)), x, self.keep_units)
         residuals = regress(sample.y[None], [each[None] for each in x], self.trend, self._pooled)[0]
         plan = sample.lags.fitted_to(residuals[0], self.trend)
         self._residual_plan = replace(plan, slopes=0 if self._pooled else self._nregressors)
+        return None
 
     def _residual_lags(self, residuals: Array, sample: ext.Sample) -> Array:
         """(R, N) orders for the residuals' ADF regressions. A unit's own search has a constant."""
