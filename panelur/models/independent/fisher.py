@@ -4,20 +4,23 @@ import numpy as np
 from scipy import special
 
 from panelur import extend as ext
-from panelur._typing import Array
-from panelur.errors import SpecificationError
+from panelur._typing import Array, Values
+from panelur.errors import SpecificationError, listing
 from panelur.inference.combine import combine_probits
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.detrend import gls_detrend
 from panelur.kernels.variance import schwert_bandwidth, variance_parts
 from panelur.models.components.combined import combined_statistics
-from panelur.models.components.long_run import KernelModel, describe_kernel
+from panelur.models.components.long_run import NeweyWestModel, describe_kernel
 
 _UNIT_TESTS = {"adf": "ADF", "pp": "Phillips-Perron", "dfgls": "DF-GLS"}
+_LEAST_STATA_PVALUE = 2.0**-52
+#: A finite probit whose p-value rounds to 1.
+_PROBIT_OF_ONE = 9.0
 
 
-class Fisher(KernelModel):
+class Fisher(NeweyWestModel):
     r"""Maddala and Wu's and Choi's combinations of the units' p-values.
 
     The null is that every unit has a unit root; the alternative, that some are stationary. The
@@ -41,8 +44,12 @@ class Fisher(KernelModel):
         Divide a unit's residual sum of squares by its degrees of freedom, or by its rows.
     kernel : {"bartlett", "parzen", "quadratic-spectral"}
         The kernel of the Phillips-Perron correction.
-    bandwidth : float or "auto"
-        Its bandwidth, Stata's ``lags()``; "auto" is floor(4 (T / 100)^(1/4)).
+    bandwidth : float, "auto" or "newey-west"
+        Its bandwidth, Stata's ``lags()``. "auto" is floor(4 (T / 100)^(1/4)), and "newey-west" is
+        chosen from each unit's residuals.
+    arithmetic : {"standard", "stata"}
+        "stata" follows ``xtunitroot fisher``: no unit's p-value is below 2^-52, and a unit whose
+        p-value is 1 is omitted from Z and L*.
 
     Notes
     -----
@@ -75,6 +82,7 @@ class Fisher(KernelModel):
         "finite-sample", "finite-sample", "asymptotic", "mackinnon-1994", "gretl", "student"
     )
     df_correction = ext.Option(True)
+    arithmetic = ext.Option("standard", "standard", "stata")
 
     def needs(self, request: ext.Request) -> ext.Needs:
         uses_lags = self.unit_test != "pp"
@@ -103,19 +111,25 @@ class Fisher(KernelModel):
         if self.unit_test == "pp":
             t = self._phillips_perron(fit, t)
         probits = self._probits(t, fit, batch.sample)
+        if self.arithmetic == "stata":
+            probits = np.maximum(probits, special.ndtri(_LEAST_STATA_PVALUE))
+            combined = _combine_as_stata(probits)
+        else:
+            combined = combine_probits(probits)
         units = {"statistic": t, "asymptotic_pvalue": special.ndtr(probits), "lags": fit.lags}
-        return ext.Computed(combine_probits(probits), units)
+        return ext.Computed(combined, units)
 
     def _phillips_perron(self, fit: ADFFit, t: Array) -> Array:
-        bandwidth = self._bandwidth(lambda: schwert_bandwidth(fit.nobs[0]))
-        variance, one_sided = variance_parts(fit.residuals(), self.kernel, bandwidth)
+        residuals = fit.residuals()
+        bandwidth = self._bandwidth(lambda: schwert_bandwidth(fit.nobs[0]), residuals)
+        variance, one_sided = variance_parts(residuals, self.kernel, bandwidth)
         long_run = variance + 2 * one_sided
         return t * np.sqrt(variance / long_run) - one_sided * fit.nobs / np.sqrt(long_run * fit.sxx)
 
     def _probits(self, t: Array, fit: ADFFit, sample: ext.Sample) -> Array:
         source, gls = self.unit_pvalues, self.unit_test == "dfgls"
         if source == "mackinnon-1994":
-            return _mackinnon(t, self.trend)
+            return _mackinnon(t, self.trend, reaches_one=self.arithmetic == "stata")
         if source == "student":
             return -np.sign(t) * special.ndtri(special.stdtr(fit.df, -np.abs(t)))
         if source == "gretl":
@@ -127,7 +141,11 @@ class Fisher(KernelModel):
         return law.probit(t) if source == "asymptotic" else law.probit(t, fit.df, fit.lags)
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
-        return combined_statistics(self.panel.nentity)
+        statistics = combined_statistics(self.panel.nentity)
+        if self.arithmetic == "stata":
+            below_one = np.count_nonzero(observed.units["asymptotic_pvalue"] < 1)
+            statistics |= combined_statistics(int(below_one), "L*")
+        return statistics
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
@@ -136,14 +154,33 @@ class Fisher(KernelModel):
         if self.unit_test == "pp":
             test += f" ({describe_kernel(self.kernel)}, bandwidth {self.bandwidth})"
         report.details["Unit tests"] = f"{test}; {self.unit_pvalues} p-values"
+        omitted = self.panel.entities[observed.units["asymptotic_pvalue"] == 1]
+        if self.arithmetic == "stata" and len(omitted):
+            report.notes.append(
+                f"As in Stata, Z and L* omit the units whose p-value is 1: {listing(omitted)}."
+            )
 
 
-def _mackinnon(t: Array, trend: str) -> Array:
-    """MacKinnon's (1994) polynomials for the probit, with statsmodels' coefficients."""
+def _combine_as_stata(probits: Array) -> Values:
+    """P and Pm from all the (R, N) probits; Z and L* from those of p-values below 1."""
+    combined, certain = combine_probits(probits), special.ndtr(probits) == 1
+    for panel in np.flatnonzero(certain.any(axis=1) & ~certain.all(axis=1)):
+        others = combine_probits(probits[panel, ~certain[panel]])
+        for name in ("Z", "L*"):
+            combined[name][panel] = others[name]
+    return combined
+
+
+def _mackinnon(t: Array, trend: str, reaches_one: bool) -> Array:
+    """MacKinnon's (1994) polynomials for the probit, with statsmodels' coefficients.
+
+    Above their range the p-value stays at its last value, or else ``reaches_one``.
+    """
     from statsmodels.tsa import adfvalues
 
     case = "nc" if trend == "n" else trend
     low, switch, high = (getattr(adfvalues, f"tau_{k}_{case}")[0] for k in ("min", "star", "max"))
-    t = np.clip(t, low, high)
+    beyond, t = t > high, np.clip(t, low, high)
     small, large = (getattr(adfvalues, f"tau_{case}_{k}p")[0][::-1] for k in ("small", "large"))
-    return np.where(t <= switch, np.polyval(small, t), np.polyval(large, t))
+    probits = np.where(t <= switch, np.polyval(small, t), np.polyval(large, t))
+    return np.where(beyond, _PROBIT_OF_ONE, probits) if reaches_one else probits
