@@ -1,17 +1,19 @@
 """Pedroni's seven residual tests of no cointegration."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
+from panelur.base.lagplan import adf_rows, highest_orders
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import DIFFERENCED, detrend
-from panelur.kernels.variance import long_run_variance, variance_parts
-from panelur.models.cointegration._long_run import conditional, covariances
+from panelur.kernels.variance import long_run_variance, schwert_bandwidth, variance_parts
+from panelur.models.cointegration._long_run import conditional, covariances, first_unit_bandwidth
 from panelur.models.cointegration._model import ResidualModel, regressors_of
 from panelur.models.cointegration._moments import PEDRONI
 from panelur.models.cointegration._regression import regress
@@ -69,8 +71,12 @@ class Pedroni(ResidualModel):
     arithmetic : {"standard", "xtpedroni", "stata"}
         "stata" follows ``xtcointtest``: its ADF statistics do not partial out the lags, every unit
         is scaled by the longest one's T, variances are centred, and a criterion picks one lag order
-        for the panel. "xtpedroni" differs from "standard" only with a trend: it leaves the drifts
-        in :math:`L_i^2`.
+        for the panel. "xtpedroni" leaves the drifts in :math:`L_i^2`, and without ``max_lags``
+        lets a criterion try floor(12 (T / 100)^(1/4)) lags in a unit of T periods.
+    bandwidth : float, "auto", "newey-west" or "first-unit"
+        Lag j has weight k(j / (bandwidth + 1)). "auto" is 4 (T / 100)^(2/9), rounded. "newey-west"
+        is chosen for each unit. "first-unit" is the default of ``xtcointtest``, which chooses it
+        on the first unit alone, so that the result depends on the units' order.
 
     Notes
     -----
@@ -111,6 +117,16 @@ class Pedroni(ResidualModel):
     _most_regressors = 7
 
     arithmetic = ext.Option("standard", "standard", "xtpedroni", "stata")
+    bandwidth: ext.Option[Any] = ext.Option(
+        "auto", "auto", "newey-west", "first-unit", ext.Number(0)
+    )
+
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        by_unit = sample.lags.rule is not None and not sample.lags.for_panel
+        if self.arithmetic == "xtpedroni" and by_unit and self.max_lags is None:
+            sample = replace(sample, lags=replace(sample.lags, orders=_xtpedroni_caps(sample)))
+        super().prepare(sample)
+        return sample
 
     def words(self) -> ext.Text:
         pooled = self.variant.startswith("panel")
@@ -126,7 +142,10 @@ class Pedroni(ResidualModel):
         plain, augmented = data.fit(0), data.fit(self._residual_lags(residuals, sample))
 
         shocks = detrend(plain.residuals(), "c" if stata else "n")
-        bandwidth = self._bandwidth([shocks], sample)
+        if self.bandwidth == "first-unit":
+            bandwidth = first_unit_bandwidth(shocks, self.kernel)
+        else:
+            bandwidth = self._bandwidth([shocks], sample)
         variance, one_sided = variance_parts(shocks, self.kernel, bandwidth)
         if stata:
             # Stata counts the regression's rows, not the periods, and gives all units the most.
@@ -139,24 +158,38 @@ class Pedroni(ResidualModel):
             if stata
             else _Sums(augmented.sxy, augmented.sxx, augmented.variance())
         )
-        weights = 1 / self._conditional_variance(batch.y, x, sample)
+        weights = 1 / self._conditional_variance(batch.y, x, sample, bandwidth)
         return ext.Computed(
             _statistics(corrected, adf, weights, length, PEDRONI[self.trend][len(x) - 1]),
             units={"statistic": adf.tvalues, "lags": augmented.lags},
             extras={"bandwidth": np.broadcast_to(bandwidth, weights.shape)},
         )
 
-    def _conditional_variance(self, y: Array, x: list[Array], sample: ext.Sample) -> Array:
-        """(R, N) the long-run variance of the changes in y, given those in x."""
+    def _conditional_variance(
+        self, y: Array, x: list[Array], sample: ext.Sample, bandwidth: Any
+    ) -> Array:
+        """(R, N) the long-run variance of the changes in y, given those in x.
+
+        It has the residuals' ``bandwidth``, unless each series gets its own.
+        """
+
+        def width(series: list[Array]) -> Any:
+            return self._bandwidth(series, sample) if self.bandwidth == "newey-west" else bandwidth
+
         changes = [difference(each) for each in (*x, y)]
         if self.arithmetic == "stata":
             changes = [detrend(each, "c") for each in changes]
-            return conditional(
-                covariances(changes, self.kernel, self._bandwidth(changes, sample))[1]
-            )
+            return conditional(covariances(changes, self.kernel, width(changes))[1])
         terms = "n" if self.arithmetic == "xtpedroni" else DIFFERENCED[self.trend]
         left = regress(changes[-1], changes[:-1], terms)[0]
-        return long_run_variance(left, self.kernel, self._bandwidth([left], sample))
+        return long_run_variance(left, self.kernel, width([left]))
+
+
+def _xtpedroni_caps(sample: ext.Sample) -> Array:
+    """(N,) Schwert's highest order for each unit, as far as its search has a degree of freedom."""
+    caps = schwert_bandwidth(sample.pattern.counts, 12).astype(np.int64)
+    possible = highest_orders(sample.pattern, lambda p: adf_rows("c", p, df=1), int(caps.max()))
+    return np.minimum(caps, possible)
 
 
 def _stata_sums(fit: ADFFit) -> _Sums:
