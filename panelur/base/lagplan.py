@@ -19,7 +19,13 @@ from panelur.kernels.pooled_lags import pooled_order
 from panelur.kernels.predictive import Orders, predictive_orders
 from panelur.kernels.volatility import rescale
 
-_RULE_NAMES = {DEFAULT_RULE: "predictive rule", "pooled": "pooled AIC", "t-stat": "t-test per unit"}
+_RULE_NAMES = {
+    DEFAULT_RULE: "predictive rule",
+    "pooled": "pooled AIC",
+    "t-stat": "t-test per unit",
+    "xtcips": "F tests per unit",
+    "xtcips-q": "Ljung-Box tests per unit",
+}
 #: A sieve is lengthened only as far as it leaves a unit this many rows for each lag.
 _ROWS_PER_SIEVE_LAG = 4
 #: A lag's coefficient below this share of its standard error in one unit does that unit no harm.

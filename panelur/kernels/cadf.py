@@ -1,13 +1,14 @@
 """ADF regressions augmented by cross-section averages, for every series of a batch."""
 
 import numpy as np
+from scipy import special
 
 from panelur._typing import Array
 from panelur.kernels.adf import ADF, lag_filter
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import anchor, polynomial
 from panelur.kernels.factors import common_part
-from panelur.kernels.lags import best_order
+from panelur.kernels.lags import best_order, residual_moments
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import (
     COLLINEAR,
@@ -18,11 +19,14 @@ from panelur.kernels.regression import (
     remainder,
 )
 from panelur.kernels.time_effects import cumulated_mean_changes, period_means
+from panelur.kernels.variance import autocovariances
 
 #: The bounds on a unit's t-ratio in Pesaran's (2007) truncated statistic.
 TRUNCATION = {"n": (-6.12, 4.16), "c": (-6.19, 2.61), "ct": (-6.42, 1.70)}
 #: An average is nil, but for rounding, below this share of what independent units would give.
 NIL_AVERAGE = 0.01
+#: The level of the tests that choose lags.
+_LEVEL = 0.05
 
 
 def cross_section_average(y: Array, trend: str, source: str = "differences") -> Array:
@@ -88,6 +92,40 @@ class CADF:
         fixed = before.shape[1] + self.width - 1
         return best_order(factor, fixed, rows, rule, max_lags, width=self.width)
 
+    def lags_by_f_tests(self, max_lags: Array) -> Array:
+        """(R, N) the least order at which all the higher lags are jointly insignificant."""
+        before = np.concatenate([self.terms, self.lagged], axis=1)
+        factor, rows, used = self._factor(max_lags, before)
+        moments = residual_moments(factor, before.shape[1] + self.width - 1)
+        sxx, sxy, syy = (moment[:: self.width] for moment in moments)
+        rss = syy - sxy**2 / np.where(sxx > COLLINEAR * sxx[0], sxx, np.inf)
+        tested = self.width * (max_lags - np.arange(len(rss))[:, None, None])
+        df = rows - used - 1
+        critical = special.fdtri(np.maximum(tested, 1), np.maximum(df, 1), 1 - _LEVEL)
+        significant = (tested > 0) & ((rss - rss[-1]) * df > critical * tested * rss[-1])
+        return np.asarray(significant.argmin(axis=0))
+
+    def lags_by_ljung_box(self, max_lags: Array) -> Array:
+        """(R, N) the least order whose residuals pass for white noise."""
+        lags = np.zeros(self.own.levels.shape[1:], np.int64)
+        for order in range(int(max_lags.max())):
+            searching = (lags == order) & (order < max_lags)
+            if not searching.any():
+                break
+            lags += searching & (_ljung_box_pvalue(self.residuals(order)) < _LEVEL)
+        return lags
+
+    def residuals(self, order: int) -> Array:
+        """(R, T, N) the residuals with so many lags in every unit; NaN in unusable rows."""
+        lags, before = _compact(order), np.concatenate([self.terms, self.lagged], axis=1)
+        factor = self._factor(lags, before)[0]
+        sxx, sxy, _ = partial_moments(factor)
+        slope, count = np.nan_to_num(sxy / sxx), len(factor) - 2
+        coefficients = back_substitute(factor, factor[-1, :count] - slope * factor[-2, :count])
+        residuals = self._unexplained(before, order, coefficients)
+        residuals[1:] -= slope * self.own.levels[:-1]
+        return time_first(np.where(self._usable(lags), residuals, np.nan))
+
     def fit(self, lags: Array | int) -> Slope:
         """The slopes on y(t-1), with a number of lags, one per unit or one per series (R, N)."""
         factor, rows, used = self._factor(lags, np.concatenate([self.terms, self.lagged], axis=1))
@@ -122,14 +160,19 @@ class CADF:
         factor, rows, used = self._factor(lags, self.drift)
         count, order = len(factor) - 2, int(lags.max())
         coefficients = back_substitute(factor, factor[-1, :count])
-        own, common = self._positions(self.drift.shape[1], order, 0)
+        residuals = self._unexplained(self.drift, order, coefficients)
+        residuals *= self._usable(lags)
+        return residuals, _rss(factor, count) / (rows - used)
+
+    def _unexplained(self, before: Array, order: int, coefficients: Array) -> Array:
+        """(T, R, N) the differences, less the part of every regressor but y(t-1)."""
+        own, common = self._positions(before.shape[1], order, 0)
         fitted = common_part(
-            self._common(self.drift, order).swapaxes(1, 2), coefficients[common].transpose(1, 2, 0)
+            self._common(before, order).swapaxes(1, 2), coefficients[common].transpose(1, 2, 0)
         )
         residuals = lag_filter(self.own.diffs, coefficients[own[:-2]])
         residuals -= time_first(fitted)
-        residuals *= self._usable(lags)
-        return residuals, _rss(factor, count) / (rows - used)
+        return residuals
 
     def _common(self, before: Array, order: int, *after: Array) -> Array:
         changes = [_lag(self.changes, lag) for lag in range(order + 1)]
@@ -187,6 +230,18 @@ class CADF:
         active = None if lags.size == 1 else needs[:, None, None] <= lags
         rows = np.broadcast_to(self.pattern.rows(lags), shape)
         return eliminate(products, count, active), rows, count - (order - lags) * self.width
+
+
+def _ljung_box_pvalue(residuals: Array) -> Array:
+    """(R, N) from min(n / 2 - 2, 40) autocorrelations of n residuals; 1 if that leaves none."""
+    counts = Pattern.of(residuals).counts
+    tested = np.minimum(counts // 2 - 2, 40)
+    centred = residuals - np.nansum(residuals, axis=1, keepdims=True) / np.maximum(counts, 1)
+    covariances = autocovariances(centred, int(tested.max()))
+    correlations = covariances[1:] / np.where(covariances[0] > 0, covariances[0], np.inf)
+    lags = np.arange(1, len(covariances))[:, None, None]
+    weights = (lags <= tested) * counts * (counts + 2) / np.maximum(counts - lags, 1)
+    return special.chdtrc(np.maximum(tested, 1), (weights * correlations**2).sum(axis=0))
 
 
 def _rss(factor: Array, count: int) -> Array:

@@ -46,7 +46,7 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
         terms = TERMS[self.trend] + 2 * len(self._frequencies)
         return terms + 1 + lags + (1 + self._ncovariates) * (lags + 2)
 
-    def prepare(self, sample: ext.Sample) -> None:
+    def prepare(self, sample: ext.Sample) -> ext.Sample | None:
         self._sample = sample
         self._check_averages(sample)
         if self.panel.nentity < _FEW_UNITS:
@@ -54,6 +54,7 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
                 f"An average of only {self.panel.nentity} units is a poor stand-in for a common "
                 "factor, so the textbook p-value is rough."
             )
+        return None
 
     def _check_averages(self, sample: ext.Sample) -> None:
         """Refuse an average that is deterministic, or that the earlier ones explain."""
@@ -108,8 +109,12 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
             lags = plan.choose(ADF(data.idiosyncratic_walks(), self.trend))
         elif rule is not None:
             search = self._cadf(rescale(y, self.trend), others) if self.rescale_lags else data
-            lags = search.choose_lags(rule, lags)
+            lags = self._unit_lags(search, rule, lags)
         return data, np.broadcast_to(lags, (len(y), y.shape[2]))
+
+    def _unit_lags(self, data: CADF, rule: str, max_lags: Array) -> Array:
+        """(R, N) orders by a rule for single units."""
+        return data.choose_lags(rule, max_lags)
 
     def select_lags(self, y: Array) -> Array:
         """Each unit's lag order by ``lags`` and ``max_lags``: (N,), or (R, N) for a batch."""

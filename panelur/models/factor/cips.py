@@ -1,23 +1,26 @@
 """Pesaran's cross-sectionally augmented Im-Pesaran-Shin test."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from panelur import extend as ext
 from panelur._typing import Array
+from panelur.base.lagplan import highest_orders
 from panelur.errors import SpecificationError
 from panelur.inference.combine import combine_probits
 from panelur.inference.laws import Law
 from panelur.inference.tables import table
-from panelur.kernels.cadf import TRUNCATION
+from panelur.kernels.cadf import CADF, TRUNCATION
 from panelur.models.components.augmented import AugmentedModel
 from panelur.models.factor._row_averages import row_averaged_t
 from panelur.models.factor._tables.cadf import MAX_LAGS, MIN_DF, cips_law
 from panelur.models.factor._tables.pesaran import published_moments
 
 _COMBINED = ("CP", "CZ")
+_F_TESTS, _LJUNG_BOX = "xtcips", "xtcips-q"
 
 
 class CIPS(AugmentedModel):
@@ -31,6 +34,11 @@ class CIPS(AugmentedModel):
     Time effects are absorbed by the averages. ``time_means`` says how an unbalanced panel is
     averaged. A lag rule for single units is applied to the regression below, and one for the panel
     to what the averages leave of the differences.
+
+    Two further rules are those of Stata's ``xtcips``, with tests at 5%. ``lags="xtcips"`` fits
+    ``max_lags`` lags, and takes the least order at which an F test accepts that the higher ones are
+    zero; with ``max_lags=1`` it takes none. ``lags="xtcips-q"`` adds lags while a Ljung-Box test of
+    the residuals rejects, up to ``max_lags + 1``.
 
     Parameters
     ----------
@@ -114,11 +122,42 @@ class CIPS(AugmentedModel):
             raise SpecificationError(
                 f'variant="{self.variant}" takes neither covariates nor table="stata".'
             )
-        needs = super().needs(request)
+        needs = replace(super().needs(request), rules=(_F_TESTS, _LJUNG_BOX))
+        if self._rule == _LJUNG_BOX:
+            # This rule starts without lags, and stops where a unit's rows run out.
+            return replace(needs, rows=lambda lags: self._rows(0))
+        return replace(needs, rows=self._rows)
+
+    @property
+    def _rule(self) -> str | None:
+        return self.lags if isinstance(self.lags, str) else None
+
+    def _rows(self, lags: Any) -> Any:
         # Truncation tames a t-ratio on one degree of freedom, and pescadf keeps it in any case.
         if self.truncated or self.table == "stata":
-            return replace(needs, rows=lambda lags: self._regressors(lags) + 1)
-        return needs
+            return self._regressors(lags) + 1
+        return self._regressors(lags) + 3
+
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        if self._rule in (_F_TESTS, _LJUNG_BOX):
+            plan = replace(sample.lags, rule=self._rule, orders=self._xtcips_caps(sample))
+            sample = replace(sample, lags=plan)
+        super().prepare(sample)
+        return sample
+
+    def _xtcips_caps(self, sample: ext.Sample) -> Array:
+        """(N,) the highest orders that the command can choose, which are not always its maxlags."""
+        caps = sample.lags.orders
+        if self._rule == _LJUNG_BOX:
+            return highest_orders(sample.pattern, self._rows, int(caps.max()) + 1)
+        return np.zeros_like(caps) if self.max_lags == 1 else caps
+
+    def _unit_lags(self, data: CADF, rule: str, max_lags: Array) -> Array:
+        if rule == _F_TESTS:
+            return data.lags_by_f_tests(max_lags)
+        if rule == _LJUNG_BOX:
+            return data.lags_by_ljung_box(max_lags)
+        return super()._unit_lags(data, rule, max_lags)
 
     @property
     def _bounds(self) -> tuple[float, float]:
