@@ -36,7 +36,12 @@ REFERENCES = (
 
 
 def cross_section_dependence(
-    data: Any, *, on: str = "differences", trend: str = "c", lags: Any = None
+    data: Any,
+    *,
+    on: str = "differences",
+    trend: str = "c",
+    lags: Any = None,
+    keep_units: bool = False,
 ) -> pd.DataFrame:
     r"""Test whether the units of a panel are uncorrelated with each other.
 
@@ -57,6 +62,8 @@ def cross_section_dependence(
     lags : int, sequence, mapping or str, optional
         The lags of the ADF regressions, as in :class:`PanelModel`; by default its own. Only with
         ``on="residuals"``.
+    keep_units : bool
+        Keep the units that hardly vary, as other packages do.
 
     Returns
     -------
@@ -89,7 +96,7 @@ def cross_section_dependence(
     >>> bool(table.loc["CD", "pvalue"] < 0.001)
     True
     """
-    model = CD(data, on=on, trend=trend, lags=lags)
+    model = CD(data, on=on, trend=trend, lags=lags, keep_units=keep_units)
     table = dependence_tests(model).drop(BIAS_CORRECTED)
     table.attrs["on"] = model.on
     return table.rename_axis(columns=f"on {_CORRELATED[model.on]}")

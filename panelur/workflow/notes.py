@@ -22,6 +22,8 @@ _RULES = {
     "predictive": "by the predictive rule",
     "pooled": "by pooled AIC",
     "t-stat": "by t-tests per unit",
+    "xtcips": "by F tests per unit",
+    "xtcips-q": "by Ljung-Box tests per unit",
 }
 #: Not a part of a decimal, or of a date such as 2012Q2 or 2012-03.
 _WHOLE_NUMBER = r"((?<![\w.:-])\d+(?![\w.:-]))"

@@ -157,9 +157,21 @@ def is_corrected(name, options):
     return name == "Choi2006" and "set_aside" in options
 
 
+#: By class and convention, the options that undo a correction of that convention.
+OLD_PRESETS = {
+    ("Pedroni", "stata"): {"bandwidth": "newey-west"},
+}
+
+
 def assert_numbers(calls):
-    for *call, then in calls:
-        if not is_corrected(call[0], call[2]):
+    for name, shape, options, fit, then in calls:
+        if not is_corrected(name, options):
+            call = (
+                name,
+                shape,
+                OLD_PRESETS.get((name, options.get("convention")), {}) | options,
+                fit,
+            )
             assert_holds(record.numbers(cases.run(*call)), then, str(call))
 
 

@@ -139,7 +139,7 @@ class JointTest(ext.PanelModel, results=JointResults):
     def _member(self, label: str, entry: Entry, sample: ext.Sample) -> Member:
         if "balance" in entry.options:
             raise SpecificationError("The members share one sample: give balance= to JointTest.")
-        shared = sample.given & {*ext.TIME_EFFECTS, "seasonal_dummies"} | {"trend"}
+        shared = sample.given & {*ext.TIME_EFFECTS, "seasonal_dummies", "keep_units"} | {"trend"}
         if isinstance(entry.options.get("lags", ""), str):
             shared |= {name for name in sample.given & {*ext.LAGS} if accepts(entry.test, name)}
         options = {name: getattr(self, name) for name in sorted(shared)} | entry.options

@@ -25,7 +25,7 @@ RESIDUALS = "residuals"
 _TESTS = {"CD": "CD", "LM": "LM", "scaled LM": "Scaled LM", BIAS_CORRECTED: "Bias-corrected LM"}
 _MEANS = {"mean_correlation": "Mean corr.", "mean_abs_correlation": "Mean abs. corr."}
 _HEADINGS = arrange.HEADINGS | {RESIDUALS: "ADF residuals"}
-_OPTIONS = ("on", "lags", "max_lags", "balance", "convention")
+_OPTIONS = ("on", "lags", "max_lags", "balance", "keep_units", "convention")
 _SOURCES = (
     "CD: Pesaran's test, two-sided. LM: Breusch and Pagan's. Scaled LM: Pesaran's. Bias-corrected "
     "LM: Baltagi, Feng and Kao's correction of the scaled LM. The last two columns average the "
@@ -94,9 +94,8 @@ def _check(options: dict[str, Any], cases: dict[str, Cases], panel: Panel) -> li
 
 def _test(group: str, panel: Panel, form: str, trend: str, options: dict[str, Any]) -> _Line:
     where, plm = (group, panel.name, form), "convention" in options
-    own = {
-        k: v for k, v in options.items() if k == "balance" or ("lags" in k and form == RESIDUALS)
-    }
+    names = ("balance", "keep_units", *(("lags", "max_lags") if form == RESIDUALS else ()))
+    own = {name: options[name] for name in names if name in options}
     if form == SECOND_DIFFERENCES:
         panel, trend = panel.diff(), TERMS_FOR_DIFFERENCES[trend]
     differenced = form in (DIFFERENCES, SECOND_DIFFERENCES)

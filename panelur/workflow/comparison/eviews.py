@@ -12,8 +12,6 @@ NAMES = {"Fisher": "ADF-Fisher"}
 def summary(options: dict[str, Any], trends: set[str | None]) -> Lineup:
     """The tests that EViews prints with these deterministic cases, and Hadri's."""
     pp: dict[str, Any] = {"unit_test": "pp", **dict.fromkeys(LAGS)}
-    if options.get("bandwidth") == "newey-west":
-        pp["bandwidth"] = None  # which Fisher's test does not offer
     tests = resolve(["LevinLinChu", "Breitung", "ImPesaranShin"])
     tests |= resolve({"Fisher": ("Fisher", {"kernel": None, "bandwidth": None})})
     tests |= resolve({"PP-Fisher": ("Fisher", pp), "Hadri": "Hadri"})
