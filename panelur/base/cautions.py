@@ -13,6 +13,7 @@ from panelur.base.features.drift import change_of_drift, drifts
 from panelur.base.features.jumps import jumping_units
 from panelur.base.features.noise import noisy_walks, shares_a_trend
 from panelur.base.features.persistence import first_order_root, looks_like_walks, looks_white
+from panelur.base.features.thresholds import SHARED_TREND_DOUBT
 from panelur.base.registry import families_of
 from panelur.base.sample import Sample
 from panelur.base.traits import traits_of
@@ -122,7 +123,8 @@ def _misleading_feature(model: Any, sample: Sample, text: Text, rejects: bool) -
     if not rejects_unit_root:
         return ""
     # Tests that keep the factor reject just when its walk happens to look stationary.
-    if not shares_a_trend(changes, trending, margin=0 if model.dependence == "factor" else 1):
+    margin = 0 if model.dependence == "factor" else SHARED_TREND_DOUBT
+    if not shares_a_trend(changes, trending, margin):
         return "" if _option(model, "ma_order") else _noise(changes, trending, sample)
     # A test with a subject of its own claims nothing of the factors.
     return "" if text.subject else _SHARED_TREND

@@ -39,6 +39,8 @@ HIGHEST_RATIO = {"c": 1 / 2, "ct": 2 / 3}
 #: favour a stationary model and still leave a doubt.
 NOISE_EVIDENCE = 3.0
 NOISE_DOUBT = 0.3
+#: By how much a common factor may favour the units' own dynamics, and still be taken for a walk.
+SHARED_TREND_DOUBT = 1.5
 
 #: The chance that a panel without seasons is taken for seasonal, and the least share of the
 #: changes' variance that seasonal means must explain.
