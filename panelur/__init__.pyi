@@ -63,6 +63,8 @@ from panelur.models.independent.recursive_detrending import (
     RecursiveDetrending as RecursiveDetrending,
 )
 from panelur.models.joint.joint_test import JointTest as JointTest
+from panelur.models.persistence.persistence import Persistence as Persistence
+from panelur.models.persistence.results import PersistenceResults as PersistenceResults
 from panelur.models.robust.bootstrap_union import BootstrapUnion as BootstrapUnion
 from panelur.models.robust.breitung_das import BreitungDas as BreitungDas
 from panelur.models.robust.chang_bootstrap import ChangBootstrap as ChangBootstrap

@@ -37,6 +37,8 @@ OTHERS = {
     "Panel": "data.panel",
     "PanelModel": "base.model",
     "PanelUnitRootResults": "results.results",
+    "Persistence": "models.persistence.persistence",
+    "PersistenceResults": "models.persistence.results",
     "PanelDataError": "errors",
     "PanelDataWarning": "errors",
     "SpecificationError": "errors",

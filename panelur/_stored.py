@@ -37,6 +37,8 @@ _CLASSES = {
     "inference.laws": "ChiSquared Empirical Normal StudentT",
     "inference.tables": "Table TabulatedLaw",
     "models.joint.joint_test": "JointResults",
+    "models.persistence._inversion": "Inversion",
+    "models.persistence.results": "Estimates PersistenceResults",
     "results.grid": "Grid Item Row",
     "results.markup": "TextTable",
     "results.notes": "Note",
