@@ -177,6 +177,8 @@ def write_excel(path: str | PathLike[str], grid: Grid, frame: pd.DataFrame) -> N
 
 
 def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
+    if isinstance(value, float) and np.isinf(value):
+        value = str(value)  # Excel has no infinity, and openpyxl would leave the cell empty
     cell = sheet.cell(row, column, (plain(value) or None) if isinstance(value, str) else value)
     if isinstance(cell.value, str):
         # openpyxl would store text that starts with = as a formula, and Excel would turn it into
