@@ -24,6 +24,7 @@ from panelur.workflow.comparison import cointegration, eviews
 from panelur.workflow.comparison.arrange import Display, arrange
 from panelur.workflow.comparison.dependence import dependence_table
 from panelur.workflow.comparison.groups import groups_in_file, read_groups, split
+from panelur.workflow.comparison.persistence import asks_for_persistence, persistence_table
 from panelur.workflow.comparison.rows import Record, as_frame, key_of, records
 from panelur.workflow.comparison.terms import (
     Cases,
@@ -183,7 +184,8 @@ def compare(
         mapping gives each a label. Rows of :func:`available_tests` also serve. The default is
         Levin-Lin-Chu, Breitung, Im-Pesaran-Shin, Fisher, CIPS and Hadri, or the fixed-T tests for
         a short panel; with ``convention="eviews"``, those of EViews' summary. "dependence" gives
-        the tests for cross-section dependence instead.
+        the tests for cross-section dependence instead, and "persistence" the roots and half-lives
+        of the levels, by :class:`Persistence`.
     entity, time : str, optional
         The columns that hold the unit and the period, if no MultiIndex does.
     formula : str or list of str, optional
@@ -258,6 +260,8 @@ def compare(
                 "Name the variables with variable= (and log=). For a regression's residuals, "
                 'give those as the data, with on="levels".'
             )
+        if asks_for_persistence(tests):
+            raise SpecificationError("The table of persistence takes variable=, not formula=.")
         sample["drop_aggregates"] = drop_aggregates
         env = EvalEnvironment.capture(1)
         read = cointegration.read_regressions(formula, data, entity, time, env, sample)
@@ -279,6 +283,8 @@ def compare(
         if units:
             raise SpecificationError("The tests of dependence have no table of units.")
         grid, rows = dependence_table(parts, forms, cases, options, remarks, display)
+    elif asks_for_persistence(tests):
+        grid, rows = persistence_table(parts, cases, options, remarks, units)
     else:
         lineup = _lineup("Fisher" if tests is None and units else tests, found, cases, options)
         if tests is None and not units and options.get("convention") == "eviews":
