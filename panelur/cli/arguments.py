@@ -103,7 +103,7 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--drop-aggregates", action="store_true", help="leave out such as World and Euro area")
 
     add = parser.add_argument_group("tests").add_argument
-    tests = "one test's summary, or a table of several; or the table of dependence"
+    tests = "one test's summary, or a table of several; or the table of dependence or persistence"
     add("--test", **many, metavar="NAME", help=tests)
     relation = 'test for cointegration, as in "log(y) ~ log(x)"; may be repeated'
     add("--formula", action="append", metavar="FORMULA", help=relation)

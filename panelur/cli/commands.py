@@ -25,6 +25,7 @@ from panelur.workflow.analysis.analyze import analyze
 from panelur.workflow.cells import BEFORE_DIFFERENCING
 from panelur.workflow.comparison.compare import Comparison, asks_for_dependence, cells_of, compare
 from panelur.workflow.comparison.groups import Groups, groups_in_file, read_groups
+from panelur.workflow.comparison.persistence import asks_for_persistence
 
 _READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet", "frequency")
 _TABLE = ("units", "differences", "pvalues", "caption", "label", "digits")
@@ -51,10 +52,10 @@ def list_tests() -> None:
 def run(arguments: Namespace) -> None:
     """Read the data, run the analysis, the table or the test, print it and write the files."""
     names = [name for given in arguments.test or () for name in given.strip(",").split(",")]
-    dependence = asks_for_dependence(names)
-    lineup = {} if dependence else resolve(names)
+    own_table = asks_for_dependence(names) or asks_for_persistence(names)
+    lineup = {} if own_table else resolve(names)
     asked = any(getattr(arguments, name) is not None for name in ("by", *_TABLE))
-    table = arguments.table or asked or dependence or len(lineup) > 1
+    table = arguments.table or asked or own_table or len(lineup) > 1
     table = table or bool(arguments.formula and not lineup)
     table = table or not isinstance(_trend(arguments.trend), str | None)
     joint = [label for label, entry in lineup.items() if accepts(entry.test, "tests")]
