@@ -8,6 +8,7 @@ from scipy import special
 
 from panelur import extend as ext
 from panelur._typing import Array
+from panelur.base.short_way import in_short_way
 from panelur.data.simulate import simulate_panel
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.variance import schwert_bandwidth, variance_parts
@@ -17,7 +18,9 @@ from panelur.models.robust._prewhitening import usable_rows
 _STATISTICS = {
     "mean": ext.Statistic("standardised mean of the IV t-ratios", "left", ext.Normal()),
     "min": ext.Statistic("smallest IV t-ratio"),
-    "max": ext.Statistic("largest IV t-ratio"),
+    "max": ext.Statistic(
+        "largest IV t-ratio, for the null that some unit has a unit root", "left", ext.Normal()
+    ),
 }
 
 
@@ -34,7 +37,8 @@ class ChangSong(ext.PanelModel):
     ----------
     variant : {"mean", "min", "max"}
         The standardised mean of the units' t-ratios; the smallest, for when few units may be
-        stationary; or the largest, for when all may be.
+        stationary; or the largest. The largest has other hypotheses: its null is that at least one
+        unit has a unit root, so a rejection says that all are stationary.
     decay : float
         The constant K that scales the instruments' argument, as in :class:`ChangIV`. A larger one
         brings the units' t-ratios closer to their normal limit, and loses power. At the default
@@ -50,7 +54,9 @@ class ChangSong(ext.PanelModel):
     .. math:: G_k(x) = (2^k k! \sqrt{\pi})^{-1/2} H_k(x) e^{-x^2 / 2}.
 
     The t-ratios are those of :class:`ChangIV`, with the variance estimated under the null. The
-    smallest has the limit distribution :math:`1 - (1 - \Phi)^N`, and the largest :math:`\Phi^N`.
+    smallest has the limit distribution :math:`1 - (1 - \Phi)^N`. The least favourable null of the
+    largest has exactly one unit root, so its p-value is that of the one unit: :math:`\Phi(\max
+    t_i)` in the limit, or from the resamples of the unit that has the largest t-ratio.
 
     The scale of the argument and the null variance are this library's own choices, and the paper's
     optional covariates are not offered.
@@ -97,10 +103,27 @@ class ChangSong(ext.PanelModel):
         )
 
     def describe(self, observed: ext.Computed) -> dict[str, ext.Statistic]:
-        return super().describe(observed) | {
-            name: replace(_STATISTICS[name], law=law(self.panel.nentity))
-            for name, law in (("min", _NormalMinimum), ("max", _NormalMaximum))
-        }
+        smallest = replace(_STATISTICS["min"], law=_NormalMinimum(self.panel.nentity))
+        return super().describe(observed) | {"min": smallest}
+
+    def resampling(self, sample: ext.Sample) -> ext.Resampling:
+        usual = super().resampling(sample)
+        if in_short_way(sample) and self.variant != "max":  # it is the only one computed there
+            return usual
+        return replace(usual, keep=("statistic",), calibrate=_one_unit_root)
+
+    def words(self) -> ext.Text:
+        if self.variant != "max":
+            return ext.Text()
+        return ext.Text(
+            null="At least one unit has a unit root", alternative="All units are stationary"
+        )
+
+
+def _one_unit_root(observed: ext.Computed, draws: ext.Computed) -> None:
+    """Compare the largest t-ratio with its own unit's draws: stationary units would lie below."""
+    unit = observed.units["statistic"].argmax()
+    draws.statistics["max"] = draws.units["statistic"][:, unit]
 
 
 def odd_hermite(x: Array, ranking: Array) -> Array:

@@ -189,3 +189,16 @@ def test_power(cls, options):
     y = pur.simulate_panel(6, 150, root=0.8, factors=1, rng=3)
     results = cls(y, **options).fit(reps=99)
     assert max(results.pvalue, results.asymptotic_pvalue) <= 0.05
+
+
+def test_the_largest_ratio_tests_for_one_unit_root():
+    y = pur.simulate_panel(8, 200, root=[0.5] * 7 + [1], rng=0)
+    results = pur.ChangSong(y, variant="max", lags=0).fit(reps=99)
+    largest = results.units.loc[results.units["statistic"].idxmax()]
+    assert results.null_hypothesis == "At least one unit has a unit root"
+    assert results.asymptotic_pvalue == pytest.approx(special.ndtr(largest["statistic"]))
+    assert results.pvalue == largest["pvalue"]
+    beside_the_mean = pur.ChangSong(y, lags=0).fit(reps=99).statistics
+    assert beside_the_mean.loc["max", "pvalue"] == results.pvalue
+    stationary = pur.ChangSong(y.iloc[:, :7], variant="max", lags=0).fit(reps=99)
+    assert stationary.pvalue <= 0.05
