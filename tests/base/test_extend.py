@@ -50,9 +50,9 @@ def test_a_subclass_that_changes_nothing_has_its_parents_pvalue(name):
         try:
             child = passing_on(cls)(data, **each).fit(reps=19, rng=1)
         except pur.SpecificationError as error:
-            assert name in ("BootstrapUnion", "JointTest") and "scaled by the resamples" in str(
-                error
-            )
+            other_null = name == "ChangSong" and each.get("variant") == "max"
+            assert name in ("BootstrapUnion", "JointTest") or other_null
+            assert "scaled by the resamples" in str(error)
             continue
         assert child.pvalue == parent.pvalue
         assert child.null_hypothesis == parent.null_hypothesis

@@ -6,6 +6,7 @@ import io
 import json
 import pickle
 import zipfile
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -163,8 +164,17 @@ OLD_PRESETS = {
 }
 
 
+def without_corrected_pvalues(name, then):
+    """ChangSong's "max" had the p-values of the null that every unit has a unit root."""
+    if name != "ChangSong":
+        return then
+    statistic = then["variants"]["max"][0]
+    return then | {"variants": then["variants"] | {"max": [statistic, ANY, ANY]}}
+
+
 def assert_numbers(calls):
     for name, shape, options, fit, then in calls:
+        then = without_corrected_pvalues(name, then)
         if not is_corrected(name, options):
             call = (
                 name,
