@@ -1,24 +1,43 @@
 """A pooled unit root test with stationary covariates."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panelur import extend as ext
-from panelur.kernels.arrays import difference
+from panelur._typing import Array
+from panelur.errors import SpecificationError
+from panelur.kernels.arrays import difference, shift, zero_filled
 from panelur.kernels.detrend import anchor
 from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, partial_moments
+from panelur.kernels.variance import long_run_variance, schwert_bandwidth
 from panelur.kernels.walks import Walk
 from panelur.models.robust._covariates import CovariateModel, regression_rows, with_covariates
 from panelur.models.robust._instruments import lagged_differences
 from panelur.models.robust._prewhitening import demean_recursively, detrend_recursively
+from panelur.results.notes import CAUTION, Note
+
+_DESCRIPTIONS = {
+    "t": "pooled t-ratio given the covariates",
+    "exogenous": "pooled t-ratio, with the covariates' sum as instrument",
+    "zero-mean": "pooled t-ratio given covariates of mean zero",
+}
+_ASSUMPTIONS = {
+    "exogenous": "The test assumes that no shock to a series moves its covariates later on.",
+    "zero-mean": "The test assumes that the covariates have a true mean of zero in every unit.",
+}
+#: The root mean square of the t-ratios of a covariate's unit means, above which it gets a caution.
+_EVIDENT_MEAN = 1.96
 
 
 class PooledCovariate(CovariateModel):
-    r"""A pooled t-ratio with stationary covariates, unaffected by unit trends.
+    r"""A pooled t-ratio with stationary covariates.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with a
     common root. Unit trends cost pooled tests most of their power near the null, and informative
     covariates win it back, so use this test on trending series that have such covariates. The
-    statistic removes linear trends whether or not ``trend`` has one.
+    default statistic removes linear trends whether or not ``trend`` has one. For series without
+    trends, ``variant="zero-mean"`` has several times its local power.
 
     It is this library's own construction on the idea of Westerlund (2015), not his statistic.
 
@@ -26,6 +45,12 @@ class PooledCovariate(CovariateModel):
 
     Parameters
     ----------
+    variant : {"t", "exogenous", "zero-mean"}
+        Only the one that you choose is reported, since their assumptions differ. "t" allows trends
+        and any stationary covariates. "exogenous" allows trends and has more power, if you give
+        covariates that do not respond to the series' earlier shocks. "zero-mean" is for
+        ``trend="c"`` and covariates whose true mean is zero, as that of the built-in ones is. Any
+        other mean makes it reject too often, and subtracting the sample mean is no remedy.
     covariates : data, "mean", "component" or "level-component"
         Stationary covariates, as in :class:`CovariateADF`; usually given in the formula.
     covariate_lags, covariate_leads : int
@@ -33,16 +58,20 @@ class PooledCovariate(CovariateModel):
 
     Notes
     -----
-    The differences, their lags and the covariates are demeaned recursively, by their means up to
-    and including each period, and the first is regressed on the others. The coefficients of the
-    lags prewhiten the series. Projecting the covariates off its recursively detrended lagged level
-    and its recursively demeaned difference leaves :math:`R_i` and :math:`e_i`.
-    With :math:`s_i^2` the variance of :math:`e_i`,
+    For "t", the differences, their lags and the covariates are demeaned recursively, by their means
+    up to and including each period, and the first is regressed on the others. The coefficients of
+    the lags prewhiten the series. Projecting the covariates off its recursively detrended lagged
+    level and its recursively demeaned difference leaves :math:`R_i` and :math:`e_i`. With
+    :math:`s_i^2` the variance of :math:`e_i`,
 
     .. math:: t = \frac{\sum_i R_i' e_i / s_i^2}{\sqrt{\sum_i R_i' R_i / s_i^2}},
 
     which is N(0, 1) for many long units that are independent given the covariates. Small values
     reject. The bootstrap resamples the covariates together with the residuals.
+
+    "zero-mean" demeans nothing, and takes the lagged level less the first. "exogenous" demeans over
+    the whole sample, and in place of the level takes the lagged sum of the covariates' fitted
+    effect. It adds a further lag of each covariate for each lagged difference.
 
     Examples
     --------
@@ -63,11 +92,55 @@ class PooledCovariate(CovariateModel):
     )
     text = ext.Text(title="Pooled covariate", alternative="All units are stationary")
     evidence = "reconstruction"
-    statistics = {"t": ext.Statistic("pooled t-ratio given the covariates", "left", ext.Normal())}
+    statistics = {
+        name: ext.Statistic(words, "left", ext.Normal()) for name, words in _DESCRIPTIONS.items()
+    }
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        if self.variant == "zero-mean" and self.trend != "c":
+            raise SpecificationError(
+                'variant="zero-mean" allows no trends. Use trend="c", or another variant.'
+            )
+        if self.variant == "exogenous" and isinstance(self.covariates, str):
+            raise SpecificationError(
+                'variant="exogenous" needs covariates of your own: the built-in ones are made of '
+                "the series' shocks."
+            )
+        usual = super().needs(request)
+        rows, count = usual.rows, len(request.covariates)
+        if self.variant == "exogenous" and rows is not None:
+            return replace(usual, rows=lambda lags: rows(lags) + count * lags)
+        return usual
+
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        sample = super().prepare(sample)
+        if self.variant == "zero-mean" and sample.x is not None:
+            for name, x in zip(sample.covariates, np.moveaxis(sample.x, 2, 0), strict=True):
+                if _has_a_mean(x):
+                    sample.notes.append(
+                        Note(
+                            CAUTION,
+                            f"the mean of the covariate {name} does not look like zero. That can "
+                            "cause a false rejection.",
+                            'Use variant="t".',
+                        )
+                    )
+        return sample
 
     def _covariate_terms(self) -> str:
+        if self.variant == "zero-mean":
+            return "n"
         # Recursive demeaning undoes a full-sample mean, but not a slope fitted on the future.
         return "c"
+
+    def _centred(self, column: Array, usable: Array) -> Array:
+        """A column (R, T, N) less the variant's estimate of its mean; zero in unusable rows."""
+        if self.variant == "t":
+            return demean_recursively(column, usable)
+        column = np.where(usable, column, 0.0)
+        if self.variant == "exogenous":
+            column -= usable * column.sum(axis=1, keepdims=True) / usable.sum(axis=1, keepdims=True)
+        return column
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         y = batch.y
@@ -76,19 +149,63 @@ class PooledCovariate(CovariateModel):
         d = difference(anchor(y, self.trend))
         noise = COLLINEAR * np.nansum(d**2, axis=1)
         lagged, active = lagged_differences(d, lags)
-        controls = [demean_recursively(column, usable) for column in (*lagged, *covariates)]
-        count, switches = len(controls), with_covariates(active, 0, len(covariates))
-        factor = eliminate(gram([*controls, demean_recursively(d, usable)]), count, switches)
-        dynamics = back_substitute(factor, factor[-1, :count])
-        for coefficient, column in zip(dynamics, lagged, strict=False):
+        switches = with_covariates(active, 0, len(covariates))
+        if self.variant == "exogenous":
+            # Lagged differences bring in the covariates' own lags, which the instrument holds too.
+            width = len(self._offsets())
+            for deepest in covariates[width - 1 :: width]:
+                covariates += [zero_filled(shift(deepest, j + 1)) for j in range(len(lagged))]
+                switches = np.concatenate([switches, active])
+        controls = [self._centred(column, usable) for column in (*lagged, *covariates)]
+        count = len(controls)
+        factor = eliminate(gram([*controls, self._centred(d, usable)]), count, switches)
+        coefficients = back_substitute(factor, factor[-1, :count])
+        for coefficient, column in zip(coefficients, lagged, strict=False):
             d -= coefficient[:, None] * column
-        level = detrend_recursively(Walk(np.where(usable, d, 0.0), usable.astype(float)))
-        products = gram([*controls[len(lagged) :], level, demean_recursively(d, usable)])
-        sxx, sxy, syy = partial_moments(eliminate(products, len(covariates)))
-        df = usable.sum(axis=1) - 1 - sum(factor[j, j] > 0 for j in range(count))
+        covariates, slopes = controls[len(lagged) :], coefficients[len(lagged) :]
+        walk = Walk(np.where(usable, d, 0.0), usable.astype(float))
+        if self.variant == "t":
+            level = detrend_recursively(walk)
+        elif self.variant == "zero-mean":
+            level = walk.lagged
+        else:
+            effect = np.einsum("krn,krtn->rtn", slopes, np.array(covariates))
+            level = self._centred(Walk(effect, walk.usable).lagged, usable)
+        products = gram([*covariates, level, self._centred(d, usable)])
+        sxx, sxy, syy = partial_moments(
+            eliminate(products, len(covariates), switches[len(lagged) :])
+        )
+        means = 0 if self.variant == "zero-mean" else 1
+        df = usable.sum(axis=1) - means - sum(factor[j, j] > 0 for j in range(count))
         syy = np.where(syy > noise, syy, np.nan)
         score, information = sxy * df / syy, sxx * df / syy
+        if self.variant == "exogenous":  # a unit whose covariates are fixed has no instrument
+            each = score / np.sqrt(np.where(information == 0, np.inf, information))
+        else:
+            each = score / np.sqrt(information)
         return ext.Computed(
-            {"t": score.sum(axis=1) / np.sqrt(information.sum(axis=1))},
-            {"statistic": score / np.sqrt(information), "lags": lags},
+            {self.variant: score.sum(axis=1) / np.sqrt(information.sum(axis=1))},
+            {"statistic": each, "lags": lags},
         )
+
+    def words(self) -> ext.Text:
+        return ext.Text(assumption=_ASSUMPTIONS.get(self.variant))
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
+        if self.trend == "c" and self.variant != "zero-mean":
+            report.notes.append(
+                "This statistic removes linear trends too, which costs most of its power near a "
+                'unit root. If the covariates have a true mean of zero, use variant="zero-mean".'
+            )
+
+
+def _has_a_mean(x: Array) -> bool:
+    """Whether the unit means of a covariate (T, N) are too far from zero to be chance."""
+    count, mean = np.isfinite(x).sum(axis=0), np.nanmean(x, axis=0)
+    long_run = long_run_variance((x - mean)[None], "bartlett", schwert_bandwidth(count))[0]
+    varies = long_run > 0
+    squared_t = (count * mean**2)[varies] / long_run[varies]
+    return bool(np.sqrt(squared_t.mean()) > _EVIDENT_MEAN)

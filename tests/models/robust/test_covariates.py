@@ -174,3 +174,62 @@ def test_a_unit_that_moves_only_before_its_first_row_is_named():
     y[1:, 3] = 0.3
     with pytest.warns(pur.PanelDataWarning, match="hardly varies: 3"):
         pur.PooledCovariate(y, trend="ct", lags=2, covariates=X[0]).fit("asymptotic")
+
+
+@pytest.mark.parametrize("ragged", [False, True])
+@pytest.mark.parametrize("variant", ["zero-mean", "exogenous"])
+def test_the_other_pooled_variants_against_a_loop(variant, ragged):
+    y, score, information = sample("c", ragged), 0, 0
+    for i in range(5):
+        rows, d, lagged, x = unit_design(y, i, "n" if variant == "zero-mean" else "c")
+        if variant == "exogenous":
+            series = [literal.detrended(each[:, i] + 0 * y[:, i], "c") for each in X]
+            deeper = [each[rows - 2 - j] for each in series for j in range(LAGS[i])]
+            x = np.column_stack([x, *deeper])
+        controls = x if variant == "zero-mean" else np.column_stack([x, np.ones(len(d))])
+        b, _, e = literal.ols(d, np.column_stack([lagged, controls]))
+        if variant == "zero-mean":
+            steps = d - lagged @ b[: LAGS[i]]
+        else:
+            steps = (x - x.mean(axis=0)) @ b[LAGS[i] : -1]
+        level = loops.project_off(steps.cumsum() - steps, controls)
+        variance = e @ e / (len(e) - len(b))
+        score, information = score + level @ e / variance, information + level @ level / variance
+    model = pur.PooledCovariate(y, variant=variant, lags=LAGS, **REACH)
+    assert loops.statistics(model)[variant] == pytest.approx(score / np.sqrt(information))
+
+
+@pytest.mark.parametrize("variant", ["zero-mean", "exogenous"])
+def test_the_other_pooled_variants_are_normal_and_pass_the_common_checks(variant):
+    y, x = driven((200, 100, 20), ar=0)
+    model = pur.PooledCovariate(y[0], covariates=x[0] - 2, variant=variant, lags=0)
+    draws = loops.computed(model, y, x[..., None] - 2).statistics[variant]
+    assert_law(draws, stats.norm(), slack=0.03)
+    # The example's series owe nothing to this covariate, which leaves "exogenous" no power.
+    skip = ["power"] if variant == "exogenous" else []
+    noise = pd.DataFrame(x[0, :60, :8] - 2)
+    check_model(pur.PooledCovariate, variant=variant, covariates=noise, trend="c", skip=skip)
+    y, x = driven((100, 20), root=0.9, ar=0)
+    assert pur.PooledCovariate(y, covariates=x - 2, variant=variant).fit(reps=39).pvalue <= 0.05
+
+
+def test_the_exogenous_variant_is_normal_when_only_the_errors_are_autoregressive():
+    x, e = np.random.default_rng(0).standard_normal((2, 200, 50, 10))
+    y = (x + lfilter([1], [1, -0.5], e, axis=1)).cumsum(axis=1)
+    model = pur.PooledCovariate(y[0], covariates=x[0], variant="exogenous", lags=1)
+    draws = loops.computed(model, y, x[..., None]).statistics["exogenous"]
+    assert_law(draws, stats.norm(), slack=0.03)
+
+
+@pytest.mark.parametrize("mean", [0, 1])
+def test_a_covariate_whose_mean_is_not_zero_gets_a_caution(mean):
+    model = pur.PooledCovariate(sample("c", True), covariates=X[0] - 3 + mean, variant="zero-mean")
+    text = " ".join(model.fit("asymptotic").summary().as_text().split())
+    assert ("does not look like zero" in text) == bool(mean)
+
+
+def test_pooled_variants_refuse_what_they_cannot_serve():
+    with pytest.raises(pur.SpecificationError, match="allows no trends"):
+        pur.PooledCovariate(sample("ct"), trend="ct", variant="zero-mean")
+    with pytest.raises(pur.SpecificationError, match="covariates of your own"):
+        pur.PooledCovariate(sample("ct"), trend="ct", variant="exogenous")
