@@ -51,6 +51,10 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
     ----------
     data : Series, DataFrame, array or Panel
         A balanced panel with more periods than units.
+    variant : {"ratio", "reciprocal"}
+        "ratio" finds a few stationary units or relations. "reciprocal" tests the same null, and
+        has far more power when most units are stationary; it is reported only as the headline.
+        The trends are always counted with "ratio".
     level : float
         The significance level of each step.
 
@@ -60,6 +64,10 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
     :math:`\det(\sum u_t u_t' - \lambda \sum S_t S_t') = 0`. The statistic for c trends is
     :math:`T^2` times the sum of the c smallest roots, and large values reject. Its draws are those
     of the c units whose own variance ratios look most like a random walk's.
+
+    "reciprocal" sums the reciprocals of all the roots,
+    :math:`\operatorname{tr}[(\sum u_t u_t')^{-1} \sum S_t S_t'] / T^2`, and small values reject.
+    Simulated p-values of either statistic fail under moving-average errors: keep the bootstrap.
 
     Examples
     --------
@@ -85,7 +93,10 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
     dependence = "any"
     unbalanced = False
     trends = ("c", "ct")
-    statistics = {"ratio": ext.Statistic("variance ratio for N trends", "right")}
+    statistics = {
+        "ratio": ext.Statistic("variance ratio for N trends", "right"),
+        "reciprocal": ext.Statistic("reciprocal variance ratio for N trends", "left"),
+    }
 
     level = ext.Option(0.05, ext.Number(0, 0.5, strict=True))
 
@@ -122,7 +133,12 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         nested = (self._whitened(batch.y) ** 2).sum(axis=2).cumsum(axis=1)
-        return ext.Computed({"ratio": nested[:, -1]}, extras={"nested": nested})
+        values = {"ratio": nested[:, -1]}
+        if self.variant == "reciprocal":
+            u = self.detrend(batch.y)
+            sums = cumulate(np.linalg.qr(u / np.sqrt(dot(u, u))[:, None])[0])
+            values["reciprocal"] = dot(sums, sums).sum(axis=1) / u.shape[1] ** 2
+        return ext.Computed(values, extras={"nested": nested})
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         return replace(super().resampling(sample), keep=("nested",))
@@ -158,7 +174,12 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
                 )
             )
         at = f"at level {self.level:g}"
-        if rank == count:
+        if self.variant == "reciprocal":
+            report.notes.append(
+                'The trends are counted with "ratio", which may reject less often than the '
+                "headline when most units are stationary."
+            )
+        elif rank == count:
             report.conclusion = f"{count} separate stochastic trends are not rejected {at}."
         elif rank == 0:
             report.conclusion = f"even one trend is rejected {at}: all units are stationary."

@@ -50,3 +50,16 @@ def test_a_rank_found_with_few_periods_per_unit_gets_a_caution(nperiods, caution
     results = pur.CommonTrendsRank(noise, trend="c").fit("simulation", reps=39)
     assert results.pvalue <= 0.05
     assert ("periods per unit" in " ".join(str(results.summary()).split())) == cautioned
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_the_reciprocal_ratio_is_a_trace_that_no_mixing_of_the_units_changes(trend):
+    y = pur.simulate_panel(20, 50, root=0.7, trend=trend, rng=1).to_numpy()
+    u = np.transpose([literal.detrended(x, trend) for x in y.T])
+    sums = u.cumsum(axis=0)
+    expected = np.trace(np.linalg.solve(u.T @ u, sums.T @ sums)) / 50**2
+    for data in (y, y @ np.random.default_rng(0).standard_normal((20, 20))):
+        results = pur.CommonTrendsRank(data, trend=trend, variant="reciprocal").fit(reps=39)
+        assert results.statistic == pytest.approx(expected)
+        assert results.pvalue <= 0.05
+        assert "are not rejected" not in " ".join(str(results.summary()).split())
