@@ -4,15 +4,22 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.errors import PanelDataError
+from panelur.errors import PanelDataError, SpecificationError
 from panelur.kernels.arrays import dot
 from panelur.kernels.breitung import breitung_transform
+from panelur.kernels.factors import principal_components
 from panelur.kernels.orthogonal import whitener
 from panelur.models.robust._prewhitening import usable_rows
-from panelur.models.robust._shape import require_invertible, safely_invertible
+from panelur.models.robust._shape import common_periods, require_invertible, safely_invertible
 
-_DESCRIPTIONS = {"robust": "pooled OLS t-ratio, panel-corrected", "GLS": "pooled GLS t-ratio"}
+_DESCRIPTIONS = {
+    "robust": "pooled OLS t-ratio, panel-corrected",
+    "GLS": "pooled GLS t-ratio",
+    "factor-GLS": "pooled GLS t-ratio, with a factor covariance matrix",
+}
 _BLOCK = 256
+#: A unit that the factors explain entirely would otherwise get an infinite weight.
+_LEAST_OWN_VARIANCE = 1e-3
 
 
 class BreitungDas(ext.PanelModel):
@@ -23,14 +30,19 @@ class BreitungDas(ext.PanelModel):
     such as between neighbours. It does not rescale the units, so the most volatile ones dominate.
     GLS has more power under a strong common factor, but needs T to be well above N. Neither is
     valid if the units share a stochastic trend and are otherwise stationary: use :class:`PANIC`.
+    Both also reject too often if random walks share a stationary factor, the robust one by far.
+    The bootstrap lessens that and does not cure it; :class:`PANIC` serves there too.
 
     Parameters
     ----------
     data : Series, DataFrame, array or Panel
         The panel. The robust statistic allows unbalanced panels and gaps.
-    variant : {"robust", "GLS"}
+    variant : {"robust", "GLS", "factor-GLS"}
         GLS needs a balanced panel with T > N, and no time effects. Unless it is the headline, it
-        is reported only when there are at least 2 N usable periods.
+        is reported only when there are at least 2 N usable periods. "factor-GLS" keeps that power
+        when N is near or above T. It needs a balanced panel, and is reported only as the headline.
+    covariance_factors : int
+        The number of factors in the covariance matrix of "factor-GLS".
 
     Notes
     -----
@@ -46,6 +58,10 @@ class BreitungDas(ext.PanelModel):
 
     Small values reject. For the first, each entry of :math:`\Omega` uses the periods that the two
     units share; the second uses the periods that all share.
+
+    "factor-GLS" is our own construction on the idea of Breitung and Das (2008). It scales each
+    unit's differences to a mean square of one, and takes :math:`\Omega = L L' + D`, where L holds
+    their principal-component loadings and the diagonal D completes the variances.
 
     Examples
     --------
@@ -70,7 +86,30 @@ class BreitungDas(ext.PanelModel):
         name: ext.Statistic(words, "left", ext.Normal()) for name, words in _DESCRIPTIONS.items()
     }
 
+    covariance_factors = ext.Option(1, ext.Whole(1))
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        if self.covariance_factors != 1 and self.variant != "factor-GLS":
+            raise SpecificationError('covariance_factors needs variant="factor-GLS".')
+        return ext.Needs()
+
+    def _check_factors(self, sample: ext.Sample) -> None:
+        if not sample.pattern.balanced:
+            raise PanelDataError(
+                'variant="factor-GLS" needs a balanced panel. Set balance="units", "periods" or '
+                '"largest", or use variant="robust".'
+            )
+        nentity, periods = self.panel.nentity, common_periods(sample)
+        if 2 * self.covariance_factors >= min(nentity, periods):
+            raise PanelDataError(
+                f"A covariance matrix with {self.covariance_factors} factor(s) needs over twice as "
+                f"many units and usable periods, and there are {nentity} and {max(periods, 0)}. "
+                'Lower covariance_factors, or use variant="robust".'
+            )
+
     def prepare(self, sample: ext.Sample) -> None:
+        if self.variant == "factor-GLS":
+            self._check_factors(sample)
         if self.variant == "GLS":
             if not sample.pattern.balanced:
                 raise PanelDataError(
@@ -100,7 +139,17 @@ class BreitungDas(ext.PanelModel):
         values = {"robust": score / np.sqrt(_sandwich(x, residuals, usable))}
         if self._with_gls:
             values["GLS"] = _gls_t(x, d, residuals, np.atleast_3d(usable.all(axis=2)))
+        if self.variant == "factor-GLS":
+            common = np.atleast_3d(usable.all(axis=2))
+            values["factor-GLS"] = _factor_gls_t(x, d, common, self.covariance_factors)
         return ext.Computed(values, {"lags": lags})
+
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        if self.variant == "factor-GLS":
+            report.details["Covariance"] = f"{self.covariance_factors} factor(s)"
+            report.notes.append("factor-GLS is this library's own construction.")
 
 
 def _sandwich(x: Array, residuals: Array, usable: Array) -> Array:
@@ -127,6 +176,22 @@ def _gls_t(x: Array, d: Array, residuals: Array, common: Array) -> Array:
     factor = whitener(covariance / sd / sd.swapaxes(1, 2)) / sd
     x, d = (x * common) @ factor, d @ factor
     return dot(x, d).sum(axis=1) / np.sqrt(dot(x, x).sum(axis=1))
+
+
+def _factor_gls_t(x: Array, d: Array, common: Array, count: int) -> Array:
+    """(R,) the GLS t-ratio with ``count`` factors in the covariances, by Woodbury's identity."""
+    rows = common.sum(axis=1, keepdims=True)
+    x, d = x * common, d * common
+    sd = np.sqrt(dot(d, d)[:, None] / rows)
+    # A unit without shocks leaves x, and so the statistic, undefined.
+    x, d = x / sd, np.nan_to_num(d / sd)
+    loadings = principal_components(d, count)[1] * np.sqrt(d.shape[1] / rows)
+    own_variance = np.maximum(1 - (loadings**2).sum(axis=2, keepdims=True), _LEAST_OWN_VARIANCE)
+    weighted = loadings / own_variance
+    core = np.eye(count) + _cross(loadings, weighted)
+    shared = x @ weighted @ np.linalg.solve(core, weighted.swapaxes(1, 2))
+    instruments = x / own_variance.swapaxes(1, 2) - shared
+    return dot(instruments, d).sum(axis=1) / np.sqrt(dot(instruments, x).sum(axis=1))
 
 
 def _cross(a: Array, b: Array) -> Array:
