@@ -68,6 +68,16 @@ class CorrectedNumerator(MovingAverageModel):
 
     invariant = ext.Option(True)
 
+    def report(
+        self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
+    ) -> None:
+        super().report(report, observed, draws)
+        if self.evidence == "formula" and self.trend != "c":
+            report.notes.append(
+                "The form with trends is rebuilt from a description in prose, and may differ from "
+                "the published statistic."
+            )
+
     def _cuts(self) -> Array:
         return np.empty((1, 0), np.int64)
 

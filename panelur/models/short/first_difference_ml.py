@@ -22,7 +22,7 @@ class FirstDifferenceML(FixedTModel, results=RootResults):
     The null is that every unit has a unit root and no drift; the alternative, that they share a
     stationary root. The errors must be serially uncorrelated. Unlike the other short-panel tests
     it also gives a consistent estimate of a root below one, as ``results.root``, if the units have
-    reached their stationary state. As a test it is weaker than :class:`HarrisTzavalis`.
+    reached their stationary state. Near a unit root it has more power than :class:`HarrisTzavalis`.
 
     Parameters
     ----------
@@ -42,7 +42,8 @@ class FirstDifferenceML(FixedTModel, results=RootResults):
               + \ln \frac{J}{1 + \rho}
 
     over :math:`-1 < \rho < 1 + 2 / (T - 1)`, by a grid and then Newton's method. Small values
-    reject. The quasi-likelihood test of Binder, Hsiao and Pesaran is not included.
+    reject. With ``time_effects=True`` the units may share a drift, which is the setting of Binder,
+    Hsiao and Pesaran (2005) for one variable; their own statistic may differ.
 
     Examples
     --------

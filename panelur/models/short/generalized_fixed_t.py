@@ -15,6 +15,9 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
     that you give, the null allows a jump and a change of drift. If the errors are serially
     uncorrelated :class:`KaraviasTzavalis` has more power.
 
+    Without breaks it is the same statistic as :class:`KruinigerTzavalis`, so the two are one piece
+    of evidence.
+
     Parameters
     ----------
     n_breaks : {0, 1, 2}

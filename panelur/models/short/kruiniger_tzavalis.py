@@ -12,6 +12,9 @@ class KruinigerTzavalis(CorrectedNumerator):
     periods. It is usually the weaker choice: with a constant prefer
     :class:`DeWachterHarrisTzavalis`, and with trends :class:`FixedTBreitung`.
 
+    :class:`GeneralizedFixedT` without breaks is the same statistic, so the two are one piece of
+    evidence.
+
     Notes
     -----
     The numerator of the within slope is :math:`d_i' L'Q d_i`, where :math:`d_i` holds the
@@ -19,7 +22,8 @@ class KruinigerTzavalis(CorrectedNumerator):
     from the entries of :math:`L'Q` at most ``ma_order`` from the diagonal, so these are set to
     zero; with trends, the nearest such matrix that ignores a drift is taken. For that matrix A and
     :math:`q_i = d_i' A d_i`, :math:`Z = \sum_i q_i / (\sum_i q_i^2)^{1/2}`. Small values reject.
-    Only observed differences enter.
+    Only observed differences enter. The form with a constant follows a Stata port; that with trends
+    is rebuilt from a description, and may differ from the paper's.
 
     Examples
     --------
@@ -35,4 +39,5 @@ class KruinigerTzavalis(CorrectedNumerator):
         "Mary, University of London.",
     )
     text = ext.Text(title="Kruiniger-Tzavalis")
+    evidence = "formula"
     trends = ("c", "ct")
