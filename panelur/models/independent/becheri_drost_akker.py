@@ -1,10 +1,28 @@
 """The asymptotically optimal tests of Becheri, Drost and van den Akker."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
+from scipy import special
 
 from panelur import extend as ext
 from panelur.kernels.arrays import dot
 from panelur.models.independent._pooled import prewhitened
+
+
+@dataclass(frozen=True)
+class _UnionBound:
+    """Bonferroni's bound on the law of the larger of two standard normals."""
+
+    def cdf(self, x: Any) -> Any:
+        return 1 - self.sf(x)
+
+    def sf(self, x: Any) -> Any:
+        return np.minimum(2 * special.ndtr(-x), 1)
+
+    def ppf(self, q: Any) -> Any:
+        return special.ndtri((1 + q) / 2)
 
 
 class BecheriDrostAkker(ext.PanelModel):
@@ -18,8 +36,9 @@ class BecheriDrostAkker(ext.PanelModel):
 
     Parameters
     ----------
-    variant : {"UMP", "dispersion"}
-        The headline; both are reported. "dispersion" is rebuilt from a description in prose.
+    variant : {"UMP", "dispersion", "union"}
+        The first two are always reported. "dispersion" is rebuilt from a description in prose.
+        "union" rejects if either does at half the level, for when the alternative is in doubt.
     heteroskedastic : bool
         Scale each unit by its own standard deviation, as the authors' program does, or by the
         pooled one.
@@ -32,7 +51,8 @@ class BecheriDrostAkker(ext.PanelModel):
     :math:`X_i = \sum_t z_{i,t-1} \Delta z_{it} / T` and :math:`J_i = \sum_t z_{i,t-1}^2 / T^2`.
     "UMP" is :math:`\sqrt{2 / N} \sum_i X_i`, and small values reject. "dispersion" is
     :math:`\sum_i (X_i^2 - J_i) / \sqrt{2.5 N}`, and large values reject; its distribution is skewed
-    unless N is in the hundreds.
+    unless N is in the hundreds. "union" is the larger of minus "UMP" and "dispersion", with
+    Bonferroni's bound as its textbook p-value.
 
     Examples
     --------
@@ -53,6 +73,7 @@ class BecheriDrostAkker(ext.PanelModel):
     statistics = {
         "UMP": ext.Statistic("score for the mean of the roots", "left", ext.Normal()),
         "dispersion": ext.Statistic("score for their variance", "right", ext.Normal()),
+        "union": ext.Statistic("the more extreme of the two", "right", _UnionBound()),
     }
 
     heteroskedastic = ext.Option(True)
@@ -65,15 +86,17 @@ class BecheriDrostAkker(ext.PanelModel):
         score = dot(walk.lagged, walk.shocks) / length
         information = dot(walk.lagged, walk.lagged) / length**2
         n = batch.y.shape[2]
-        return ext.Computed(
-            {
-                "UMP": score.sum(axis=1) * np.sqrt(2 / n),
-                "dispersion": (score**2 - information).sum(axis=1) / np.sqrt(2.5 * n),
-            },
-            units={"statistic": score, "lags": lags},
-        )
+        values = {
+            "UMP": score.sum(axis=1) * np.sqrt(2 / n),
+            "dispersion": (score**2 - information).sum(axis=1) / np.sqrt(2.5 * n),
+        }
+        if self.variant == "union":
+            values["union"] = np.maximum(-values["UMP"], values["dispersion"])
+        return ext.Computed(values, units={"statistic": score, "lags": lags})
 
     def words(self) -> ext.Text:
+        if self.variant == "union":
+            return ext.Text(alternative="The roots lie below one, or are scattered around it")
         scattered = self.variant == "dispersion"
         return ext.Text(alternative="The roots are scattered around one" if scattered else None)
 
