@@ -137,6 +137,7 @@ def _applies(model: Any) -> bool:
         or families_of(type(model)) & _OTHER_HYPOTHESES
         or model.trend == "ctt"
         or _option(model, "breaks") is not None
+        or _option(model, "terms") is not None
         or _option(model, "n_breaks")
         or np.any(_option(model, "fourier"))
     )
