@@ -57,6 +57,7 @@ def local_power(
     trend: str = "c",
     stationary_share: float = 1.0,
     level: float = 0.05,
+    finite: bool = False,
 ) -> PowerCurves:
     r"""Give the asymptotic local power of the tests for independent panels, and its envelope.
 
@@ -79,6 +80,10 @@ def local_power(
         The share of the units that have the root. The others have a unit root.
     level : float
         The significance level.
+    finite : bool
+        Allow for the panel's own N and T, where the limit overstates power. That is known only
+        for :class:`Breitung` with ``trend="c"`` and a ``stationary_share`` of one. The envelope
+        remains the limit's.
 
     Returns
     -------
@@ -94,6 +99,10 @@ def local_power(
     :math:`\Phi(s E c^2 - z_\alpha)`, and the envelope :math:`\Phi(\sqrt{E c^4 / 180} - z_\alpha)`
     (Moon, Perron and Phillips 2007).
 
+    With ``finite``, the power at a root :math:`\rho` is :math:`\Phi((1 - \rho) \sqrt{N m} -
+    z_\alpha)`, where :math:`m = \sum_{t<T} (1 - \rho^{2t}) / (1 - \rho^2)` is the expected sum of
+    squared lagged levels over T differences. It is our own approximation.
+
     Examples
     --------
     >>> import panelur as pur
@@ -107,6 +116,7 @@ def local_power(
     require("nperiods", nperiods, Whole(2))
     require("stationary_share", stationary_share, Number(0, 1))
     require("level", level, Number(0, 1, strict=True))
+    require("finite", finite, True, False)
     trending = trend in ("ct", "ctt")
     rate = nentity ** (0.25 if trending else 0.5) * nperiods
     grid = np.linspace(1, max(1 - 12 / rate, 0), 41) if roots is None else check_roots(roots, 1)
@@ -114,6 +124,10 @@ def local_power(
     shifts = {
         name: slope * stationary_share * moment for name, slope in _slopes(tests, trend).items()
     }
+    if finite:
+        shifts = dict.fromkeys(
+            _finite_labels(tests, trend, stationary_share), _finite_shift(grid, nentity, nperiods)
+        )
     if trend != "ctt":
         best = _OPTIMAL_WITH_TRENDS if trending else _OPTIMAL
         shifts[ENVELOPE] = best * np.sqrt(stationary_share) * moment
@@ -133,6 +147,23 @@ def check_roots(roots: Any, highest: float) -> np.ndarray:
     for value in values or [None]:
         require("each of roots", value, Number(-0.99, highest))
     return pd.unique(np.array(values, float))
+
+
+def _finite_shift(roots: np.ndarray, nentity: int, nperiods: int) -> np.ndarray:
+    """The mean shift of Breitung and Meyer's t-ratio, for units that start at their means."""
+    level_variances = (roots[:, None] ** (2 * np.arange(nperiods - 2))).cumsum(axis=1)
+    return (1 - roots) * np.sqrt(nentity * level_variances.sum(axis=1))
+
+
+def _finite_labels(tests: Any, trend: str, stationary_share: float) -> list[str]:
+    entries = resolve("Breitung" if tests is None else tests)
+    others = any(entry.test.__name__ != "Breitung" for entry in entries.values())
+    if others or trend != "c" or stationary_share != 1:
+        raise SpecificationError(
+            'finite=True is known only for Breitung, with trend="c" and stationary_share=1. '
+            "Simulate any other case with power()."
+        )
+    return list(entries)
 
 
 def _slopes(tests: Any, trend: str) -> dict[str, float]:

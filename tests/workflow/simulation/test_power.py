@@ -158,3 +158,12 @@ def test_selected_rows_still_draw_curves():
     assert level.get_ydata()[0] == 0.1 and curve.get_label() == "OhSo, local"
     assert type(curves.pivot(index="root", columns="test", values="rejection_rate")) is pd.DataFrame
     pyplot.close("all")
+
+
+def test_local_power_for_a_finite_panel():
+    roots = 1 - np.array([0, 2, 4]) / (np.sqrt(5) * 100)
+    curves = pur.local_power(nentity=5, nperiods=101, roots=roots, finite=True)
+    found = curves.loc[curves["test"] != "power envelope", "rejection_rate"]
+    np.testing.assert_allclose(found, [0.05, 0.29, 0.57], atol=0.005)
+    with pytest.raises(pur.SpecificationError, match="only for Breitung"):
+        pur.local_power("ImPesaranShin", nentity=5, nperiods=101, finite=True)
