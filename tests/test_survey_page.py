@@ -15,9 +15,10 @@ PAGE = (Path(__file__).parents[1] / "docs" / "survey.rst").read_text("utf-8")
 EVIDENCE = pur.available_tests().query("evidence != 'user' and family != 'cointegration'")[
     "evidence"
 ]
+METHODS = PAGE.partition("Where the survey and measurement disagree")[0]
 ROWS = [
     [" ".join(cell.split()) for cell in row.partition("\n\n")[0].split("\n     - ")]
-    for row in PAGE.split("\n   * - ")[2:]
+    for row in METHODS.split("\n   * - ")[2:]
 ]
 
 
@@ -50,6 +51,12 @@ def test_the_evidence_is_the_classes_own():
             assert declared == {evidence.partition(";")[0]}, method
         else:
             assert evidence in ("function", "recipe", "not built"), method
+
+
+def test_few_methods_are_not_built_and_each_says_what_it_needs():
+    reasons = [how for _, _, how, evidence in ROWS if evidence == "not built"]
+    assert len(reasons) <= 8
+    assert all(reason.startswith("Needs ") for reason in reasons)
 
 
 @pytest.mark.filterwarnings("ignore::panelur.PanelDataWarning")
