@@ -108,7 +108,7 @@ class ChangSong(ext.PanelModel):
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         usual = super().resampling(sample)
-        if in_short_way(sample) and self.variant != "max":  # it is the only one computed there
+        if in_short_way(sample) and self.variant != "max":  # then max is not reported
             return usual
         return replace(usual, keep=("statistic",), calibrate=_one_unit_root)
 
@@ -116,7 +116,9 @@ class ChangSong(ext.PanelModel):
         if self.variant != "max":
             return ext.Text()
         return ext.Text(
-            null="At least one unit has a unit root", alternative="All units are stationary"
+            null="At least one unit has a unit root",
+            alternative="All units are stationary",
+            assumption="The rows mean and min test another null: that every unit has a unit root.",
         )
 
 

@@ -56,7 +56,7 @@ def augmented_iv(y: Array, ar_lags: int, ma_order: int, tally: Tally) -> ext.Com
 
 def _complete_rows(columns: list[Array]) -> tuple[list[Array], Array]:
     """The columns, zero where any is unobserved, and the (T, N) rows that are complete."""
-    complete = ~np.isnan([column[0] for column in columns]).any(axis=0)
+    complete = np.asarray(~np.isnan([column[0] for column in columns]).any(axis=0))
     return [np.where(complete, column, 0.0) for column in columns], complete
 
 
