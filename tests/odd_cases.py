@@ -70,6 +70,7 @@ _COVARIATES = ["walks", "noise", "gappy", "common", "two", "twice", "dummy", "on
 
 #: The options whose values a class checks itself.
 _UNDECLARED = {
+    "terms": ["<dummy>", "<ones>", "<common>", "<walks>"],
     "lags": [0, 1, 2, 5, "<a lag each>", *RULES],
     "breaks": ["<middle>", "<early>", "<late>", "<thirds>", "<a date each>", "<some dates>"],
     "covariates": [*(f"<{name}>" for name in _COVARIATES), "mean", "component", "level-component"],
