@@ -1,6 +1,5 @@
 """Find the tests that a user names."""
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +8,7 @@ import pandas as pd
 
 from panelur._catalogue import TESTS
 from panelur.base.model import PanelModel
+from panelur.base.names import alias, did_you_mean, initials, key_of
 from panelur.base.registry import all_tests, relates
 from panelur.errors import SpecificationError, listing, warn
 
@@ -25,6 +25,8 @@ class Entry:
     options: dict[str, Any] = field(default_factory=dict)
     #: Whether the package chose the test, and not the user.
     by_default: bool = False
+    #: What the name by which it was asked for adds to the class's, as PP does to Fisher.
+    suffix: str = ""
 
 
 Lineup = dict[str, Entry]
@@ -50,12 +52,13 @@ def resolve(tests: Any) -> Lineup:
     lineup: Lineup = {}
     for item in [tests] if single else tests:
         for entry in _entries(item):
-            label, count = entry.test.__name__, 1
+            name = f"{entry.test.__name__} {entry.suffix.upper()}".strip()
+            label, count = name, 1
             while label in lineup and not (
                 isinstance(item, str) and _is_plain(lineup[label], entry)
             ):
                 count += 1
-                label = f"{entry.test.__name__} {count}"
+                label = f"{name} {count}"
             lineup[label] = entry
     return lineup
 
@@ -64,17 +67,13 @@ def heading_of(name: str) -> str:
     """LLC for LevinLinChu. A class keeps its name if that is short, or its initials are taken."""
     if name in _SHORT_NAMES:
         return _SHORT_NAMES[name]
-    short = _initials(name)
+    short = initials(name)
     if len(name) <= _LONGEST_HEADING or len(short) < 2:
         return name
     # A user's class must not change the heading of a built-in test.
     others = [other for other in (TESTS if name in TESTS else all_tests()) if other != name]
-    taken = any(short in (other, _initials(other)) for other in others)
+    taken = any(short in (other, initials(other)) for other in others)
     return name if taken else short
-
-
-def _initials(name: str) -> str:
-    return "".join(filter(str.isupper, name))
 
 
 def _is_plain(listed: Entry, entry: Entry) -> bool:
@@ -94,30 +93,30 @@ def _entries(item: Any) -> list[Entry]:
         raise SpecificationError(
             f"A test is a class, its name, a family or a (test, options) pair; not {item!r}."
         )
-    return [Entry(test, dict(options)) for test in _named(item)]
+    if tests := _named(item):
+        return [Entry(test, dict(options)) for test in tests]
+    if (found := alias(item)) is None:
+        hint = did_you_mean(item, all_tests())
+        raise SpecificationError(f"There is no test {item!r}.{hint} See available_tests().")
+    name, preset = found
+    return [Entry(all_tests()[name], preset | dict(options), suffix=" ".join(preset.values()))]
 
 
 def _named(name: str) -> list[type[PanelModel]]:
-    tests, key = all_tests(), _key(name)
+    tests, key = all_tests(), key_of(name)
     if name in tests:
         return [tests[name]]
     if key == "all":
         # A joint test only combines the others.
         return [t for t in tests.values() if not relates(t) and t.family != "joint"]
-    if found := [t for n, t in tests.items() if key in (_key(n), _key(t.family))]:
+    if found := [t for n, t in tests.items() if key in (key_of(n), key_of(t.family))]:
         return found
-    short = [n for n in tests if len(key) > 1 and key in (_key(_initials(n)), _key(heading_of(n)))]
+    short = [
+        n for n in tests if len(key) > 1 and key in (key_of(initials(n)), key_of(heading_of(n)))
+    ]
     if short == ["CovariateADF"] and key == "cadf":
         warn(
             f"{name!r} runs Costantini and Lupi's covariate-augmented test, headed pCADF. For "
             "Pesaran's cross-sectionally augmented CADF test, name CIPS."
         )
-    if len(short) == 1:
-        return [tests[short[0]]]
-    close = short or difflib.get_close_matches(name, tests, 3, 0.5)
-    hint = f" Did you mean {listing(close)}?" if close else ""
-    raise SpecificationError(f"There is no test {name!r}.{hint} See available_tests().")
-
-
-def _key(name: str) -> str:
-    return "".join(filter(str.isalnum, name)).lower()
+    return [tests[short[0]]] if len(short) == 1 else []

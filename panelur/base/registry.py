@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 import pandas as pd
 
 from panelur._catalogue import TESTS
+from panelur.base.names import authors_and_year, known_as
 from panelur.errors import SpecificationError, listing
 
 NO_COINTEGRATION = "no cointegration"
@@ -82,15 +83,34 @@ def available_tests() -> pd.DataFrame:
         - ``unbalanced``: whether the test takes an unbalanced panel;
         - ``trends``: the deterministic cases;
         - ``evidence``: "peer" (matches another package), "formula" (follows a published formula),
-          "reconstruction" (rebuilt from a description in prose) or "user".
+          "reconstruction" (rebuilt from a description in prose) or "user";
+        - ``description``: what the test is, in a line;
+        - ``authors``: its source, with the year;
+        - ``stata``, ``r``, ``eviews``: the commands that run it there, or "";
+        - ``start``: True for the dozen tests to start with.
+
+        The reconstructions come last.
 
     Examples
     --------
     >>> import panelur as pur
     >>> pur.available_tests().loc["Hadri", "null"]
     'stationarity'
+    >>> pur.available_tests().query("start").loc["WesterlundECM", ["authors", "stata"]].tolist()
+    ['Westerlund (2007)', 'xtwest']
     """
-    columns = ["family", "null", "dependence", "unbalanced", "trends", "evidence"]
     tests = all_tests()
-    rows = [[getattr(cls, column) for column in columns] for cls in tests.values()]
-    return pd.DataFrame(rows, pd.Index(list(tests), name="test"), columns)
+    names = sorted(tests, key=lambda name: tests[name].evidence == "reconstruction")
+    return pd.DataFrame([_row(name, tests[name]) for name in names], pd.Index(names, name="test"))
+
+
+def _row(name: str, cls: Any) -> dict[str, Any]:
+    traits = ("family", "null", "dependence", "unbalanced", "trends", "evidence")
+    elsewhere, works = known_as().get(name, {}), vars(cls).get("references")
+    return {
+        **{trait: getattr(cls, trait) for trait in traits},
+        "description": (cls.__doc__ or "").strip().partition("\n")[0].replace("``", ""),
+        "authors": authors_and_year(works[0]) if works else "",
+        **{package: elsewhere.get(package, "") for package in ("stata", "r", "eviews")},
+        "start": elsewhere.get("start", False),
+    }

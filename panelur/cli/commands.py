@@ -38,7 +38,12 @@ _EXAMPLE = (
 
 
 def list_tests() -> None:
-    """Print the catalogue, family by family."""
+    """Print the tests to start with, and then the catalogue, family by family."""
+    show("The tests to start with")
+    for name, row in available_tests().query("start").iterrows():
+        stata = f" Stata: {row['stata']}." if row["stata"] else ""
+        show(paragraph(f"  {name:<17}{row['description']}{stata}", " " * 19))
+    show("")
     for family, tests in available_tests().groupby("family", sort=False):
         show(f"{str(family):<28}{'null':<18}{'dependence':<12}{'unbalanced':<12}trends")
         for name, row in tests.iterrows():
@@ -63,7 +68,9 @@ def run(arguments: Namespace) -> None:
     tests: Any = names
     if members := options.pop("tests", None):
         own = {"tests": members}
-        tests = {k: (entry.test, own if k in joint else {}) for k, entry in lineup.items()}
+        tests = {
+            k: (entry.test, own if k in joint else entry.options) for k, entry in lineup.items()
+        }
     outputs = list(dict.fromkeys(arguments.output or ()))
     for path in outputs:
         _check_output(path, arguments.file)

@@ -155,7 +155,7 @@ def test_requests_for_every_test_mean_those_of_one_variable():
     assert list(resolve("cointegration")) == names
     assert list(resolve(table.query("family == 'cointegration'"))) == names
     assert list(resolve(table)) == list(table.index.drop(names))
-    assert list(resolve("all")) == list(table.index.drop([*names, "JointTest"]))
+    assert sorted(resolve("all")) == sorted(table.index.drop([*names, "JointTest"]))
     with pytest.raises(pur.SpecificationError, match="cannot use covariates") as refusal:
         pur.Hadri(related()[0], covariates=related()[1])
     assert "Pedroni" not in str(refusal.value) and "more" not in str(refusal.value)

@@ -4,10 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from panelur.base.docstrings import references_of
+from panelur.base.names import authors_and_year
 from panelur.base.registry import all_tests
-
-_AUTHORS = re.compile(r"(.+?) \((\d{4}\w?)\)")
-_INITIALS = re.compile(r", \w\.(?:[- ]?\w\.)*")
 
 
 @dataclass
@@ -18,10 +16,9 @@ class Bibliography:
 
     def cite(self, work: str) -> str:
         """Such as "Bai and Ng (2004)"; nothing, for a work without authors and a year."""
-        if not (found := _AUTHORS.match(work)):
-            return ""
-        self._cited.add(work)
-        return f"{_INITIALS.sub('', found[1])} ({found[2]})"
+        if cited := authors_and_year(work):
+            self._cited.add(work)
+        return cited
 
     def cite_test(self, name: str) -> str:
         """The source of the test of this name, if it has one."""
