@@ -27,6 +27,8 @@ from panelur.kernels.memo import is_shared, resamples
 
 #: The share of resamples that may be undefined before the units at fault are left out.
 _TOLERATED = 0.05
+#: The most resampled unit statistics that a fit holds, to find the units' critical values.
+_MOST_KEPT = 500_000
 _IN_RESAMPLES = "statistic undefined in resamples"
 
 
@@ -117,6 +119,7 @@ class _Replicate:
     keep: tuple[str, ...]
     unit_statistics: Array | None
     unit_tail: str
+    keeps_units: bool
 
     def __call__(self, rng: np.random.Generator, size: int) -> tuple[Computed, Array]:
         """The usable draws, and two counts (2, N) for each unit.
@@ -147,6 +150,8 @@ class _Replicate:
             counts[0] = (sign * values.units["statistic"][usable] <= bound).sum(axis=0)
         if not usable.all():
             counts[1] = to_blame(batch, values, ~usable).sum(axis=0)
+        if self.keeps_units:
+            draws.units["statistic"] = values.units["statistic"]
         return mapped(lambda each: each[usable], draws), counts
 
     def _draw(self, rng: np.random.Generator, size: int) -> Batch:
@@ -175,7 +180,8 @@ def resample(
     a resample has been undefined: all are then needed to tell which units are at fault.
     """
     units, y = observed.units.get("statistic"), procedure.sample.y
-    work = _Replicate(procedure, sampler, resampling.keep, units, resampling.unit_tail)
+    keeps_units = units is not None and reps * units.size <= _MOST_KEPT
+    work = _Replicate(procedure, sampler, resampling.keep, units, resampling.unit_tail, keeps_units)
     parts, counts = [], np.zeros((2, y.shape[1]))
     chunk, looks = max(resampling.chunk_cells // y.size, 1), LOOKS if enough else ()
     usable = 0
