@@ -61,7 +61,7 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     if job.variant not in observed.statistics:
         raise SpecificationError(f'{procedure.name}.compute gave no statistic "{job.variant}".')
     draws, unit_pvalues, length = None, None, plan.block_length
-    watch = None
+    watch, unit_critical = None, None
     if plan.method == "subsampling":
         draws, length = subsample(procedure, job.on_window, resampling.keep, length)
         for name in set(observed.statistics) - set(draws.statistics):
@@ -76,6 +76,8 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         draws, unit_pvalues = resample(
             procedure, resampling, sampler, observed, plan.reps, watch, **how
         )
+        if "statistic" in draws.units:
+            unit_critical = _unit_critical_values(draws.units["statistic"], resampling.unit_tail)
     stopped_at = watch.stopped_at if watch else 0
     if draws is not None and resampling.calibrate:
         resampling.calibrate(observed, draws)
@@ -116,9 +118,21 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
         terms=job.terms,
         has_lags=sample.lags.used,
         tested=sample.y if sample.time_effects or sample.seasons else None,
+        test=procedure.name,
+        lag_rule=sample.lags.rule,
+        unit_critical_values=unit_critical,
     )
     report.notes[:0] = job.cautions(outcome.pvalue) + _range_notes(outcome, outside | described)
     return outcome
+
+
+def _unit_critical_values(draws: Array, tail: str) -> Array | None:
+    """(N,) 5% points of the units' (R, N) draws; None if too few were drawn to have any."""
+    rank = (len(draws) + 1) // 20
+    if not rank:
+        return None
+    position = rank - 1 if tail == "left" else len(draws) - rank
+    return np.partition(draws, position, axis=0)[position].copy()
 
 
 def _range_notes(outcome: Outcome, outside: dict[str, str]) -> list[str]:

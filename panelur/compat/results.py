@@ -14,6 +14,7 @@ def upgrade_outcome(outcome: Outcome) -> None:
     state, report = vars(outcome), outcome.report
     words = report.details["Terms"]
     trend = ("n", "c", "ct", "ctt")[sum(w in words for w in ("intercepts", "linear", "quadratic"))]
+    state["as_released"] = True
     state["name"] = outcome.title.rpartition(" panel ")[0]
     state["terms"] = terms = Terms(trend, "time effects" in words, "seasonal means" in words)
     state["has_lags"] = "Lags" in report.details

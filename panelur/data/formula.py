@@ -1,7 +1,9 @@
 """Translate a formula into a panel and a test's options."""
 
 import ast
+from collections.abc import Mapping
 from contextlib import suppress
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -13,7 +15,7 @@ from panelur.data.expression import categorical_column, expression_panel
 from panelur.data.layout import column, long_index
 from panelur.data.panel import Panel
 from panelur.data.tables import as_pandas
-from panelur.errors import SpecificationError
+from panelur.errors import PanelDataError, SpecificationError
 
 _POLYNOMIAL = {
     (False, False, False): "n",
@@ -24,21 +26,61 @@ _POLYNOMIAL = {
 _SPECIAL = ("level_shift", "trend_shift", "fourier", "set_aside")
 
 
+def environment(eval_env: Any) -> EvalEnvironment:
+    """Where a formula finds other names, as in statsmodels. Depth 0 is our caller's caller."""
+    if isinstance(eval_env, EvalEnvironment):
+        return eval_env
+    if isinstance(eval_env, Mapping):
+        return EvalEnvironment([eval_env])
+    depth = 0 if eval_env is None else eval_env
+    if not isinstance(depth, Integral) or int(depth) < -1:
+        raise SpecificationError(
+            f"eval_env must be a depth from -1, a mapping or an EvalEnvironment; not {depth!r}."
+        )
+    if depth == -1:
+        return EvalEnvironment([{}])
+    try:
+        return EvalEnvironment.capture(int(depth), reference=2)
+    except ValueError:
+        raise SpecificationError(f"eval_env={depth} is deeper than the calls go.") from None
+
+
 def read_formula(
-    formula: str, data: Any, entity: Any, time: Any, env: EvalEnvironment, trend: Any = None
+    formula: str,
+    data: Any,
+    entity: Any,
+    time: Any,
+    env: EvalEnvironment,
+    trend: Any = None,
+    subset: Any = None,
+    missing: Any = None,
 ) -> tuple[Panel, dict[str, Any]]:
     """The left side's panel, and the options that the right side stands for.
 
     ``trend`` is the deterministic case of a right side that writes none of 0, 1 and trend.
     """
+    if missing not in (None, "drop", "none", "raise"):
+        raise SpecificationError(f'missing must be "drop", "raise" or "none", not {missing!r}.')
     data = as_pandas(data, named=time is not None, asked=[str(entity), str(time)])
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if not isinstance(formula, str) or not isinstance(data, pd.DataFrame):
         raise SpecificationError("from_formula takes a formula as text, then a long DataFrame.")
+    if subset is not None:
+        data = _rows_of(data, subset)
     index = long_index(data, entity, time)
+
+    def variable(code: str) -> Panel:
+        found = expression_panel(code, data, index, env)
+        if missing == "raise" and found.nobs < len(data):
+            raise PanelDataError(
+                f"{found.name} is missing in {len(data) - found.nobs:,} of {len(data):,} rows. "
+                'missing="drop" treats them as gaps.'
+            )
+        return found
+
     left, right = _split(formula, data.columns)
-    panel = expression_panel(left, data, index, env)
+    panel = variable(left)
     if right is None:
         return panel, {}
 
@@ -63,7 +105,7 @@ def read_formula(
         elif _mentions_trend(code):
             raise SpecificationError(f"{code} is not a term. Write trend or I(trend**2).")
         else:
-            covariates[code] = expression_panel(code, data, index, env)
+            covariates[code] = variable(code)
     if (intercept, linear, quadratic) not in _POLYNOMIAL:
         raise SpecificationError(
             "A trend needs the intercept, and I(trend**2) needs trend: write 0, 1, 1 + trend or "
@@ -80,6 +122,19 @@ def read_formula(
     if frequencies := special["fourier"]:
         options["fourier"] = frequencies[0] if len(frequencies) == 1 else tuple(frequencies)
     return panel, options | _break_options(special["level_shift"], special["trend_shift"])
+
+
+def _rows_of(data: pd.DataFrame, subset: Any) -> pd.DataFrame:
+    meaning = "subset must hold a boolean for each row, or labels of the data's index"
+    if not pd.api.types.is_list_like(subset):
+        raise SpecificationError(f"{meaning}; not {subset!r}.")
+    try:
+        rows = data.loc[list(subset) if isinstance(subset, tuple | set) else subset]
+    except (LookupError, TypeError, ValueError, pd.errors.IndexingError) as error:
+        raise SpecificationError(f"{meaning}: {error}") from None
+    if rows.empty:
+        raise PanelDataError("subset leaves no rows.")
+    return rows
 
 
 def _split(formula: str, columns: pd.Index) -> tuple[str, str | None]:

@@ -190,6 +190,8 @@ def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
 
 def _number_format(item: Item, digits: int) -> str:
     figure, least = "0" if item.is_count else f"{0:.{digits}f}", f"{10.0**-digits:.{digits}f}"
+    if item.bound:
+        return f'"{item.head}{item.close}"'
     if item.probability:
         return f'[<{least}]"<{least}";{figure}'
     if item.bracketed:

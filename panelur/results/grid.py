@@ -11,10 +11,11 @@ from typing import Any
 from panelur.errors import SpecificationError
 from panelur.results import markup
 from panelur.results.markup import WIDTH, escape_html, escape_markdown, plain
-from panelur.results.notes import ADVICE, Note, as_note
+from panelur.results.notes import ADVICE, CAUTION, DETAIL, REMARK, Note, for_readers, of_kind
 
 DAGGER = "†"
 _LONGEST_NAME = 36
+_MOST_NOTE_LINES = 6
 STYLE = """\
 table.panelur{border-collapse:collapse;font-variant-numeric:lining-nums tabular-nums;margin:.6em 0;
 font-size:.92em;border-top:2px solid;border-bottom:2px solid}
@@ -49,6 +50,8 @@ class Item:
     dagger: bool = False
     #: A p-value in a column of its own.
     probability: bool = False
+    #: A p-value that is the least that the resamples allow.
+    bound: bool = False
 
     @classmethod
     def of(cls, value: float, mark: str = "", **kind: bool) -> "Item":
@@ -62,6 +65,8 @@ class Item:
             return self
         if self.is_count:
             return replace(self, text=f"{value:,}")
+        if self.bound:
+            return replace(self, text=markup.format_bound(value, digits))
         if (self.bracketed or self.probability) and value < least:
             return replace(self, text=f"<{least:.{digits}f}")
         fixed = value == 0 or min(least, 0.001) <= abs(value) < 1e6
@@ -113,6 +118,9 @@ class Grid:
     above: tuple[str, ...] = ()
     label: str = ""
     digits: int = 3
+    #: Whether a terminal shortens the notes, and what it may then print in place of the cautions.
+    brief: bool = False
+    pointer: str = ""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if not any(isinstance(note, Note) for note in state["notes"]):
@@ -133,7 +141,22 @@ class Grid:
     @property
     def notes_for_readers(self) -> list[str]:
         """The notes without those addressed to the author."""
-        return [note for note in self.notes if as_note(note).kind != ADVICE]
+        return for_readers(self.notes)
+
+    @property
+    def _note_lines(self) -> list[str]:
+        """The notes for a terminal. Remarks always stay, and cautions or the pointer to them."""
+        lines = _wrapped(self.notes)
+        if not self.brief or len(lines) <= _MOST_NOTE_LINES:
+            return lines
+        remarks = of_kind(self.notes, REMARK)
+        lines = _wrapped([*remarks, *of_kind(self.notes, CAUTION)])
+        if self.pointer and len(lines) > _MOST_NOTE_LINES:
+            lines = _wrapped([*remarks, self.pointer])
+        for note in [*of_kind(self.notes, ADVICE), *of_kind(self.notes, DETAIL)]:
+            if len(longer := lines + _wrapped([note])) <= _MOST_NOTE_LINES:
+                lines = longer
+        return lines
 
     def styled(self, caption: Any = None, label: Any = None, digits: Any = None) -> "Grid":
         """The same table with whichever of these are given."""
@@ -196,7 +219,7 @@ class Grid:
                 lines += ["", name] if i else [name]
             else:
                 lines += [*textwrap.wrap(name, max(len(rule), WIDTH)) * (len(name) > first), line]
-        return "\n".join([*lines, rule, *(markup.paragraph(note, "  ") for note in self.notes)])
+        return "\n".join([*lines, rule, *self._note_lines])
 
     @property
     def _spanned(self) -> list[slice]:
@@ -260,6 +283,10 @@ def check_style(caption: Any, label: Any, digits: Any) -> None:
     whole = isinstance(digits, Integral) and not isinstance(digits, bool)
     if digits is not None and not (whole and 1 <= digits <= 10):
         raise SpecificationError(f"digits must be a whole number from 1 to 10, not {digits!r}.")
+
+
+def _wrapped(notes: list[str]) -> list[str]:
+    return [line for note in notes for line in markup.paragraph(note, "  ").split("\n")]
 
 
 def _stacked(names: list[str], widths: list[int]) -> list[list[str]]:

@@ -3,6 +3,7 @@
 import csv
 import html
 import io
+import math
 import re
 import textwrap
 import unicodedata
@@ -140,12 +141,15 @@ class TextTable:
     header: list[str] | None = None
     title: str = ""
 
-    def _all_rows(self) -> list[list[str]]:
-        return [self.header, *self.rows] if self.header else self.rows
+    @property
+    def data(self) -> list[list[str]]:
+        """The cells row by row, any header first, as statsmodels' ``SimpleTable`` has them."""
+        rows = [self.header, *self.rows] if self.header else self.rows
+        return [list(row) for row in rows]
 
     def as_text(self) -> str:
         """Aligned columns."""
-        rows = [[plain(cell) for cell in row] for row in self._all_rows()]
+        rows = [[plain(cell) for cell in row] for row in self.data]
         widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
         if self.header:
             lines = text_table(rows, widths, (2, 8))
@@ -158,7 +162,7 @@ class TextTable:
     def as_html(self) -> str:
         """An HTML table."""
         align, lines = "right" if self.header else "left", []
-        for i, row in enumerate(self._all_rows()):
+        for i, row in enumerate(self.data):
             tag = "th" if self.header and i == 0 else "td"
             cells = (f'<{tag} style="text-align:{align}">{escape_html(c)}</{tag}>' for c in row[1:])
             name = f'<th style="text-align:left">{escape_html(row[0])}</th>'
@@ -176,7 +180,7 @@ class TextTable:
 
     def as_csv(self) -> str:
         """Comma-separated rows."""
-        return csv_rows([*([[self.title]] if self.title else []), *self._all_rows()])
+        return csv_rows([*([[self.title]] if self.title else []), *self.data])
 
     def __str__(self) -> str:
         return self.as_text()
@@ -201,11 +205,20 @@ def format_number(value: float) -> str:
     return f"{value:.3f}" if value == 0 or 0.01 <= abs(value) < 1e6 else f"{value:.4g}"
 
 
-def format_pvalue(value: float) -> str:
-    """Four decimals; never a bare zero."""
-    return "n/a" if value != value else "<0.0001" if value < 0.00005 else f"{value:.4f}"
+def format_bound(value: float, digits: int) -> str:
+    """Such as "<0.003" for 0.0025: a bound is rounded up."""
+    return f"<{math.ceil(value * 10**digits - 1e-9) / 10**digits:.{digits}f}"
 
 
-def pvalue_phrase(value: float) -> str:
+def format_pvalue(value: float, bound: bool = False) -> str:
+    """Four decimals; never a bare zero. A ``bound`` is the least that the resamples allow."""
+    if value != value:
+        return "n/a"
+    if bound:
+        return format_bound(value, 4)
+    return "<0.0001" if value < 0.00005 else f"{value:.4f}"
+
+
+def pvalue_phrase(value: float, bound: bool = False) -> str:
     """A p-value within a sentence: "p = 0.0312" or "p < 0.0001"."""
-    return f"p = {format_pvalue(value)}".replace("= <", "< ")
+    return f"p = {format_pvalue(value, bound)}".replace("= <", "< ")

@@ -6,6 +6,8 @@ from typing import Self
 #: A remark informs. A caution casts doubt on a decision. Advice tells the author what to run next,
 #: and has no place in a paper.
 REMARK, CAUTION, ADVICE = "remark", "caution", "advice"
+#: A remark for which a screen may have no room.
+DETAIL = "detail"
 
 
 class Note(str):
@@ -13,7 +15,7 @@ class Note(str):
 
     Parameters
     ----------
-    kind : {"remark", "caution", "advice"}
+    kind : {"remark", "detail", "caution", "advice"}
     text : str
         What was found. It follows a colon, unless it is a remark without a ``scope``.
     advice : str
@@ -33,7 +35,7 @@ class Note(str):
     def __new__(
         cls, kind: str, text: str, advice: str = "", suggests: str = "", scope: str = ""
     ) -> Self:
-        opening = "" if kind == REMARK else kind
+        opening = "" if kind in (REMARK, DETAIL) else kind
         if scope:
             opening = f"{opening} for {scope}".strip()
         whole = f"{opening[0].upper()}{opening[1:]}: {text}" if opening else text
@@ -48,6 +50,12 @@ class Note(str):
 def as_note(note: str) -> Note:
     """A note with its parts."""
     return note if isinstance(note, Note) else Note(REMARK, note)
+
+
+def for_readers(notes: Iterable[str]) -> list[str]:
+    """The notes as a paper has them: without any advice on what to run."""
+    kept = (note for note in map(as_note, notes) if note.kind != ADVICE)
+    return [Note(note.kind, note.text, scope=note.scope) for note in kept]
 
 
 def of_kind(notes: Iterable[str], kind: str) -> list[Note]:

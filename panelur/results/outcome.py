@@ -1,5 +1,6 @@
 """What a fit found, as plain data: all that summaries, plots and tables read."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +50,14 @@ class Outcome:
     has_lags: bool = False
     #: The (T, N) values without time effects and seasonal means, if there are any.
     tested: Array | None = None
+    #: The name of the test's class.
+    test: str = ""
+    #: The rule that chose the lags; None if they were given, and "" if that is not recorded.
+    lag_rule: str | None = ""
+    #: (N,) the units' 5% critical values from the resamples, if those were kept.
+    unit_critical_values: Array | None = None
+    #: Whether an earlier release stored it. It then prints as it did there.
+    as_released: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -83,6 +92,23 @@ class Outcome:
     @property
     def pvalue(self) -> float:
         return self._pvalue(self.variant, self._law(self.variant))
+
+    def is_least(self, p: float, variant: str = "") -> bool:
+        """Whether the p-value of a statistic, or else of a unit, is the least the draws allow."""
+        if self.draws is None or self.as_released:
+            return False
+        tails = 2 if variant and self.variants[variant].tail == "both" else 1
+        return p < 1 and math.isclose(p, tails / (1 + self.draws[variant or self.variant].size))
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether no resample was as extreme as the data, so that ``pvalue`` is only a bound."""
+        return self.is_least(self.pvalue, self.variant)
+
+    @property
+    def is_close(self) -> bool:
+        """Whether the p-value is within a factor of two of 5%, so that the decision is not firm."""
+        return 0.025 < self.pvalue <= 0.10 and not (self.is_bound or self.as_released)
 
     @property
     def asymptotic_pvalue(self) -> float:

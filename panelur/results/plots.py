@@ -53,12 +53,33 @@ def draw(
     outcome: Outcome, kind: str, own: dict[str, Any], canvas: "Callable[[], Figure]" = new_figure
 ) -> "Figure":
     """Draw one kind of plot on a new figure. ``own`` holds a test's further kinds."""
-    kinds = {"null": null_figure, "series": _series, "missing": _missing, **own}
-    if kind not in kinds:
-        raise SpecificationError(f"kind must be one of {', '.join(kinds)}; not {kind!r}.")
+    kinds = {"null": null_figure, "series": _series, "missing": _missing, "units": _units, **own}
+    _check_kind(kind, kinds)
+    if kind == "units":
+        _unit_column(outcome, required=True)
     figure = canvas()
     kinds[kind](figure, outcome)
     return figure
+
+
+def draw_on(
+    axes: "Axes", outcome: Outcome, kind: str, own: dict[str, Any], own_panels: dict[str, Any]
+) -> "Figure":
+    """Draw on a user's axes. ``own_panels`` holds those of a test's ``own`` kinds that fit."""
+    panels = {"null": draw_null, "series": _series_on, "missing": _missing_on, "units": _units_on}
+    panels |= own_panels
+    _check_kind(kind, panels | own)
+    if not hasattr(axes, "plot"):
+        raise SpecificationError(f"ax must be one matplotlib Axes, not {type(axes).__name__}.")
+    if kind not in panels:
+        raise SpecificationError(f"The plot {kind!r} needs several axes. Leave out ax=.")
+    panels[kind](axes, outcome)
+    return axes.figure.figure  # type: ignore[union-attr, return-value, unused-ignore]
+
+
+def _check_kind(kind: str, kinds: dict[str, Any]) -> None:
+    if kind not in kinds:
+        raise SpecificationError(f"kind must be one of {', '.join(kinds)}; not {kind!r}.")
 
 
 def style(axes: "Axes", title: str) -> None:
@@ -155,7 +176,8 @@ def draw_null(axes: "Axes", outcome: Outcome) -> None:
     for i, region in enumerate(regions):
         label = None if i else "rejects at 5%"
         axes.axvspan(*region, color=ACCENT, alpha=0.09, linewidth=0, zorder=0, label=label)
-    label = f"observed {format_number(outcome.statistic)}, {pvalue_phrase(outcome.pvalue)}"
+    p = pvalue_phrase(outcome.pvalue, outcome.is_bound)
+    label = f"observed {format_number(outcome.statistic)}, {p}"
     if at == outcome.statistic:
         axes.axvline(at, color=ACCENT, linewidth=2, label=label)
     else:
@@ -223,45 +245,90 @@ def stationary_units(outcome: Outcome) -> Array | None:
 
 
 def null_figure(figure: "Figure", outcome: Outcome) -> None:
-    units = outcome.units
-    column = next((name for name in ("statistic", "pvalue") if name in units), None)
     figure.suptitle(shorten(f"{outcome.title}: {outcome.panel.name}", 90))
-    if column is None:
+    if not _unit_column(outcome):
         if figure.figure is figure:
             figure.set_size_inches(6.5, 4)
         draw_null(figure.subplots(), outcome)
         return
-    fit_names(figure, len(units), 4.4)
+    fit_names(figure, outcome.panel.nentity, 4.4)
     left, right = figure.subplots(1, 2, width_ratios=(5, 4))
     draw_null(left, outcome)
-    name, critical = "unit statistic", None
-    if column == "pvalue":
-        name, critical = "unit p-value", ("5% level", np.full(len(units), 0.05))
-    elif laws := unit_laws(outcome):
-        name = f"{laws.name} statistic"
-        critical = "textbook 5% critical value", laws.critical_values
-    marked, groups = stationary_units(outcome), None
+    _units_on(right, outcome)
+
+
+def _unit_column(outcome: Outcome, required: bool = False) -> str:
+    column = next((name for name in ("statistic", "pvalue") if name in outcome.report.units), "")
+    if required and not column:
+        raise SpecificationError(f"The {outcome.title} has no statistic for each unit to draw.")
+    return column
+
+
+def _units(figure: "Figure", outcome: Outcome) -> None:
+    fit_names(figure, outcome.panel.nentity, 4.4)
+    figure.set_figwidth(6.5)
+    _units_on(figure.subplots(), outcome)
+
+
+def _units_on(axes: "Axes", outcome: Outcome) -> None:
+    """The units' statistics against the critical values that colour them, or else the p-values."""
+    units, column = outcome.units, _unit_column(outcome, required=True)
+    laws = unit_laws(outcome) if column == "statistic" else None
+    values = units[column].rename(f"{laws.name} statistic" if laws else "unit statistic")
+    textbook = ("textbook 5% critical value", laws.critical_values) if laws else None
+    if (classed := stationary_units(outcome)) is not None:
+        draw_units(axes, values, classed, critical=classing_values(outcome))
+        return
     pvalues = units.get("pvalue", units.get("asymptotic_pvalue"))
-    if marked is None and pvalues is not None:
-        marked = pvalues.to_numpy() <= 0.05
-        groups = f"p \u2264 0.05 ({marked.sum():,})", f"p > 0.05 ({(~marked).sum():,})"
-    draw_units(right, units[column].rename(name), marked, groups, critical)
+    if pvalues is None:
+        draw_units(axes, values, critical=textbook)
+        return
+    marked, critical = pvalues.to_numpy() <= 0.05, textbook
+    groups = f"p \u2264 0.05 ({marked.sum():,})", f"p > 0.05 ({(~marked).sum():,})"
+    if outcome.unit_critical_values is not None:
+        critical = f"{outcome.method} 5% critical value", outcome.unit_critical_values
+    if critical is None or not _separates(critical[1], values.to_numpy(), marked):
+        values, critical = pvalues.rename("unit p-value"), ("5% level", np.full(len(units), 0.05))
+    draw_units(axes, values, marked, groups, critical)
+
+
+def _separates(critical: Array, values: Array, marked: Array) -> bool:
+    """Whether the marked units are just those on one side of their critical values."""
+    return any(np.array_equal(side, marked) for side in (values < critical, values > critical))
+
+
+def classing_values(outcome: Outcome) -> tuple[str, Array] | None:
+    """The name and the (N,) critical values of a classifier. Without resamples, the textbook's."""
+    if found := outcome.report.extras.get("critical"):
+        name, values = found
+        finite = np.isfinite(values)
+        return (name, np.where(finite, values, np.nan)) if finite.any() else None
+    laws = unit_laws(outcome)
+    return ("textbook 5% critical value of the unit alone", laws.critical_values) if laws else None
 
 
 def _series(figure: "Figure", outcome: Outcome) -> None:
-    draw_series(figure.subplots(), outcome.panel, stationary_units(outcome))
+    _series_on(figure.subplots(), outcome)
+
+
+def _series_on(axes: "Axes", outcome: Outcome) -> None:
+    draw_series(axes, outcome.panel, stationary_units(outcome))
 
 
 def _missing(figure: "Figure", outcome: Outcome) -> None:
+    fit_names(figure, outcome.panel.nentity, 3 if outcome.panel.nentity <= 10 else 4)
+    _missing_on(figure.subplots(), outcome)
+
+
+def _missing_on(axes: "Axes", outcome: Outcome) -> None:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    panel, axes = outcome.panel, figure.subplots()
+    panel = outcome.panel
     observed, named = ~np.isnan(panel.values), panel.nentity <= _MOST_NAMES
     order = np.arange(panel.nentity)
     if not named:
         order = np.lexsort((-observed.sum(axis=0), observed.argmax(axis=0)))
-    fit_names(figure, panel.nentity, 3 if panel.nentity <= 10 else 4)
     colours = {"missing": "#f3e3c3", "observed": INK}
     axes.imshow(
         observed.T[order[_evenly(order.size, _MOST_ROWS)]],

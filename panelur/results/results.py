@@ -9,11 +9,12 @@ from panelur._typing import Array
 from panelur.data.panel import detached
 from panelur.errors import SpecificationError
 from panelur.results.outcome import Outcome
-from panelur.results.plots import draw
+from panelur.results.plots import draw, draw_on
 from panelur.results.regressions import regressions
 from panelur.results.storing import retrieve, store
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 class PanelUnitRootResults:
     """The results of a test, returned by ``fit``. Immutable and picklable."""
 
-    __slots__ = ("_outcome",)
+    __slots__ = ("_model", "_outcome")
     _outcome: Outcome
 
     def __init__(self, outcome: Outcome) -> None:
@@ -35,6 +36,11 @@ class PanelUnitRootResults:
 
     def __reduce__(self) -> tuple[type, tuple[Outcome]]:
         return type(self), (self._outcome,)
+
+    @property
+    def model(self) -> Any:
+        """The test that was fitted. It is not stored: None after pickling or :meth:`load`."""
+        return getattr(self, "_model", None)
 
     @property
     def variant(self) -> str:
@@ -136,16 +142,21 @@ class PanelUnitRootResults:
 
         return summarise(self._outcome)
 
-    def plot(self, kind: str = "null") -> "Figure":
+    def plot(self, kind: str = "null", ax: "Axes | None" = None) -> "Figure":
         """Draw the results, and return the matplotlib figure.
 
         Parameters
         ----------
         kind : str
             ``"null"``: the null distribution with the observed statistic, and the units'
-            statistics. ``"series"``: the data. ``"missing"``: the pattern of missing values. Some
-            tests add their own, such as ``"factors"``.
+            statistics, which ``"units"`` draws alone. ``"series"``: the data. ``"missing"``: the
+            pattern of missing values. Some tests add their own, such as ``"factors"``.
+        ax : matplotlib Axes, optional
+            Draw on these axes, and return their figure. ``"null"`` then draws the distribution
+            alone. A kind that needs several axes refuses.
         """
+        if ax is not None:
+            return draw_on(ax, self._outcome, kind, self._plots(), self._panels())
         return draw(self._outcome, kind, self._plots())
 
     def save(self, fname: Any, remove_data: bool = False) -> None:
@@ -177,10 +188,15 @@ class PanelUnitRootResults:
         """A subclass's own kinds of plot: functions of (figure, outcome), by name."""
         return {}
 
+    def _panels(self) -> dict[str, Any]:
+        """Those of them that fit on one axes: functions of (axes, outcome), by name."""
+        return {}
+
     def __repr__(self) -> str:
+        relation = "<" if self._outcome.is_bound else "="
         return (
             f"<{self._outcome.title}: {self.variant} = {self.statistic:.4g}, "
-            f"p-value = {self.pvalue:.4g} ({self.method})>"
+            f"p-value {relation} {self.pvalue:.4g} ({self.method})>"
         )
 
     def _repr_html_(self) -> str:
@@ -190,6 +206,12 @@ class PanelUnitRootResults:
 def outcome_of(results: PanelUnitRootResults) -> Outcome:
     """The plain data behind a test's results."""
     return results._outcome
+
+
+def with_model(results: PanelUnitRootResults, model: Any) -> PanelUnitRootResults:
+    """Fresh results, once they know the test that they came from."""
+    object.__setattr__(results, "_model", model)
+    return results
 
 
 def plot_on(results: PanelUnitRootResults, kind: str, canvas: "Callable[[], Figure]") -> "Figure":

@@ -1,5 +1,7 @@
 """The printed summary of a test."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,7 @@ from panelur.results.markup import (
     plain,
     pvalue_phrase,
 )
+from panelur.results.notes import for_readers
 from panelur.results.outcome import Outcome
 
 _REJECTS = {"left": "small values", "right": "large values", "both": "extreme values"}
@@ -31,10 +34,13 @@ class TestSummary(Summary):
     """A title, tables and paragraphs, with users' text escaped in every format."""
 
     __test__ = False
+    #: The paragraphs without their advice on what to run.
+    _in_paper: Mapping[str, str] = MappingProxyType({})
 
     def __init__(self, title: str, tables: list[TextTable], paragraphs: list[str]) -> None:
         super().__init__()
         self.title, self.tables, self.extra_txt = title, tables, "\n".join(map(plain, paragraphs))
+        self._in_paper = {plain(each): plain("".join(for_readers([each]))) for each in paragraphs}
 
     def add_extra_txt(self, etext: list[str]) -> None:
         """Add paragraphs after those that are there."""
@@ -59,7 +65,8 @@ class TestSummary(Summary):
     def as_latex(self) -> str:
         parts = [rf"\textbf{{{escape_latex(self.title)}}}\nopagebreak"]
         parts += [table.as_latex_tabular() for table in self.tables]
-        body = "\n\n\\medskip\n".join([*parts, "\n\n".join(map(escape_latex, self._paragraphs()))])
+        texts = filter(None, (self._in_paper.get(each, each) for each in self._paragraphs()))
+        body = "\n\n\\medskip\n".join([*parts, "\n\n".join(map(escape_latex, texts))])
         return latex_source(f"\\begin{{flushleft}}\\small\n{body}\n\\end{{flushleft}}")
 
     def as_csv(self) -> str:
@@ -122,7 +129,13 @@ def conclusion(outcome: Outcome) -> str:
     """The verdict at the 5% level, in plain words."""
     if outcome.report.conclusion:
         return f"Conclusion: {outcome.report.conclusion}"
-    p = pvalue_phrase(outcome.pvalue)
+    p = pvalue_phrase(outcome.pvalue, outcome.is_bound)
+    if outcome.is_close:
+        claim = outcome.alternative_hypothesis
+        decision = f"rejected at the 5% level ({p}), but narrowly. There is some"
+        if outcome.pvalue > 0.05:
+            decision = f"not rejected at the 5% level ({p}), but it is at 10%. There is weak"
+        return f"Conclusion: the null is {decision} evidence that {claim[0].lower()}{claim[1:]}."
     if outcome.pvalue <= 0.05:
         claim = outcome.alternative_hypothesis
         return (
@@ -159,11 +172,11 @@ def _figures(outcome: Outcome) -> TextTable:
     rows = []
     for name, row in table.iterrows():
         marked = f"{name} (main)" if name == outcome.variant and len(table) > 1 else str(name)
-        pvalues = [row["pvalue"], row["asymptotic_pvalue"]][: 1 + resampled]
+        pvalues = [format_pvalue(row["pvalue"], outcome.is_least(row["pvalue"], str(name)))]
+        if resampled:
+            pvalues.append(format_pvalue(row["asymptotic_pvalue"]))
         points = [_critical_value(row[level]) for level in ("1%", "5%", "10%")]
-        rows.append(
-            [marked, format_number(row["statistic"]), *map(format_pvalue, pvalues), *points]
-        )
+        rows.append([marked, format_number(row["statistic"]), *pvalues, *points])
     textbook = ["textbook p"] if resampled else []
     return TextTable(rows, ["", "statistic", "p-value", *textbook, "1%", "5%", "10%"])
 

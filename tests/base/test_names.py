@@ -14,7 +14,7 @@ from panelur.cli import main
 def test_the_list_keeps_its_columns_and_describes_every_test():
     tests = pur.available_tests().loc[list(TESTS)]
     assert list(tests)[:6] == ["family", "null", "dependence", "unbalanced", "trends", "evidence"]
-    assert tests["description"].str.fullmatch(r".{15,99}\.").all()
+    assert tests["description"].str.fullmatch(r".{15,99}[.?]").all()
     assert tests["authors"].str.fullmatch(r"\D+ \(\d{4}\)").all()
     assert tests.loc["LevinLinChu", "authors":].tolist() == [
         "Levin, Lin and Chu (2002)",

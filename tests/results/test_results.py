@@ -96,7 +96,7 @@ def test_summary_tells_the_whole_story():
         "factor-wild bootstrap, 199 replications (Monte Carlo error 0.0050)",
         "All units have a unit root",
         "The evidence is that some units are stationary.",
-        f"t-bar {results.statistics.loc['t-bar', 'statistic']:.3f} 0.0050 <0.0001",
+        f"t-bar {results.statistics.loc['t-bar', 'statistic']:.3f} <0.0050 <0.0001",
     ]:
         assert phrase in text(results)
     for rendered in (getattr(results.summary(), f"as_{k}")() for k in ("html", "latex", "csv")):

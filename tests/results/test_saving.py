@@ -47,7 +47,7 @@ def own_modules(content):
 
 def assert_same(again, results):
     assert type(again) is type(results)
-    assert record.contents(again) == record.contents(results)
+    assert record.contents(again) == record.contents(results) | {"model": None}
 
 
 @pytest.mark.parametrize("name", ONE_PER_FAMILY)

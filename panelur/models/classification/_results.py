@@ -2,16 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from panelur._typing import Array
 from panelur.results import plots
 from panelur.results.outcome import Outcome
 from panelur.results.results import PanelUnitRootResults
-from panelur.results.unit_laws import unit_laws
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -20,7 +18,7 @@ class ClassificationResults(PanelUnitRootResults):
 
     __slots__ = ()
 
-    def plot(self, kind: str = "units") -> "Figure":
+    def plot(self, kind: str = "units", ax: "Axes | None" = None) -> "Figure":
         """Draw the results, and return the matplotlib figure.
 
         Parameters
@@ -28,8 +26,10 @@ class ClassificationResults(PanelUnitRootResults):
         kind : str
             ``"units"``: the units' statistics in order, beside their critical values, with the
             stationary ones marked. Or ``"null"``, ``"series"`` or ``"missing"``, as for any test.
+        ax : matplotlib Axes, optional
+            Draw on these axes, and return their figure.
         """
-        return super().plot(kind)
+        return super().plot(kind, ax)
 
     def _plots(self) -> dict[str, Any]:
         return {"units": _draw_units}
@@ -52,15 +52,7 @@ def _draw_units(figure: "Figure", outcome: Outcome) -> None:
     figure.set_figwidth(6.5)
     axes = figure.subplots()
     values = units["statistic"].rename("unit statistic")
-    plots.draw_units(axes, values, units["stationary"].to_numpy(), critical=_critical(outcome))
+    plots.draw_units(
+        axes, values, units["stationary"].to_numpy(), critical=plots.classing_values(outcome)
+    )
     plots.style(axes, f"{outcome.panel.name}: which units are stationary")
-
-
-def _critical(outcome: Outcome) -> tuple[str, Array] | None:
-    """The name of the units' critical values, and those (N,). Without resamples, the textbook's."""
-    if found := outcome.report.extras.get("critical"):
-        name, values = found
-        finite = np.isfinite(values)
-        return (name, np.where(finite, values, np.nan)) if finite.any() else None
-    laws = unit_laws(outcome)
-    return ("textbook 5% critical value of the unit alone", laws.critical_values) if laws else None

@@ -16,6 +16,7 @@ from panelur.results.plots import ACCENT, INK
 from panelur.results.results import PanelUnitRootResults
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -46,12 +47,15 @@ class EpisodeResults(PanelUnitRootResults):
         """A column per unit: its own BSADF statistic, missing until its first window ends."""
         return detached(self._outcome.report.extras["unit_paths"])
 
-    def plot(self, kind: str = "episodes") -> "Figure":
+    def plot(self, kind: str = "episodes", ax: "Axes | None" = None) -> "Figure":
         """Draw the episodes, or a ``kind`` of :meth:`PanelUnitRootResults.plot`."""
-        return super().plot(kind)
+        return super().plot(kind, ax)
 
     def _plots(self) -> dict[str, Any]:
         return {"episodes": _draw_episodes}
+
+    def _panels(self) -> dict[str, Any]:
+        return {"episodes": _draw_path}
 
 
 def report_episodes(
@@ -105,17 +109,25 @@ def _runs(outcome: Outcome) -> Array:
 
 
 def _draw_episodes(figure: "Figure", outcome: Outcome) -> None:
-    path, panel = outcome.report.extras["path"], outcome.panel
     figure.set_size_inches(9, 6)
     top, bottom = figure.subplots(2)
-    plots.draw_series(top, panel)
+    plots.draw_series(top, outcome.panel)
     top.set_xlabel("")
-    bottom.plot(path["statistic"].to_numpy(), color=INK, label="mean BSADF")
-    bottom.plot(path["5%"].to_numpy(), "--", color=ACCENT, linewidth=1, label="5% critical value")
-    shade: dict[str, Any] = {"color": ACCENT, "alpha": 0.12, "linewidth": 0, "zorder": 0}
+    _shade(top, outcome)
+    _draw_path(bottom, outcome)
+
+
+def _draw_path(axes: "Axes", outcome: Outcome) -> None:
+    path = outcome.report.extras["path"]
+    axes.plot(path["statistic"].to_numpy(), color=INK, label="mean BSADF")
+    axes.plot(path["5%"].to_numpy(), "--", color=ACCENT, linewidth=1, label="5% critical value")
+    _shade(axes, outcome, "episode")
+    axes.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
+    plots.style(axes, f"Explosive episodes: {outcome.report.details['Episodes']}")
+    plots.label_periods(axes, outcome.panel)
+
+
+def _shade(axes: "Axes", outcome: Outcome, label: str | None = None) -> None:
+    look: dict[str, Any] = {"color": ACCENT, "alpha": 0.12, "linewidth": 0, "zorder": 0}
     for i, (start, _, end) in enumerate(_runs(outcome)):
-        top.axvspan(start - 0.5, end + 0.5, **shade)
-        bottom.axvspan(start - 0.5, end + 0.5, label=None if i else "episode", **shade)
-    bottom.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
-    plots.style(bottom, f"Explosive episodes: {outcome.report.details['Episodes']}")
-    plots.label_periods(bottom, panel)
+        axes.axvspan(start - 0.5, end + 0.5, label=None if i else label, **look)

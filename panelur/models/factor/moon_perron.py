@@ -8,10 +8,11 @@ from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor, detrend
 from panelur.kernels.factors import estimate_factors, factor_precision
 from panelur.models.components.factor_model import ComponentModel
+from panelur.models.components.root_results import FactorRootResults
 from panelur.models.factor._long_run import LongRunOptions
 
 
-class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
+class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS, results=FactorRootResults):
     r"""Moon and Perron's bias-corrected pooled root, with the factors projected out.
 
     The null is that every unit has a unit root, the shocks having common factors; the alternative,
@@ -131,4 +132,5 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS):
                 "The levels keep their intercepts, so the statistic changes with the series' "
                 "origin, and has little power if they lie far from zero."
             )
+        report.extras["root"] = float(observed.extras["root"])
         report.details["Pooled root"] = f"{observed.extras['root']:.4f} (bias-corrected)"

@@ -13,6 +13,7 @@ from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend
 from panelur.kernels.variance import long_run_variance
 from panelur.models.components.long_run import NeweyWestModel, describe_kernel
+from panelur.models.components.root_results import RootResults
 from panelur.models.independent._llc_moments import adjustments, paper_bandwidth
 from panelur.models.independent._pooled import HOMOGENEOUS
 from panelur.results.markup import format_number
@@ -44,7 +45,7 @@ def _adjusted_t(
     return slope, t, (t - bias) / sigma
 
 
-class LevinLinChu(NeweyWestModel):
+class LevinLinChu(NeweyWestModel, results=RootResults):
     r"""Levin, Lin and Chu's pooled t-test.
 
     The null is that every unit has a unit root; the alternative, that all are stationary with one
@@ -195,9 +196,8 @@ class LevinLinChu(NeweyWestModel):
     ) -> None:
         width = observed.units["bandwidth"].mean()
         report.details["Variance"] = f"{describe_kernel(self.kernel)}, bandwidth {width:.3g}"
-        root, t = (
-            format_number(float(x)) for x in (1 + observed.extras["slope"], observed.extras["t"])
-        )
+        report.extras["root"] = 1 + float(observed.extras["slope"])
+        root, t = format_number(report.extras["root"]), format_number(float(observed.extras["t"]))
         report.details["Pooled root"] = f"{root} (biased downwards; unadjusted t = {t})"
 
 

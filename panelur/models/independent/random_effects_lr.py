@@ -10,6 +10,7 @@ from panelur._typing import Array
 from panelur.data.simulate import simulate_panel
 from panelur.inference.nulls import Sampler
 from panelur.kernels.detrend import anchor
+from panelur.models.components.root_results import RootResults
 from panelur.results.markup import format_number
 
 # Under the null the likelihood's peak is as narrow as T^(-3/2), so the grid thickens around zero.
@@ -19,6 +20,7 @@ _GRID = np.r_[-np.geomspace(2, 1e-7, 120), 0, np.geomspace(1e-7, 1, 115)]
 class RandomEffectsLR(
     ext.PanelModel,
     without=(*ext.LAGS, *ext.TIME_EFFECTS),
+    results=RootResults,
     exempt={"deterministic terms": "the unit effects are random, and are not removed"},
 ):
     r"""A likelihood ratio test with random effects, after Larsson, Lyhagen and Westerlund.
@@ -111,7 +113,8 @@ class RandomEffectsLR(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         report.details["Terms"] = "random unit and time effects"
-        report.details["Estimated root"] = format_number(float(observed.extras["root"]))
+        report.extras["root"] = float(observed.extras["root"])
+        report.details["Estimated root"] = format_number(report.extras["root"])
 
     @classmethod
     def example(cls, trend: str, null: bool, rng: int) -> tuple[Any, dict[str, Any]]:

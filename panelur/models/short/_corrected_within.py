@@ -10,8 +10,9 @@ from panelur._typing import Array, Values
 from panelur.errors import PanelDataError
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import TERMS, anchor, polynomial, unit_bases
+from panelur.models.components.root_results import RootResults
 from panelur.models.short._fixed_t import Designs, FixedTModel, Tally, self_normalised
-from panelur.models.short._results import RootResults, report_root
+from panelur.models.short._results import report_root
 from panelur.models.short._within import within_sums, within_traces
 
 WHITE_NOISE = (

@@ -5,21 +5,7 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.models.components.break_results import BreakResults
-from panelur.results.results import PanelUnitRootResults
-
-
-class RootResults(PanelUnitRootResults):
-    """The results of a test that is built on an estimate of the units' common root."""
-
-    __slots__ = ()
-
-    @property
-    def root(self) -> float:
-        """The pooled estimate of the autoregressive root, without any correction for bias.
-
-        It is NaN if the data do not identify it.
-        """
-        return float(self._outcome.report.extras["root"])
+from panelur.models.components.root_results import RootResults
 
 
 class RootBreakResults(RootResults, BreakResults):

@@ -10,8 +10,9 @@ from panelur._typing import Array, Values
 from panelur.errors import PanelDataError, warn
 from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import anchor, detrend
+from panelur.models.components.root_results import RootResults
 from panelur.models.short._fixed_t import FixedTModel, Tally, residual_squares
-from panelur.models.short._results import RootResults, report_root
+from panelur.models.short._results import report_root
 
 #: The products of (lagged level, lagged difference, difference) that the regression needs.
 _PAIRS = ((0, 0), (0, 1), (1, 1), (0, 2), (1, 2))

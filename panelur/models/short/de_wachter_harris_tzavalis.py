@@ -11,11 +11,12 @@ from panelur.errors import SpecificationError
 from panelur.inference.nulls import Sampler
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import anchor
+from panelur.models.components.root_results import RootResults
 from panelur.models.short import _pooled_regressions as regressions
 from panelur.models.short._fixed_t import UNITS, Tally, self_normalised
 from panelur.models.short._gmm import gmm_sums, require_units, t_ratio
 from panelur.models.short._moving_average import MovingAverageModel
-from panelur.models.short._results import RootResults, report_root
+from panelur.models.short._results import report_root
 from panelur.results.notes import CAUTION, Note
 
 _MOST_UNASKED_MOMENTS = 36

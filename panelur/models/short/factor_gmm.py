@@ -11,10 +11,11 @@ from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, SpecificationError, warn
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import TERMS, orthonormal, polynomial
+from panelur.models.components.root_results import RootResults
 from panelur.models.short._fixed_t import Tally
 from panelur.models.short._gmm import gmm_sums, require_units, solve, t_ratio
 from panelur.models.short._moving_average import MovingAverageModel
-from panelur.models.short._results import RootResults, report_root
+from panelur.models.short._results import report_root
 
 _WEAK = 10
 

@@ -8,9 +8,10 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.kernels.arrays import cumulate, dot, zero_filled
+from panelur.models.components.root_results import RootResults
 from panelur.models.short._corrected_within import WHITE_NOISE, describe_variance
 from panelur.models.short._fixed_t import FixedTModel, Tally
-from panelur.models.short._results import RootResults, report_root
+from panelur.models.short._results import report_root
 
 _GRID_POINTS = 61
 _NEWTON_STEPS = 8
