@@ -7,7 +7,6 @@ from itertools import chain
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from patsy import EvalEnvironment
 
 from panelur._typing import Array
 from panelur.base import fitting, registry
@@ -30,7 +29,7 @@ from panelur.base.undefined import persist
 from panelur.data.aside import set_periods_aside
 from panelur.data.balance import BALANCE
 from panelur.data.covariates import GivenRows, label_covariates, panel_and_rows
-from panelur.data.formula import read_formula
+from panelur.data.formula import environment, read_formula
 from panelur.data.panel import Panel, subpanel
 from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, quietly
@@ -42,7 +41,7 @@ from panelur.kernels.detrend import TERMS, detrend
 from panelur.kernels.lags import DEFAULT_RULE
 from panelur.results.outcome import Terms
 from panelur.results.report import Report, Statistic
-from panelur.results.results import PanelUnitRootResults
+from panelur.results.results import PanelUnitRootResults, with_model
 
 _STATE = "_panelur_state"
 
@@ -282,9 +281,27 @@ class PanelModel:
         else:
             super().__setattr__(name, value)
 
+    def __repr__(self) -> str:
+        if not _state(self).built:
+            return super().__repr__()
+        panel, options = sample_of(self).panel, {"trend": self.trend} | _state(self).options
+        parts = [str(panel.name), f"N = {panel.nentity:,}", f"T = {panel.nperiods:,}"]
+        for name, value in options.items():
+            parts.append(f"{name}={value!r}" if np.isscalar(value) else f"{name}=...")
+        return f"<{type(self).__name__}: {', '.join(parts)}>"
+
     @classmethod
     def from_formula(
-        cls, formula: str, data: Any, *, entity: Any = None, time: Any = None, **options: Any
+        cls,
+        formula: str,
+        data: Any,
+        *,
+        entity: Any = None,
+        time: Any = None,
+        subset: Any = None,
+        eval_env: Any = None,
+        missing: str | None = None,
+        **options: Any,
     ) -> Self:
         """Build the test from a formula and a long DataFrame.
 
@@ -300,6 +317,13 @@ class PanelModel:
             Long, with an (entity, time) MultiIndex unless ``entity`` and ``time`` are given.
         entity, time : str, optional
             The columns that hold the unit and the period.
+        subset : array_like, optional
+            The rows to use: a boolean for each, or labels of the index.
+        eval_env : int, mapping or patsy.EvalEnvironment, optional
+            Where to find the names that are no columns. By default, in the caller; a number goes
+            so many callers further up, and -1 looks nowhere.
+        missing : {"drop", "raise", "none"}, optional
+            "raise" refuses a row in which a variable is missing. Otherwise it is a gap in its unit.
         **options
             The test's other options.
 
@@ -308,8 +332,13 @@ class PanelModel:
         PanelModel
             The test, ready for :meth:`fit`.
         """
-        env = EvalEnvironment.capture(1)
-        panel, terms = read_formula(formula, data, entity, time, env, options.get("trend"))
+        reading = {"subset": subset, "eval_env": eval_env, "missing": missing}
+        # A subclass's own option of one of these names keeps its meaning.
+        for name in [name for name in reading if accepts(cls, name) and reading[name] is not None]:
+            options[name] = reading.pop(name)
+        env = environment(reading.pop("eval_env", None))
+        trend = options.get("trend")
+        panel, terms = read_formula(formula, data, entity, time, env, trend, **reading)
         for name, value in terms.items():
             given = options.get(name)
             if given is not None and not (isinstance(given, str | bool) and given == value):
@@ -404,7 +433,8 @@ class PanelModel:
             outcome = fitting.fit(job, plan, rng=rng, n_jobs=n_jobs, progress=progress)
             if left_out is not None:
                 announce(job.procedure.sample, _state(model).data)
-            return (PanelUnitRootResults if traits.short_way else traits.results)(outcome)
+            results = PanelUnitRootResults if traits.short_way else traits.results
+            return with_model(results(outcome), self)
 
         return persist(attempt)
 
