@@ -22,6 +22,7 @@ from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
 from panelur.inference.runner import seed_sequence
 from panelur.kernels.memo import sharing
+from panelur.results.notes import DETAIL, Note
 from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.covariates import with_differenced_covariates
 
@@ -76,6 +77,11 @@ class Cell:
         return self.results is not None and "episodes" in outcome_of(self.results).report.extras
 
 
+def is_as_released(cells: list[Cell]) -> bool:
+    """Whether an earlier release stored these cells, whose tables then print as they did there."""
+    return any(outcome_of(cell.results).as_released for cell in cells if cell.results)
+
+
 def run(
     panel: Panel, form: str, label: str, entry: Entry, shared: dict[str, Any], units: bool = False
 ) -> Cell:
@@ -100,7 +106,7 @@ def run(
             model = test(panel, **options)
             if entry.by_default and "ma_order" not in options and _is_blind(model):
                 model = test(panel, **options, ma_order=0)
-                own.append(_WITHOUT_MOVING_AVERAGE)
+                own.append(Note(DETAIL, _WITHOUT_MOVING_AVERAGE))
             # A count of resamples for the whole table must not change one test's method.
             if "reps" not in entry.options and not draws(model, fit):
                 fit.pop("reps", None)

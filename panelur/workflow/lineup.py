@@ -10,6 +10,7 @@ from panelur.base.model import PanelModel
 from panelur.base.registry import all_tests, is_built_in
 from panelur.base.traits import accepts
 from panelur.data.panel import Panel
+from panelur.workflow.cells import FIT_OPTIONS
 
 # The tests that papers report, in their usual order. Traits decide whether each one is used.
 _CUSTOMARY = {
@@ -43,6 +44,16 @@ def suits(test: type[PanelModel], panel: Panel, options: Mapping[str, Any]) -> b
         and options.get("trend", "c") in test.trends
         and (accepts(test, "time_effects") or not options.get("time_effects"))
     )
+
+
+def are_usual(lineup: Lineup, options: Mapping[str, Any]) -> bool:
+    """Whether these are customary tests, with no option but the terms, the lags and the fit's."""
+    names = {name for each in _CUSTOMARY.values() for name in each}
+    plain = all(
+        label in names and label == entry.test.__name__ and not entry.options
+        for label, entry in lineup.items()
+    )
+    return plain and set(options) <= {"trend", "time_effects", "lags", *FIT_OPTIONS}
 
 
 def customary(panel: Panel, options: Mapping[str, Any], short: bool) -> Lineup:

@@ -11,14 +11,23 @@ from panelur.data.panel import Panel, calendar_of
 from panelur.data.screening import describe_dropped, remarks
 from panelur.errors import listing
 from panelur.results.grid import DAGGER
-from panelur.results.notes import ADVICE, CAUTION, Note, as_note, of_kind
+from panelur.results.notes import ADVICE, CAUTION, DETAIL, Note, as_note, of_kind
 from panelur.results.results import PanelUnitRootResults, outcome_of
-from panelur.workflow.cells import LEVELS, Cell, disagree
+from panelur.workflow.cells import LEVELS, Cell, disagree, is_as_released
 
 STARS = (0.10, 0.05, 0.01)
 TERMS = {"n": "None", "c": "Intercept", "ct": "Intercept and trend", "ctt": "Quadratic trend"}
+_BRIEF_TERMS = {
+    "n": "none",
+    "c": "intercepts",
+    "ct": "intercepts and trends",
+    "ctt": "quadratic trends",
+}
+#: Headings that readers know.
+_FAMILIAR = ("LLC", "IPS")
 _RULES = {
     None: "fixed",
+    "": "as fitted",
     "predictive": "by the predictive rule",
     "pooled": "by pooled AIC",
     "t-stat": "by t-tests per unit",
@@ -41,12 +50,13 @@ def table_notes(
     columns: bool = False,
     daggers: tuple[int, int] | None = None,
     variants: bool = False,
+    lags_shown: bool = False,
 ) -> list[str]:
     """``names`` are the tests' printed names. ``brief`` leaves out the tests and the sample.
 
     ``columns`` says that the table itself gives the terms and the lags. ``daggers`` is how many
     statistics have one, out of how many, if they are not the cells'. ``variants`` says that the
-    table names each statistic.
+    table names each statistic, and ``lags_shown`` that its cells hold the lags in brackets.
     """
     done = [(cell, cell.results) for cell in cells if cell.results is not None]
     if not done:
@@ -69,7 +79,7 @@ def table_notes(
     aside = any(cell.set_aside for cell, _ in done)
     settings = [
         "" if columns else say("Terms", _terms),
-        "" if columns else say("Lags", _lag_describer(done)),
+        "" if columns else say("Lags in brackets" if lags_shown else "Lags", _lag_describer(done)),
         say("Covariates", lambda _, r: outcome_of(r).report.details.get("Covariates", "")),
         say("Set aside as missing", lambda cell, _: cell.set_aside or "none") if aside else "",
         say("p-values", lambda _, r: describe_pvalue(r, at_most=stopped)),
@@ -81,10 +91,72 @@ def table_notes(
     if brief:
         return notes
     tests = [_describe_test(label, name, done, variants) for label, name in names.items()]
+    sample = _samples(done, names)
+    return [*notes, *filter(None, [" ".join(filter(None, tests)), sample]), *_cautions(done, names)]
+
+
+def brief_notes(
+    cells: list[Cell], names: dict[str, str], stars: bool, beside: str, lags_shown: bool = False
+) -> str:
+    """All that the usual tests need said of them, in one paragraph.
+
+    ``beside`` says where the p-values stand, if they are printed. ``names`` are the printed names.
+    """
+    done = [(cell, cell.results) for cell in cells if cell.results is not None]
+
+    def facts(fact: Callable[[Cell, Any], str]) -> dict[Any, str]:
+        return {_key(cell, names): fact(cell, results) for cell, results in done}
+
+    stopped = any(outcome_of(results).stopped_short_of for _, results in done)
+    lags = state("Lags", facts(_lag_describer(done)), partly="")
+    if lags_shown:
+        rules = facts(lambda c, r: describe_rule(c.lag_rule) if outcome_of(r).has_lags else "")
+        lags = state("Lags in []", rules, partly="")
+    marks = ["*, **, *** reject at 10%, 5%, 1%"] if stars else []
+    if stars and any(cell.contested for cell, _ in done):
+        marks.append(f"{DAGGER} textbook test disagrees at 5%")
+    sentences = [
+        f"{'; '.join(marks)}." if marks else _textbook(done),
+        state("Null", facts(lambda _, r: outcome_of(r).null)),
+        state(beside, facts(lambda _, r: describe_pvalue(r, at_most=stopped))),
+        lags,
+        state("Terms", facts(_brief_terms)),
+        *dict.fromkeys(
+            f"{names[cell.label]}: {outcome_of(results).name}."
+            for cell, results in done
+            if names[cell.label] not in (cell.label, *_FAMILIAR)
+        ),
+    ]
+    return " ".join(["Notes:", *filter(None, sentences)])
+
+
+def brief_table_notes(
+    cells: list[Cell], names: dict[str, str], stars: bool, pvalues: bool, lags_shown: bool
+) -> list[str]:
+    """``brief_notes`` with the sample, and then the tests' settings and the cautions."""
+    done = [(cell, cell.results) for cell in cells if cell.results is not None]
+    if not done:
+        return []
+    first = brief_notes(
+        cells, names, stars, "p-values in ()" if pvalues else "p-values", lags_shown
+    )
+    tests = (_describe_test(label, name, done, False) for label, name in names.items())
+    described = " ".join(filter(None, tests))
+    details = [Note(DETAIL, described)] if described else []
+    return [f"{first} {_samples(done, names)}", *details, *_cautions(done, names)]
+
+
+def _brief_terms(cell: Cell, results: PanelUnitRootResults) -> str:
+    terms = outcome_of(results).terms
+    if cell.trend or terms.time_effects or terms.seasons:
+        return _terms(cell, results)
+    return _BRIEF_TERMS[terms.trend]
+
+
+def _samples(done: _Done, names: dict[str, str]) -> str:
     in_levels = [(cell, results) for cell, results in done if cell.form == LEVELS] or done
     panels = {_key(cell, names): outcome_of(results).panel for cell, results in in_levels}
-    sample = state_samples(panels, grouped=any(cell.group for cell in cells))
-    return [*notes, *filter(None, [" ".join(filter(None, tests)), sample]), *_cautions(done, names)]
+    return state_samples(panels, grouped=any(cell.group for cell, _ in done))
 
 
 def legend(stars: bool, pvalues: bool, textbook: bool = False) -> list[str]:
@@ -96,7 +168,9 @@ def legend(stars: bool, pvalues: bool, textbook: bool = False) -> list[str]:
     )
 
 
-def state(subject: str, facts: Mapping[Any, str]) -> str:
+def state(
+    subject: str, facts: Mapping[Any, str], partly: str = ", in the tests that have any"
+) -> str:
     """State a setting once, or by whichever parts of the facts' keys it varies with."""
     if not facts:
         return ""
@@ -112,7 +186,7 @@ def state(subject: str, facts: Mapping[Any, str]) -> str:
     parts = [f"{text} ({listing(groups[text], 12)})" for text in groups if text]
     if len(parts) == 1:
         only = next(filter(None, groups))
-        parts = [f"{only}, in the tests that have any" if "" in groups else only]
+        parts = [only + partly if "" in groups else only]
     elif len(groups[common]) > 3 and "" not in groups:
         parts = [f"{t} ({listing(groups[t], 12)})" for t in groups if t != common]
         parts.append(f"otherwise {common}")
@@ -145,10 +219,10 @@ def describe_pvalue(
     return f"{source}{joined_by}{bound}{count:,} replications"
 
 
-def describe_orders(orders: Any) -> str:
+def describe_orders(orders: Any, to: str = " to ") -> str:
     """The range of some lag orders."""
     low, high = np.min(orders), np.max(orders)
-    return f"{low}" if low == high else f"{low} to {high}"
+    return f"{low}" if low == high else f"{low}{to}{high}"
 
 
 def describe_rule(rule: str | None) -> str:
@@ -284,7 +358,7 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
     for cell in table:
         for text in cautions(cell, table):
             groups.setdefault((cell.variable, text), []).append(cell)
-    notes: list[str] = []
+    scopes: dict[tuple[str, str, str], list[str]] = {}
     advice: list[str] = []
     for (variable, text), cells in groups.items():
         scope, others = [variable], [cell for cell, _ in done if cell.variable == variable]
@@ -295,7 +369,9 @@ def _cautions(done: _Done, names: dict[str, str]) -> list[str]:
         if set(labels) != {cell.label for cell in others}:
             scope += [names[label] for label in labels]
         note = as_note(text)
-        notes.append(Note(note.kind, note.text, scope=", ".join(scope)))
+        key = (note.kind, note.text, variable if is_as_released(table) else "")
+        scopes.setdefault(key, []).append(", ".join(scope))
         if note.advice:
             advice.append(Note(ADVICE, note.advice[0].lower() + note.advice[1:]))
+    notes = [Note(kind, text, scope="; ".join(each)) for (kind, text, _), each in scopes.items()]
     return [*notes, *dict.fromkeys(advice)]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -25,6 +25,11 @@ from panelur.workflow.analysis.regression import Advice, advise
 from panelur.workflow.analysis.report import VariableReport, named_units
 from panelur.workflow.cells import check_options
 from panelur.workflow.comparison.compare import Comparison, records
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
 
 
 @dataclass(repr=False, eq=False)
@@ -130,6 +135,23 @@ class Analysis:
         remarks += [*self._notes, describe_skipped(self._skipped)]
         return Comparison(cells, remarks, sources=self._sources)
 
+    def summary(self) -> "Summary":
+        """The verdicts, the primary tests and the caveats, in the form of a test's summary."""
+        return self._pages.summary()
+
+    def plot(self, kind: str = "series", ax: "Axes | None" = None) -> "Figure":
+        """Draw each variable, and return the matplotlib figure.
+
+        Parameters
+        ----------
+        kind : str
+            ``"series"``: the data, with any stationary units marked. Or ``"null"``, ``"units"`` or
+            ``"missing"``, for the primary test.
+        ax : matplotlib Axes, optional
+            Draw a single variable on these axes.
+        """
+        return self._pages.plot(kind, ax)
+
     def as_text(self) -> str:
         """The report for a terminal."""
         return self._pages.text()
@@ -234,8 +256,9 @@ def analyze(
     -------
     Analysis
         The report, which prints itself. It has ``verdict``, ``verdicts``, ``order``, ``orders``,
-        ``conclusion``, ``caveats``, ``primary``, ``stationary_units``, ``table``, ``as_text()``,
-        ``as_html()``, ``as_json()`` and ``save(path)``; see :ref:`analysis`.
+        ``conclusion``, ``caveats``, ``primary``, ``stationary_units``, ``table``, ``summary()``,
+        ``plot()``, ``as_text()``, ``as_html()``, ``as_json()`` and ``save(path)``;
+        see :ref:`analysis`.
 
     Examples
     --------

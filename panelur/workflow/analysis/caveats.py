@@ -7,7 +7,7 @@ from panelur.base.registry import all_tests
 from panelur.base.traits import accepts
 from panelur.data.panel import Panel, calendar_of
 from panelur.errors import listing
-from panelur.results.notes import as_note
+from panelur.results.notes import REMARK, Note, as_note
 from panelur.results.results import outcome_of
 from panelur.workflow.analysis.data_checks import grows_by_rates
 from panelur.workflow.analysis.plan import LEAST_PERIODS, Plan
@@ -18,8 +18,10 @@ from panelur.workflow.cells import LEVELS, Cell
 from panelur.workflow.lineup import suits
 from panelur.workflow.notes import cautions
 
-LOGARITHMS = (
-    "The series are positive and more than double. If they grow at a rate, test their logarithms."
+LOGARITHMS = Note(
+    REMARK,
+    "The series are positive and more than double.",
+    "If they grow at a rate, test their logarithms.",
 )
 
 
@@ -56,9 +58,10 @@ def caveats(runs: Runs, decision: Decision) -> list[str]:
 
 def _on_trends(plan: Plan) -> str:
     if plan.given_trend and (plan.drifts or plan.von_neumann("ct").reverts_fast):
-        return (
-            "Trends were not allowed for, as asked, and the series seem to have them. With "
-            'trend="ct" they may prove stationary around them.'
+        return Note(
+            REMARK,
+            "Trends were not allowed for, as asked, and the series seem to have them.",
+            'With trend="ct" they may prove stationary around them.',
         )
     if not plan.given_trend and plan.length < LEAST_PERIODS["ct"]:
         return (
@@ -105,9 +108,10 @@ def on_breaks(panel: Panel, trend: str, short: bool) -> str:
     if kind == "level":
         what = f"Most units jump between {text(position - 1)} and {text(position)}"
     names = [n for n, t in all_tests().items() if accepts(t, "breaks") and t.family == family]
-    return (
-        f"{what}. A break can mislead these tests, mostly towards a unit root. Tests that allow "
-        f"for one: {_suitable(names, panel, trend)}."
+    return Note(
+        REMARK,
+        f"{what}. A break can mislead these tests, mostly towards a unit root.",
+        f"Tests that allow for one: {_suitable(names, panel, trend)}.",
     )
 
 
@@ -121,19 +125,24 @@ def on_seasons(
     """What to do about seasons, in all the series or in some ``units``."""
     names = [name for name, test in all_tests().items() if test.family == "seasonal"]
     option = "" if calendar_of(panel).seasons else f" with seasons={seasons}"
-    advice = "which these tests do not model. Adjust them first, or use"
+    effect, advice = "which these tests do not model", "Adjust them first, or use"
     if adjusted:
-        advice = "so their seasonal means were removed first. For seasons that change, use"
+        effect, advice = (
+            "so their seasonal means were removed first",
+            "For seasons that change, use",
+        )
     subject = "The series" if units is None else f"Some series ({listing(units)})"
-    return f"{subject} look seasonal, {advice} {_suitable(names, panel, trend)}{option}."
+    advice = f"{advice} {_suitable(names, panel, trend)}{option}."
+    return Note(REMARK, f"{subject} look seasonal, {effect}.", advice)
 
 
 def on_changing_seasons(units: pd.Index) -> str:
     """Why a few seasonal units were left out."""
-    return (
+    return Note(
+        REMARK,
         f"Left out {len(units):,} seasonal unit(s): {listing(units)}. Their pattern changes over "
-        "the years, so seasonal means do not remove it, and it would pass for stationarity. Use "
-        "seasonally adjusted series for them."
+        "the years, so seasonal means do not remove it, and it would pass for stationarity.",
+        "Use seasonally adjusted series for them.",
     )
 
 

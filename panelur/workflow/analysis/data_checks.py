@@ -9,6 +9,7 @@ from panelur._typing import Array
 from panelur.data.panel import Panel, calendar_of, with_values, wrap_values
 from panelur.data.screening import degenerate_units
 from panelur.errors import PanelDataError, listing
+from panelur.results.notes import REMARK, Note
 
 _MOST_UNITS = 2000
 #: A zero is suspect if the unit's other values are all this many of its usual changes away.
@@ -75,7 +76,7 @@ def _without_unused_periods(panel: Panel) -> tuple[Panel, str]:
         f"can be measured across a gap: {listing(map(calendar_of(panel).text, rows.tolist()), 8)}."
     )
     if len(rows) > 2 and (step := np.gcd.reduce(np.diff(rows))) > 1:
-        text += f" To use them, keep only one period in {step} throughout."
+        text = Note(REMARK, text, f"To use them, keep only one period in {step} throughout.")
     return with_values(panel, np.where(unused[:, None], np.nan, panel.values)), text
 
 
@@ -95,10 +96,11 @@ def _suspect_zeros(panel: Panel) -> str:
     cells = (
         f"({panel.entities[units[j]]}, {text(int(t))})" for j, t in zip(columns, rows, strict=True)
     )
-    return (
+    return Note(
+        REMARK,
         f"{len(rows):,} zero(s) are suspect, as they lie far from their unit's other values: "
-        f"{listing(cells, 6)}. They can make a unit root look stationary. If they stand for "
-        "missing values, set them to NaN and run the analysis again."
+        f"{listing(cells, 6)}. They can make a unit root look stationary.",
+        "If they stand for missing values, set them to NaN and run the analysis again.",
     )
 
 
@@ -109,10 +111,11 @@ def _straight_stretches(panel: Panel) -> str:
         straight |= _interpolated(np.log(y), 0.0)
     if straight.sum() < max(1, 0.1 * len(straight)):
         return ""
-    return (
+    return Note(
+        REMARK,
         f"Values lie on straight stretches, as if interpolated, in {_some(panel, straight)}. "
-        "Interpolation makes any series look like a unit root. Keep only the periods that were "
-        "measured."
+        "Interpolation makes any series look like a unit root.",
+        "Keep only the periods that were measured.",
     )
 
 
@@ -154,10 +157,12 @@ def _flat_stretches(panel: Panel) -> str:
     )
     if stuck.sum() < max(1, 0.05 * len(stuck)):
         return ""
-    return (
+    return Note(
+        REMARK,
         f"The value often stays exactly the same in {_some(panel, stuck)}, as with ratings, a "
         "floor, stepwise rates or back-filled data. The tests then rest on few changes, and a "
-        "bounded series can look like a unit root. Set any filled-in values to NaN."
+        "bounded series can look like a unit root.",
+        "Set any filled-in values to NaN.",
     )
 
 

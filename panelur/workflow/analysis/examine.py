@@ -41,4 +41,5 @@ def examine(
         cells=cells,
         roles=roles,
         classified=classified,
+        close_call=wording.close_call(runs, decision),
     )

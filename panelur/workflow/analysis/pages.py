@@ -3,17 +3,33 @@
 import base64
 import io
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from panelur import __version__
+from panelur.errors import SpecificationError
 from panelur.results import plots
 from panelur.results.files import html_page
 from panelur.results.grid import STYLE, Grid
-from panelur.results.markup import WIDTH, TextTable, escape_html, paragraph, plain
+from panelur.results.markup import (
+    WIDTH,
+    TextTable,
+    escape_html,
+    format_number,
+    format_pvalue,
+    paragraph,
+    plain,
+)
+from panelur.results.notes import Note, as_note
 from panelur.results.results import PanelUnitRootResults, outcome_of, plot_on
 from panelur.workflow.analysis.regression import Advice
 from panelur.workflow.analysis.report import VariableReport
-from panelur.workflow.cells import DIFFERENCES, SECOND_DIFFERENCES
+from panelur.workflow.cells import DIFFERENCES, SECOND_DIFFERENCES, is_as_released
 from panelur.workflow.comparison.arrange import arrange_variable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
 
 _STYLE = """\
 .panelur-report h1{font-size:1.7em;font-weight:400;margin:0 0 .5em}
@@ -45,10 +61,15 @@ class AnalysisReport:
         return f"Panel unit root analysis{one}"
 
     def text(self) -> str:
-        """For a terminal, where the end is read first: so the verdicts come last."""
-        parts = list(map(_text_section, self.reports))
-        if len(self.reports) > 1:
-            parts.append(f"{_banner('Verdicts')}\n{self._verdicts().as_text()}")
+        """For a terminal. With several variables the verdicts come first."""
+        if len(self.reports) == 1:
+            parts = [_text_section(self.reports[0], verdict=True)]
+        else:
+            verdicts = f"{_banner('Verdicts')}\n{self._verdicts().as_text()}"
+            if is_as_released(self.reports[0].cells):
+                parts = [*(_text_section(each, verdict=True) for each in self.reports), verdicts]
+            else:
+                parts = [verdicts, *(_text_section(each, verdict=False) for each in self.reports)]
         parts += map(paragraph, self.remarks)
         if self.advice:
             first, *others = map(paragraph, self.advice.paragraphs)
@@ -67,7 +88,7 @@ class AnalysisReport:
         for report in self.reports:
             if several:
                 parts.append(f"<h2>{escape_html(report.name)}</h2>")
-            parts += [*_html_section(report), *(_figures(report) if figures else [])]
+            parts += [*_html_section(report, not several), *(_figures(report) if figures else [])]
         if self.advice:
             parts.append(f"<h2>{_NEXT}</h2>")
             parts += [f"<p>{escape_html(text)}</p>" for text in self.advice.paragraphs]
@@ -81,8 +102,41 @@ class AnalysisReport:
         """One file, with the plots inside it."""
         return html_page(self.title, self.fragment(figures=True))
 
+    def summary(self) -> "Summary":
+        """The verdicts, the primary tests and the caveats."""
+        from panelur.results.summary import TestSummary
+
+        rows: list[list[str]] = []
+        paragraphs: list[str] = []
+        for each in self.reports:
+            outcome = outcome_of(each.primary)
+            p = format_pvalue(outcome.pvalue, outcome.is_bound)
+            rows.append([each.name, each.cells[0].test, format_number(outcome.statistic), p])
+            for caveat in map(as_note, each.caveats):
+                paragraphs.append(Note(caveat.kind, caveat.text, caveat.advice, scope=each.name))
+        tests = TextTable(rows, ["Levels", "primary test", "statistic", "p-value"])
+        return TestSummary(self.title, [self._verdicts(), tests], [*paragraphs, *self.remarks])
+
+    def plot(self, kind: str, ax: "Axes | None") -> "Figure":
+        """One variable as its results draw it, or several one above the other."""
+        if len(self.reports) == 1:
+            return _plotted(self.reports[0], kind).plot(kind, ax)
+        if ax is not None:
+            raise SpecificationError(
+                "One axes holds one variable. Select it as in "
+                f"analysis[{self.reports[0].name!r}].plot(ax=ax)."
+            )
+        figure = plots.new_figure()
+        figure.set_figheight(3.2 * len(self.reports))
+        for i, report in enumerate(self.reports, 1):
+            axes = figure.add_subplot(len(self.reports), 1, i)
+            _plotted(report, kind).plot(kind, axes)
+            if kind in ("null", "units"):
+                plots.style(axes, report.name)
+        return figure
+
     def _verdicts(self) -> TextTable:
-        return TextTable([[each.name, each.headline] for each in self.reports])
+        return TextTable([[each.name, each.verdict_line] for each in self.reports])
 
 
 def _plotted(report: VariableReport, kind: str) -> PanelUnitRootResults:
@@ -109,12 +163,12 @@ def _tests(report: VariableReport) -> Grid:
     return arrange_variable(cells, roles)
 
 
-def _text_section(report: VariableReport) -> str:
+def _text_section(report: VariableReport, verdict: bool) -> str:
     parts = [
         f"{_banner(f'Panel unit root analysis of {report.name}')}\n"
         + _description(report).as_text(),
         _tests(report).as_text(),
-        paragraph(f"Verdict: {report.headline}"),
+        paragraph(f"Verdict: {report.verdict_line}") if verdict else "",
         paragraph(report.conclusion),
         paragraph(report.on_units),
     ]
@@ -123,10 +177,11 @@ def _text_section(report: VariableReport) -> str:
     return "\n\n".join(filter(None, parts))
 
 
-def _html_section(report: VariableReport) -> list[str]:
+def _html_section(report: VariableReport, verdict: bool) -> list[str]:
     sentences = [report.conclusion, report.on_units]
     parts = ['<div class="verdict">']
-    parts.append(f"<p><strong>Verdict: {escape_html(report.headline)}</strong></p>")
+    if verdict:
+        parts.append(f"<p><strong>Verdict: {escape_html(report.verdict_line)}</strong></p>")
     parts += [*(f"<p>{escape_html(text)}</p>" for text in sentences if text), "</div>"]
     if caveats := report.caveats:
         items = "".join(f"<li>{escape_html(text)}</li>" for text in caveats)

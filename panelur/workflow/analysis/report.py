@@ -29,6 +29,17 @@ class VariableReport:
     classified: Cell | None
     #: Labels that the report shows, and the table for a paper does not.
     aside: tuple[str, ...] = ()
+    #: The p-value that makes the verdict a close call, in words; else empty.
+    close_call: str = ""
+
+    @property
+    def verdict_line(self) -> str:
+        """The headline, and whether it is a close call."""
+        return (
+            f"{self.headline}; a close call ({self.close_call})"
+            if self.close_call
+            else self.headline
+        )
 
     @property
     def primary(self) -> PanelUnitRootResults:

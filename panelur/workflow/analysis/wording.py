@@ -47,6 +47,20 @@ def headline(runs: Runs, decision: Decision) -> str:
     return text
 
 
+def close_call(runs: Runs, decision: Decision) -> str:
+    """Such as "p = 0.0550 in the levels", if a verdict rests on a p-value near 5%."""
+    if decision.verdict == INCONCLUSIVE:
+        return ""
+    grounds = {"levels": runs.unit_root(decision.trend)}
+    if decision.case in ("order one", "order two"):
+        grounds["differences"] = runs.unit_root(decision.trend, DIFFERENCES)
+    return ", ".join(
+        f"{pvalue_phrase(cell.results.pvalue)} in the {form}"
+        for form, cell in grounds.items()
+        if cell.results and outcome_of(cell.results).is_close
+    )
+
+
 def description(runs: Runs, decision: Decision) -> dict[str, str]:
     """The sample, and the choices that were made, with their reasons."""
     plan, first = runs.plan, runs.unit_root(decision.trend)
@@ -107,9 +121,11 @@ def conclusion(runs: Runs, decision: Decision) -> str:
     subject = f"{name}, net of time effects," if runs.plan.time_effects else name
     if decision.verdict == INCONCLUSIVE:
         return f"The data cannot tell whether {name} has a unit root. {_doubts(runs, decision)}"
-    if decision.verdict == UNIT_ROOT:
-        return _integrated(runs, decision, subject)
-    return _stationary(runs, decision, subject)
+    grounds = _integrated if decision.verdict == UNIT_ROOT else _stationary
+    text = grounds(runs, decision, subject)
+    if close_call(runs, decision):
+        return f"{text} The call is close: a slightly different sample could reverse it."
+    return text
 
 
 def _around(plan: Plan, decision: Decision) -> str:
@@ -279,4 +295,6 @@ def on_units(classified: Cell | None, doubtful: bool) -> str:
 
 def cite(cell: Cell | None) -> str:
     """A test's p-value, in brackets after a space; empty without one."""
-    return f" ({pvalue_phrase(cell.results.pvalue)})" if cell and cell.results else ""
+    if cell is None or cell.results is None:
+        return ""
+    return f" ({pvalue_phrase(cell.results.pvalue, outcome_of(cell.results).is_bound)})"

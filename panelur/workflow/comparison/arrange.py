@@ -5,9 +5,27 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from panelur.base.lineup import heading_of
+from panelur.errors import listing
 from panelur.results.grid import Grid, Item, Row
-from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell, disagree
-from panelur.workflow.notes import STARS, TERMS, table_notes
+from panelur.results.notes import CAUTION, of_kind
+from panelur.results.results import outcome_of
+from panelur.workflow.cells import (
+    DIFFERENCES,
+    LEVELS,
+    SECOND_DIFFERENCES,
+    Cell,
+    disagree,
+    is_as_released,
+)
+from panelur.workflow.notes import (
+    STARS,
+    TERMS,
+    brief_notes,
+    brief_table_notes,
+    cautions,
+    describe_orders,
+    table_notes,
+)
 
 HEADINGS = {
     LEVELS: "Levels",
@@ -27,6 +45,8 @@ class Display:
     pvalues: bool = True
     textbook: bool = False
     names: Mapping[str, str] = field(default_factory=dict)
+    #: Whether the tests and their settings are the usual ones, which need no description.
+    brief: bool = False
 
     @property
     def pvalue_headings(self) -> list[str]:
@@ -44,8 +64,10 @@ def distinct(items: Iterable[_Key]) -> list[_Key]:
     return list(dict.fromkeys(items))
 
 
-def arrange(cells: list[Cell], remarks: list[str], display: Display, title: str = TITLE) -> Grid:
-    """Variables by tests, in sections. Several deterministic cases stand side by side."""
+def arrange(
+    cells: list[Cell], remarks: list[str], display: Display, title: str = TITLE, headed: bool = True
+) -> Grid:
+    """Variables by tests, in sections if ``headed``. Deterministic cases stand side by side."""
     variables, labels = distinct(c.variable for c in cells), distinct(c.label for c in cells)
     shown = {label: name for label, name in display.names.items() if label in labels}
     names = abbreviations(cells) | shown
@@ -69,9 +91,13 @@ def arrange(cells: list[Cell], remarks: list[str], display: Display, title: str 
 
     letters = reason_letters(cells)
     columns = sorted(distinct(words(c, column) for c in cells), key=_order(side_by_side))
+    # Brackets cannot hold both lags and textbook p-values, and one order for all is said once.
+    orders = {cell_lags(cell).text for cell in cells} - {""}
+    lags_shown = len(orders) > 1 and not (display.textbook or is_as_released(cells))
     rows = []
     for heading, part in gathered(cells, lambda cell: words(cell, section)).items():
-        rows.append(Row(join_headings(heading)))
+        if headed:
+            rows.append(Row(join_headings(heading)))
         found = {words(cell, [row, *column]): cell for cell in part}
         for (name,) in distinct(words(cell, [row]) for cell in cells):
             line = [found.get((name, *key)) for key in columns]
@@ -79,11 +105,28 @@ def arrange(cells: list[Cell], remarks: list[str], display: Display, title: str 
             under = [[cell_pvalue(cell) for cell in line]] if display.pvalues else []
             if display.textbook:
                 under.append([_textbook(cell) for cell in line])
+            if lags_shown:
+                under.append([cell_lags(cell) for cell in line])
             rows += [Row("", items) for items in under if any(item.text for item in items)]
-    notes = table_notes(cells, names, display.stars, display.pvalues, textbook=display.textbook)
+    stars, pvalues, brief = display.stars, display.pvalues, display.brief and not display.textbook
+    if brief:
+        notes = brief_table_notes(cells, names, stars, pvalues, lags_shown)
+    else:
+        notes = table_notes(
+            cells, names, stars, pvalues, textbook=display.textbook, lags_shown=lags_shown
+        )
     notes += [*filter(None, remarks), *reason_notes(letters)]
     above = tuple(key[0] for key in columns) if column[1:] else ()
-    return Grid(title, [key[-1] for key in columns], rows, notes, above)
+    header = [key[-1] for key in columns]
+    return Grid(title, header, rows, notes, above, brief=brief, pointer=_pointer(cells))
+
+
+def _pointer(cells: list[Cell]) -> str:
+    """The line that stands for the cautions on a screen; empty if there are none."""
+    doubted = [cell.variable for cell in cells if of_kind(cautions(cell, cells), CAUTION)]
+    if not doubted:
+        return ""
+    return f"Cautions on {listing(distinct(doubted), 3)}: see .notes, or save as .html."
 
 
 def arrange_variable(cells: list[Cell], roles: dict[str, str]) -> Grid:
@@ -98,7 +141,9 @@ def arrange_variable(cells: list[Cell], roles: dict[str, str]) -> Grid:
                 items += [cell_statistic(cell, letters, Display()), Item(cell_pvalue(cell).text)]
             rows.append(Row(label, items))
     names = {label: label for label in roles}
-    notes = table_notes(cells, names, stars=True, pvalues=False, brief=True)
+    notes = [brief_notes(cells, names, stars=True, beside="p-values")]
+    if is_as_released(cells):
+        notes = table_notes(cells, names, stars=True, pvalues=False, brief=True)
     header = ["levels", "p-value", "differences", "p-value"]
     return Grid("", header, rows, notes + reason_notes(letters))
 
@@ -166,7 +211,14 @@ def cell_pvalue(cell: Cell | None) -> Item:
     """A cell's p-value, in parentheses."""
     if cell is None or cell.results is None:
         return Item()
-    return Item.of(cell.results.pvalue, bracketed=True)
+    return Item.of(cell.results.pvalue, bracketed=True, bound=outcome_of(cell.results).is_bound)
+
+
+def cell_lags(cell: Cell | None) -> Item:
+    """A cell's lag order, or the range of its units' orders, in brackets."""
+    if cell is None or cell.results is None or not outcome_of(cell.results).has_lags:
+        return Item()
+    return Item(describe_orders(outcome_of(cell.results).lags, "-"), bracketed=True, square=True)
 
 
 def _textbook(cell: Cell | None) -> Item:

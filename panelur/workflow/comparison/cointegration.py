@@ -119,9 +119,17 @@ def cointegration_table(
     remarks = arrange.distinct([*remarks, *_stationary(cells)])
     if units:
         return cells, *unit_table(cells, remarks, display)
-    shown = [_variants(cell, "variant" in options | lineup[cell.label].options) for cell in cells]
+    named = ["variant" in options | lineup[cell.label].options for cell in cells]
+    return cells, *table_of_cells(cells, named, remarks, display)
+
+
+def table_of_cells(
+    cells: list[Cell], main_only: list[bool], remarks: list[str], display: arrange.Display
+) -> tuple[Grid, list[Record]]:
+    """The printed table and its rows of data. ``main_only`` has an entry for each cell."""
+    shown = list(map(_variants, cells, main_only))
     rows = [row for cell, each in zip(cells, shown, strict=True) for row in _records(cell, each)]
-    return cells, _arrange(cells, shown, remarks, display), rows
+    return _arrange(cells, shown, remarks, display), rows
 
 
 def _merged(formula: str, terms: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
@@ -174,6 +182,34 @@ def _in_words(formula: str) -> str:
     return re.sub(r"\s*~\s*", " on ", formula) if formula.count("~") == 1 else formula
 
 
+def _pvalue(cell: Cell, variant: str, p: float) -> Item:
+    bound = cell.results is not None and outcome_of(cell.results).is_least(p, variant)
+    return Item.of(float(p), probability=True, bound=bound)
+
+
+def _findings(cells: list[Cell], titles: dict[str, str], several: bool) -> list[str]:
+    """What the main statistics say of each regression."""
+    findings = []
+    done = (cell for cell in cells if cell.results is not None)
+    for (variable, group, trend), part in arrange.gathered(
+        done, lambda cell: (cell.variable, cell.group, cell.trend)
+    ).items():
+        rejecting = [titles[cell.label] for cell in part if cell.rejects]
+        if not rejecting:
+            found = "no main statistic rejects at 5%, so cointegration is not shown"
+        elif len(rejecting) == len(part):
+            found = "every main statistic rejects at 5%, which points to cointegration"
+        else:
+            found = (
+                f"the main statistic rejects at 5% in {len(rejecting)} of {len(part)} tests "
+                f"({listing(rejecting, 12)}), so the evidence of cointegration is mixed"
+            )
+        where = [variable if several else "", group, TERMS.get(trend, "").lower()]
+        scope = ", ".join(filter(None, where))
+        findings.append(f"Finding for {scope}: {found}." if scope else f"Finding: {found}.")
+    return findings
+
+
 def _arrange(
     cells: list[Cell],
     shown: list[dict[str, dict[str, float]]],
@@ -200,12 +236,13 @@ def _arrange(
                 if cell is not None and (own := figures[id(cell)].get(name)):
                     pvalues = [own["pvalue"], own["asymptotic_pvalue"]]
                     found = [display.statistic(own["statistic"], *pvalues)]
-                    found += [Item.of(float(p), probability=True) for p in pvalues]
+                    found += [_pvalue(cell, name, p) for p in pvalues]
                 else:
                     failed = cell is not None and cell.results is None and i == 0
                     found = [arrange.cell_statistic(cell if failed else None, letters, display)]
                 items += [*found, Item(), Item()][: len(header)]
-            rows.append(Row(_in_print(name) if names else name, items))
+            main = " (main)" if i == 0 and names[1:] else ""
+            rows.append(Row(_in_print(name) + main if names else name, items))
     marks = [item.dagger for row in rows for item in row.items[:: len(header)] if item.value]
     # The notes speak of a regression by its number, where there are several.
     brief = [replace(cell, variable=numbers[cell.variable] or cell.variable) for cell in cells]
@@ -213,6 +250,7 @@ def _arrange(
     notes = table_notes(brief, titles, display.stars, False, daggers=daggers, variants=True)
     listed = "; ".join(f"{number} {_in_words(each)}".strip() for each, number in numbers.items())
     notes.insert(min(len(notes), 1), f"Regression{'s' if formulas[1:] else ''}: {listed}.")
+    notes[:0] = _findings(brief, titles, several=len(formulas) > 1)
     notes += [*filter(None, remarks), *arrange.reason_notes(letters)]
     above = [f"{numbers[formula]} {TERMS.get(trend, '')}".strip() for formula, trend in blocks]
     spans = tuple(each for each in above for _ in header) if blocks[1:] else ()

@@ -20,7 +20,7 @@ from panelur.results.results import PanelUnitRootResults
 from panelur.results.section import Section
 from panelur.results.word import as_docx
 from panelur.workflow.cells import FORMS, Cell, check_options, run
-from panelur.workflow.comparison import cointegration, eviews
+from panelur.workflow.comparison import cointegration, eviews, fitted
 from panelur.workflow.comparison.arrange import Display, arrange
 from panelur.workflow.comparison.dependence import dependence_table
 from panelur.workflow.comparison.groups import groups_in_file, read_groups, split
@@ -35,7 +35,7 @@ from panelur.workflow.comparison.terms import (
 )
 from panelur.workflow.comparison.units import unit_table
 from panelur.workflow.covariates import with_labelled_covariates
-from panelur.workflow.lineup import customary, is_short
+from panelur.workflow.lineup import are_usual, customary, is_short
 
 
 class Comparison:
@@ -75,6 +75,11 @@ class Comparison:
     def pvalues(self) -> pd.DataFrame:
         """The p-values, laid out like :attr:`statistics`."""
         return self._wide("pvalue")
+
+    @property
+    def notes(self) -> list[str]:
+        """Every note, with those for which the printed table has no room."""
+        return list(map(str, self._grid.notes))
 
     def to_frame(self) -> pd.DataFrame:
         """A row per (variable, form, test), with its figures and what was run.
@@ -176,9 +181,11 @@ def compare(
 
     Parameters
     ----------
-    data : DataFrame, path, mapping or panel
+    data : DataFrame, path, mapping, panel or list of results
         A long DataFrame with a column per variable; a file that :func:`read_panel` reads; a
-        mapping from names to panels; or one panel, in any form that a test takes.
+        mapping from names to panels; or one panel, in any form that a test takes. Or the results
+        of fits already made, in a list or by label: then only the arguments from ``units`` to
+        ``digits`` apply, and nothing is run again.
     tests : sequence or mapping, optional
         Classes, their names, families (such as "factor"), "all", or ``(test, options)`` pairs; a
         mapping gives each a label. Rows of :func:`available_tests` also serve. The default is
@@ -228,7 +235,7 @@ def compare(
     -------
     Comparison
         The table, which prints itself. It has ``statistics``, ``pvalues``, ``results``,
-        ``to_frame()``, ``as_text()``, ``as_latex()``, ``as_html()``, ``as_markdown()``,
+        ``notes``, ``to_frame()``, ``as_text()``, ``as_latex()``, ``as_html()``, ``as_markdown()``,
         ``as_csv()``, ``as_json()`` and ``save(path)``; see :doc:`/tables`.
 
     Examples
@@ -245,6 +252,12 @@ def compare(
     forms, display = _forms(differences), _display(stars, pvalues)
     check_style(caption, label, digits)
     sample = {"keep": keep, "drop": drop, "start": start, "end": end}
+    if fitted.holds_results(data):
+        unused = {"tests": tests, "entity": entity, "time": time, "formula": formula, "by": by}
+        unused |= {"variable": variable, "log": log or None, **sample, **options}
+        unused |= {"drop_aggregates": drop_aggregates or None, "differences": forms[2:] or None}
+        done, table, each = fitted.table_of_results(data, unused, units, display)
+        return Comparison(done, table.styled(caption, label, digits), rows=each)
     if isinstance(data, str | PathLike) and by is not None and pd.api.types.is_scalar(by):
         single = None if pd.api.types.is_list_like(variable) else variable
         by = groups_in_file(by, data, entity=entity, time=time, variable=single)
@@ -303,7 +316,7 @@ def compare(
         if units:
             grid, rows = unit_table(cells, remarks, display)
         else:
-            grid = arrange(cells, remarks, display)
+            grid = arrange(cells, remarks, replace(display, brief=are_usual(lineup, options)))
     return Comparison(cells, grid.styled(caption, label, digits), found.sources, rows)
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 from panelur.base.features.drift import drifts
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
-from panelur.results.notes import ADVICE, Note
+from panelur.results.notes import ADVICE, Note, as_note
 from panelur.results.results import outcome_of
 from panelur.workflow.cells import FORMS, LEVELS, TERMS_FOR_DIFFERENCES, Cell
-from panelur.workflow.notes import TERMS
+from panelur.workflow.notes import TERMS, cautions
 
 #: The cases for a variable's levels. None leaves the choice to each test.
 Cases = list[str | None]
@@ -65,7 +65,7 @@ def cases_in(form: str, cases: Cases) -> dict[str, str | None]:
 
 
 def trend_remarks(cells: list[Cell], panels: dict[str, Panel]) -> list[str]:
-    """A warning for the variables that plainly trend, and were tested without a trend."""
+    """A warning for the variables that plainly trend, were tested without, and have no caution."""
     trending: dict[str, bool] = {}
     for cell in cells:
         if cell.form == LEVELS and cell.results is not None:
@@ -73,7 +73,8 @@ def trend_remarks(cells: list[Cell], panels: dict[str, Panel]) -> list[str]:
             # Time effects remove a trend that the units share.
             allowed = terms.trend in ("ct", "ctt") or terms.time_effects
             trending[cell.variable] = trending.get(cell.variable, False) or allowed
-    flat = [name for name, allowed in trending.items() if not allowed]
+    warned = {c.variable for c in cells for note in cautions(c) if as_note(note).suggests == "ct"}
+    flat = [name for name, allowed in trending.items() if not allowed and name not in warned]
     names = [name for name in flat if drifts(panels[name])]
     if not names:
         return []

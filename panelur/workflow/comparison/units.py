@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from panelur.data.layout import label_text
+from panelur.data.panel import calendar_of
 from panelur.errors import SpecificationError, listing
+from panelur.models.components.break_plots import break_positions
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.results.unit_laws import unit_laws
@@ -30,6 +32,9 @@ def unit_table(
     header = [kind or "Statistic", *display.pvalue_headings]
     if any("lags" in each for each in units.values()):
         header.append("Lags")
+    dated = any("breaks" in each for each in units.values())
+    if dated:
+        header.append("Breaks")
     blocks = arrange.distinct((cell.form, cell.trend) for cell in cells)
     blocks.sort(key=lambda block: list(arrange.HEADINGS).index(block[0]))
     letters, rows = arrange.reason_letters(cells), []
@@ -57,7 +62,8 @@ def unit_table(
         for _ in header
     )
     grid = Grid("Tests for each unit", header * len(blocks), rows, notes, above)
-    return grid, [row for cell in cells for row in _records(cell, units.get(id(cell)), cells)]
+    data = [row for cell in cells for row in _records(cell, units.get(id(cell)), cells)]
+    return grid, [row | {"breaks": row.get("breaks")} for row in data] if dated else data
 
 
 def _section(cell: Cell) -> tuple[str, str, str]:
@@ -65,7 +71,7 @@ def _section(cell: Cell) -> tuple[str, str, str]:
 
 
 def _units(label: str, results: PanelUnitRootResults) -> pd.DataFrame:
-    """Each unit's statistic, both its p-values (NaN where it has none) and any lags."""
+    """Each unit's statistic, both its p-values (NaN where it has none) any lags and break dates."""
     units, outcome = results.units, outcome_of(results)
     if "statistic" not in units:
         raise SpecificationError(
@@ -78,6 +84,10 @@ def _units(label: str, results: PanelUnitRootResults) -> pd.DataFrame:
     if results.method == "asymptotic":
         known = table["pvalue"].fillna(table["asymptotic_pvalue"])
         table = table.assign(pvalue=known, asymptotic_pvalue=known)
+    table["bound"] = [outcome.is_least(p) for p in table["pvalue"]]
+    if len(positions := break_positions(outcome)):
+        text, end = calendar_of(outcome.panel).text, outcome.panel.nperiods
+        table["breaks"] = [", ".join(map(text, own[own < end].tolist())) for own in positions.T]
     return table.assign(lags=results.lags) if outcome.has_lags else table
 
 
@@ -86,7 +96,8 @@ def _items(unit: dict[str, Any] | None, header: list[str], display: arrange.Disp
         return [Item()] * len(header)
     own, book = unit["pvalue"], unit["asymptotic_pvalue"]
     others = {
-        "p-value": _pvalue(own),
+        "p-value": _pvalue(own, unit["bound"]),
+        "Breaks": Item(unit.get("breaks", "")),
         "Textbook p": _pvalue(book),
         "Lags": Item.of(int(unit["lags"])) if "lags" in unit else Item(),
     }
@@ -100,11 +111,12 @@ def _panel_items(
     if cell is None or cell.results is None:
         return [arrange.cell_statistic(cell, letters, display), *[Item()] * (len(header) - 1)]
     names = ("statistic", "pvalue", "asymptotic_pvalue")
-    return _items({name: getattr(cell.results, name) for name in names}, header, display)
+    figures = {name: getattr(cell.results, name) for name in names}
+    return _items(figures | {"bound": outcome_of(cell.results).is_bound}, header, display)
 
 
-def _pvalue(p: float) -> Item:
-    return Item.of(float(p), probability=True) if p == p else Item()
+def _pvalue(p: float, bound: bool = False) -> Item:
+    return Item.of(float(p), probability=True, bound=bound) if p == p else Item()
 
 
 def _daggers(rows: list[Row]) -> tuple[int, int]:
@@ -119,6 +131,8 @@ def _note(cells: list[Cell], units: dict[int, pd.DataFrame]) -> str:
         "A unit's row tests that null for the unit alone: where it holds, one in twenty rejects "
         "at 5% by chance."
     )
+    if any("breaks" in each for each in units.values()):
+        note += " A break's date is the first period of the new regime."
     if bare := arrange.distinct(c.label for c in cells if units[id(c)]["pvalue"].isna().all()):
         note += f" By this method, the units of {listing(bare)} have no p-values, and so no stars."
     return note
@@ -128,8 +142,9 @@ def _records(cell: Cell, units: pd.DataFrame | None, table: list[Cell]) -> list[
     """A row per unit, and then the panel's, whose unit is empty. No other may be."""
     (whole,), key = records([cell], table), key_of(cell)
     shared = {name: whole[name] for name in ("null", "terms", "method")}
+    by_unit = {} if units is None else units.drop(columns="bound").to_dict("index")
     rows = [
         record(key | {"unit": label_text(unit) or '""'}, **shared | {"nentity": 1} | figures)
-        for unit, figures in ({} if units is None else units.to_dict("index")).items()
+        for unit, figures in by_unit.items()
     ]
     return [*rows, key | {"unit": ""} | whole]

@@ -9,6 +9,7 @@ import pytest
 
 import panelur as pur
 from panelur.cli import main
+from panelur.results.notes import for_readers
 from panelur.workflow.analysis.paper.references import Bibliography
 from tests.release.test_release import stored
 
@@ -41,10 +42,12 @@ def test_the_section_holds_every_test_and_reads_them_rightly(analysis, tmp_path)
     for name in analysis:
         p = analysis[name].primary.pvalue
         decision = "rejected" if p <= 0.05 else "not rejected"
-        sentence = f"For {name}, a unit root is {decision} in the levels (p = {p:.3f})"
+        printed = "p < 0.025" if p == 1 / 40 else f"p = {p:.3f}"
+        sentence = f"For {name}, a unit root is {decision} in the levels ({printed})"
         assert any(sentence in text for text in paragraphs)
-        assert all(any(caveat in x for x in paragraphs) for caveat in analysis[name].caveats)
-    assert "39 replications" in paragraphs[1] and ODD in paragraphs[1]
+        for caveat in for_readers(analysis[name].caveats):
+            assert any(caveat in text for text in paragraphs)
+    assert "39 replications" in paragraphs[2] and ODD in paragraphs[2]
 
 
 def test_the_references_are_the_works_cited(analysis, tmp_path):
@@ -59,9 +62,9 @@ def test_the_references_are_the_works_cited(analysis, tmp_path):
 
 def test_citations_from_docstrings():
     books = Bibliography()
-    assert books.cite(pur.LevinLinChu) == "Levin, Lin and Chu (2002)"
-    assert books.cite(pur.Fisher, 1) == "Choi (2001)"
-    assert books.cite(type("Mine", (pur.Hadri,), {})) == "" and len(books.works) == 2
+    assert books.cite_test("LevinLinChu") == "Levin, Lin and Chu (2002)"
+    assert books.cite(pur.Fisher.references[1]) == "Choi (2001)"
+    assert books.cite_test("Mine") == "" and len(books.works) == 2
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

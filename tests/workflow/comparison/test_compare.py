@@ -77,9 +77,9 @@ def test_each_cell_is_the_test_run_by_itself(firms):
         assert table.statistics.loc[("log(invest)", form), test] == results.statistic
         assert table.pvalues.loc[("log(invest)", form), test] == results.pvalue
     notes = " ".join(notes_of(table))
-    assert "linear trends (levels); unit intercepts (differences)" in notes
+    assert "intercepts and trends (levels); intercepts (differences)" in notes
     assert "Lags: 1, fixed" in notes and "factor-wild bootstrap, 39 replications" in notes
-    assert "all units are stationary (Hadri)" in notes and "N = 11, T = 20, 1935 to 1954" in notes
+    assert "stationarity (Hadri)" in notes and "N = 11, T = 20, 1935 to 1954" in notes
 
 
 def test_stars_follow_the_pvalue():
@@ -102,7 +102,7 @@ def test_a_dagger_marks_the_cells_that_the_textbook_decides_otherwise(firms):
     table = pur.compare(firms, "IPS", **KEYS, log=True, trend="ct", lags=0, reps=99)
     rejects = table.to_frame()[["pvalue", "asymptotic_pvalue"]] <= 0.05
     count = rejects["pvalue"].ne(rejects["asymptotic_pvalue"]).sum()
-    assert count and f"reverse the decision at 5% ({count} of 6)" in " ".join(notes_of(table))
+    assert count and "† textbook test disagrees at 5%" in " ".join(notes_of(table))
     marked = re.findall(r"(-?\d+\.\d+)\**†", table.as_text())
     expected = table.to_frame()["statistic"][rejects["pvalue"].ne(rejects["asymptotic_pvalue"])]
     assert sorted(marked) == sorted(f"{value:.3f}" for value in expected)

@@ -63,9 +63,10 @@ def test_each_variable_has_its_terms_under_its_own_name_too(firms):
 def test_intercepts_alone_get_a_note_where_the_data_trend():
     walks = pur.simulate_panel(10, 40, rng=1)
     data = {"flat": walks, "rising": walks + np.arange(40)[:, None]}
-    assert "The series of rising have a clear trend" in notes(pur.compare(data, "IPS", **FAST))
+    said = notes(pur.compare(data, "IPS", **FAST))
+    assert "Caution for rising: the series drift" in said and said.count('trend="ct"') == 1
     for trend in ("ct", ["c", "ct"], {"rising": "ct"}):
-        assert "clear trend" not in notes(pur.compare(data, "IPS", trend=trend, **FAST))
+        assert 'trend="ct"' not in notes(pur.compare(data, "IPS", trend=trend, **FAST))
 
 
 def test_groups_from_a_column_a_file_or_a_mapping(firms, tmp_path):

@@ -41,8 +41,22 @@ def deciding(report: VariableReport) -> list[Cell]:
 
 
 def checks(report: VariableReport) -> list[Cell]:
-    """The other cells."""
-    return [cell for cell in report.cells if report.roles[cell.label] == CHECKS]
+    """The cells that are neither deciding nor beside the primary test."""
+    shown = {cell.label for cell in beside(report)}
+    others = (cell for cell in report.cells if report.roles[cell.label] == CHECKS)
+    return [cell for cell in others if cell.label not in shown]
+
+
+def beside(report: VariableReport) -> list[Cell]:
+    """The cells of CIPS, which a referee looks for if the units are dependent."""
+    found = [c for c in report.cells if c.label == "CIPS" and report.roles[c.label] == CHECKS]
+    return found if report.dependence.found and any(cell.results for cell in found) else []
+
+
+def _main(report: VariableReport) -> list[Cell]:
+    primary = report.cells[0].label
+    first = [cell for cell in deciding(report) if cell.label == primary]
+    return [*first, *beside(report), *(c for c in deciding(report) if c.label != primary)]
 
 
 def _dependence(reports: list[VariableReport]) -> tuple[Grid | None, dict[str, bool]]:
@@ -58,7 +72,7 @@ def _dependence(reports: list[VariableReport]) -> tuple[Grid | None, dict[str, b
 
 
 def _tests(reports: list[VariableReport]) -> Grid:
-    cells = [cell for report in reports for cell in deciding(report)]
+    cells = [cell for report in reports for cell in _main(report)]
     forms = [form for form in FORMS if any(cell.form == form for cell in cells)]
     names = {cell.label: cell.label for cell in cells}
     names |= {cell.label: title_of(cell) for cell in cells if cell.results}
@@ -66,8 +80,8 @@ def _tests(reports: list[VariableReport]) -> Grid:
     rules = arrange.distinct(describe_rule(cell.lag_rule) for cell in cells if _lags(cell).text)
     columns = ["Statistic", "Lags"] if rules else ["Statistic"]
     for report in reports:
-        rows.append(Row(f"{report.name}: {report.headline}"))
-        for label, line in arrange.gathered(deciding(report), lambda cell: cell.label).items():
+        rows.append(Row(report.name))
+        for label, line in arrange.gathered(_main(report), lambda cell: cell.label).items():
             items, under = [Item(_terms(line[0]))], [Item()]
             for form in forms:
                 cell = next((each for each in line if each.form == form), None)

@@ -6,17 +6,21 @@ from panelur import __version__
 from panelur.data.panel import calendar_of
 from panelur.diagnostics.dependence import REFERENCES
 from panelur.errors import listing
+from panelur.inference.schemes import DEFAULT_SCHEME
 from panelur.results.grid import Grid
+from panelur.results.notes import for_readers
 from panelur.results.results import outcome_of
 from panelur.results.section import Paragraph, Section
 from panelur.workflow.analysis.paper.references import Bibliography
-from panelur.workflow.analysis.paper.tables import checks, deciding, tables
+from panelur.workflow.analysis.paper.tables import beside, checks, deciding, tables
 from panelur.workflow.analysis.report import VariableReport, named_units
 from panelur.workflow.analysis.runs import AGAIN
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, Cell
-from panelur.workflow.comparison.arrange import distinct, gathered
+from panelur.workflow.comparison.arrange import cell_pvalue, distinct, gathered
 from panelur.workflow.notes import describe_pvalue, title_of
 
+#: The tests whose papers the default bootstrap builds on.
+_FOUNDATIONS = ("ChangBootstrap", "PalmSmeekesUrbain", "BootstrapUnion", "PANIC")
 _FORMS = {
     LEVELS: "levels",
     DIFFERENCES: "first differences",
@@ -27,21 +31,67 @@ _FORMS = {
 def write_section(reports: list[VariableReport], remarks: list[str]) -> Section:
     """The method, each table after the text that reads it, and the references."""
     books, made = Bibliography(), tables(reports)
-    parts: list[Paragraph | Grid] = [" ".join(_method(reports, books))]
+    parts: list[Paragraph | Grid] = []
+    if len(reports) > 1:
+        parts.append(" ".join(_verdict(each, each.name) for each in reports))
+    parts += filter(None, [" ".join(_method(reports, books)), _validity(reports, books)])
     if made.dependence:
         parts += [_on_dependence(made.dependence, made.dependent, books), made.dependence]
     first, *others = (_on_variable(report, books) for report in reports)
+    if not others:
+        first += f" {_verdict(reports[0], 'it')}"
     parts += [(made.tests, f" gives the main tests. {first}"), *others, made.tests]
     if made.checks:
         tests = _tests_of([cell for each in reports for cell in checks(each)], books)
         parts += [("For comparison, ", made.checks, f" gives {tests}."), made.checks]
-    reminders = [f"{each.conclusion} {each.on_units}".strip() for each in reports]
-    for caveat in distinct(text for report in reports for text in report.caveats):
-        names = _and(each.name for each in reports if caveat in each.caveats)
+    reminders = []
+    caveats = {each.name: for_readers(each.caveats) for each in reports}
+    for caveat in distinct(text for texts in caveats.values() for text in texts):
+        names = _and(name for name in caveats if caveat in caveats[name])
         reminders.append(f"{names}: {caveat}" if len(reports) > 1 else caveat)
-    return Section(
-        "Panel unit root tests", parts, books.works, [*reminders, *filter(None, remarks)]
-    )
+    reminders += filter(None, for_readers(remarks))
+    return Section("Panel unit root tests", parts, books.works, reminders)
+
+
+def _verdict(report: VariableReport, subject: str) -> str:
+    close = ", though the call is close" if report.close_call else ""
+    if report.verdict == "unit root":
+        order = f"I({report.order})" if report.order else "I(1) or I(2)"
+        net = ", net of time effects," if report.terms["time_effects"] else ""
+        return f"We treat {subject}{net} as {order}{close}."
+    if report.verdict == "stationary":
+        return f"We treat {subject} as {report.headline}{close}."
+    return f"The verdict on {subject} is {report.headline}{close}."
+
+
+def _validity(reports: list[VariableReport], books: Bibliography) -> str:
+    """Why the primary test may be used on dependent units, and what its bootstrap builds on."""
+    dependent = [each for each in reports if each.dependence.found]
+    schemes = {outcome_of(each.primary).scheme for each in dependent}
+    said = []
+    if DEFAULT_SCHEME in schemes:
+        sieve, joint, wild, factors = map(books.cite_test, _FOUNDATIONS)
+        said.append(
+            "The textbook distribution of the primary test assumes independent units, so we do not "
+            "rely on it. Its bootstrap fits autoregressions to the differences, as in the sieve "
+            f"bootstrap of {sieve}, with common factors estimated by principal components as in "
+            f"{factors}. The residuals get random signs, as in the wild bootstrap of {wild}, and "
+            f"all units share each period's sign: like the blocks of {joint}, this resamples the "
+            "cross-section as a whole. The resamples thus have a unit root and the dependence of "
+            "the data, and the critical values allow for that dependence. This combination is "
+            "panelur's own, and its size is supported by simulation, not by a proof."
+        )
+    if short := [each.name for each in dependent if each.terms["time_effects"]]:
+        said.append(
+            f"For {_and(short)}, time effects remove the shocks that move all units equally."
+        )
+    if cells := [cell for each in reports for cell in beside(each)]:
+        said.append(
+            f"Beside the primary test we report the CIPS test of {books.cite_test(cells[0].test)}, "
+            "which allows for a common factor through cross-section averages. It does not enter "
+            "the verdict."
+        )
+    return " ".join(said)
 
 
 def _method(reports: list[VariableReport], books: Bibliography) -> Iterable[str]:
@@ -75,8 +125,7 @@ def _method(reports: list[VariableReport], books: Bibliography) -> Iterable[str]
     if any(outcome_of(results).scheme not in (None, "units") for results in done):
         yield (
             "Each resample imposes the null and keeps the dependence between units, and the whole "
-            "test is repeated on it, with any choice of lags. So a p-value can differ from what "
-            "the textbook critical values, which mostly assume independent units, would suggest."
+            "test is repeated on it, with any choice of lags."
         )
     yield (
         "Decisions are at the 5% level, and at 1% for a second attempt to reject. They also weigh "
@@ -119,6 +168,10 @@ def _on_variable(report: VariableReport, books: Bibliography) -> str:
         if cell := next((cell for cell in roots if cell.form == form), None):
             findings.append(f"{_rejected(cell)} in the {words} {_pvalue(cell)}")
     said = [f"For {report.name}, a unit root is {_and(findings)}."]
+    for cell in beside(report):
+        if cell.form == LEVELS and cell.results:
+            agrees = "agrees" if cell.rejects == report.cells[0].rejects else "disagrees"
+            said.append(f"In the levels CIPS {agrees} {_pvalue(cell)}.")
     for cell in roots:
         if cell.form == LEVELS and report.roles[cell.label] == AGAIN and cell.rejects:
             said.append(
@@ -133,12 +186,7 @@ def _on_variable(report: VariableReport, books: Bibliography) -> str:
         if len(units) in (0, total):
             named = f"{'every' if len(units) else 'no single'} unit as stationary"
         said.append(f"With a 5% risk of naming any wrongly, the method of {source} names {named}.")
-    if report.verdict == "unit root":
-        order = f"I({report.order})" if report.order else "I(1) or I(2)"
-        net = ", net of time effects," if report.terms["time_effects"] else ""
-        return " ".join([*said, f"We treat it{net} as {order}."])
-    opening = "We treat it as" if report.verdict == "stationary" else "The verdict is"
-    return " ".join([*said, f"{opening} {report.headline}."])
+    return " ".join(said)
 
 
 def _stationarity(report: VariableReport) -> Cell | None:
@@ -155,8 +203,7 @@ def _rejected(cell: Cell) -> str:
 
 
 def _pvalue(cell: Cell) -> str:
-    assert cell.results is not None
-    return "(p < 0.001)" if cell.results.pvalue < 0.001 else f"(p = {cell.results.pvalue:.3f})"
+    return f"(p = {cell_pvalue(cell).text})".replace("= <", "< ")
 
 
 def _tests_of(cells: list[Cell], books: Bibliography) -> str:

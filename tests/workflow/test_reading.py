@@ -1,0 +1,128 @@
+"""Tables and reports are short, and say each thing once."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from statsmodels.datasets import grunfeld
+
+import panelur as pur
+from panelur.results.grid import Item
+from panelur.results.results import outcome_of
+
+
+@pytest.fixture(scope="module")
+def firms():
+    return np.log(grunfeld.load_pandas().data.set_index(["firm", "year"]))
+
+
+@pytest.fixture(scope="module")
+def table(firms):
+    return pur.compare(firms, reps=39)
+
+
+@pytest.fixture(scope="module")
+def analysis(firms):
+    return pur.analyze(firms, variable=["invest", "capital"], reps=39, checks=["CIPS"])
+
+
+def note_lines(table):
+    return str(table).rpartition("=====\n")[2].splitlines()
+
+
+def test_a_default_table_has_six_lines_of_notes_at_most(firms, table):
+    short = pur.simulate_panel(40, 8, rng=1)
+    others = pur.compare(firms.iloc[1:], trend="ct", reps=19), pur.compare(short, reps=19)
+    assert max(len(note_lines(each)) for each in (table, *others)) <= 6
+
+
+def test_cautions_without_room_are_pointed_to_and_kept(table):
+    assert any(line.startswith("Cautions on") and "capital" in line for line in note_lines(table))
+    for text in (" ".join(table.notes), table.as_html(), table.as_latex()):
+        assert "the series drift" in text and "bandwidth" in text
+
+
+def test_lags_stand_in_the_cells(firms):
+    tests = {"one": ("IPS", {"lags": 1}), "two": ("IPS", {"lags": 2})}
+    table = pur.compare(firms["value"], tests, differences=False, method="asymptotic")
+    assert ["[1]", "[2]"] in [line.split() for line in str(table).splitlines()]
+
+
+def test_advice_is_for_the_screen(firms, table, tmp_path):
+    summary = pur.ImPesaranShin(firms["capital"]).fit(reps=19).summary()
+    for each in (table, summary):
+        assert "trend=" in each.as_html() and "trend=" not in each.as_latex()
+        assert "the series drift" in each.as_latex()
+    analysis = pur.analyze(np.exp(firms["capital"]), trend="c", reps=19, checks=[])
+    analysis.save(tmp_path / "section.tex")
+    paper, screen = (tmp_path / "section.tex").read_text("utf-8"), analysis.as_html()
+    for advice in ("trend=", "test their logarithms"):
+        assert advice in screen and advice not in paper
+    assert "more than double" in paper
+
+
+def test_verdicts_come_first_and_once(analysis):
+    for text in (analysis.as_text(), analysis.as_html()):
+        assert "Verdict:" not in text
+        assert text.index(analysis.verdicts["capital"]) < text.index("Observations")
+
+
+@pytest.mark.parametrize(
+    ("more_extreme", "words"),
+    [(10, "but it is at 10%"), (8, "but narrowly"), (179, "consistent with"), (1, "evidence is")],
+)
+def test_a_conclusion_is_as_firm_as_its_pvalue(firms, more_extreme, words):
+    outcome = outcome_of(pur.Breitung(firms["value"]).fit("asymptotic"))
+    draws = {k: x + np.arange(199) - more_extreme + 0.5 for k, x in outcome.observed.items()}
+    results = pur.PanelUnitRootResults(replace(outcome, draws=draws, method="simulation"))
+    assert results.pvalue == pytest.approx((1 + more_extreme) / 200)
+    assert words in results.summary().extra_txt
+
+
+@pytest.mark.slow
+def test_a_verdict_near_five_percent_is_called_close():
+    seen = set()
+    for seed in range(8):
+        y = pur.simulate_panel(6, 30, root=0.85, rng=seed)
+        analysis = pur.analyze(y, trend="c", lags=0, reps=99, checks=[])
+        if analysis.verdict != "inconclusive":
+            close = 0.025 < analysis.primary.pvalue <= 0.10
+            assert ("a close call" in analysis.as_html()) == close
+            seen.add(close)
+    assert seen == {True, False}
+
+
+def test_the_least_pvalue_is_a_bound():
+    y = pur.simulate_panel(8, 40, root=0.2, rng=1)
+    results = pur.ImPesaranShin(y, lags=0).fit(reps=199)
+    assert results.pvalue == 0.005 and "p-value < 0.005" in repr(results)
+    assert results.summary().tables[1].data[1][2] == "<0.0050"
+    assert "(<0.005)" in str(pur.compare([results]))
+    assert Item.of(1 / 300, bound=True).text == "<0.004"
+
+
+def test_the_cointegration_table_marks_the_main_statistics_and_concludes(firms):
+    table = pur.compare(firms, ["Pedroni", "Kao"], formula="invest ~ value", method="asymptotic")
+    assert str(table).count("(main)") == 2
+    count = sum(each.pvalue <= 0.05 for each in table.results.values())
+    assert ("not shown", "is mixed", "points to cointegration")[count] in table.notes[0]
+
+
+def test_the_units_of_a_break_test_show_their_dates(firms):
+    table = pur.compare(firms["value"], "ImLeeTieslau", units=True, differences=False, reps=19)
+    (results,) = table.results.values()
+    dates = [str(int(date)) for date in results.breaks.iloc[:, 0]]
+    lines = [x for x in str(table).splitlines() if x.startswith(tuple(results.breaks.index))]
+    assert [line.split()[-1] for line in lines] == dates
+    assert table.to_frame()["breaks"].dropna().tolist() == dates
+
+
+def test_under_dependence_the_section_defends_its_primary_test(analysis, tmp_path):
+    analysis.save(tmp_path / "section.tex")
+    text, _, references = (tmp_path / "section.tex").read_text("utf-8").partition("{References}")
+    assert "all units share each period's sign" in text and "In the levels CIPS" in text
+    rows = [line.split(" &")[0] for line in text.splitlines() if " &" in line]
+    rows = [row for row in rows if "Im-Pesaran-Shin" in row or "CIPS" in row]
+    assert "CIPS" in rows[1]
+    for author in ("Chang", "Palm", "Smeekes", "Bai", "Pesaran"):
+        assert author in text and f"{author}, " in references
