@@ -1,0 +1,157 @@
+"""Pedroni's group-mean estimators of a cointegrating relation."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._typing import Array
+from panelur.kernels.arrays import difference, shift
+from panelur.models.longrun.estimator import Estimate, LongRunEstimator
+from panelur.models.longrun.regression import (
+    UnitRegressions,
+    long_run_sums,
+    solve,
+    usual_bandwidth,
+)
+from panelur.models.longrun.relation import Series, whole
+
+
+class _GroupMean(LongRunEstimator):
+    bandwidth: int | None
+
+    def _widths(self, counts: Array) -> Any:
+        return usual_bandwidth(counts) if self.bandwidth is None else self.bandwidth
+
+    def _describe(self) -> list[str]:
+        width = "automatic bandwidth" if self.bandwidth is None else f"bandwidth {self.bandwidth}"
+        return [f"Bartlett kernel with {width}"]
+
+    def _combine(self, fits: UnitRegressions, slopes: Array, variances: Array) -> Estimate:
+        """From the units' (1, N, K) slopes and the (N,) long-run variances of their errors."""
+        inverses = np.einsum("nkk->nk", np.linalg.inv(fits.moments[0]))
+        ratios = slopes[0] / np.sqrt(variances[:, None] * inverses)
+        group = pd.Series(ratios.sum(axis=0) / np.sqrt(len(ratios)), self.names)
+        residuals = fits.with_gaps(fits.residuals(slopes))
+        return Estimate.mean_group(slopes[0], residuals, group_tvalues=group)
+
+
+class DynamicOLS(_GroupMean):
+    """The mean of the units' slopes in regressions with leads and lags of the regressors' changes.
+
+    All variables must have unit roots and be cointegrated, and the units be independent. The
+    standard errors come from the dispersion of the slopes. Pedroni's t-ratio, which is not a slope
+    over a standard error, is in the results' ``group_tvalues``.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The left side.
+    covariates : Series, DataFrame, array, Panel, or a list or dict of them
+        The regressors; in ``from_formula``, the right side.
+    lags, leads : int
+        The lags and the leads of the changes. By default there are as many leads as lags.
+    bandwidth : int, optional
+        The last lag in the Bartlett long-run variances; by default 4 (T / 100)^(2/9), rounded.
+    trend : {"c", "ct", "n"}
+        The deterministic terms of each unit.
+    time_effects : bool
+        Remove the period means from every variable first.
+
+    References
+    ----------
+    Pedroni, P. (2001). Purchasing power parity tests in cointegrated panels. Review of Economics
+    and Statistics 83, 727-731.
+    """
+
+    _title, _label = "Group-mean dynamic OLS estimates", "DOLS"
+
+    def __init__(
+        self,
+        data: Any,
+        covariates: Any = None,
+        *,
+        lags: int = 2,
+        leads: int | None = None,
+        bandwidth: int | None = None,
+        trend: str = "c",
+        time_effects: bool = False,
+    ) -> None:
+        self.lags = whole("lags", lags)
+        self.leads = self.lags if leads is None else whole("leads", leads)
+        self.bandwidth = None if bandwidth is None else whole("bandwidth", bandwidth)
+        super().__init__(data, covariates, trend, time_effects)
+
+    def _regress(self, series: Series) -> UnitRegressions:
+        shifts = range(-self.leads, self.lags + 1)
+        changes = [shift(change, lag) for change in map(difference, series.x) for lag in shifts]
+        return UnitRegressions(series.y, series.x, changes, self.trend)
+
+    def _describe(self) -> list[str]:
+        return [f"{self.leads} lead(s) and {self.lags} lag(s)", *super()._describe()]
+
+    def _estimate(self, series: Series, fits: UnitRegressions) -> Estimate:
+        counts = fits.nobs + self.leads + self.lags
+        sums = long_run_sums([fits.residuals(fits.slopes)], self._widths(counts))[0]
+        return self._combine(fits, fits.slopes, sums[0, :, 0, 0] / counts)
+
+
+class FullyModifiedOLS(_GroupMean):
+    """The mean of the units' slopes, corrected by kernel for feedback and serial correlation.
+
+    All variables must have unit roots and be cointegrated, and the units be independent. The
+    standard errors come from the dispersion of the slopes. Pedroni's t-ratio, which is not a slope
+    over a standard error, is in the results' ``group_tvalues``. Strong feedback leaves a bias in
+    short panels, which ``fit("jackknife")`` reduces.
+
+    Parameters
+    ----------
+    data : Series, DataFrame, array or Panel
+        The left side.
+    covariates : Series, DataFrame, array, Panel, or a list or dict of them
+        The regressors; in ``from_formula``, the right side.
+    bandwidth : int, optional
+        The last lag in the Bartlett long-run variances; by default 4 (T / 100)^(2/9), rounded.
+    trend : {"c", "ct", "n"}
+        The deterministic terms of each unit.
+    time_effects : bool
+        Remove the period means from every variable first.
+
+    References
+    ----------
+    Pedroni, P. (2000). Fully modified OLS for heterogeneous cointegrated panels. Advances in
+    Econometrics 15, 93-130.
+    """
+
+    _title, _label = "Group-mean fully modified OLS estimates", "FMOLS"
+
+    def __init__(
+        self,
+        data: Any,
+        covariates: Any = None,
+        *,
+        bandwidth: int | None = None,
+        trend: str = "c",
+        time_effects: bool = False,
+    ) -> None:
+        self.bandwidth = None if bandwidth is None else whole("bandwidth", bandwidth)
+        super().__init__(data, covariates, trend, time_effects)
+
+    def _regress(self, series: Series) -> UnitRegressions:
+        has_changes = ~np.isnan(difference(sum(series.x[1:], series.x[0])))
+        return UnitRegressions(np.where(has_changes, series.y, np.nan), series.x, (), self.trend)
+
+    def _estimate(self, series: Series, fits: UnitRegressions) -> Estimate:
+        static = super()._regress(series)
+        errors = static.residuals(static.slopes) * fits.rows
+        changes = [np.where(fits.rows, difference(each), 0) for each in series.x]
+        if self.trend == "ct":
+            changes = [(each - each.sum(axis=1) / fits.nobs) * fits.rows for each in changes]
+        two_sided, one_sided = long_run_sums([errors, *changes], self._widths(fits.nobs))
+        feedback = solve(two_sided[..., 1:, 1:], two_sided[..., 1:, 0])
+        bias = one_sided[..., 1:, 0] - np.einsum("rnij,rnj->rni", one_sided[..., 1:, 1:], feedback)
+        predictable = np.einsum("krtn,rnk->rtn", changes, feedback)
+        correction = np.einsum("krtn,rtn->rnk", fits.x, predictable) + bias
+        conditional = two_sided[..., 0, 0] - (feedback * two_sided[..., 1:, 0]).sum(axis=-1)
+        slopes = fits.slopes - solve(fits.moments, correction)
+        return self._combine(fits, slopes, conditional[0] / fits.nobs)
