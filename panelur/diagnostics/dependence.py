@@ -1,5 +1,6 @@
 """Tests for dependence between the units of a panel."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.base.docstrings import with_references
 from panelur.base.model import sample_of
-from panelur.errors import PanelDataError, SpecificationError, warn
+from panelur.data.panel import Panel
+from panelur.diagnostics.residual_cd import corrected_cd, screening_term, weighted_cd
+from panelur.errors import PanelDataError, SpecificationError, listing, warn
 from panelur.inference.laws import ChiSquared, Normal, pvalue
 from panelur.kernels.arrays import difference
 from panelur.kernels.correlation import (
@@ -19,8 +22,11 @@ from panelur.kernels.correlation import (
     mean_absolute_correlation,
 )
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
+from panelur.models.longrun.relation import one_of, whole
+from panelur.models.longrun.results import LongRunResults
 
 BIAS_CORRECTED = "bias-corrected scaled LM"
+STATISTICS = ("CD", "CDw", "CDw+", "CD*", "LM", "scaled LM", BIAS_CORRECTED)
 _MOST_UNITS = 5000
 _CORRELATED = {"differences": "differences", "levels": "levels", "residuals": "ADF residuals"}
 
@@ -42,6 +48,10 @@ def cross_section_dependence(
     trend: str = "c",
     lags: Any = None,
     keep_units: bool = False,
+    statistics: Any = None,
+    factors: int | None = None,
+    standardize: bool | None = None,
+    rng: Any = None,
 ) -> pd.DataFrame:
     r"""Test whether the units of a panel are uncorrelated with each other.
 
@@ -50,13 +60,15 @@ def cross_section_dependence(
 
     Parameters
     ----------
-    data : Series, DataFrame, array or Panel
-        The panel. Unbalanced panels and gaps are allowed.
+    data : Series, DataFrame, array, Panel or LongRunResults
+        The panel, or fitted results whose residuals are tested. Unbalanced panels and gaps are
+        allowed.
     on : {"differences", "levels", "residuals"}
         What is correlated: the first differences, the levels, or the residuals of each unit's ADF
         regression. The p-values assume series without serial correlation, so "residuals" is the
         most accurate. Independent random walks have large correlations in "levels". For the
         residuals of your own regression use "levels", which takes them as they are.
+        The residuals of fitted results are always taken so.
     trend : {"n", "c", "ct", "ctt"}
         The deterministic terms of the levels. A correlation removes the mean in any case.
     lags : int, sequence, mapping or str, optional
@@ -64,11 +76,21 @@ def cross_section_dependence(
         ``on="residuals"``.
     keep_units : bool
         Keep the units that hardly vary, as other packages do.
+    statistics : "all" or list of str, optional
+        Among "CD", "CDw", "CDw+", "CD*", "LM", "scaled LM" and "bias-corrected scaled LM". By
+        default CD, LM and scaled LM, and all for fitted results.
+    factors : int, optional
+        The principal components that CD* removes; by default one.
+    standardize : bool, optional
+        Scale each unit to unit variance before CD*, as Stata's ``xtcd2`` does. That makes it reject
+        too often in small panels, so it is off by default.
+    rng : int or Generator, optional
+        The seed of the random signs of CDw and CDw+; by default a fixed one.
 
     Returns
     -------
     DataFrame
-        Rows "CD", "LM" and "scaled LM". Columns ``statistic`` and ``pvalue``, and the same in
+        A row for each statistic. Columns ``statistic`` and ``pvalue``, and the same in
         every row, ``mean_correlation`` and ``mean_abs_correlation`` over the pairs of units. Above
         5,000 units the last is taken over 5,000 evenly spaced ones. The table's corner, and
         ``attrs["on"]``, say what was correlated.
@@ -89,6 +111,11 @@ def cross_section_dependence(
     ``compare(data, "dependence")`` tabulates several variables, and adds the bias-corrected scaled
     LM, which holds its size with many units; see :ref:`dependence-table`.
 
+    CD rejects too often on residuals from which time effects or factors were removed. CDw, which
+    gives each unit a random sign, does not; CDw+ adds the large correlations to it for power. CD*
+    tests for dependence beyond ``factors`` principal components, and needs series that still hold
+    their factors, which fitted results supply. See :doc:`/longrun`.
+
     Examples
     --------
     >>> import panelur as pur
@@ -96,18 +123,95 @@ def cross_section_dependence(
     >>> bool(table.loc["CD", "pvalue"] < 0.001)
     True
     """
+    usual: tuple[str, ...] = ("CD", "LM", "scaled LM")
+    fitted = data if isinstance(data, LongRunResults) else None
+    if fitted is not None:
+        if on not in ("differences", "levels") or trend != "c":
+            raise SpecificationError("Residuals are tested as they are: leave out on= and trend=.")
+        data, on, usual = residual_panel(fitted), "levels", STATISTICS
+        keep_units = True
+    choice = Choice.of(statistics, usual, factors, standardize, rng)
     model = CD(data, on=on, trend=trend, lags=lags, keep_units=keep_units)
-    table = dependence_tests(model).drop(BIAS_CORRECTED)
+    table = dependence_tests(model, choice, fitted)
     table.attrs["on"] = model.on
     return table.rename_axis(columns=f"on {_CORRELATED[model.on]}")
 
 
-def dependence_tests(model: "CD", longest_overlap: bool = False) -> pd.DataFrame:
-    """The table of ``cross_section_dependence``, with the bias-corrected scaled LM as well.
+def residual_panel(results: LongRunResults) -> Panel:
+    """The residuals of an estimate."""
+    return Panel(results.resid)
 
-    That statistic subtracts N / (2 (T - 1)). Where pairs of units share different numbers of
-    periods, each has its own bias, so the mean of 1 / (T - 1) over the pairs serves; plm takes the
-    ``longest_overlap``, which removes too little.
+
+@dataclass(frozen=True)
+class Choice:
+    """The statistics to compute, and their options."""
+
+    statistics: tuple[str, ...]
+    factors: int
+    standardize: bool
+    rng: Any
+
+    @classmethod
+    def of(
+        cls, statistics: Any, usual: tuple[str, ...], factors: Any, standardize: Any, rng: Any
+    ) -> "Choice":
+        """Check a user's options, which are None where they were not given."""
+        if statistics is None:
+            statistics = usual
+        elif isinstance(statistics, str):
+            statistics = STATISTICS if statistics == "all" else statistics.split(",")
+        if not (pd.api.types.is_list_like(statistics) and len(statistics)):
+            raise SpecificationError(
+                f'statistics takes "all", or some of {listing(STATISTICS, 9)}.'
+            )
+        names = tuple(dict.fromkeys(one_of("A statistic", x, *STATISTICS) for x in statistics))
+        if "CD*" not in names and (factors is not None or standardize is not None):
+            raise SpecificationError('factors and standardize apply to CD*: give statistics="all".')
+        if rng is not None and not {"CDw", "CDw+"} & set(names):
+            raise SpecificationError('rng applies to CDw and CDw+: give statistics="all".')
+        count = 1 if factors is None else whole("factors", factors, 1)
+        return cls(names, count, bool(one_of("standardize", standardize, None, False, True)), rng)
+
+
+def _with_factors(series: Array, fitted: LongRunResults | None) -> Array:
+    """CD* removes the factors itself, and rejects wrongly if period means have done so before."""
+    if fitted is None:
+        return series
+    if fitted.errors_with_factors is None:
+        raise PanelDataError("the regression has removed the period means")
+    return fitted.errors_with_factors.to_numpy()[None]
+
+
+def _residual_forms(
+    series: Array, choice: Choice, fitted: LongRunResults | None
+) -> dict[str, float]:
+    """Those of CDw, CDw+ and CD* that were chosen. One that the panel cannot give is NaN."""
+    weighted = weighted_cd(series, choice.rng) if {"CDw", "CDw+"} & set(choice.statistics) else 0
+    forms = {
+        "CDw": lambda: weighted,
+        "CDw+": lambda: weighted + screening_term(series),
+        "CD*": lambda: corrected_cd(
+            _with_factors(series, fitted), choice.factors, choice.standardize
+        ),
+    }
+    values = {}
+    for name in filter(forms.__contains__, choice.statistics):
+        try:
+            values[name] = forms[name]()
+        except PanelDataError as error:
+            values[name] = np.nan
+            warn(f"There is no {name}, as {error}.")
+    return values
+
+
+def dependence_tests(
+    model: "CD", choice: Choice, fitted: LongRunResults | None = None, longest_overlap: bool = False
+) -> pd.DataFrame:
+    """The table of ``cross_section_dependence``.
+
+    The bias-corrected scaled LM subtracts N / (2 (T - 1)). Where pairs of units share different
+    numbers of periods, each has its own bias, so the mean of 1 / (T - 1) over the pairs serves; plm
+    takes the ``longest_overlap``, which removes too little.
     """
     sample = sample_of(model)
     series, nentity = model.series(ext.Batch(sample, sample.y[None])), model.panel.nentity
@@ -123,19 +227,20 @@ def dependence_tests(model: "CD", longest_overlap: bool = False) -> pd.DataFrame
     overlaps = (seen.T @ seen)[np.tri(len(some), k=-1, dtype=bool)].astype(float)
     shares = 1 / (overlaps[overlaps >= MIN_OVERLAP] - 1)
     corrected = scaled - nentity / 2 * (shares.min() if longest_overlap else shares.mean())
+    two_sided = {"CD": cd} | _residual_forms(series, choice, fitted)
+    tests = {name: (x, pvalue(Normal(), x, "both")) for name, x in two_sided.items()} | {
+        "LM": (squared, pvalue(ChiSquared(pairs), squared, "right")),
+        "scaled LM": (scaled, pvalue(Normal(), scaled, "right")),
+        BIAS_CORRECTED: (corrected, pvalue(Normal(), corrected, "right")),
+    }
     return pd.DataFrame(
         {
-            "statistic": [cd, squared, scaled, corrected],
-            "pvalue": [
-                pvalue(Normal(), cd, "both"),
-                pvalue(ChiSquared(pairs), squared, "right"),
-                pvalue(Normal(), scaled, "right"),
-                pvalue(Normal(), corrected, "right"),
-            ],
+            "statistic": [tests[name][0] for name in choice.statistics],
+            "pvalue": [tests[name][1] for name in choice.statistics],
             "mean_correlation": plain / pairs,
             "mean_abs_correlation": mean_absolute_correlation(series[:, :, some])[0],
         },
-        pd.Index(["CD", "LM", "scaled LM", BIAS_CORRECTED], name="test"),
+        pd.Index(list(choice.statistics), name="test"),
     )
 
 
