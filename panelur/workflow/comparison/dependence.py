@@ -12,8 +12,9 @@ from panelur.base.lagplan import fixed_orders
 from panelur.base.model import sample_of
 from panelur.data.panel import Panel
 from panelur.data.screening import describe_dropped
-from panelur.diagnostics.dependence import BIAS_CORRECTED, CD, dependence_tests
+from panelur.diagnostics.dependence import BIAS_CORRECTED, CD, Choice, dependence_tests
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
+from panelur.models.longrun.results import LongRunResults
 from panelur.results.grid import Grid, Item, Row
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, TERMS_FOR_DIFFERENCES
 from panelur.workflow.comparison import arrange
@@ -22,14 +23,27 @@ from panelur.workflow.comparison.terms import Cases, are_several
 from panelur.workflow.notes import describe_orders, describe_rule, legend, state, state_samples
 
 RESIDUALS = "residuals"
-_TESTS = {"CD": "CD", "LM": "LM", "scaled LM": "Scaled LM", BIAS_CORRECTED: "Bias-corrected LM"}
+#: The form of the residuals of a fitted regression, which ``on`` cannot name.
+REGRESSION = "regression residuals"
+_USUAL = ("CD", "LM", "scaled LM", BIAS_CORRECTED)
+_IN_PRINT = {"scaled LM": "Scaled LM", BIAS_CORRECTED: "Bias-corrected LM"}
 _MEANS = {"mean_correlation": "Mean corr.", "mean_abs_correlation": "Mean abs. corr."}
 _HEADINGS = arrange.HEADINGS | {RESIDUALS: "ADF residuals"}
-_OPTIONS = ("on", "lags", "max_lags", "balance", "keep_units", "convention")
-_SOURCES = (
-    "CD: Pesaran's test, two-sided. LM: Breusch and Pagan's. Scaled LM: Pesaran's. Bias-corrected "
-    "LM: Baltagi, Feng and Kao's correction of the scaled LM. The last two columns average the "
-    "correlations of all pairs of units."
+_CHOICES = ("statistics", "factors", "standardize", "rng")
+_OPTIONS = ("on", "lags", "max_lags", "balance", "keep_units", "convention", *_CHOICES)
+_SOURCES = {
+    "CD": "CD: Pesaran's test, two-sided.",
+    "CDw": "CDw: Juodis and Reese's, with a random sign for each unit.",
+    "CDw+": "CDw+: CDw plus the large correlations.",
+    "CD*": "CD*: Pesaran and Xie's, of dependence beyond {factors} principal component(s).",
+    "LM": "LM: Breusch and Pagan's.",
+    "scaled LM": "Scaled LM: Pesaran's.",
+    BIAS_CORRECTED: "Bias-corrected LM: Baltagi, Feng and Kao's correction of the scaled LM.",
+}
+_AVERAGES = "The last two columns average the correlations of all pairs of units."
+_ESTIMATED = (
+    "The p-values assume no serial correlation. CD also rejects too often once time effects or "
+    "period means have been removed."
 )
 _LEVELS = (
     "The p-values assume no serial correlation: the levels of persistent series reject even when "
@@ -58,16 +72,23 @@ def dependence_table(
     options: dict[str, Any],
     remarks: list[str],
     display: arrange.Display,
+    fitted: dict[str, LongRunResults] | None = None,
 ) -> tuple[Grid, list[Record]]:
-    """The printed table, and its rows of data. ``parts`` pairs each panel with its group."""
+    """The printed table, and its rows of data. ``parts`` pairs each panel with its group.
+
+    ``fitted`` holds the estimates, by the panels' names, if the panels are their residuals.
+    """
     parts, options = list(parts), dict(options)
     forms = _check(options, cases, parts[0][1]) or list(forms)
+    statistics, factors, standardize, rng = map(options.get, _CHOICES)
+    choice = Choice.of(statistics, _USUAL, factors, standardize, rng)
     lines = [
-        _test(group, panel, form, cases[panel.name][0] or "c", options)
+        _test(group, panel, form, cases[panel.name][0] or "c", options, choice, fitted or {})
         for form in forms
         for group, panel in parts
     ]
-    return _arrange(lines, remarks, display), [row for line in lines for row in _records(line)]
+    rows = [row for line in lines for row in _records(line, choice)]
+    return _arrange(lines, choice, remarks, display), rows
 
 
 def _check(options: dict[str, Any], cases: dict[str, Cases], panel: Panel) -> list[str]:
@@ -92,18 +113,27 @@ def _check(options: dict[str, Any], cases: dict[str, Cases], panel: Panel) -> li
     return arrange.distinct(forms)
 
 
-def _test(group: str, panel: Panel, form: str, trend: str, options: dict[str, Any]) -> _Line:
+def _test(
+    group: str,
+    panel: Panel,
+    form: str,
+    trend: str,
+    options: dict[str, Any],
+    choice: Choice,
+    fitted: dict[str, LongRunResults],
+) -> _Line:
     where, plm = (group, panel.name, form), "convention" in options
     names = ("balance", "keep_units", *(("lags", "max_lags") if form == RESIDUALS else ()))
     own = {name: options[name] for name in names if name in options}
     if form == SECOND_DIFFERENCES:
         panel, trend = panel.diff(), TERMS_FOR_DIFFERENCES[trend]
     differenced = form in (DIFFERENCES, SECOND_DIFFERENCES)
+    on = "differences" if differenced else LEVELS if form == REGRESSION else form
     warned: list[str] = []
     with diverting_warnings(warned.append):
         try:
-            model = CD(panel, on="differences" if differenced else form, trend=trend, **own)
-            table = dependence_tests(model, longest_overlap=plm)
+            model = CD(panel, on=on, trend=trend, **own)
+            table = dependence_tests(model, choice, fitted.get(panel.name), longest_overlap=plm)
         except PanelDataError as error:
             return _Line(*where, reason=str(error))
     sample = sample_of(model)
@@ -124,9 +154,9 @@ def _test(group: str, panel: Panel, form: str, trend: str, options: dict[str, An
     return _Line(*where, table, content, model.panel, lags)
 
 
-def _records(line: _Line) -> list[Record]:
+def _records(line: _Line, choice: Choice) -> list[Record]:
     rows = []
-    for test in _TESTS:
+    for test in choice.statistics:
         key = {"group": line.group} if line.group else {}
         key |= {"variable": line.variable, "form": line.form, "test": test}
         content = dict.fromkeys(_MEANS) | {"note": line.reason}
@@ -137,34 +167,44 @@ def _records(line: _Line) -> list[Record]:
     return rows
 
 
-def _arrange(lines: list[_Line], remarks: list[str], display: arrange.Display) -> Grid:
+def _arrange(
+    lines: list[_Line], choice: Choice, remarks: list[str], display: arrange.Display
+) -> Grid:
     letters = arrange.letters_for(line.reason for line in lines)
     by_group = bool(lines[0].group) and len({line.variable for line in lines}) == 1
+    header = [*(_IN_PRINT.get(name, name) for name in choice.statistics), *_MEANS.values()]
+    headings = _HEADINGS | {REGRESSION: "Residuals"}
     rows, heading = [], ""
     for line in lines:
         outer, name = (line.variable, line.group) if by_group else (line.group, line.variable)
-        if heading != (heading := arrange.join_headings([outer, _HEADINGS[line.form]])):
+        if heading != (heading := arrange.join_headings([outer, headings[line.form]])):
             rows.append(Row(heading))
         if line.table is None:
-            rows.append(Row(name, [Item("n/a", letters[line.reason]), *[Item()] * 5]))
+            blanks = [Item()] * (len(header) - 1)
+            rows.append(Row(name, [Item("n/a", letters[line.reason]), *blanks]))
             continue
         tests = line.table[["statistic", "pvalue"]].to_numpy().tolist()
         means = [Item.of(float(line.table[column].iloc[0])) for column in _MEANS]
         rows.append(Row(name, [*(display.statistic(*pair) for pair in tests), *means]))
         if display.pvalues:
             rows.append(Row("", [*(Item.of(p, bracketed=True) for _, p in tests), Item(), Item()]))
-    notes = [*_notes(lines, display), *filter(None, remarks), *arrange.reason_notes(letters)]
-    header = [*_TESTS.values(), *_MEANS.values()]
+    notes = [
+        *_notes(lines, choice, display),
+        *filter(None, remarks),
+        *arrange.reason_notes(letters),
+    ]
     return Grid("Tests for cross-section dependence", header, rows, notes)
 
 
-def _notes(lines: list[_Line], display: arrange.Display) -> list[str]:
+def _notes(lines: list[_Line], choice: Choice, display: arrange.Display) -> list[str]:
     done = {(x.group, x.variable, x.form): x for x in lines if x.table is not None}
     if not done:
         return []
     first = [*legend(display.stars, display.pvalues), "Null: the units are uncorrelated."]
     if any(form == LEVELS for *_, form in done):
         first.append(_LEVELS)
+    if any(form == REGRESSION for *_, form in done):
+        first.append(_ESTIMATED)
     first_form = next(iter(done))[2]
     panels = {key: x.panel for key, x in done.items() if x.panel and key[2] == first_form}
     facts = [
@@ -173,10 +213,18 @@ def _notes(lines: list[_Line], display: arrange.Display) -> list[str]:
         state_samples(panels, grouped=bool(lines[0].group)),
     ]
     many = any(x.content["nentity"] > np.ceil(x.content["nperiods"] / 2) for x in done.values())
-    sources = _SOURCES + (" With T below 2N, LM and scaled LM reject too often." if many else "")
+    sources = [_SOURCES[name].format(factors=choice.factors) for name in choice.statistics]
+    sources.append(_AVERAGES)
+    if many and {"LM", "scaled LM"} & set(choice.statistics):
+        sources.append("With T below 2N, LM and scaled LM reject too often.")
     cautions = arrange.distinct(
         f"For {', '.join(filter(None, key[:2]))}: {x.content['note']}"
         for key, x in done.items()
         if x.content["note"]
     )
-    return ["Notes: " + " ".join(first), sources, " ".join(filter(None, facts)), *cautions]
+    return [
+        "Notes: " + " ".join(first),
+        " ".join(sources),
+        " ".join(filter(None, facts)),
+        *cautions,
+    ]
