@@ -6,8 +6,10 @@ from panelur.base.registry import available_tests as available_tests
 from panelur.data.panel import Panel as Panel
 from panelur.data.reading import read_panel as read_panel
 from panelur.data.simulate import simulate_panel as simulate_panel
+from panelur.diagnostics.causality import DumitrescuHurlin as DumitrescuHurlin
 from panelur.diagnostics.dependence import cross_section_dependence as cross_section_dependence
 from panelur.diagnostics.selection import select_factors as select_factors
+from panelur.diagnostics.slope_homogeneity import SlopeHomogeneity as SlopeHomogeneity
 from panelur.errors import PanelDataError as PanelDataError
 from panelur.errors import PanelDataWarning as PanelDataWarning
 from panelur.errors import SpecificationError as SpecificationError
@@ -63,6 +65,12 @@ from panelur.models.independent.recursive_detrending import (
     RecursiveDetrending as RecursiveDetrending,
 )
 from panelur.models.joint.joint_test import JointTest as JointTest
+from panelur.models.longrun.cce import CCE as CCE
+from panelur.models.longrun.cointegrating import DynamicOLS as DynamicOLS
+from panelur.models.longrun.cointegrating import FullyModifiedOLS as FullyModifiedOLS
+from panelur.models.longrun.mean_group import MeanGroup as MeanGroup
+from panelur.models.longrun.pooled_mean_group import PooledMeanGroup as PooledMeanGroup
+from panelur.models.longrun.results import LongRunResults as LongRunResults
 from panelur.models.persistence.persistence import Persistence as Persistence
 from panelur.models.persistence.results import PersistenceResults as PersistenceResults
 from panelur.models.robust.bootstrap_union import BootstrapUnion as BootstrapUnion

@@ -40,6 +40,7 @@ _CLASSES = {
     "models.joint.joint_test": "JointResults",
     "models.persistence._inversion": "Inversion",
     "models.persistence.results": "Estimates PersistenceResults",
+    "models.longrun.results": "Diagnostic LongRunResults",
     "results.grid": "Grid Item Row",
     "results.markup": "TextTable",
     "results.notes": "Note",

@@ -16,7 +16,7 @@ LAYERS = [
     {"", "_catalogue", "_stored", "_typing", "errors"},
     *({name} for name in ("kernels", "data", "inference", "results", "base", "extend")),
     {"models", "models.components"},
-    FAMILIES | {"models.persistence"},
+    FAMILIES | {"models.persistence", "models.longrun"},
     {"diagnostics"},
     {"workflow"},
     {"cli", "testing", "compat"},
