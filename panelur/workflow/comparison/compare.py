@@ -20,7 +20,7 @@ from panelur.results.results import PanelUnitRootResults
 from panelur.results.section import Section
 from panelur.results.word import as_docx
 from panelur.workflow.cells import FORMS, Cell, check_options, run
-from panelur.workflow.comparison import cointegration, eviews, fitted
+from panelur.workflow.comparison import cointegration, eviews, fitted, regressions
 from panelur.workflow.comparison.arrange import Display, arrange
 from panelur.workflow.comparison.dependence import dependence_table
 from panelur.workflow.comparison.groups import groups_in_file, read_groups, split
@@ -192,7 +192,8 @@ def compare(
         Levin-Lin-Chu, Breitung, Im-Pesaran-Shin, Fisher, CIPS and Hadri, or the fixed-T tests for
         a short panel; with ``convention="eviews"``, those of EViews' summary. "dependence" gives
         the tests for cross-section dependence instead, and "persistence" the roots and half-lives
-        of the levels, by :class:`Persistence`.
+        of the levels, by :class:`Persistence`. "longrun", estimators and "DumitrescuHurlin" give
+        the tables of :doc:`/longrun`, as do fitted estimates as ``data``.
     entity, time : str, optional
         The columns that hold the unit and the period, if no MultiIndex does.
     formula : str or list of str, optional
@@ -252,6 +253,14 @@ def compare(
     forms, display = _forms(differences), _display(stars, pvalues)
     check_style(caption, label, digits)
     sample = {"keep": keep, "drop": drop, "start": start, "end": end}
+    if regressions.concerns_regressions(data, tests, formula):
+        sample["drop_aggregates"] = drop_aggregates
+        chosen, env = (entity, time, variable, log, sample), EvalEnvironment.capture(1)
+        request = regressions.Request(data, tests, formula, *chosen, forms, options, env)
+        table, lines, read_from = regressions.regression_table(
+            request, by is not None or units, display
+        )
+        return Comparison([], table.styled(caption, label, digits), read_from, lines)
     if fitted.holds_results(data):
         unused = {"tests": tests, "entity": entity, "time": time, "formula": formula, "by": by}
         unused |= {"variable": variable, "log": log or None, **sample, **options}
@@ -266,12 +275,6 @@ def compare(
             raise SpecificationError(
                 "With formula=, the formula says what is tested: leave out variable=, log= and "
                 "differences=, and write log(x) or diff(x) in it."
-            )
-        if asks_for_dependence(tests):
-            raise SpecificationError(
-                "The tests of dependence take variables, and formula= is for cointegration tests. "
-                "Name the variables with variable= (and log=). For a regression's residuals, "
-                'give those as the data, with on="levels".'
             )
         if asks_for_persistence(tests):
             raise SpecificationError("The table of persistence takes variable=, not formula=.")

@@ -140,9 +140,9 @@ def test_no_advice_to_run_what_the_table_holds():
         assert 'trend="ct"' not in words(table) + "".join(table.to_frame()["note"].dropna())
 
 
-def test_dependence_with_a_formula_is_told_the_way():
-    with pytest.raises(pur.SpecificationError, match="dependence take variables"):
-        pur.compare({"y": Y, "x": X}, "dependence", formula="y ~ x")
+def test_dependence_with_a_formula_tests_its_residuals():
+    table = pur.compare({"y": Y, "x": X}, "dependence", formula="y ~ x")
+    assert table.statistics["CD"].item() == pytest.approx(pur.MeanGroup(Y, X).fit().cd.statistic)
 
 
 @pytest.mark.parametrize("option", ["stars", "units"])
