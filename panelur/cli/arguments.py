@@ -103,9 +103,9 @@ def _build_parser() -> argparse.ArgumentParser:
     add("--drop-aggregates", action="store_true", help="leave out such as World and Euro area")
 
     add = parser.add_argument_group("tests").add_argument
-    tests = "one test's summary, or a table of several; or the table of dependence or persistence"
+    tests = "one test's summary, or a table of several; or dependence, persistence or longrun"
     add("--test", **many, metavar="NAME", help=tests)
-    relation = 'test for cointegration, as in "log(y) ~ log(x)"; may be repeated'
+    relation = 'the regression to test or estimate, as in "log(y) ~ log(x)"; may be repeated'
     add("--formula", action="append", metavar="FORMULA", help=relation)
     terms = "n, c (intercepts), ct (also trends) or ctt; in a table several, or VARIABLE=ct"
     add("--trend", **many, metavar="TERMS", help=terms)

@@ -26,6 +26,7 @@ from panelur.workflow.cells import BEFORE_DIFFERENCING
 from panelur.workflow.comparison.compare import Comparison, asks_for_dependence, cells_of, compare
 from panelur.workflow.comparison.groups import Groups, groups_in_file, read_groups
 from panelur.workflow.comparison.persistence import asks_for_persistence
+from panelur.workflow.comparison.regressions import names_regressions
 
 _READING = ("entity", "time", "decimal", "dayfirst", "na_values", "encoding", "sheet", "frequency")
 _TABLE = ("units", "differences", "pvalues", "caption", "label", "digits")
@@ -57,7 +58,9 @@ def list_tests() -> None:
 def run(arguments: Namespace) -> None:
     """Read the data, run the analysis, the table or the test, print it and write the files."""
     names = [name for given in arguments.test or () for name in given.strip(",").split(",")]
-    own_table = asks_for_dependence(names) or asks_for_persistence(names)
+    own_table = (
+        asks_for_dependence(names) or asks_for_persistence(names) or names_regressions(names)
+    )
     lineup = {} if own_table else resolve(names)
     asked = any(getattr(arguments, name) is not None for name in ("by", *_TABLE))
     table = arguments.table or asked or own_table or len(lineup) > 1

@@ -133,7 +133,7 @@ def test_a_bound_is_written_like_the_files_dates(data, panelur, flag, form):
         ("d.csv --table --set stars=none", "stars must be True or False"),
         ("~no-such-user/x.csv", "~no-such-user/x.csv"),
         ("d.csv -o ~no-such-user/x.csv", "no folder ~no-such-user"),
-        ("d.csv --test dependence --formula a~b", "with --variable"),
+        ("d.csv --test CCE", "needs a regression"),
         ("d.csv --test IPS --by region", "'region'"),
     ],
 )
