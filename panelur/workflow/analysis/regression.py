@@ -29,8 +29,8 @@ def advise(
     said = []
     if unsettled:
         said.append(
-            f"The order of {listing(unsettled, _MOST)} is not settled. A panel ARDL model (pooled "
-            "mean group or mean group) holds for I(0) and I(1) alike, though not for I(2); or "
+            f"The order of {listing(unsettled, _MOST)} is not settled. A panel ARDL model "
+            "(PooledMeanGroup) holds for I(0) and I(1) alike, though not for I(2); or "
             "check that the results hold in differences too."
         )
     if two:
@@ -59,9 +59,10 @@ def advise(
         return Advice(said)
     said.append(
         "A regression among I(1) variables in levels is spurious unless they are cointegrated. If "
-        "they are, estimate the long run in levels (FMOLS, DOLS or an error-correction model); if "
-        "not, regress their differences. Test it as follows, with your dependent variable on the "
-        f"left, and df your table{'' if keys else ' indexed by unit and period'}:"
+        "they are, estimate the long run in levels (FullyModifiedOLS, DynamicOLS, "
+        "PooledMeanGroup or CCE); if not, regress their differences. Test it as follows, with your "
+        "dependent variable on the left, and df your "
+        f"table{'' if keys else ' indexed by unit and period'}:"
     )
     formula = f"{integrated[0]} ~ {' + '.join(integrated[1:])}"
     arguments = [_literal(formula), "df", *(f"{k}={_literal(v)}" for k, v in keys.items())]
