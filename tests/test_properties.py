@@ -60,6 +60,7 @@ def search(name, visit):
 
 
 @pytest.mark.parametrize("name", built_in_tests())
+@pytest.mark.slow
 def test_a_finite_result_or_our_error(name):
     faults, outcomes = {}, []
 

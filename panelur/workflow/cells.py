@@ -34,10 +34,8 @@ _TERMS = ("time_effects", "covariates", "breaks", "fourier", "seasonal_dummies")
 # Differences keep their intercepts: a drift in the levels becomes one.
 TERMS_FOR_DIFFERENCES = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
 _MOST = {"reps": 10**9, "n_jobs": 10**4}
-_WITHOUT_MOVING_AVERAGE = (
-    "The errors are taken to be uncorrelated, since the series look like white noise, which a null "
-    "with a moving average would cover."
-)
+_WITHOUT_MOVING_AVERAGE = "errors are taken to be uncorrelated."
+_WHITE_NOISE = "the series look like white noise, which a null with a moving average would cover."
 BEFORE_DIFFERENCING = "That was done in the levels, so the change that follows is left out too."
 
 
@@ -106,7 +104,7 @@ def run(
             model = test(panel, **options)
             if entry.by_default and "ma_order" not in options and _is_blind(model):
                 model = test(panel, **options, ma_order=0)
-                own.append(Note(DETAIL, _WITHOUT_MOVING_AVERAGE))
+                own += [_WITHOUT_MOVING_AVERAGE, Note(DETAIL, _WHITE_NOISE)]
             # A count of resamples for the whole table must not change one test's method.
             if "reps" not in entry.options and not draws(model, fit):
                 fit.pop("reps", None)

@@ -141,6 +141,7 @@ def test_a_world_bank_download(tmp_path, panelur):
 
 
 @pytest.mark.parametrize("path", PANELS, ids=lambda path: getattr(path, "stem", ""))
+@pytest.mark.slow
 def test_every_reference_panel_gets_a_report(path, tmp_path, panelur):
     status, _, err = panelur("--reps 19", str(path), "-o", str(tmp_path / "report.json"))
     content, table = json.loads((tmp_path / "report.json").read_text()), pd.read_csv(path)

@@ -113,6 +113,7 @@ def test_the_factors_coefficients_lose_most_of_their_bias(terms):
 
 
 @pytest.mark.parametrize("name", ["ImPesaranShin", "LevinLinChu"])
+@pytest.mark.slow
 def test_size_with_a_recent_dip_and_seasons(name):
     periods, rejected = pd.period_range("2012Q1", periods=40, freq="Q"), []
     for seed in range(60):

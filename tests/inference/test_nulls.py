@@ -95,6 +95,7 @@ def test_a_stored_cell_is_what_its_recipe_gives():
 
 
 @pytest.mark.parametrize("truth", [[0.5], [0.6, -0.4], [0.7, -0.5, 0.3], [0.6, -0.5, 0.4, -0.3]])
+@pytest.mark.slow
 def test_the_sieve_loses_its_first_order_bias(truth):
     """T times the bias has a standard error of 0.1, and second-order terms of up to 0.15."""
     shocks = np.random.default_rng(0).standard_normal((230, 20_000))

@@ -125,6 +125,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and p
 
 @posix
 @pytest.mark.parametrize("request_", ["fit", "power"])
+@pytest.mark.slow
 def test_a_class_defined_in_main(interpreter, request_):
     ask(interpreter[0], request_)
     assert answer(interpreter[0]) == "same numbers"
@@ -201,6 +202,7 @@ def on_dask(client, call):
 
 
 @pytest.mark.parametrize("name", ["ImPesaranShin", "PANIC"])
+@pytest.mark.slow
 def test_fit_on_dask(client, name):
     model = getattr(pur, name)(pur.simulate_panel(20, 60, factors=1))
     local, remote = model.fit(reps=499), on_dask(client, lambda **how: model.fit(reps=499, **how))
@@ -214,6 +216,7 @@ def test_power_on_dask(client):
 
 
 @pytest.mark.parametrize("call", ["fit", "power"])
+@pytest.mark.slow
 def test_a_dask_worker_dies(client, tmp_path, call):
     client.wait_for_workers(2, PATIENCE)
     workers, mark = set(client.run(os.getpid).values()), str(tmp_path / "died")

@@ -35,7 +35,9 @@ def test_a_table_stops_drawing_and_says_so():
     draws, summary = only(table).null_distribution, " ".join(str(only(table).summary()).split())
     assert draws.size < alone.null_distribution.size == 1999
     np.testing.assert_array_equal(draws, alone.null_distribution[: draws.size])
-    assert "up to 1,999 replications. Drawing stops once" in " ".join(table.as_text().split())
+    assert "up to 1,999 replications." in " ".join(table.as_text().split())
+    full = levels("ImPesaranShin", pvalues="both").as_text()
+    assert "up to 1,999 replications. Drawing stops once" in " ".join(full.split())
     assert f"stopped after {draws.size} resamples" in summary
     assert "undefined" not in summary
     shorter = pur.ImPesaranShin(WALKS, lags=0).fit(reps=draws.size)

@@ -62,6 +62,7 @@ class CCE(LongRunEstimator):
         if pooled:
             self._title, self._label = "Pooled CCE estimates", "CCEP"
         super().__init__(data, covariates, trend, False, averages)
+        self._notes.append("After CCE, CD tends to reject wrongly: test the residuals by CD*.")
         if len(self.entities) < _FEW_UNITS:
             self._notes.append(
                 f"With fewer than {_FEW_UNITS} units, each weighs heavily in the period means, "

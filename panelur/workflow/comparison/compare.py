@@ -320,6 +320,8 @@ def compare(
             grid, rows = unit_table(cells, remarks, display)
         else:
             grid = arrange(cells, remarks, replace(display, brief=are_usual(lineup, options)))
+            # Only the default table is held to a few lines: whoever names tests gets every note.
+            grid = replace(grid, brief=grid.brief and tests is None)
     return Comparison(cells, grid.styled(caption, label, digits), found.sources, rows)
 
 

@@ -164,6 +164,7 @@ MULTIFACTOR = [
 
 
 @pytest.mark.parametrize("trend, nentity, nperiods, extra, cips, csb", MULTIFACTOR)
+@pytest.mark.slow
 def test_published_multifactor_values(trend, nentity, nperiods, extra, cips, csb):
     y, *x = (pur.simulate_panel(nentity, nperiods + 1, rng=k) for k in range(extra + 1))
     # Three standard errors of the 1% point of 1,999 draws.
@@ -207,6 +208,7 @@ def test_csb_tends_to_its_limit(trend, limit):
 
 
 @pytest.mark.parametrize("cls, trend", [(cls, trend) for cls in CLASSES for trend in cls.trends])
+@pytest.mark.slow
 def test_power_with_two_factors_and_a_covariate(cls, trend):
     # ModifiedCIPS is bounded in T, and needs many units: at N = 20 it misses a fifth of these.
     rng, pvalues = np.random.default_rng(0), []

@@ -40,6 +40,7 @@ def test_most_verdicts_are_right(shape, design, verdict):
     assert verdicts.count(verdict) >= 3, verdicts
 
 
+@pytest.mark.slow
 def test_a_common_trend_is_not_called_stationary():
     design = {"root": 0.3, "factors": 1, "factor_root": 1}
     analyses = [quick(pur.simulate_panel(20, 60, **design, rng=i), reps=19) for i in range(60)]
