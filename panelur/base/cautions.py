@@ -197,7 +197,7 @@ def _noise(changes: Changes, trending: bool, sample: Sample) -> str:
     return Note(
         CAUTION,
         f"{who} like a random walk plus measurement noise, or a unit root with a strong negative "
-        "moving average: changes are largely undone at once, yet the level wanders. That can "
+        "moving average: changes are largely undone at once, yet the level is persistent. That can "
         "cause a false rejection.",
         f"Run KruinigerTzavalis, which allows for it, or ImPesaranShin with lags={lags}.{leave}",
         "KruinigerTzavalis",
