@@ -1,5 +1,6 @@
 """Tables and reports are short, and say each thing once."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -126,3 +127,12 @@ def test_under_dependence_the_section_defends_its_primary_test(analysis, tmp_pat
     assert "CIPS" in rows[1]
     for author in ("Chang", "Palm", "Smeekes", "Bai", "Pesaran"):
         assert author in text and f"{author}, " in references
+
+
+@pytest.mark.parametrize(
+    "name", ["PANIC", "JointTest", "CommonTrendsRank", "SURADF", "MultipleTesting"]
+)
+def test_a_tests_own_table_prints_the_least_pvalue_as_a_bound(name):
+    text = str(getattr(pur, name)(pur.simulate_panel(4, 120, root=0, rng=1)).fit(reps=39).summary())
+    before = re.findall(r"(\S*) ?0\.0250", " ".join(text.split()))
+    assert set(before) == {"<", "error"} and before.count("<") > 1  # the Monte Carlo error is equal

@@ -12,17 +12,11 @@ from panelur.kernels.adf import ADF
 from panelur.kernels.pooled_lags import CommonLags, common_order
 from panelur.models.classification._results import ClassificationResults
 from panelur.models.classification._stepdown import left_critical_values
+from panelur.models.components.bounds import format_resampled
 from panelur.models.components.unitwise import ROWS_SHOWN, UnitwiseModel, unit_table
-from panelur.results.markup import format_number, format_pvalue
+from panelur.results.markup import format_number
 
 ADAPTIVE = "adaptive"
-_COLUMNS: dict[str, tuple[str, Callable]] = {
-    "statistic": ("statistic", format_number),
-    "pvalue": ("p-value", format_pvalue),
-    "adjusted_pvalue": ("adjusted p", format_pvalue),
-    "critical_value": ("critical value", format_number),
-    "stationary": ("stationary", lambda found: "yes" if found else "no"),
-}
 
 
 class Classifier(UnitwiseModel, results=ClassificationResults):
@@ -89,10 +83,12 @@ class Classifier(UnitwiseModel, results=ClassificationResults):
             )
             report.notes.append(message)
             warn(message)
-        describe_units(report, self.panel.entities.to_list(), control)
+        describe_units(report, self.panel.entities.to_list(), control, draws)
 
 
-def describe_units(report: ext.Report, entities: list[object], control: str) -> None:
+def describe_units(
+    report: ext.Report, entities: list[object], control: str, draws: ext.Computed | None
+) -> None:
     """Name the stationary units in the conclusion, and tabulate the strongest evidence."""
     units = report.units
     stationary = units["stationary"]
@@ -111,5 +107,12 @@ def describe_units(report: ext.Report, entities: list[object], control: str) -> 
         )
         if len(found) < count:
             report.conclusion += " The others may have a unit root, or too little evidence."
-    shown = {title: (units[k], write) for k, (title, write) in _COLUMNS.items() if k in units}
+    columns: dict[str, tuple[str, Callable]] = {
+        "statistic": ("statistic", format_number),
+        "pvalue": ("p-value", lambda p: format_resampled(p, draws)),
+        "adjusted_pvalue": ("adjusted p", lambda p: format_resampled(p, draws)),
+        "critical_value": ("critical value", format_number),
+        "stationary": ("stationary", lambda found: "yes" if found else "no"),
+    }
+    shown = {title: (units[k], write) for k, (title, write) in columns.items() if k in units}
     report.tables.append(unit_table(entities, order, shown))

@@ -13,8 +13,9 @@ from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS
+from panelur.models.components.bounds import format_resampled
 from panelur.models.components.unitwise import ROWS_SHOWN, left_pvalues
-from panelur.results.markup import TextTable, format_number, format_pvalue
+from panelur.results.markup import TextTable, format_number
 from panelur.results.notes import CAUTION, Note
 from panelur.results.results import PanelUnitRootResults
 
@@ -160,7 +161,7 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
         report.extras |= {"rank": rank, "steps": steps}
         report.details["Trends"] = f"{rank} among {count} units"
         rows = [
-            [str(trends), format_number(statistic), format_pvalue(p)]
+            [str(trends), format_number(statistic), format_resampled(p, draws)]
             for trends, statistic, p in steps.tail(ROWS_SHOWN).itertuples(index=False)
         ]
         report.tables.append(TextTable(rows, ["trends", "statistic", "p-value"]))

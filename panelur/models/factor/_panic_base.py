@@ -13,6 +13,7 @@ from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.factors import principal_components
+from panelur.models.components.bounds import is_bound
 from panelur.models.components.factor_model import Decomposition, FactorModel
 from panelur.models.components.factor_null import walk_law
 from panelur.models.components.factor_results import (
@@ -201,8 +202,8 @@ class PANICAnalysis(LongRunOptions, FactorModel, results=PANICResults):
         own = "not rejected" if p > _LEVEL else "rejected, so at least some are stationary"
         report.conclusion = (
             f"at the 5% level, {_VERDICTS[place]}. {common}. A unit root in all idiosyncratic "
-            f"parts is {own} ({self.variant}, {pvalue_phrase(p)}). A unit root that is not "
-            "rejected is not thereby proved."
+            f"parts is {own} ({self.variant}, {pvalue_phrase(p, is_bound(p, draws))}). A unit root "
+            "that is not rejected is not thereby proved."
         )
         if len(set(trends.values())) > 1:
             each = ", ".join(f"{name} {number}" for name, number in trends.items())

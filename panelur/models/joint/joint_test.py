@@ -16,9 +16,10 @@ from panelur.base.undefined import UnusableUnits
 from panelur.data.covariates import label_covariates
 from panelur.errors import SpecificationError, listing, quietly
 from panelur.kernels.time_effects import remove_time_effects
+from panelur.models.components.bounds import format_resampled
 from panelur.models.joint._least import least_pvalue
 from panelur.models.joint._members import JointBatch, JointNull, Member, batches
-from panelur.results.markup import TextTable, format_number, format_pvalue
+from panelur.results.markup import TextTable, format_number
 from panelur.results.results import PanelUnitRootResults
 
 _LEAST = "min-p"
@@ -238,8 +239,8 @@ class JointTest(ext.PanelModel, results=JointResults):
         if len({(s.lags.rule, s.lags.orders.max()) for s in samples if s.lags.used}) > 1:
             report.details["Lags"] += f" in {self._lagged and self._lagged.label}"
         rows = [
-            [label, format_number(statistic), format_pvalue(own), format_pvalue(adjusted)]
-            for label, statistic, own, adjusted in table.itertuples()
+            [label, format_number(statistic), *(format_resampled(p, draws) for p in pvalues)]
+            for label, statistic, *pvalues in table.itertuples()
         ]
         report.tables.append(TextTable(rows, ["member", "statistic", "own p-value", "adjusted p"]))
         report.notes += self._remarks()

@@ -1,6 +1,8 @@
 """Breuer, McNown and Wallace's unit tests in seemingly unrelated ADF regressions."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,10 +10,11 @@ import numpy as np
 from panelur import extend as ext
 from panelur.data.simulate import simulate_panel
 from panelur.inference.laws import LEVELS
+from panelur.models.components.bounds import format_resampled
 from panelur.models.components.unitwise import left_pvalues, unit_table
 from panelur.models.robust._sur import fit_system
 from panelur.models.robust._system_test import SystemTest
-from panelur.results.markup import format_number, format_pvalue
+from panelur.results.markup import format_number
 
 
 class SURADF(SystemTest):
@@ -68,7 +71,11 @@ class SURADF(SystemTest):
         for name, level in LEVELS.items():
             rank = int(level * (len(ordered) + 1) + 1e-9)
             units[name] = ordered[rank - 1] if rank else np.full(len(t), -np.inf)
-        columns = {"statistic": (t, format_number), "p-value": (units["pvalue"], format_pvalue)}
+        write = partial(format_resampled, draws=draws)
+        columns: dict[str, tuple[Any, Callable]] = {
+            "statistic": (t, format_number),
+            "p-value": (units["pvalue"], write),
+        }
         columns |= {name: (units[name], format_number) for name in LEVELS}
         report.tables.append(unit_table(self.panel.entities, np.argsort(t), columns))
         report.notes.append("The units' p-values are not corrected for their number.")
