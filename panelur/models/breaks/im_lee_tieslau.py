@@ -24,6 +24,8 @@ from panelur.models.breaks._trend_shifts import (
 
 #: Walks with a moving average seldom have a lower pooled root within regimes.
 _QUICK_ROOT = 2 / 3
+#: Nor do they have a lower one as they are, with their shifts.
+_WHITE_ROOT = 0.4
 _NEEDS_TREND = (
     'its model has a linear trend. Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.'
 )
@@ -188,8 +190,10 @@ class ImLeeTieslau(LevelShiftModel):
             # as a shift and passes for a moving average, unless each regime has its own terms.
             regime = regimes(dates, y.shape[1])
             within = plan.predict(data, [regime == j for j in range(dates.shape[1] + 1)])
-            quick = within.root[:, None] < _QUICK_ROOT
-            lags = np.where(quick, np.minimum(within.test[:, None], lags), lags)
+            # A common shock puts one such error in every unit. The data as they are have none.
+            for other, bound in ((within, _QUICK_ROOT), (plan.predict(ADF(y, "ct")), _WHITE_ROOT)):
+                quick = other.root[:, None] < bound
+                lags = np.where(quick, np.minimum(other.test[:, None], lags), lags)
         return dates, data, lags
 
     def select_lags(self, y: Array) -> Array:

@@ -201,3 +201,12 @@ def test_the_default_null_keeps_a_moving_average_that_the_terms_hide(cls):
     )
     assert old == 0
     assert new > 0.5
+
+
+def test_a_strong_factor_in_growth_rates_does_not_pass_for_shifts():
+    panels = (
+        pur.simulate_panel(17, 100, root=0.2, factors=1, loadings=(2, 3), rng=seed)
+        for seed in range(5)
+    )
+    fits = [pur.ImLeeTieslau(y).fit(reps=19) for y in panels]
+    assert all(each.pvalue == 0.05 and not each.lags.any() for each in fits)
