@@ -72,6 +72,11 @@ def newey_west_bandwidth(e: Array, kernel: str) -> Array:
     return np.fmin(bandwidth if kernel == "quadratic-spectral" else np.floor(bandwidth), counts - 1)
 
 
+def usual_bandwidth(counts: Array) -> Array:
+    """4 (T / 100)^(2/9), rounded."""
+    return np.round(4 * (counts / 100) ** (2 / 9))
+
+
 def schwert_bandwidth(counts: Array | int, constant: float = 4) -> Array:
     """floor(constant (T / 100)^(1/4))."""
     return np.floor(constant * (np.asarray(counts) / 100) ** 0.25)

@@ -12,11 +12,6 @@ from panelur.kernels.regression import eliminate, gram, remainder
 from panelur.kernels.variance import NEWEY_WEST, autocovariances, kernel_weights
 
 
-def usual_bandwidth(counts: Array) -> Array:
-    """4 (T / 100)^(2/9), rounded."""
-    return np.round(4 * (counts / 100) ** (2 / 9))
-
-
 def stata_bandwidth(series: Sequence[Array], kernel: str) -> Array:
     """(R, N) Newey and West's rule as ``xtcointtest`` has it, on the summed autocovariances.
 

@@ -16,7 +16,7 @@ from panelur.inference.laws import Empirical, pvalue
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.pooled_lags import residual_order
-from panelur.kernels.variance import KERNELS
+from panelur.kernels.variance import KERNELS, usual_bandwidth
 from panelur.kernels.volatility import rescale
 from panelur.models.cointegration._cautions import relation_cautions
 from panelur.models.cointegration._checks import (
@@ -25,7 +25,7 @@ from panelur.models.cointegration._checks import (
     looks_stationary,
 )
 from panelur.models.cointegration._lags import stata_order
-from panelur.models.cointegration._long_run import stata_bandwidth, usual_bandwidth
+from panelur.models.cointegration._long_run import stata_bandwidth
 from panelur.models.cointegration._null import NoCointegrationNull
 from panelur.models.cointegration._regression import regress
 from panelur.models.cointegration._results import CointegrationResults

@@ -12,9 +12,8 @@ from panelur.errors import SpecificationError
 from panelur.inference.laws import Normal
 from panelur.kernels.arrays import difference, zero_filled
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
-from panelur.kernels.variance import long_run_variance
+from panelur.kernels.variance import long_run_variance, usual_bandwidth
 from panelur.models.cointegration._error_correction import Correction, ErrorCorrection
-from panelur.models.cointegration._long_run import usual_bandwidth
 from panelur.models.cointegration._model import CointegrationModel, regressors_of
 from panelur.models.cointegration._moments import ECM, ECM_ORIGINAL
 from panelur.models.cointegration._regression import regress

@@ -7,13 +7,9 @@ import pandas as pd
 
 from panelur._typing import Array
 from panelur.kernels.arrays import difference, shift
+from panelur.kernels.variance import usual_bandwidth
 from panelur.models.longrun.estimator import Estimate, LongRunEstimator
-from panelur.models.longrun.regression import (
-    UnitRegressions,
-    long_run_sums,
-    solve,
-    usual_bandwidth,
-)
+from panelur.models.longrun.regression import UnitRegressions, long_run_sums, solve
 from panelur.models.longrun.relation import Series, whole
 
 

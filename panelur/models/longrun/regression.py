@@ -124,11 +124,6 @@ def weighted_mean(weights: Array, slopes: Array) -> Array:
     return solve(weights.sum(axis=1), np.einsum("rnij,rnj->ri", weights, slopes))
 
 
-def usual_bandwidth(counts: Array) -> Array:
-    """4 (T / 100)^(2/9), rounded."""
-    return np.round(4 * (counts / 100) ** (2 / 9))
-
-
 def long_run_sums(
     series: Sequence[Array], bandwidth: Any, kernel: str = "bartlett"
 ) -> tuple[Array, Array]:
