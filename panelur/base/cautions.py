@@ -114,7 +114,7 @@ def _misleading_feature(model: Any, sample: Sample, text: Text, rejects: bool) -
     changes = Changes.of(sample.panel, sample.y)
     if not changes.units.size:
         return ""
-    if rejects_unit_root and (note := _jumps(sample)):
+    if rejects_unit_root and (note := _jumps(changes, sample)):
         return note
     if rejects and (note := _change_of_drift(changes, sample)):
         return note
@@ -170,8 +170,8 @@ def _drift(rejects: bool) -> Note:
     )
 
 
-def _jumps(sample: Sample) -> str:
-    if (units := jumping_units(sample.panel, sample.y)).empty:
+def _jumps(changes: Changes, sample: Sample) -> str:
+    if (units := sample.panel.entities[jumping_units(changes)]).empty:
         return ""
     names = listing(units, _MOST_NAMES)
     return Note(

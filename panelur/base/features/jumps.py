@@ -11,14 +11,13 @@ from panelur.data.panel import Panel, calendar_of
 from panelur.inference.episodes import SuddenMoves, median
 
 
-def jumping_units(panel: Panel, values: Array | None = None) -> pd.Index:
-    """The units that two or more lasting jumps dominate, if they are many; mostly none.
+def jumping_units(changes: Changes) -> Array:
+    """Positions of the units that two or more lasting jumps dominate, if they are many.
 
     Resamples give each jump a sign of its own, so they lack any pattern in the jumps' signs.
     """
-    changes = Changes.of(panel, values)
     if not changes.units.size:
-        return panel.entities[:0]
+        return changes.units
     steps = changes.standardised
     with np.errstate(all="ignore"):
         sudden = SuddenMoves.of(steps).cells
@@ -29,8 +28,8 @@ def jumping_units(panel: Panel, values: Array | None = None) -> pd.Index:
     second, first = np.sort(np.abs(steps) * lasting, axis=0)[-2:]
     shares = 2 * first * second / (steps**2).sum(axis=0)
     if shares.sum() < JUMPS * np.sqrt(len(shares)):
-        return panel.entities[:0]
-    return panel.entities[changes.units[shares >= min(0.2, shares.max())]]
+        return changes.units[:0]
+    return changes.units[shares >= min(0.2, shares.max())]
 
 
 def common_break(panel: Panel) -> tuple[str, int] | None:

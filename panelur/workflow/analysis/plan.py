@@ -46,6 +46,7 @@ class Plan:
     given_lags: bool
     single: bool = False
     _ratios: dict[tuple[str, str], VonNeumann] = field(default_factory=dict, init=False)
+    _white: dict[str, bool] = field(default_factory=dict, init=False)
     _net: dict[str, Panel] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -153,7 +154,11 @@ class Plan:
 
     def common_trend(self, trend: str) -> str:
         """The common part's terms. Time effects allow for a common trend even with intercepts."""
-        return "ct" if self.time_effects and drifts(self.adjusted) else trend
+        return "ct" if self.time_effects and self._drifts_as_given else trend
+
+    @cached_property
+    def _drifts_as_given(self) -> bool:
+        return drifts(self.adjusted)
 
     def von_neumann(self, trend: str, form: str = LEVELS) -> VonNeumann:
         """The units' ratios in one form of the variable. ``trend`` is that of the levels."""
@@ -164,9 +169,11 @@ class Plan:
 
     def is_white(self, trend: str) -> bool:
         """Whether the series are close to white noise."""
-        y = self.net(trend).values
-        usable = degenerate_units(y, trend) == ""
-        return bool(usable.any()) and looks_white(y[:, usable], trend)
+        if trend not in self._white:
+            y = self.net(trend).values
+            usable = degenerate_units(y, trend) == ""
+            self._white[trend] = bool(usable.any()) and looks_white(y[:, usable], trend)
+        return self._white[trend]
 
     def unit_root_test(self, trend: str, form: str = LEVELS) -> Entry:
         """The test of a unit root in one form of the variable."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from panelur.base.features.changes import Changes
 from panelur.base.features.jumps import jumping_units
 from panelur.base.lineup import Entry, Lineup
 from panelur.data.panel import Panel, subpanel
@@ -74,7 +75,8 @@ class Runs:
 
     def jumping_units(self, trend: str) -> pd.Index:
         """The tested units that a few lasting jumps dominate."""
-        return jumping_units(self.tested(trend))
+        panel = self.tested(trend)
+        return panel.entities[jumping_units(Changes.of(panel))]
 
     def common_part(self, trend: str) -> CommonPart:
         if trend not in self._common_parts:
