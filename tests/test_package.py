@@ -15,11 +15,13 @@ def test_the_stub_declares_every_public_name():
     assert {name: module for module, name in declared} == OTHERS | TESTS
 
 
-def test_a_fit_imports_no_heavy_module():
+def test_a_fit_imports_no_heavy_module(monkeypatch):
+    monkeypatch.delenv("PANELUR_NUMBA", raising=False)
     code = (
-        "import sys, panelur as pur; pur.ImPesaranShin(pur.simulate_panel()).fit(reps=19).pvalue;"
+        "import sys, panelur as pur; pur.ImPesaranShin(pur.simulate_panel()).fit().pvalue;"
         "print(*sys.modules)"
     )
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "panelur.base.model" in loaded
-    assert not loaded & {"scipy.stats", "statsmodels", "matplotlib", "joblib", "panelur.factor"}
+    heavy = {"scipy.stats", "statsmodels", "matplotlib", "joblib", "numba", "panelur.factor"}
+    assert not loaded & heavy

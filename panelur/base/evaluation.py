@@ -23,6 +23,7 @@ from panelur.inference.nulls import Draw, Sampler
 from panelur.inference.runner import run_chunks
 from panelur.inference.schemes import GAUSSIAN, Scheme
 from panelur.inference.stopping import LOOKS
+from panelur.kernels.engine import compiled
 from panelur.kernels.memo import is_shared, resamples
 
 #: The share of resamples that may be undefined before the units at fault are left out.
@@ -161,7 +162,8 @@ class _Replicate:
         if not is_shared(self.sampler):
             return draw()
         sample = self.procedure.sample
-        how = pickle.dumps((rng.bit_generator.state, size, sample.time_effects, sample.seasons))
+        transforms, by_numpy = (sample.time_effects, sample.seasons), compiled() is None
+        how = pickle.dumps((rng.bit_generator.state, size, transforms, by_numpy))
         return Batch(sample, resamples((id(self.sampler), how), lambda: draw().y))
 
 
@@ -185,7 +187,7 @@ def resample(
     parts, counts = [], np.zeros((2, y.shape[1]))
     chunk, looks = max(resampling.chunk_cells // y.size, 1), LOOKS if enough else ()
     usable = 0
-    with closing(run_chunks(work, reps, chunk, pauses=looks, **how)) as chunks:
+    with closing(run_chunks(work, reps, chunk, pauses=looks, cells=y.size, **how)) as chunks:
         for part, more in chunks:
             parts.append(part)
             counts += more

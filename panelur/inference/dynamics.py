@@ -61,7 +61,7 @@ class Dynamics:
             parts = [np.concatenate(pair) for pair in zip(before, parts, strict=True)]
         series = recolour(parts[0], self.coefficients)
         if self.common:
-            series += self.common.run(parts[1])
+            self.common.add_to(series, parts[1])
         return series[-nperiods:]
 
     def _shuffled(self, shuffle: Shuffle) -> list[Array]:

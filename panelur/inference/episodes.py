@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panelur._typing import Array
+from panelur.kernels.arrays import weighted
 
 #: How many times the usual change makes a period an episode, and one unit's change an outlier.
 #: For normal changes the second is four standard deviations.
@@ -56,7 +57,7 @@ class WeightBlocks:
 
     def shared(self, weights: Array, shocks: Array) -> Array:
         """(T, R, M) products of weights (T, R) and shocks (T, M) that belong to no one unit."""
-        return np.einsum("tr,tm->trm", weights[self.first], shocks)
+        return weighted(weights[self.first], shocks)
 
     def own(self, weights: Array, shocks: Array) -> Array:
         """The same for the units' shocks (T, N)."""

@@ -13,6 +13,8 @@ import numpy as np
 from panelur._typing import Array
 from panelur.inference.sieve import MAX_ROOT, fit_sieve, leverage_adjusted
 from panelur.kernels.adf import lag_filter
+from panelur.kernels.arrays import is_plain
+from panelur.kernels.engine import compiled
 from panelur.kernels.factors import effective_shape, principal_components
 from panelur.kernels.lags import pooled_cap
 
@@ -133,13 +135,17 @@ class FactorVAR:
     def order(self) -> int:
         return self.coefficients.shape[1] // len(self.coefficients)
 
-    def run(self, shocks: Array) -> Array:
-        """The common part (T, R, N) that (T, R, K) shocks give. T may include a burn-in."""
+    def add_to(self, series: Array, shocks: Array) -> None:
+        """Add the common part that (T, R, K) shocks give to (T, R, N). T may include a burn-in."""
         transfer = self._transfer
         length = 2 * (len(transfer) - 1)
         factors = np.fft.irfft(np.fft.rfft(shocks, length, axis=0) @ transfer, length, axis=0)
-        flat = factors[: len(shocks)].reshape(-1, shocks.shape[2])
-        return np.dot(flat, self.loadings.T).reshape(*shocks.shape[:2], -1)
+        factors = np.ascontiguousarray(factors[: len(shocks)])
+        if (kernels := compiled()) and is_plain(series):
+            kernels.add_common(series, factors, np.ascontiguousarray(self.loadings.T))
+        else:
+            flat = factors.reshape(-1, shocks.shape[2])
+            series += np.dot(flat, self.loadings.T).reshape(series.shape)
 
     @cached_property
     def _transfer(self) -> Array:

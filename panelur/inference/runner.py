@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from panelur.errors import SpecificationError
+from panelur.kernels.engine import compiling, repays
 
 T = TypeVar("T")
 _DEFAULT_SEED = 20020108
@@ -42,18 +43,20 @@ def run_chunks(
     progress: bool | None = None,
     label: str = "Resampling",
     pauses: Sequence[int] = (),
+    cells: int = 0,
 ) -> Generator[T, None, None]:
     """Yield ``work(generator, size)`` for consecutive chunks that add up to ``total``.
 
     Every chunk has its own spawned seed, so the results do not depend on ``n_jobs`` or on the
     joblib backend. ``progress=None`` shows a bar on long work in a terminal or notebook.
     ``pauses`` are the counts after which the caller may stop. No worker is busy then, since to
-    interrupt one is to lose it, and to start another takes longer than most fits.
+    interrupt one is to lose it, and to start another takes longer than most fits. ``cells`` are
+    those that one of the ``total`` resamples, which decide whether compiled kernels repay loading.
     """
     whole = isinstance(n_jobs, int | np.integer) and not isinstance(n_jobs, bool)
     if not (whole and (n_jobs > 0 or n_jobs == -1)):
         raise SpecificationError(f"n_jobs must be a positive integer or -1, not {n_jobs!r}.")
-    chunks = _Chunks(work, total, chunk, seed_sequence(rng))
+    chunks = _Chunks(work, total, chunk, seed_sequence(rng), repays(total * cells))
     numbers = range(-(-total // chunk))
     ends = [-(-count // chunk) for count in (*pauses, total)]
     results = chunks.run(numbers) if n_jobs == 1 else _in_rounds(chunks, ends, int(n_jobs))
@@ -78,6 +81,7 @@ class _Chunks(Generic[T]):
     total: int
     chunk: int
     root: np.random.SeedSequence
+    compiled: bool
 
     def size(self, number: int) -> int:
         return min(self.chunk, self.total - number * self.chunk)
@@ -90,7 +94,9 @@ class _Chunks(Generic[T]):
             # The child that root.spawn would give, made where and when it is needed.
             key = (*self.root.spawn_key, number)
             seed = np.random.SeedSequence(self.root.entropy, spawn_key=key)
-            yield self.work(np.random.default_rng(seed), self.size(number))
+            with compiling(self.compiled):
+                result = self.work(np.random.default_rng(seed), self.size(number))
+            yield result
 
     def batch(self, numbers: range) -> list[T]:
         return list(self.run(numbers))

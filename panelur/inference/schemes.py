@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from panelur._typing import Array
 from panelur.errors import SpecificationError
+from panelur.kernels.arrays import weighted
 from panelur.kernels.pattern import Pattern
 
 #: Maps (T, M) residuals to (T, R, M) resamples. One shuffle moves any number of arrays alike.
@@ -68,7 +69,7 @@ class Scheme:
         length = min(self.block_length or default_block_length(nperiods), nperiods)
         if self.wild:
             weights = _multipliers(self.name, rng, nperiods, size, length)
-            return lambda e: np.einsum("tr,tm->trm", weights, e)
+            return partial(weighted, weights)
         rows = _rows(self.name, rng, nperiods, size, length)
         return lambda e: (e - e.mean(axis=0))[rows]
 

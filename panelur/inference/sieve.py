@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array
-from panelur.kernels.arrays import block_length
+from panelur.kernels.arrays import block_length, is_plain
+from panelur.kernels.engine import compiled
 from panelur.kernels.lags import pooled_cap
 from panelur.kernels.pattern import Pattern
 
@@ -172,6 +173,11 @@ def recolour(shocks: Array, coefficients: Array) -> Array:
         return shocks
     flat = shocks.reshape(len(shocks), -1)
     tiled = np.tile(coefficients[::-1], (1, shocks.shape[1]))
+    if (kernels := compiled()) and is_plain(flat):
+        kernels.recolour(
+            flat, np.broadcast_to(tiled, (order, flat.shape[1])).astype(float, order="C")
+        )
+        return flat.reshape(shocks.shape)
     if order < (length := block_length(*flat.shape)) < len(flat):
         _recolour_blocks(flat, tiled, length, coefficients)
         return flat.reshape(shocks.shape)

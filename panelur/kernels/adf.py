@@ -9,6 +9,7 @@ import numpy as np
 from panelur._typing import Array
 from panelur.kernels.arrays import time_first
 from panelur.kernels.detrend import TERMS, anchor
+from panelur.kernels.engine import compiled
 from panelur.kernels.gram import adf_gram
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import Slope, back_substitute, eliminate, partial_moments
@@ -22,18 +23,8 @@ class ADF:
 
     def __init__(self, y: Array, trend: str) -> None:
         self.y, self.trend, self.terms = y, trend, TERMS[trend]
-        self.pattern = pattern = Pattern.of(y)
-        self.levels = levels = np.ascontiguousarray(time_first(anchor(y, trend)))
-        if not pattern.balanced:
-            self.levels = levels = levels.copy() if trend == "n" else levels
-            periods, units = np.nonzero(~pattern.observed)
-            levels[periods, :, units] = 0.0
-        self.diffs = np.empty_like(levels)
-        self.diffs[0] = 0.0
-        np.subtract(levels[1:], levels[:-1], out=self.diffs[1:])
-        if not pattern.balanced:
-            periods, units = np.nonzero(pattern.observed[1:] != pattern.observed[:-1])
-            self.diffs[periods + 1, :, units] = 0.0
+        self.pattern = Pattern.of(y)
+        self.levels, self.diffs = _levels_and_changes(y, trend, self.pattern)
 
     def gram(self, lags: Array | int, terms: int | None = None) -> Array:
         """Cross products of [terms, lagged differences, y(t-1), d(t)]; see ``adf_gram``."""
@@ -137,6 +128,28 @@ def prewhiten(y: Array, lags: Array | int, trend: str) -> tuple[Array, Array]:
     data = ADF(y, trend)
     coefficients = data.fit(lags, max(data.terms - 1, 0)).lag_coefficients(level=False)
     return time_first(lag_filter(data.levels, coefficients)), coefficients
+
+
+def _levels_and_changes(y: Array, trend: str, pattern: Pattern) -> tuple[Array, Array]:
+    """(T, R, N) the anchored levels and their differences, zero where unobserved."""
+    if kernels := compiled():
+        if trend == "c":  # subtracted in the same pass
+            origin = pattern.at(y, pattern.first)
+        else:
+            y, origin = anchor(y, trend), np.zeros((1, 1))
+        return kernels.levels_and_changes(time_first(y), origin, pattern.observed)
+    levels = np.ascontiguousarray(time_first(anchor(y, trend)))
+    if not pattern.balanced:
+        levels = levels.copy() if trend == "n" else levels
+        periods, units = np.nonzero(~pattern.observed)
+        levels[periods, :, units] = 0.0
+    diffs = np.empty_like(levels)
+    diffs[0] = 0.0
+    np.subtract(levels[1:], levels[:-1], out=diffs[1:])
+    if not pattern.balanced:
+        periods, units = np.nonzero(pattern.observed[1:] != pattern.observed[:-1])
+        diffs[periods + 1, :, units] = 0.0
+    return levels, diffs
 
 
 def _usual_order(orders: Array) -> int:

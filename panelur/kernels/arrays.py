@@ -3,6 +3,7 @@
 import numpy as np
 
 from panelur._typing import Array
+from panelur.kernels.engine import compiled
 
 
 def time_first(y: Array) -> Array:
@@ -20,8 +21,16 @@ def zero_filled(y: Array) -> Array:
     return filled
 
 
+def is_plain(x: Array) -> bool:
+    """Whether a compiled kernel can work on x in place."""
+    return x.dtype == np.float64 and x.flags.c_contiguous and x.flags.writeable and x.size > 0
+
+
 def accumulate(x: Array) -> Array:
     """Cumulate along the first axis, in place."""
+    if (kernels := compiled()) and is_plain(x):
+        kernels.accumulate(x.reshape(len(x), -1))
+        return x
     # np.cumsum walks down one column at a time, several times slower on large arrays.
     if x[:1].size < 200 and x.size < 50_000 or x[:1].size < 16:
         return np.cumsum(x, axis=0, out=x)
@@ -50,6 +59,13 @@ def cumulate(y: Array) -> Array:
 def dot(a: Array, b: Array) -> Array:
     """Sum over time of the products of two batches without NaN: (R, N)."""
     return np.einsum("rtn,rtn->rn", a, b)
+
+
+def weighted(weights: Array, shocks: Array) -> Array:
+    """(T, R, M) products of each period's weights (T, R) and shocks (T, M)."""
+    if (kernels := compiled()) and len(weights) == len(shocks):
+        return kernels.weighted(weights, shocks)
+    return np.einsum("tr,tm->trm", weights, shocks)
 
 
 def shift(y: Array, lag: int = 1, fill: float = np.nan) -> Array:

@@ -1,5 +1,7 @@
 """ADF regressions augmented by cross-section averages, for every series of a batch."""
 
+from functools import cache
+
 import numpy as np
 from scipy import special
 
@@ -7,6 +9,7 @@ from panelur._typing import Array
 from panelur.kernels.adf import ADF, lag_filter
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import anchor, polynomial
+from panelur.kernels.engine import compiled
 from panelur.kernels.factors import common_part
 from panelur.kernels.lags import best_order, residual_moments
 from panelur.kernels.pattern import Pattern
@@ -27,6 +30,8 @@ TRUNCATION = {"n": (-6.12, 4.16), "c": (-6.19, 2.61), "ct": (-6.42, 1.70)}
 NIL_AVERAGE = 0.01
 #: The level of the tests that choose lags.
 _LEVEL = 0.05
+#: Up to this many columns, a compiled pass that takes every product is faster than BLAS.
+_MOST_DIRECT_COLUMNS = 16
 
 
 def cross_section_average(y: Array, trend: str, source: str = "differences") -> Array:
@@ -124,7 +129,7 @@ class CADF:
         coefficients = back_substitute(factor, factor[-1, :count] - slope * factor[-2, :count])
         residuals = self._unexplained(before, order, coefficients)
         residuals[1:] -= slope * self.own.levels[:-1]
-        return time_first(np.where(self._usable(lags), residuals, np.nan))
+        return time_first(np.where(self.pattern.usable(lags), residuals, np.nan))
 
     def fit(self, lags: Array | int) -> Slope:
         """The slopes on y(t-1), with a number of lags, one per unit or one per series (R, N)."""
@@ -142,7 +147,7 @@ class CADF:
         lags = _compact(lags)
         residuals, variance = self._null_fit(lags)
         sums = accumulate(residuals)
-        sums *= self._usable(lags)
+        sums *= self.pattern.usable(lags)
         return np.einsum("trn,trn->rn", sums, sums) / (self.pattern.rows(lags) ** 2 * variance)
 
     def common_level_share(self, lags: Array | int) -> tuple[Array, Array, Array]:
@@ -161,12 +166,12 @@ class CADF:
         count, order = len(factor) - 2, int(lags.max())
         coefficients = back_substitute(factor, factor[-1, :count])
         residuals = self._unexplained(self.drift, order, coefficients)
-        residuals *= self._usable(lags)
+        residuals *= self.pattern.usable(lags)
         return residuals, _rss(factor, count) / (rows - used)
 
     def _unexplained(self, before: Array, order: int, coefficients: Array) -> Array:
         """(T, R, N) the differences, less the part of every regressor but y(t-1)."""
-        own, common = self._positions(before.shape[1], order, 0)
+        own, common = _positions(self.width, before.shape[1], order, 0)
         fitted = common_part(
             self._common(before, order).swapaxes(1, 2), coefficients[common].transpose(1, 2, 0)
         )
@@ -178,19 +183,6 @@ class CADF:
         changes = [_lag(self.changes, lag) for lag in range(order + 1)]
         return np.concatenate([before, *changes, *after], axis=1)
 
-    def _positions(self, before: int, order: int, after: int) -> tuple[Array, Array]:
-        """Where the unit's own variables and the common ones stand in the Gram array."""
-        first = before + self.width - 1
-        count = first + order * self.width + after
-        own = np.r_[first + self.width * np.arange(order), count, count + 1]
-        return own, np.delete(np.arange(count + 2), own)
-
-    def _usable(self, lags: Array) -> Array:
-        """(T, R or 1, N or 1) ones in the rows that each series can use."""
-        pattern = self.pattern
-        age = np.arange(pattern.nperiods)[:, None] if pattern.balanced else pattern.age
-        return (age[:, None] > lags).astype(float)
-
     def _factor(
         self, lags: Array | int, before: Array, *after: Array
     ) -> tuple[Array, Array, Array]:
@@ -198,15 +190,31 @@ class CADF:
 
         The order is: before, the averages' differences, a block per lag, after, y(t-1), d(t).
         """
-        lags, data = _compact(lags), self.own
-        order, shape = int(lags.max()), data.levels.shape[1:]
-        columns = self._common(before, order, *after)
-        own, common = self._positions(before.shape[1], order, sum(a.shape[1] for a in after))
+        lags = _compact(lags)
+        order, shape = int(lags.max()), self.own.levels.shape[1:]
+        own, common = _positions(self.width, before.shape[1], order, sum(a.shape[1] for a in after))
+        products = self._products(lags, self._common(before, order, *after), own, common)
         count = own[-2]
-        products = np.empty((count + 2, count + 2, *shape))
+        needs = np.zeros(count, np.int64)
+        blocks = np.arange(order * self.width)
+        needs[own[0] + blocks] = 1 + blocks // self.width
+        active = None if lags.size == 1 else needs[:, None, None] <= lags
+        rows = np.broadcast_to(self.pattern.rows(lags), shape)
+        return eliminate(products, count, active), rows, count - (order - lags) * self.width
+
+    def _products(self, lags: Array, columns: Array, own: Array, common: Array) -> Array:
+        """The Gram array of a unit's own variables and the common columns, in their places."""
+        data, size, usable = self.own, len(own) + len(common), self.pattern.usable(lags)
+        if (kernels := compiled()) and size <= _MOST_DIRECT_COLUMNS:
+            places = np.concatenate([common, own])
+            return kernels.regression_gram(
+                data.levels, data.diffs, usable, 0, np.zeros(1), columns, places
+            )
+        shape = data.levels.shape[1:]
+        products = np.empty((size, size, *shape))
         products[np.ix_(own, own)] = data.gram(np.broadcast_to(lags, shape), terms=0)
 
-        usable = time_first(self._usable(lags))
+        usable = time_first(usable.astype(float))
         shared = usable.shape[2] == 1
         if shared:
             columns = columns * usable.swapaxes(1, 2)
@@ -216,20 +224,23 @@ class CADF:
             for i, row in enumerate(common):
                 pairs = columns[:, : i + 1] * columns[:, i, None]
                 products[row, common[: i + 1]] = (pairs @ usable).swapaxes(0, 1)
-        series = [(data.diffs, lag) for lag in range(1, order + 1)]
+        series = [(data.diffs, lag) for lag in range(1, len(own) - 1)]
         for row, (values, lag) in zip(
             own, [*series, (data.levels, 1), (data.diffs, 0)], strict=True
         ):
             values = time_first(values[: len(values) - lag])
             cross = columns[:, :, lag:] @ (values if shared else values * usable[:, lag:])
             products[row, common] = products[common, row] = cross.swapaxes(0, 1)
+        return products
 
-        needs = np.zeros(count, np.int64)
-        blocks = np.arange(order * self.width)
-        needs[own[0] + blocks] = 1 + blocks // self.width
-        active = None if lags.size == 1 else needs[:, None, None] <= lags
-        rows = np.broadcast_to(self.pattern.rows(lags), shape)
-        return eliminate(products, count, active), rows, count - (order - lags) * self.width
+
+@cache
+def _positions(width: int, before: int, order: int, after: int) -> tuple[Array, Array]:
+    """Where the unit's own variables and the common ones stand in the Gram array."""
+    first = before + width - 1
+    count = first + order * width + after
+    own = np.r_[first + width * np.arange(order), count, count + 1]
+    return own, np.delete(np.arange(count + 2), own)
 
 
 def _ljung_box_pvalue(residuals: Array) -> Array:

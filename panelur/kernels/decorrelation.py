@@ -1,11 +1,13 @@
 """Shrink a panel's common factors, so that a pooled sum counts each once and not once per unit."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from panelur._typing import Array
-from panelur.kernels.arrays import accumulate
+from panelur.kernels.arrays import accumulate, is_plain
+from panelur.kernels.engine import compiled
 from panelur.kernels.pattern import Pattern
 
 _MOST_FACTORS, _PERIODS_PER_FACTOR = 3, 8
@@ -15,7 +17,7 @@ _MARGIN = 1.2
 _MOST_PERIODS = 1000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Decorrelation:
     """Orthonormal loadings (N, K) of standardised units, and the shares (K,) to take off."""
 
@@ -58,27 +60,39 @@ class Decorrelation:
         if not self.shares.size:
             return levels
         precision = _precision(diffs, pattern.paired)
+        parts = (self.loadings * self.shares).T
+        projections = self.loadings[None] if pattern.balanced else _projections(self, pattern)
+        if kernels := compiled():
+            first = (levels[0] * precision * pattern.balanced) @ self.loadings
+            return kernels.shrink_factors(
+                levels, diffs, precision, first, projections.swapaxes(1, 2), parts, pattern.observed
+            )
         shrunk = levels * precision
         if pattern.balanced:
             factors = shrunk.reshape(-1, pattern.nentity) @ self.loadings
         else:
             # Estimated from the levels, a factor would jump whenever a unit enters or leaves.
-            factors = accumulate((diffs * precision) @ self._projections(pattern.paired))
-        common = np.dot(factors.reshape(-1, len(self.shares)), (self.loadings * self.shares).T)
-        shrunk -= common.reshape(levels.shape)
+            factors = accumulate((diffs * precision) @ projections)
+        shrunk -= np.dot(factors.reshape(-1, len(parts)), parts).reshape(levels.shape)
         if not pattern.balanced:
             shrunk *= pattern.observed[:, None]
         return shrunk
 
-    def _projections(self, present: Array) -> Array:
-        """(T, N, K) the weights that estimate the factors from the units present in each period."""
-        loadings = present[..., None] * self.loadings
-        # A little weight on the absent units keeps a period with few of them from blowing up.
-        products = 0.95 * loadings.swapaxes(1, 2) @ loadings + 0.05 * np.eye(len(self.shares))
-        return np.asarray(loadings @ np.linalg.inv(products))
+
+@lru_cache(maxsize=2)
+def _projections(decorrelation: Decorrelation, pattern: Pattern) -> Array:
+    """(T, N, K) the weights that estimate the factors from the units present in each period."""
+    loadings = pattern.paired[..., None] * decorrelation.loadings
+    # A little weight on the absent units keeps a period with few of them from blowing up.
+    products = 0.95 * loadings.swapaxes(1, 2) @ loadings + 0.05 * np.eye(loadings.shape[2])
+    return np.asarray(loadings @ np.linalg.inv(products))
 
 
 def _precision(diffs: Array, paired: Array) -> Array:
     """One over each series' root mean square; zero for one that never moves."""
-    squares = np.einsum("t...,t...->...", diffs, diffs)
+    if (kernels := compiled()) and is_plain(diffs):
+        squares = np.zeros(diffs.shape[1:])
+        kernels.add_squares(diffs.reshape(len(diffs), -1), squares.reshape(-1))
+    else:
+        squares = np.einsum("t...,t...->...", diffs, diffs)
     return np.sqrt(paired.sum(axis=0) / np.where(squares > 0, squares, np.inf))

@@ -11,7 +11,11 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.kernels.arrays import accumulate
+from panelur.kernels.engine import compiled
 from panelur.kernels.pattern import Pattern
+
+#: Up to this order, a compiled pass that takes every product is faster than the recursion.
+_MOST_DIRECT_LAGS = 7
 
 
 def adf_gram(levels: Array, diffs: Array, pattern: Pattern, terms: int, lags: Array) -> Array:
@@ -23,6 +27,12 @@ def adf_gram(levels: Array, diffs: Array, pattern: Pattern, terms: int, lags: Ar
     """
     nperiods, shape = len(levels), levels.shape[1:]
     low, order = int(lags.min()), int(lags.max())
+    # Time is centred on each unit's own span, which keeps a short unit's trend well conditioned.
+    centre = (pattern.first + pattern.last)[: 1 if pattern.balanced else None] / 2
+    if (kernels := compiled()) and order <= _MOST_DIRECT_LAGS:
+        none, places = np.zeros((shape[0], 0, nperiods)), np.arange(terms + order + 2)
+        usable = pattern.usable(lags)
+        return kernels.regression_gram(levels, diffs, usable, terms, centre, none, places)
     level, response = terms + order, terms + order + 1
     products = np.zeros((response + 1, response + 1, *shape))
 
@@ -37,10 +47,14 @@ def adf_gram(levels: Array, diffs: Array, pattern: Pattern, terms: int, lags: Ar
         x[: order - low] *= usable
         d[: order - low] *= usable
 
-    current = np.empty((order + 1, *shape))
-    for j in range(order + 1):
-        skip = max(j - start, 0)
-        np.einsum("trn,trn->rn", d[skip:], diffs[start + skip - j : nperiods - j], out=current[j])
+    if kernels:
+        current = kernels.lagged_sums(diffs, order, pattern.usable(lags))
+    else:
+        current = np.empty((order + 1, *shape))
+        for j in range(order + 1):
+            skip = max(j - start, 0)
+            lagged = diffs[start + skip - j : nperiods - j]
+            np.einsum("trn,trn->rn", d[skip:], lagged, out=current[j])
     products[response, response], products[response, terms:level] = current[0], current[1:]
     np.einsum("trn,trn->rn", x, x, out=products[level, level])
     np.einsum("trn,trn->rn", x, d, out=products[response, level])
@@ -59,8 +73,6 @@ def adf_gram(levels: Array, diffs: Array, pattern: Pattern, terms: int, lags: Ar
     if not terms:
         return products
 
-    # Time is centred on each unit's own span, which keeps a short unit's trend well conditioned.
-    centre = (pattern.first + pattern.last)[: 1 if pattern.balanced else None] / 2
     clock, end_clock = np.arange(start, nperiods)[:, None] - centre, ends - centre
     shifted: list[Array] = []
     for k in range(terms):

@@ -44,6 +44,11 @@ class Pattern:
         t = np.arange(self.nperiods, dtype=np.int32)[:, None]
         return t - np.maximum.accumulate(np.where(self.paired, 0, t), axis=0)
 
+    def usable(self, lags: Array) -> Array:
+        """(T, R or 1, N or 1) the rows that regressions with (R or 1, N or 1) lags can use."""
+        age = self.age[:, None, : 1 if self.balanced else None]
+        return age > lags.astype(age.dtype)
+
     @cached_property
     def runs(self) -> tuple[Array, Array]:
         """(M, N) first and last periods of each unit's runs, padded with empty runs."""

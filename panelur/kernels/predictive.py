@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panelur._typing import Array
+from panelur.kernels.engine import compiled
 from panelur.kernels.recursive import forward_deviations, running_fit
 from panelur.kernels.regression import COLLINEAR, eliminate
 
@@ -85,8 +86,8 @@ def predictive_orders(
     products, rows = np.zeros(()), np.zeros(())
     for observed in regimes:
         inside = levels if len(regimes) == 1 else levels * observed
-        columns, usable = _regression(inside, observed, terms, most, step)
-        products, rows = products + _cross_products(columns), rows + usable
+        more, usable = _search_products(inside, observed, terms, most, step)
+        products, rows = products + more, rows + usable
     pooled, rows, units, root = _pool(products, rows)
 
     controls, total = step - 1, pooled[-1, -1].copy()
@@ -134,9 +135,18 @@ def _signal(rows: Array, length: Array, terms: int) -> Array:
 
 def pooled_root(levels: Array, observed: Array, terms: int) -> Array:
     """(R,) the first-order root of the search. It is 1 for walks at any T, and else too high."""
-    columns, rows = _regression(levels, observed, terms, 0, 1)
-    _, rows, _, root = _pool(_cross_products(columns), rows)
+    _, rows, _, root = _pool(*_search_products(levels, observed, terms, 0, 1))
     return np.where(rows > 0, root, np.nan)
+
+
+def _search_products(
+    levels: Array, observed: Array, terms: int, most: int, step: int
+) -> tuple[Array, Array]:
+    """Each series' Gram matrix (K, K, R, N) of the regression below, and its rows."""
+    if (kernels := compiled()) and step == 1 and terms <= 2:
+        return kernels.search_products(levels, observed, terms, most)
+    columns, rows = _regression(levels, observed, terms, most, step)
+    return _cross_products(columns), rows
 
 
 def _regression(
@@ -214,11 +224,11 @@ def _pool(products: Array, rows: Array) -> tuple[Array, Array, Array, Array]:
     votes = (change > COLLINEAR * level) & (level > COLLINEAR * change)
     weights = rows / np.where(votes, change, np.inf)
     rows, units = (rows * votes).sum(axis=1), votes.sum(axis=1)
-    pooled = np.einsum("ijrn,rn->ijr", products, weights)
+    pooled = (products.transpose(2, 0, 1, 3) @ weights[:, None, :, None])[..., 0].transpose(1, 2, 0)
     slopes = pooled[1:, 0] / np.where(units > 0, pooled[0, 0], np.inf)
     by_common_root = slopes[:, None] * pooled[1:, 0]
     cross = products[1:, 0] * np.sqrt(weights / np.where(votes, level, np.inf))
-    by_own_roots = np.einsum("irn,jrn->ijr", cross, cross)
+    by_own_roots = (cross.swapaxes(0, 1) @ cross.transpose(1, 2, 0)).transpose(1, 2, 0)
 
     between = (by_own_roots - by_common_root)[-1, -1] / np.maximum(units - 1, 1)
     within = (pooled[-1, -1] - by_own_roots[-1, -1]) / np.maximum(rows - units, 1)

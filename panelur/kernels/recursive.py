@@ -35,6 +35,13 @@ def _local_weights(clock: Array, observed: Array, terms: int) -> list[Array]:
     moments = [accumulate(observed * clock**k) for k in range(2 * terms - 1)]
     if terms == 1:
         return [1 / np.maximum(moments[0], 1)[None]]
+    if terms == 2:  # in closed form, since masks that vary by resample make this a hot path
+        count, first, second = moments
+        determinant = count * second - first**2
+        slope = np.array([-first, count]) / np.maximum(determinant, 1) * (count > 1)
+        level = slope * (clock - first / np.maximum(count, 1))
+        level[0] += 1 / np.maximum(count, 1)
+        return [level, slope]
     normal = np.array([moments[i : i + terms] for i in range(terms)])
     identity = np.eye(terms)[..., None, None, None] * np.ones(clock.shape)
     root = back_substitute(eliminate(normal, terms), identity)

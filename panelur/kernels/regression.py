@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from panelur._typing import Array
+from panelur.kernels.arrays import is_plain
+from panelur.kernels.engine import compiled
 
 #: A column is collinear when less than this share of its sum of squares is left.
 COLLINEAR = 1e-12
@@ -34,6 +36,13 @@ def eliminate(products: Array, count: int, active: Array | None = None) -> Array
     Entry [i, j] becomes variable i's coordinate on the j-th orthonormalised regressor. A
     regressor that is collinear, or False in ``active`` (count, ...), gets a column of zeros.
     """
+    if (kernels := compiled()) and is_plain(products):
+        flat = products.reshape(*products.shape[:2], -1)
+        switches = np.empty((count, *products.shape[2:]), bool)
+        for j in range(count):
+            switches[j] = True if active is None else active[j]
+        kernels.eliminate(flat, switches.reshape(count, flat.shape[2]), COLLINEAR)
+        return products
     for j in range(count):
         column = products[j:, j]
         floor = COLLINEAR * np.abs(column[0])

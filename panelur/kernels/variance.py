@@ -3,7 +3,8 @@
 import numpy as np
 
 from panelur._typing import Array
-from panelur.kernels.arrays import dot, zero_filled
+from panelur.kernels.arrays import dot, time_first, zero_filled
+from panelur.kernels.engine import compiled
 from panelur.kernels.pattern import Pattern
 
 KERNELS = ("bartlett", "parzen", "quadratic-spectral")
@@ -27,9 +28,11 @@ def kernel_weights(x: Array, kernel: str) -> Array:
 
 def autocovariances(e: Array, max_lag: int) -> Array:
     """(max_lag + 1, R, N), not demeaned, each divided by the unit's number of observations."""
-    counts, filled, length = np.maximum(Pattern.of(e).counts, 1), zero_filled(e), e.shape[1]
-    lags = range(max(min(max_lag, length - 1), 0) + 1)
-    return np.stack([dot(filled[:, j:], filled[:, : length - j]) for j in lags]) / counts
+    pattern, filled, length = Pattern.of(e), zero_filled(e), e.shape[1]
+    counts, most = np.maximum(pattern.counts, 1), max(min(max_lag, length - 1), 0)
+    if kernels := compiled():
+        return kernels.lagged_sums(time_first(filled), most, pattern.observed[:, None]) / counts
+    return np.stack([dot(filled[:, j:], filled[:, : length - j]) for j in range(most + 1)]) / counts
 
 
 def variance_parts(

@@ -95,7 +95,9 @@ def test_the_factors_run_as_a_literal_recursion():
     for t in range(30):
         for j in range(min(t, 2)):
             factors[t] += factors[t - 1 - j] @ coefficients[:, 2 * j : 2 * j + 2].T
-    assert_allclose(common.run(shocks), factors @ common.loadings.T, atol=1e-10)
+    series = np.ones((30, 5, 6))
+    common.add_to(series, shocks)
+    assert_allclose(series, 1 + factors @ common.loadings.T, atol=1e-10)
 
 
 @pytest.mark.parametrize("terms", [0, 1])

@@ -123,7 +123,8 @@ def power(
     lineup = _lineup(tests)
     source = _source(data, nentity, nperiods, trend, process)
     units = source(rng=np.random.default_rng(0), root=1.0, stationary_share=1.0, initial=initial)
-    count = Panel(units).nentity
+    example = Panel(units)
+    count = example.nentity
     if not round(stationary_share * count):
         raise SpecificationError(
             f"stationary_share={stationary_share:g} of {count} units is no unit at all."
@@ -135,6 +136,7 @@ def power(
         "n_jobs": n_jobs,
         "progress": progress,
         "label": "Simulating",
+        "cells": count * example.nperiods * reps * len(work.roots) * len(lineup),
     }
     parts, errors = [], dict[str, str]()
     for part, found in run_chunks(work, experiments, _CHUNK, **how):
