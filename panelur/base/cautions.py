@@ -1,6 +1,8 @@
 """Say when the sample has a feature that explains the test's decision, and what to run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
@@ -35,6 +37,17 @@ _SHARED_TREND = Note(
     "Run PANIC, which tests the factor and the idiosyncratic parts separately.",
     "PANIC",
 )
+_EXAMINING = ContextVar("examining", default=True)
+
+
+@contextmanager
+def without_cautions() -> Iterator[None]:
+    """Skip every look at the data, for fits of which only the p-value is read."""
+    token = _EXAMINING.set(False)
+    try:
+        yield
+    finally:
+        _EXAMINING.reset(token)
 
 
 def cautions(model: Any, sample: Sample, text: Text, pvalue: float) -> list[str]:
@@ -50,6 +63,8 @@ def cautions(model: Any, sample: Sample, text: Text, pvalue: float) -> list[str]
 
 def safely(examine: Callable[[], list[str]]) -> list[str]:
     """The notes that a look at the data gives. If it fails, the user still has the finished fit."""
+    if not _EXAMINING.get():
+        return []
     try:
         with np.errstate(all="ignore"):
             return examine()

@@ -23,6 +23,7 @@ from panelur.inference.schemes import Scheme, Shuffle
 from panelur.inference.sieve import fill_cyclically
 from panelur.kernels.arrays import accumulate, time_first
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, unit_bases
+from panelur.kernels.engine import compiled
 from panelur.kernels.memo import shared
 from panelur.kernels.pattern import Pattern
 
@@ -116,9 +117,10 @@ class UnitRootNull:
 
     @property
     def _has_responses(self) -> bool:
-        """Wild resamples are linear in the weights; on a short panel one product is fastest."""
+        """Wild resamples are linear in the weights; in NumPy, short ones are best one product."""
         short = self.nperiods <= 75 * np.sqrt(1 + len(self.dynamics.coefficients))
-        return self.scheme.wild and short and self.nperiods * self.baseline.size <= 2_000_000
+        small = self.nperiods * self.baseline.size <= 2_000_000
+        return self.scheme.wild and short and small and compiled() is None
 
     @cached_property
     def _responses(self) -> Array:

@@ -112,9 +112,7 @@ def run(
                 # A table of cointegration tests has a row for each statistic.
                 every = test.null == "no cointegration"
                 stop_when_settled(model, test.variants if every else (model.variant,))
-            # A user's test might change its resamples in place.
-            with nullcontext() if is_built_in(test) else sharing(on=False):
-                results = model.fit(**fit)
+            results = fit_in_company(model, fit)
         except (PanelDataError, SpecificationError) as error:
             return Cell(*where, reason=str(error))
     if aside:
@@ -152,6 +150,12 @@ def _dates_in_words(dates: Any) -> str:
 def disagree(pvalue: float, textbook: float) -> bool:
     """Whether there is a textbook p-value, and it leads to the other decision at 5%."""
     return bool(textbook == textbook and (pvalue <= 0.05) != (textbook <= 0.05))
+
+
+def fit_in_company(model: PanelModel, arguments: dict[str, Any]) -> PanelUnitRootResults:
+    """Fit one of several tests. A user's own shares nothing: it might change resamples in place."""
+    with nullcontext() if is_built_in(type(model)) else sharing(on=False):
+        return model.fit(**arguments)
 
 
 def draws(model: PanelModel, fit: dict[str, Any]) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
+from panelur.base.cautions import without_cautions
 from panelur.base.lineup import Entry, Lineup, resolve
 from panelur.base.model import PanelModel, job_of
 from panelur.base.options import Number, Whole, require
@@ -26,7 +27,8 @@ from panelur.errors import (
 )
 from panelur.inference.runner import run_chunks
 from panelur.kernels.detrend import TERMS
-from panelur.workflow.cells import draws
+from panelur.kernels.memo import sharing
+from panelur.workflow.cells import draws, fit_in_company
 from panelur.workflow.simulation.curves import PowerCurves
 from panelur.workflow.simulation.local_power import check_roots
 from panelur.workflow.simulation.lookalike import Lookalike
@@ -209,11 +211,12 @@ class _Experiments:
         for i, (panel_seed, test_seed) in enumerate(rng.integers(2**63, size=(size, 2)).tolist()):
             for k, root in enumerate(self.roots):
                 panel = Panel(self.source(rng=np.random.default_rng(panel_seed), root=root))
-                for j, (label, entry) in enumerate(self.lineup.items()):
-                    try:
-                        pvalues[i, j, k] = self._pvalues(entry, panel, test_seed)
-                    except (PanelDataError, SpecificationError) as error:
-                        errors.setdefault(label, str(error))
+                with sharing(), without_cautions():
+                    for j, (label, entry) in enumerate(self.lineup.items()):
+                        try:
+                            pvalues[i, j, k] = self._pvalues(entry, panel, test_seed)
+                        except (PanelDataError, SpecificationError) as error:
+                            errors.setdefault(label, str(error))
         return pvalues, errors
 
     def _pvalues(self, entry: Entry, panel: Panel, seed: int) -> tuple[float, float]:
@@ -228,7 +231,7 @@ class _Experiments:
             if draws(model, fit):
                 fit.setdefault("reps", max(self.reps, job_of(model).resampling.least_reps))
             fit = {"rng": seed, "progress": False} | fit
-            results = model.fit(**fit)
+            results = fit_in_company(model, fit)
         textbook_only = fit.get("method") == "asymptotic"
         return np.nan if textbook_only else results.pvalue, results.asymptotic_pvalue
 

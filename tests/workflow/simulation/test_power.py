@@ -167,3 +167,12 @@ def test_local_power_for_a_finite_panel():
     np.testing.assert_allclose(found, [0.05, 0.29, 0.57], atol=0.005)
     with pytest.raises(pur.SpecificationError, match="only for Breitung"):
         pur.local_power("ImPesaranShin", nentity=5, nperiods=101, finite=True)
+
+
+def test_tests_that_share_their_work_reject_as_they_do_alone():
+    names = ["ImPesaranShin", "LevinLinChu", "CIPS"]
+    design = {"nentity": 6, "nperiods": 30, "roots": [0.85], "experiments": 10, "ar": 0.4}
+    together = pur.power(names, level=0.2, reps=19, **design)
+    for name in names:
+        alone = pur.power(name, level=0.2, reps=19, **design)
+        assert list(together[together.test == name].rejection_rate) == list(alone.rejection_rate)
