@@ -137,15 +137,15 @@ class FactorVAR:
 
     def add_to(self, series: Array, shocks: Array) -> None:
         """Add the common part that (T, R, K) shocks give to (T, R, N). T may include a burn-in."""
+        if (kernels := compiled()) and is_plain(series):
+            given = shocks, self.coefficients, self.loadings.T
+            kernels.add_common(series, *(np.array(x, order="C") for x in given))
+            return
         transfer = self._transfer
         length = 2 * (len(transfer) - 1)
         factors = np.fft.irfft(np.fft.rfft(shocks, length, axis=0) @ transfer, length, axis=0)
-        factors = np.ascontiguousarray(factors[: len(shocks)])
-        if (kernels := compiled()) and is_plain(series):
-            kernels.add_common(series, factors, np.ascontiguousarray(self.loadings.T))
-        else:
-            flat = factors.reshape(-1, shocks.shape[2])
-            series += np.dot(flat, self.loadings.T).reshape(series.shape)
+        flat = factors[: len(shocks)].reshape(-1, shocks.shape[2])
+        series += np.dot(flat, self.loadings.T).reshape(series.shape)
 
     @cached_property
     def _transfer(self) -> Array:

@@ -173,10 +173,8 @@ def recolour(shocks: Array, coefficients: Array) -> Array:
         return shocks
     flat = shocks.reshape(len(shocks), -1)
     tiled = np.tile(coefficients[::-1], (1, shocks.shape[1]))
-    if (kernels := compiled()) and is_plain(flat):
-        kernels.recolour(
-            flat, np.broadcast_to(tiled, (order, flat.shape[1])).astype(float, order="C")
-        )
+    if (kernels := compiled()) and is_plain(flat) and tiled.shape[1] == flat.shape[1]:
+        kernels.recolour(flat, np.ascontiguousarray(tiled, float))
         return flat.reshape(shocks.shape)
     if order < (length := block_length(*flat.shape)) < len(flat):
         _recolour_blocks(flat, tiled, length, coefficients)

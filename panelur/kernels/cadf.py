@@ -147,7 +147,7 @@ class CADF:
         lags = _compact(lags)
         residuals, variance = self._null_fit(lags)
         sums = accumulate(residuals)
-        sums *= self.pattern.usable(lags)
+        self.pattern.clear_unusable(sums, lags)
         return np.einsum("trn,trn->rn", sums, sums) / (self.pattern.rows(lags) ** 2 * variance)
 
     def common_level_share(self, lags: Array | int) -> tuple[Array, Array, Array]:
@@ -166,7 +166,7 @@ class CADF:
         count, order = len(factor) - 2, int(lags.max())
         coefficients = back_substitute(factor, factor[-1, :count])
         residuals = self._unexplained(self.drift, order, coefficients)
-        residuals *= self.pattern.usable(lags)
+        self.pattern.clear_unusable(residuals, lags)
         return residuals, _rss(factor, count) / (rows - used)
 
     def _unexplained(self, before: Array, order: int, coefficients: Array) -> Array:

@@ -89,13 +89,18 @@ def _weighted(weights: Array, shocks: Array, products: Array) -> None:
                 products[t, r, i] = weight * shocks[t, i]
 
 
-@_kernel(_write(3), _read(3), _read(2))
-def add_common(x: Array, factors: Array, loadings: Array) -> None:
-    """``FactorVAR.add_to``, for series (T, R, N), factors (T, R, K) and loadings (K, N)."""
+@_kernel(_write(3), _write(3), _read(2), _read(2))
+def add_common(x: Array, factors: Array, coefficients: Array, loadings: Array) -> None:
+    """``FactorVAR.add_to``, with loadings (K, N). The shocks (T, R, K) become the factors."""
+    count = len(loadings)
     for t in range(len(x)):
         for r in range(x.shape[1]):
-            for k in range(len(loadings)):
+            for k in range(count):
                 factor = factors[t, r, k]
+                for lag in range(min(t, coefficients.shape[1] // count)):
+                    for j in range(count):
+                        factor += coefficients[k, lag * count + j] * factors[t - 1 - lag, r, j]
+                factors[t, r, k] = factor
                 for i in range(x.shape[2]):
                     x[t, r, i] += factor * loadings[k, i]
 
@@ -364,10 +369,9 @@ def _regression_gram(
                     column = columns[places[terms + c]]
                     for row in range(_ROWS):
                         value = common[r, c, min(first + row, nperiods - 1)]
-                        cells = slice(row * _BLOCK + low, row * _BLOCK + high)
-                        source, target = weight[cells], column[cells]
-                        for s in range(len(target)):
-                            target[s] = source[s] * value
+                        for s in range(high - low):
+                            cell = np.uint64(row * _BLOCK + low + s)  # unsigned, to be vectorised
+                            column[cell] = weight[cell] * value
             for k in range(own, size - 2):
                 _multiply(weight, d[(size + first - 1 - k + own) * _BLOCK :], columns[places[k]])
             _multiply(weight, y[(first - 1) * _BLOCK :], columns[size - 2])

@@ -16,7 +16,7 @@ from panelur.errors import SpecificationError
 
 _VARIABLE, _SETTINGS = "PANELUR_NUMBA", ("auto", "always", "never")
 #: From this many resampled cells on, the time saved exceeds the time to load Numba and its cache.
-_REPAYING_CELLS = 20_000_000
+_REPAYING_CELLS = 40_000_000
 
 _KERNELS: ContextVar[ModuleType | None] = ContextVar("kernels", default=None)
 

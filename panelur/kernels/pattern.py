@@ -49,6 +49,11 @@ class Pattern:
         age = self.age[:, None, : 1 if self.balanced else None]
         return age > lags.astype(age.dtype)
 
+    def clear_unusable(self, x: Array, lags: Array) -> None:
+        """Set the other rows of x (T, R, N) to zero."""
+        rows = slice(int(lags.max()) + 1 if self.balanced else None)
+        x[rows] *= self.usable(lags)[rows].astype(float)
+
     @cached_property
     def runs(self) -> tuple[Array, Array]:
         """(M, N) first and last periods of each unit's runs, padded with empty runs."""

@@ -83,11 +83,11 @@ def predictive_orders(
     plainly stationary, and takes only the lags that its average unit would by Schwarz's criterion.
     """
     terms = terms if step == 1 else min(terms, 1)
-    products, rows = np.zeros(()), np.zeros(())
-    for observed in regimes:
-        inside = levels if len(regimes) == 1 else levels * observed
-        more, usable = _search_products(inside, observed, terms, most, step)
-        products, rows = products + more, rows + usable
+    if len(regimes) == 1:
+        products, rows = _search_products(levels, regimes[0], terms, most, step)
+    else:
+        parts = [_search_products(levels * each, each, terms, most, step) for each in regimes]
+        products, rows = (np.asarray(sum(part)) for part in zip(*parts, strict=True))
     pooled, rows, units, root = _pool(products, rows)
 
     controls, total = step - 1, pooled[-1, -1].copy()

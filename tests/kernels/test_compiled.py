@@ -147,7 +147,7 @@ def test_whole_fits(name, trend, holes, monkeypatch):
 def test_the_digits_depend_neither_on_the_workers_nor_on_earlier_work(monkeypatch):
     monkeypatch.delenv("PANELUR_NUMBA", raising=False)
     small = pur.ImPesaranShin(pur.simulate_panel(20, 50, ar=0.4, rng=1))
-    large = pur.ImPesaranShin(pur.simulate_panel(110, 100, ar=0.4, factors=1, rng=1))
+    large = pur.ImPesaranShin(pur.simulate_panel(210, 100, ar=0.4, factors=1, rng=1))
     before = small.fit(reps=99).null_distribution
     assert_array_equal(large.fit().null_distribution, large.fit(n_jobs=2).null_distribution)
     assert_array_equal(small.fit(reps=99).null_distribution, before)
