@@ -43,7 +43,7 @@ _CLASSES = {
     "models.longrun.results": "Diagnostic LongRunResults",
     "results.grid": "Grid Item Row",
     "results.markup": "TextTable",
-    "results.notes": "Note",
+    "_note": "Note",
     "results.outcome": "Outcome Terms",
     "results.report": "Report Statistic Variant",
     "results.results": "PanelUnitRootResults",

@@ -12,11 +12,24 @@ _PACKAGE = str(Path(__file__).parent)
 _RECEIVER: ContextVar[Callable[[str], None] | None] = ContextVar("receiver", default=None)
 
 
-class PanelDataError(ValueError):
+class Refusal(ValueError):
+    """An error whose message is its ``cause``, followed by any ``advice`` on what to do about it.
+
+    They are kept apart because a table in a paper gives the cause alone.
+    """
+
+    def __init__(self, *args: Any, advice: str = "") -> None:
+        super().__init__(*args)
+        self.cause, self.advice = str(self), advice.strip()
+        if self.advice:
+            self.args = (f"{self.cause} {self.advice}",)
+
+
+class PanelDataError(Refusal):
     """The data cannot be used as they are. The message names the units or periods at fault."""
 
 
-class SpecificationError(ValueError):
+class SpecificationError(Refusal):
     """An option or formula is invalid, or does not suit the test or the panel."""
 
 

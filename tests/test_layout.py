@@ -13,7 +13,7 @@ ROOT = Path(pur.__file__).parent
 FAMILIES = {module.rpartition(".")[0] for module in TESTS.values()}
 #: A module imports only from its own folder and from earlier layers.
 LAYERS = [
-    {"", "_catalogue", "_stored", "_typing", "errors"},
+    {"", "_catalogue", "_note", "_stored", "_typing", "errors"},
     *({name} for name in ("kernels", "data", "inference", "results", "base", "extend")),
     {"models", "models.components"},
     FAMILIES | {"models.persistence", "models.longrun"},

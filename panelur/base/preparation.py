@@ -26,6 +26,7 @@ from panelur.data.screening import (
 )
 from panelur.errors import PanelDataError, SpecificationError, listing, warn
 from panelur.kernels.pattern import Pattern
+from panelur.results.notes import REMARK, Note
 
 
 @dataclass(frozen=True)
@@ -115,8 +116,8 @@ def read_covariates(covariates: Any, panel: Panel) -> tuple[tuple[str, ...], Arr
         return (), None
     if isinstance(covariates, str):
         raise SpecificationError(
-            f"covariates takes data, not the name {covariates!r}. To name a column, put it on "
-            'the right side in from_formula, as in "y ~ 1 + x".'
+            f"covariates takes data, not the name {covariates!r}.",
+            advice='To name a column, put it on the right side in from_formula, as in "y ~ 1 + x".',
         )
     names, x = align_covariates(covariates, panel)
     for k, name in enumerate(names):
@@ -154,7 +155,9 @@ def prepare_sample(
         try:
             lags = plan_search(options["lags"], options["max_lags"], pattern, demands.rows)
         except SpecificationError as error:
-            raise SpecificationError(f"{error}{explain_gaps(panel)}") from None
+            raise SpecificationError(
+                error.cause, advice=error.advice + explain_gaps(panel)
+            ) from None
         lags = replace(lags, rescale=options["rescale_lags"])
     else:
         lags = LagPlan(None, np.zeros(panel.nentity, np.int64), used=False)
@@ -184,7 +187,7 @@ def announce(sample: Sample, whole: Panel) -> None:
     if dropped is not None and not dropped.isin([_incomplete(how) for how in BALANCE]).all():
         count = f"{len(dropped):,} of {whole.nentity:,}"
         gaps = explain_gaps(whole, whole.entities.isin(dropped.index[dropped == TOO_SHORT]))
-        warn(f"Left out {count} units; {describe_dropped(dropped)}.{gaps}")
+        warn(Note(REMARK, f"Left out {count} units; {describe_dropped(dropped)}.", gaps.strip()))
 
 
 def _incomplete(balance: str) -> str:
@@ -244,7 +247,8 @@ def _check_magnitude(values: Array, panel: Panel, subject: str) -> None:
     if extreme.any():
         raise PanelDataError(
             f"{subject} {listing(panel.entities[extreme])} hold values beyond 1e30, or only "
-            "values below 1e-30. Rescale them, or check for a code that stands for missing."
+            "values below 1e-30.",
+            advice="Rescale them, or check for a code that stands for missing.",
         )
 
 
@@ -270,8 +274,9 @@ def _screen(demands: Demands, sample: _Cut) -> None:
     if short.all():
         scattered = "" if pattern.balanced else " in consecutive periods (no lag crosses a gap)"
         raise PanelDataError(
-            f'{name} with trend="{demands.trend}" needs at least T = {needed} periods, and no unit '
-            f"has more than {pairs.max() + 1}{scattered}. " + _shortness_advice(demands, pattern)
+            f'{name} with trend="{demands.trend}" needs at least T = {needed} periods, and no '
+            f"unit has more than {pairs.max() + 1}{scattered}.",
+            advice=_shortness_advice(demands, pattern),
         )
     if sample.orders is not None:
         short |= pattern.rows(sample.orders) < demands.rows(sample.orders)
@@ -279,7 +284,8 @@ def _screen(demands: Demands, sample: _Cut) -> None:
             most = highest_orders(pattern, demands.rows, int(sample.orders.max())).max()
             raise SpecificationError(
                 f"lags={sample.orders.max()} is more lags than the data allow: the longest unit "
-                f"supports {most}. Lower lags or leave it out.{explain_gaps(sample.whole)}"
+                f"supports {most}.",
+                advice=f"Lower lags or leave it out.{explain_gaps(sample.whole)}",
             )
     reasons[short & (pattern.counts > 0) & (reasons != "constant")] = TOO_SHORT
     screen = demands.needs.screen
@@ -303,10 +309,11 @@ def _check_count(demands: Demands, sample: _Cut) -> None:
     count, needed = sample.units.size, demands.needs.units
     if count < needed:
         left = "" if sample.dropped is None else f" Left out: {describe_dropped(sample.dropped)}."
-        single = " For one series use statsmodels' adfuller or kpss." if count == 1 else ""
+        single = "For one series use statsmodels' adfuller or kpss." if count == 1 else ""
         raise PanelDataError(
             f"{demands.name} needs at least {needed} units, and the panel has {count} "
-            f"that it can use.{left}{_gaps(sample) or single}"
+            f"that it can use.{left}",
+            advice=_gaps(sample) or single,
         )
 
 
@@ -316,12 +323,13 @@ def _check_shape(demands: Demands, sample: _Cut) -> None:
         incomplete = sample.whole.entities[sample.units[pattern.counts < pattern.nperiods]]
         if demands.options["set_aside"] is not None and not pattern.observed.any(axis=1).all():
             raise SpecificationError(
-                f"{name} needs a balanced panel, so it can set periods aside only at either end. "
-                "Its default p-value keeps a sudden episode whole without that. "
-                + demands.other_tests()
+                f"{name} needs a balanced panel, so it can set periods aside only at either end.",
+                advice="Its default p-value keeps a sudden episode whole without that. "
+                f"{demands.other_tests()}",
             )
         raise PanelDataError(
             f"{name} needs a balanced panel, and these units are incomplete: "
-            f'{listing(incomplete)}. Set balance="units", "periods" or "largest", or use a test '
-            "that takes unbalanced panels. " + demands.other_tests()
+            f"{listing(incomplete)}.",
+            advice='Set balance="units", "periods" or "largest", or use a test that takes '
+            f"unbalanced panels. {demands.other_tests()}",
         )

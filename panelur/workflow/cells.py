@@ -22,7 +22,7 @@ from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
 from panelur.inference.runner import seed_sequence
 from panelur.kernels.memo import sharing
-from panelur.results.notes import DETAIL, Note
+from panelur.results.notes import DETAIL, Note, reason_of
 from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.covariates import with_differenced_covariates
 
@@ -114,7 +114,7 @@ def run(
                 stop_when_settled(model, test.variants if every else (model.variant,))
             results = fit_in_company(model, fit)
         except (PanelDataError, SpecificationError) as error:
-            return Cell(*where, reason=str(error))
+            return Cell(*where, reason=reason_of(error))
     if aside:
         outcome_of(results).report.notes.append(f"{aside} {BEFORE_DIFFERENCING}")
     contested = disagree(results.pvalue, results.asymptotic_pvalue)

@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from panelur.data.panel import Panel, calendar_of
 from panelur.data.screening import describe_dropped, remarks
@@ -243,15 +244,20 @@ def cautions(cell: Cell, table: Sequence[Cell] = ()) -> list[str]:
     if cell.results is None:
         return []
     outcome, found = outcome_of(cell.results), list(cell.warnings)
-    if outcome.dropped is not None:
-        reasons = describe_dropped(outcome.dropped)
-        if not any(reasons in warning for warning in found):
-            found.append(f"Left out {reasons}.")
+    found += unannounced(outcome.dropped, found)
     if not outcome.report.extras.get("breaks_evident", True):
         found.append("The estimated dates are no evidence of a break.")
     for note in of_kind(outcome.report.notes, CAUTION):
         found.append(Note(CAUTION, note.text) if _is_followed(note, cell, table) else note)
     return found + (remarks(outcome.panel) if cell.form == LEVELS else [])
+
+
+def unannounced(dropped: pd.Series | None, warnings: Sequence[str]) -> list[str]:
+    """A note on the units that were left out, unless a warning names them."""
+    if dropped is None:
+        return []
+    reasons = describe_dropped(dropped)
+    return [] if any(reasons in warning for warning in warnings) else [f"Left out {reasons}."]
 
 
 def _is_followed(note: Note, cell: Cell, table: Sequence[Cell]) -> bool:

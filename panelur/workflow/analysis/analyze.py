@@ -12,6 +12,7 @@ from panelur.base.lineup import resolve
 from panelur.data.variables import describe_skipped, gather
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.results import files
+from panelur.results.notes import reason_of
 from panelur.results.results import PanelUnitRootResults
 from panelur.results.section import Section
 from panelur.results.word import as_docx
@@ -286,7 +287,7 @@ def analyze(
         except PanelDataError as error:
             if len(found.panels) == 1:
                 raise
-            skipped[name] = str(error).rstrip(".")
+            skipped[name] = reason_of(error)
 
     plans, lineup = [], dict(chosen or {})
     for name, panel in found.panels.items():

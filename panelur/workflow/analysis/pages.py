@@ -19,7 +19,7 @@ from panelur.results.markup import (
     paragraph,
     plain,
 )
-from panelur.results.notes import Note, as_note
+from panelur.results.notes import about
 from panelur.results.results import PanelUnitRootResults, outcome_of, plot_on
 from panelur.workflow.analysis.regression import Advice
 from panelur.workflow.analysis.report import VariableReport
@@ -112,8 +112,7 @@ class AnalysisReport:
             outcome = outcome_of(each.primary)
             p = format_pvalue(outcome.pvalue, outcome.is_bound)
             rows.append([each.name, each.cells[0].test, format_number(outcome.statistic), p])
-            for caveat in map(as_note, each.caveats):
-                paragraphs.append(Note(caveat.kind, caveat.text, caveat.advice, scope=each.name))
+            paragraphs += [about(each.name, caveat) for caveat in each.caveats]
         tests = TextTable(rows, ["Levels", "primary test", "statistic", "p-value"])
         return TestSummary(self.title, [self._verdicts(), tests], [*paragraphs, *self.remarks])
 

@@ -11,6 +11,7 @@ from panelur.base.lineup import Entry, Lineup
 from panelur.data.panel import Panel, subpanel
 from panelur.errors import PanelDataError
 from panelur.models.classification.multiple_testing import MultipleTesting
+from panelur.results.notes import as_note
 from panelur.results.results import outcome_of
 from panelur.workflow.analysis.dependence import CommonPart
 from panelur.workflow.analysis.plan import Plan
@@ -101,7 +102,8 @@ class Runs:
         """The units and periods that the primary test used."""
         cell = self.unit_root(trend)
         if cell.results is None:
-            raise PanelDataError(cell.reason)
+            reason = as_note(cell.reason)
+            raise PanelDataError(reason.text, advice=reason.advice)
         return outcome_of(cell.results).panel
 
     def ran(self, trend: str, label: str = "") -> Cell | None:

@@ -7,7 +7,7 @@ from typing import TypeVar
 from panelur.base.lineup import heading_of
 from panelur.errors import listing
 from panelur.results.grid import Grid, Item, Row
-from panelur.results.notes import CAUTION, of_kind
+from panelur.results.notes import CAUTION, REMARK, Note, as_note, of_kind
 from panelur.results.results import outcome_of
 from panelur.workflow.cells import (
     DIFFERENCES,
@@ -194,7 +194,8 @@ def letters_for(reasons: Iterable[str]) -> dict[str, str]:
 
 def reason_notes(letters: dict[str, str]) -> list[str]:
     """A note for each mark."""
-    return [f"[{letter}] {reason}" for reason, letter in letters.items()]
+    reasons = ((letter, as_note(reason)) for reason, letter in letters.items())
+    return [Note(REMARK, f"[{letter}] {each.text}", each.advice) for letter, each in reasons]
 
 
 def cell_statistic(cell: Cell | None, letters: dict[str, str], display: Display) -> Item:

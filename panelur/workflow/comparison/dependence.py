@@ -11,16 +11,23 @@ from panelur.base.fitting import TERMS_IN_WORDS
 from panelur.base.lagplan import fixed_orders
 from panelur.base.model import sample_of
 from panelur.data.panel import Panel
-from panelur.data.screening import describe_dropped
 from panelur.diagnostics.dependence import BIAS_CORRECTED, CD, Choice, dependence_tests
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
 from panelur.models.longrun.results import LongRunResults
 from panelur.results.grid import Grid, Item, Row
+from panelur.results.notes import about, reason_of
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, TERMS_FOR_DIFFERENCES
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.rows import Record, record
 from panelur.workflow.comparison.terms import Cases, are_several
-from panelur.workflow.notes import describe_orders, describe_rule, legend, state, state_samples
+from panelur.workflow.notes import (
+    describe_orders,
+    describe_rule,
+    legend,
+    state,
+    state_samples,
+    unannounced,
+)
 
 RESIDUALS = "residuals"
 #: The form of the residuals of a fitted regression, which ``on`` cannot name.
@@ -62,6 +69,7 @@ class _Line:
     content: Record = field(default_factory=dict)
     panel: Panel | None = None
     lags: str = ""
+    notes: list[str] = field(default_factory=list)
     reason: str = ""
 
 
@@ -135,11 +143,10 @@ def _test(
             model = CD(panel, on=on, trend=trend, **own)
             table = dependence_tests(model, choice, fitted.get(panel.name), longest_overlap=plm)
         except PanelDataError as error:
-            return _Line(*where, reason=str(error))
+            return _Line(*where, reason=reason_of(error))
     sample = sample_of(model)
     notes = arrange.distinct(warned)
-    if sample.dropped is not None and not any("units;" in text for text in notes):
-        notes.insert(0, f"Left out {describe_dropped(sample.dropped)}.")
+    notes[:0] = unannounced(sample.dropped, notes)
     terms = TERMS_FOR_DIFFERENCES[trend] if differenced else trend
     orders = model.select_lags(sample.y)
     lags = f"{describe_orders(orders)}, {describe_rule(sample.lags.rule)}"
@@ -151,7 +158,7 @@ def _test(
         "method": "asymptotic",
         "note": " ".join(notes),
     }
-    return _Line(*where, table, content, model.panel, lags)
+    return _Line(*where, table, content, model.panel, lags, notes)
 
 
 def _records(line: _Line, choice: Choice) -> list[Record]:
@@ -218,9 +225,7 @@ def _notes(lines: list[_Line], choice: Choice, display: arrange.Display) -> list
     if many and {"LM", "scaled LM"} & set(choice.statistics):
         sources.append("With T below 2N, LM and scaled LM reject too often.")
     cautions = arrange.distinct(
-        f"For {', '.join(filter(None, key[:2]))}: {x.content['note']}"
-        for key, x in done.items()
-        if x.content["note"]
+        about(", ".join(filter(None, key[:2])), note) for key, x in done.items() for note in x.notes
     )
     return [
         "Notes: " + " ".join(first),

@@ -16,6 +16,7 @@ from panelur.models.persistence.results import (
     notes_of,
 )
 from panelur.results.grid import Grid, Item, Row
+from panelur.results.notes import about, reason_of
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.rows import Record, record
 from panelur.workflow.comparison.terms import Cases, are_several
@@ -72,7 +73,7 @@ def persistence_table(
             try:
                 lines.append(_Line(*place, _estimate(panel, trend, options)))
             except PanelDataError as error:
-                lines.append(_Line(*place, reason=str(error)))
+                lines.append(_Line(*place, reason=reason_of(error)))
 
     letters = arrange.letters_for(line.reason for line in lines)
     rows, records = [], []
@@ -156,9 +157,7 @@ def _notes(lines: list[_Line]) -> list[str]:
         facts.append(state(subject, {key: each.details[subject] for key, each in found.items()}))
     panels = {key: each.panel for key, each in found.items()}
     facts.append(state_samples(panels, grouped=bool(lines[0].group)))
-    cautions = [
-        f"For {_name(line)}: {note}" for line, results in done for note in notes_of(results)
-    ]
+    cautions = [about(_name(line), note) for line, results in done for note in notes_of(results)]
     first = (
         "Notes: Median-unbiased estimates, with the bounds of 90% intervals; n/a where no root "
         f"from -1 to 1 fits. OLS is the least-squares root. {LEGEND}"

@@ -23,6 +23,7 @@ from panelur.models.longrun.pooled_mean_group import PooledMeanGroup
 from panelur.models.longrun.relation import Relation
 from panelur.models.longrun.results import LongRunResults
 from panelur.results.grid import Grid
+from panelur.results.notes import REMARK, Note, reason_of
 from panelur.workflow.cells import LEVELS
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.cointegration import read_regressions
@@ -124,7 +125,8 @@ def regression_table(
         try:
             done.append((formula, label, name, fit(formula, entry, options)))
         except PanelDataError as error:
-            failures.append(f"{name} could not be run on {formula}: {error}")
+            failure = f"{name} could not be run on {formula}: {error.cause}"
+            failures.append(Note(REMARK, failure, error.advice))
     if not done:
         raise PanelDataError(failures[0])
     notes = [*notes, *failures]
@@ -282,4 +284,4 @@ def _try(
             model: RelationTest = test(effect, {cause.name: cause}, **own)
             return model.fit(**fitting)
     except PanelDataError as error:
-        return str(error)
+        return reason_of(error)
