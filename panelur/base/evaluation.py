@@ -48,7 +48,8 @@ class Procedure:
         except np.linalg.LinAlgError as error:
             raise PanelDataError(
                 f"{self.name} met a singular matrix: the units are collinear, or too many for the "
-                f"periods.{likely_causes(self.sample.panel)}"
+                "periods.",
+                advice=likely_causes(self.sample.panel),
             ) from error
 
     def batch(self, drawn: Array | Draw | Batch) -> Batch:
@@ -78,7 +79,8 @@ class Procedure:
         advice = " Use lags=0." if exact.all() and not lagless.all() else ""
         raise PanelDataError(
             f"The statistic of {self.name} is not a finite number on this panel: the data are too "
-            f"short, too incomplete or too regular for it.{advice}{likely_causes(panel)}"
+            "short, too incomplete or too regular for it.",
+            advice=advice + likely_causes(panel),
         )
 
     def _blame(self, batch: Batch, values: Computed | None) -> None:
@@ -139,7 +141,8 @@ class _Replicate:
         if batch.weights is not None and len(next(iter(values.statistics.values()))) != size:
             raise SpecificationError(
                 f"{self.procedure.name}.compute ignores batch.weights, so it cannot resample "
-                'units. Use method="simulation".'
+                "units.",
+                advice='Use method="simulation".',
             )
         draws, usable = kept(values, self.keep), np.ones(size, bool)
         for part in draws:
@@ -208,7 +211,8 @@ def resample(
         advice = 'method="simulation"' if _simulates(procedure, resampling) else "another test"
         raise PanelDataError(
             f"{procedure.name} is undefined in {reps - usable} of {reps} resamples, and no few "
-            f"units are at fault. Use {advice}."
+            "units are at fault.",
+            advice=f"Use {advice}.",
         )
     return draws, None if units is None else (1 + extreme) / (1 + usable)
 
@@ -229,8 +233,8 @@ def subsample(
     name, sample, panel = procedure.name, procedure.sample, procedure.sample.panel
     if not sample.pattern.balanced:
         raise SpecificationError(
-            "Subsampling cannot keep the missing pattern of this unbalanced panel. Set balance=, "
-            "or use the default bootstrap or another wild scheme."
+            "Subsampling cannot keep the missing pattern of this unbalanced panel.",
+            advice="Set balance=, or use the default bootstrap or another wild scheme.",
         )
     length = length or max(int(np.ceil(np.sqrt(panel.nperiods))), sample.shortest + 4)
     if not sample.shortest <= length <= panel.nperiods - 19 + 1:
@@ -249,7 +253,8 @@ def subsample(
         except (PanelDataError, SpecificationError) as error:
             failure = failure or SpecificationError(
                 f"Cannot subsample {name} with windows of {length} periods. In the one from "
-                f"{calendar_of(panel).text(start)}: {error} Raise block_length, or use a bootstrap."
+                f"{calendar_of(panel).text(start)}: {error.cause}",
+                advice=f"{error.advice} Raise block_length, or use a bootstrap.",
             )
             if not isinstance(error, UnusableUnits) or error.reasons is None:
                 raise failure from None

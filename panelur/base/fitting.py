@@ -17,7 +17,7 @@ from panelur.data.panel import calendar_of
 from panelur.errors import SpecificationError
 from panelur.inference.schemes import FEWEST_SIGNS, GAUSSIAN, SIGNED, Scheme
 from panelur.inference.tables.ranges import reads_outside
-from panelur.results.notes import CAUTION, Note
+from panelur.results.notes import CAUTION, REMARK, Note
 from panelur.results.outcome import Outcome, Terms
 from panelur.results.report import Report, Statistic
 
@@ -86,8 +86,8 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     variants = {name: each for name, each in declared.items() if name in observed.statistics}
     if draws is None and variants[job.variant].law is None:
         raise SpecificationError(
-            f"{procedure.name} has no asymptotic p-value here: {job.text.no_law}. "
-            'Use method="bootstrap" or "simulation".'
+            f"{procedure.name} has no asymptotic p-value here: {job.text.no_law}.",
+            advice='Use method="bootstrap" or "simulation".',
         )
 
     units = {name: np.array(column) for name, column in observed.units.items()}
@@ -174,16 +174,22 @@ def _method_notes(
         notes.append("This p-value assumes that the units are independent of each other.")
     if plan.scheme in SIGNED and len(job.procedure.sample.y) < FEWEST_SIGNS:
         notes.append(
-            "So few periods give too few distinct resamples for a p-value to reach 0.05. If the "
-            "units share nothing but an effect of each period, set time_effects=True."
+            Note(
+                REMARK,
+                "So few periods give too few distinct resamples for a p-value to reach 0.05.",
+                "If the units share nothing but an effect of each period, set time_effects=True.",
+            )
         )
     if lawless := [name for name, variant in variants.items() if variant.law is None]:
         which = "" if len(lawless) == len(variants) else f" for {', '.join(lawless)}"
         notes.append(f"There is no textbook p-value{which}: {job.text.no_law}.")
     if stopped_at:
         notes.append(
-            f"Drawing stopped after {stopped_at:,} resamples, once the stars were settled. "
-            f"reps={plan.reps} draws them all."
+            Note(
+                REMARK,
+                f"Drawing stopped after {stopped_at:,} resamples, once the stars were settled.",
+                f"reps={plan.reps} draws them all.",
+            )
         )
     elif draws is not None and plan.method != "subsampling":
         lost = plan.reps - len(draws.statistics[job.variant])

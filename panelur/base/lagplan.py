@@ -212,8 +212,9 @@ def plan_search(
         caps = highest_orders(pattern, rows_needed, max_lags)
         if caps.max() < max_lags:
             raise SpecificationError(
-                f"max_lags={max_lags} is more lags than the data allow: the longest unit "
-                f"supports {caps.max()}. Lower max_lags or leave it out."
+                f"max_lags={max_lags} is more lags than the data allow: the longest unit supports "
+                f"{caps.max()}.",
+                advice="Lower max_lags or leave it out.",
             )
         return LagPlan(rule, caps)
     longest = pattern.counts.max()

@@ -29,8 +29,8 @@ class ShortWay:
     def __call__(self, batch: Batch) -> Computed:
         if batch.weights is not None:
             raise SpecificationError(
-                f"{self.name} defines statistic(y), which cannot weigh resampled units. Use "
-                'method="simulation", or define compute.'
+                f"{self.name} defines statistic(y), which cannot weigh resampled units.",
+                advice='Use method="simulation", or define compute.',
             )
         y = batch.y.copy() if len(batch.y) == 1 else batch.y
         if self.vectorized:

@@ -83,11 +83,13 @@ def _count_seasons(panel: Panel, options: dict[str, Any]) -> int:
         return 1
     seasons = calendar_of(panel).seasons if asked is True else asked
     if options["trend"] == "n":
-        raise SpecificationError('Seasonal dummies include an intercept: use trend="c" or "ct".')
+        raise SpecificationError(
+            "Seasonal dummies include an intercept.", advice='Use trend="c" or "ct".'
+        )
     if seasons is None:
         raise SpecificationError(
-            "The panel's periods are not labelled as quarters or months. Give the number of "
-            "periods in a year, as in seasonal_dummies=4."
+            "The panel's periods are not labelled as quarters or months.",
+            advice="Give the number of periods in a year, as in seasonal_dummies=4.",
         )
     if panel.nperiods < 3 * seasons:
         raise PanelDataError(

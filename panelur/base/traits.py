@@ -11,6 +11,7 @@ from panelur.base.options import Option, declared_options
 from panelur.base.registry import NO_COINTEGRATION, is_built_in, relates, tests_that
 from panelur.base.steps import STEPS, are_statistics, defines_step
 from panelur.errors import SpecificationError
+from panelur.results.notes import as_note
 from panelur.results.report import Statistic
 
 #: The options that a test without lags, or without time effects, leaves out.
@@ -130,17 +131,18 @@ def set_options(model: Any, options: dict[str, Any]) -> None:
     cls, defaults = type(model), defaults_of(type(model))
     for name, value in options.items():
         if name not in defaults and not (name in _TERMS_IN_WORDS and value is False):
-            raise SpecificationError(_refusal(cls, name, defaults))
+            raise _refusal(cls, name, defaults)
     chosen = {"trend": defaults["trend"], "variant": defaults["variant"]}
     for name, value in (chosen | preset(cls, options.get("convention")) | options).items():
         setattr(model, name, value)
     if model.trend not in cls.trends:
         refused = f'{cls.__name__} cannot use trend="{model.trend}"'
         if reason := (traits_of(cls).text.trends or {}).get(model.trend):
-            raise SpecificationError(f"{refused}: {reason}")
+            note = as_note(reason)
+            raise SpecificationError(f"{refused}: {note.text}", advice=note.advice)
         raise SpecificationError(
-            f"{refused}; it takes {', '.join(map(repr, cls.trends))}. "
-            + tests_that(lambda t: model.trend in t.trends and t.null == cls.null, cls.family)
+            f"{refused}; it takes {', '.join(map(repr, cls.trends))}.",
+            advice=tests_that(lambda t: model.trend in t.trends and t.null == cls.null, cls.family),
         )
     if not isinstance(model.variant, str) or model.variant not in cls.variants:
         raise SpecificationError(f"variant must be one of {cls.variants}, not {model.variant!r}.")
@@ -150,10 +152,16 @@ def set_options(model: Any, options: dict[str, Any]) -> None:
                 raise SpecificationError(f"{name} applies to a lag rule, and lags is fixed.")
 
 
-def _refusal(cls: type, name: str, known: Iterable[str]) -> str:
+def _refusal(cls: type, name: str, known: Iterable[str]) -> SpecificationError:
     if name in _TERMS_IN_WORDS:
         others = tests_that(lambda other: accepts(other, name) and relates(other) == relates(cls))
-        return f"{cls.__name__} cannot use {_TERMS_IN_WORDS[name]}. {others}"
+        return SpecificationError(
+            f"{cls.__name__} cannot use {_TERMS_IN_WORDS[name]}.", advice=others
+        )
     if name in ("entity", "time", "variable"):
-        return f"{name}= belongs to from_formula or to Panel, which take a long DataFrame."
-    return f"{cls.__name__} has no option {name!r}. Its options: {', '.join(known)}."
+        return SpecificationError(
+            f"{name}= belongs to from_formula or to Panel, which take a long DataFrame."
+        )
+    return SpecificationError(
+        f"{cls.__name__} has no option {name!r}.", advice=f"Its options: {', '.join(known)}."
+    )

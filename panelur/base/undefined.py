@@ -19,8 +19,8 @@ T = TypeVar("T")
 class UnusableUnits(PanelDataError):
     """The test can go on once some units are left out. ``reasons`` has one for each, by unit."""
 
-    def __init__(self, message: str, reasons: pd.Series | None = None) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, reasons: pd.Series | None = None, advice: str = "") -> None:
+        super().__init__(message, advice=advice)
         self.reasons = reasons
 
 

@@ -13,7 +13,9 @@ def set_periods_aside(panel: Panel, dates: Any) -> tuple[Panel, str]:
     """The panel with some periods missing for every unit, and a sentence that says so."""
     dates = list(dates) if pd.api.types.is_list_like(dates) else [dates]
     if not dates:
-        raise SpecificationError("set_aside holds no date. Give at least one, or leave it out.")
+        raise SpecificationError(
+            "set_aside holds no date.", advice="Give at least one, or leave it out."
+        )
     calendar, values = calendar_of(panel), panel.values.copy()
     for date in dates:
         rows = calendar.covering(date)

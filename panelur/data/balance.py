@@ -24,8 +24,8 @@ def rectangle(observed: Array, how: str) -> tuple[slice, Array]:
             "periods": "the units have no two consecutive periods in common",
             "largest": "no two units share two consecutive periods",
         }[how]
-        advice = "" if how == "largest" else ' Try balance="largest".'
-        raise PanelDataError(f'balance="{how}" leaves nothing to test: {cause}.{advice}')
+        advice = "" if how == "largest" else 'Try balance="largest".'
+        raise PanelDataError(f'balance="{how}" leaves nothing to test: {cause}.', advice=advice)
     return rows, keep
 
 

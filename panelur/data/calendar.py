@@ -48,7 +48,8 @@ class Calendar:
         problem = "covers several periods" if found.size else "is not a period"
         raise SpecificationError(
             f"The date {label!r} {problem} of the sample, which runs from {self.text(0)} to "
-            f"{self.text(-1)}. Give one of its periods."
+            f"{self.text(-1)}.",
+            advice="Give one of its periods.",
         )
 
     def _matches(self, label: Any) -> Array:

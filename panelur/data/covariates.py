@@ -77,7 +77,8 @@ def _like_the_data(item: Any, rows: GivenRows) -> Any:
     if not rows.in_time_order:
         raise PanelDataError(
             f"A covariate has shape {values.shape} and the data {rows.shape}, whose rows are not "
-            "in the order of time. Give labelled data, or an array of the same shape."
+            "in the order of time.",
+            advice="Give labelled data, or an array of the same shape.",
         )
     return values
 
@@ -116,7 +117,7 @@ def align_covariates(covariates: Any, panel: Panel) -> tuple[list[str], Array]:
             named.append((f"x{i}" if unnamed else str(name), item))
     if not named:
         raise SpecificationError(
-            "covariates is empty. Give at least one variable, or leave it out."
+            "covariates is empty.", advice="Give at least one variable, or leave it out."
         )
     names = _distinct([name for name, _ in named])
     columns = [_align(item, name, panel) for name, (_, item) in zip(names, named, strict=True)]
@@ -160,8 +161,8 @@ def _align(item: Any, name: str, panel: Panel) -> Array:
     if isinstance(item, np.ndarray):
         if item.shape not in (panel.values.shape, panel.values.shape[:1]):
             raise PanelDataError(
-                f"The covariate {name} has shape {item.shape} and the panel {panel.values.shape}. "
-                "Give labelled data, or an array of the panel's shape."
+                f"The covariate {name} has shape {item.shape} and the panel {panel.values.shape}.",
+                advice="Give labelled data, or an array of the panel's shape.",
             )
         item = pd.Series(item, panel.periods) if item.ndim == 1 else item
         item = item if item.ndim == 1 else pd.DataFrame(item, panel.periods, panel.entities)
@@ -170,7 +171,7 @@ def _align(item: Any, name: str, panel: Panel) -> Array:
     values = frame.to_numpy() if common else frame.reindex(columns=panel.entities).to_numpy()
     if np.isnan(values + panel.values).all():
         raise PanelDataError(
-            f"The covariate {name} is never observed together with {panel.name}. Check that "
-            "their units and periods have the same labels."
+            f"The covariate {name} is never observed together with {panel.name}.",
+            advice="Check that their units and periods have the same labels.",
         )
     return np.broadcast_to(values, panel.values.shape)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from panelur._note import REMARK, Note
 from panelur._typing import Array
 from panelur.data.aggregates import likely_aggregates
 from panelur.data.calendar import infer_calendar, needs_given_order
@@ -274,7 +275,8 @@ def _aggregates(units: pd.Index, dropped: bool) -> str:
             f"Left out as {'a likely aggregate' if one else 'likely aggregates'}: {_names(units)}."
         )
     looks = "looks like an aggregate" if one else "look like aggregates"
-    return (
-        f"{_names(units)} {looks} of other units, and {'is' if one else 'are'} in the sample. To "
-        f"leave {'it' if one else 'them'} out, give drop_aggregates=True (--drop-aggregates)."
+    return Note(
+        REMARK,
+        f"{_names(units)} {looks} of other units, and {'is' if one else 'are'} in the sample.",
+        f"To leave {'it' if one else 'them'} out, give drop_aggregates=True (--drop-aggregates).",
     )

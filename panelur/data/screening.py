@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from panelur._note import REMARK, Note
 from panelur._typing import Array
 from panelur.data.panel import Panel
 from panelur.errors import listing
@@ -183,8 +184,11 @@ def remarks(panel: Panel) -> list[str]:
         notes.append(f"Some units are identical and count twice: {listing(twins)}.")
     if _are_dates(panel.entities) and not _are_dates(panel.periods):
         notes.append(
-            "The units are labelled like dates and the periods are not. Check that entity and "
-            "time are not swapped: the rows of wide data are periods."
+            Note(
+                REMARK,
+                "The units are labelled like dates and the periods are not.",
+                "Check that entity and time are not swapped: the rows of wide data are periods.",
+            )
         )
     return notes
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur._note import REMARK, Note, as_note
 from panelur.data.axes import check_wide
 from panelur.data.layout import column, key_names, long_index
 from panelur.data.panel import Panel, calendar_of, long_panel, with_values
@@ -85,11 +86,15 @@ def gather(
 
 def describe_skipped(skipped: dict[str, str]) -> str:
     """A sentence on the columns that were passed over; empty if there are none."""
-    groups = [
-        f"{listing([name for name in skipped if skipped[name] == reason], 12)} ({reason})"
-        for reason in dict.fromkeys(skipped.values())
-    ]
-    return f"Not tested: {'; '.join(groups)}." if groups else ""
+    if not skipped:
+        return ""
+    reasons = list(map(as_note, dict.fromkeys(skipped.values())))
+    groups = []
+    for reason in reasons:
+        names = listing([name for name in skipped if skipped[name] == reason], 12)
+        groups.append(f"{names} ({reason.text.rstrip('.')})")
+    advice = dict.fromkeys(reason.advice for reason in reasons if reason.advice)
+    return Note(REMARK, f"Not tested: {'; '.join(groups)}.", " ".join(advice))
 
 
 def sources_of(data: Any) -> tuple[str, ...]:

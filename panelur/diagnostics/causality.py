@@ -83,8 +83,8 @@ class DumitrescuHurlin(RelationTest):
     def _regress(self, series: Series) -> UnitRegressions:
         if len(series.x) > 1:
             raise SpecificationError(
-                'DumitrescuHurlin takes one cause, as in "y ~ x". For all pairs of variables use '
-                'compare(data, "DumitrescuHurlin").'
+                'DumitrescuHurlin takes one cause, as in "y ~ x".',
+                advice='For all pairs of variables use compare(data, "DumitrescuHurlin").',
             )
         if self._most is None:
             typical = int(np.median(series.complete.sum(axis=0)))

@@ -59,7 +59,8 @@ class Scheme:
         if not (pattern.balanced or self.wild or self.gaussian):
             raise SpecificationError(
                 f'bootstrap="{self.name}" moves periods about, so it cannot keep the missing '
-                f"pattern of this unbalanced panel. These can: {', '.join(WILD)}. Or set balance=."
+                "pattern of this unbalanced panel.",
+                advice=f"These can: {', '.join(WILD)}. Or set balance=.",
             )
 
     def shuffle(self, rng: np.random.Generator, nperiods: int, size: int) -> Shuffle:

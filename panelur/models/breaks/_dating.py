@@ -63,8 +63,9 @@ class BreakModel(ext.PanelModel, results=BreakResults):
                     'A change of slope needs a trend: set trend="ct", or add trend to the formula.'
                 )
             raise SpecificationError(
-                f'{type(self).__name__} with trend="{self.trend}" takes shift='
-                f'{" or ".join(map(repr, shifts))}, not "{self.shift}". {advice}'
+                f'{type(self).__name__} with trend="{self.trend}" takes '
+                f'shift={" or ".join(map(repr, shifts))}, not "{self.shift}".',
+                advice=advice,
             )
         if self.breaks is not None:
             _refuse(request, ("n_breaks", "max_breaks", "trim"), "the dates are given")
@@ -73,7 +74,8 @@ class BreakModel(ext.PanelModel, results=BreakResults):
         if (self._breaks_sought() + 1) * self.trim > 1:
             raise SpecificationError(
                 f"{self._breaks_sought()} breaks leave no room for regimes of at least "
-                f"trim={self.trim:g} of the sample each. Lower trim, or seek fewer breaks."
+                f"trim={self.trim:g} of the sample each.",
+                advice="Lower trim, or seek fewer breaks.",
             )
         regimes = (max(self._breaks_sought(), 1) + 1) * self._min_regime()
         periods = max(ext.adf_rows(self.trend, 0, self._min_df) + 1, regimes)
@@ -102,10 +104,10 @@ class BreakModel(ext.PanelModel, results=BreakResults):
             several = self.panel.entities[self._known[1] < pattern.nperiods]
             raise SpecificationError(
                 f"{type(self).__name__} takes one break per unit, and these have more: "
-                f"{listing(several)}. "
-                + tests_that(
-                    lambda cls: cls.null == self.null and not getattr(cls, "_one_break", True)
-                )
+                f"{listing(several)}.",
+                advice=tests_that(
+                    lambda cls: cls.null == self.null and (not getattr(cls, "_one_break", True))
+                ),
             )
 
     def report(
@@ -165,5 +167,6 @@ def _refuse(request: ext.Request, options: tuple[str, ...], reason: str) -> None
     for name in options:
         if name in request.given:
             raise SpecificationError(
-                f"{name} applies to a search for dates, and {reason}. Leave one of them out."
+                f"{name} applies to a search for dates, and {reason}.",
+                advice="Leave one of them out.",
             )

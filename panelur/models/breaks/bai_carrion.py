@@ -20,6 +20,7 @@ from panelur.models.breaks._segments import CRITERIA, Partitions, Segments, best
 from panelur.models.components.break_results import BreakResults
 from panelur.models.components.factor_model import ComponentModel, Decomposition
 from panelur.models.components.factor_results import FactorResults
+from panelur.results.notes import REMARK, Note
 
 _MAX_BREAKS = 3
 _MOST_PASSES = 10
@@ -142,7 +143,8 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
         if asked > room:
             raise SpecificationError(
                 f"{asked} breaks are more than fit: regimes of at least {self._shortest[0]} "
-                f"differences leave room for {room}. Seek fewer breaks, or lower trim."
+                f"differences leave room for {room}.",
+                advice="Seek fewer breaks, or lower trim.",
             )
         self._most_breaks = asked or min(_MAX_BREAKS, room)
         super().prepare(sample)
@@ -250,10 +252,11 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
             rule = f"{self.n_breaks.upper()}, at most {self._most_breaks}"
             report.details["Breaks"] = f"{report.details['Breaks'][:-1]}; number by {rule})"
         elif self.breaks is None and self.trend == "c":
-            report.notes.append(
-                "No break was sought. Give the dates of level shifts in breaks=, or set "
-                'trend="ct" to search for changes of slope.'
+            advice = (
+                'Give the dates of level shifts in breaks=, or set trend="ct" to search for '
+                "changes of slope."
             )
+            report.notes.append(Note(REMARK, "No break was sought.", advice))
 
 
 def _without_terms(d: Array, dates: Array, trend: str) -> Array:

@@ -94,13 +94,15 @@ class CarrionBarrioLopez(BrokenKPSS):
     def _check_variance_rule(self, given: frozenset[str]) -> None:
         rule = self.variance_rule
         if "max_order" in given and rule != "spc":
-            raise SpecificationError('max_order applies to variance_rule="spc". Leave it out.')
+            raise SpecificationError(
+                'max_order applies to variance_rule="spc".', advice="Leave it out."
+            )
         if rule == "own":
             return
         if own := sorted(given & {"bandwidth", "prewhiten"}):
             raise SpecificationError(
-                f'variance_rule="{rule}" sets {own[0]} itself. Leave that out, or set '
-                'variance_rule="own".'
+                f'variance_rule="{rule}" sets {own[0]} itself.',
+                advice='Leave that out, or set variance_rule="own".',
             )
         kernels = ("bartlett", "quadratic-spectral") if rule == "spc" else ("bartlett",)
         if "kernel" in given and self.kernel not in kernels:
@@ -135,14 +137,16 @@ class CarrionBarrioLopez(BrokenKPSS):
         if self.variance_rule == "spc" and short.any():
             raise SpecificationError(
                 f"max_order={self.max_order} is more than the units "
-                f"{listing(self.panel.entities[short])} have the periods for. Lower it."
+                f"{listing(self.panel.entities[short])} have the periods for.",
+                advice="Lower it.",
             )
         room = int((sample.pattern.counts // self._shortest).max()) - 1
         if self.max_breaks and self.max_breaks > room:
             raise SpecificationError(
                 f"max_breaks={self.max_breaks} is more than fit: with trim={self.trim:g} and "
                 f"regimes of at least {self._min_regime()} observations, no unit has room for "
-                f"more than {room}. Lower max_breaks or trim."
+                f"more than {room}.",
+                advice="Lower max_breaks or trim.",
             )
         self._most = self.max_breaks or min(_MAX_BREAKS, room)
 

@@ -75,8 +75,8 @@ class HadriRao(BrokenKPSS):
         needs = super().needs(request)
         if self.variant == "modified" and not is_pure(self.trend, self.shift):
             raise SpecificationError(
-                'variant="modified" needs every coefficient to break. Use trend="c", or '
-                'trend="ct" with shift="both".'
+                'variant="modified" needs every coefficient to break.',
+                advice='Use trend="c", or trend="ct" with shift="both".',
             )
         return needs
 

@@ -21,13 +21,16 @@ from panelur.models.breaks._trend_shifts import (
     rescaled_lm_t,
     without_trend_shifts,
 )
+from panelur.results.notes import REMARK, Note
 
 #: Walks with a moving average seldom have a lower pooled root within regimes.
 _QUICK_ROOT = 2 / 3
 #: Nor do they have a lower one as they are, with their shifts.
 _WHITE_ROOT = 0.4
-_NEEDS_TREND = (
-    'its model has a linear trend. Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.'
+_NEEDS_TREND = Note(
+    REMARK,
+    "its model has a linear trend.",
+    'Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.',
 )
 
 
@@ -113,7 +116,9 @@ class ImLeeTieslau(LevelShiftModel):
     def needs(self, request: ext.Request) -> ext.Needs:
         needs = super().needs(request)
         if "search" in request.given and not self._breaks_sought():
-            raise SpecificationError("search applies to dates that are estimated. Leave it out.")
+            raise SpecificationError(
+                "search applies to dates that are estimated.", advice="Leave it out."
+            )
         if self.shift == "level":
             return needs
         # The step dummies of two breaks cost two more degrees of freedom.
@@ -125,7 +130,8 @@ class ImLeeTieslau(LevelShiftModel):
             several = self.panel.entities[self._known[2] < self.panel.nperiods]
             raise SpecificationError(
                 'ImLeeTieslau with shift="both" takes at most two breaks per unit, and these have '
-                f"more: {listing(several)}. CarrionBarrioLopez takes any number."
+                f"more: {listing(several)}.",
+                advice="CarrionBarrioLopez takes any number.",
             )
 
     def compute(self, batch: ext.Batch) -> ext.Computed:

@@ -15,6 +15,7 @@ from panelur.models.classification._stepdown import left_critical_values
 from panelur.models.components.bounds import format_resampled
 from panelur.models.components.unitwise import ROWS_SHOWN, UnitwiseModel, unit_table
 from panelur.results.markup import format_number
+from panelur.results.notes import REMARK, Note
 
 ADAPTIVE = "adaptive"
 
@@ -77,9 +78,10 @@ class Classifier(UnitwiseModel, results=ClassificationResults):
             report.extras["critical"] = name, left_critical_values(resampled, self.level)
         control = self._classify(report, observed.units["statistic"], resampled)
         if resampled is not None and self.level * (len(resampled) + 1) < 1 - 1e-9:
-            message = (
-                f"With {len(resampled):,} resamples no p-value can reach level={self.level:g}. "
-                "Raise reps."
+            message = Note(
+                REMARK,
+                f"With {len(resampled):,} resamples no p-value can reach level={self.level:g}.",
+                "Raise reps.",
             )
             report.notes.append(message)
             warn(message)

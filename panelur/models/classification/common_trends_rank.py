@@ -106,9 +106,9 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
         spare = TERMS[self.trend] + 1
         if nperiods <= count + spare:
             raise PanelDataError(
-                f"CommonTrendsRank needs more periods than units (T > N + {spare}), "
-                f"and the panel has N = {count}, T = {nperiods}. Use fewer units, or PANIC, which "
-                "counts common trends when N is large."
+                f"CommonTrendsRank needs more periods than units (T > N + {spare}), and the panel "
+                f"has N = {count}, T = {nperiods}.",
+                advice="Use fewer units, or PANIC, which counts common trends when N is large.",
             )
         u = self.detrend(sample.y[None])
         u /= np.sqrt(dot(u, u))
@@ -116,8 +116,9 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
             twins = identical_units(self.panel)
             raise PanelDataError(
                 "CommonTrendsRank cannot use units that are exact combinations of others, such as "
-                "a total beside its parts, or deviations from the mean. Remove one of them."
-                + (f" These units are identical: {listing(twins)}." if twins else "")
+                "a total beside its parts, or deviations from the mean.",
+                advice="Remove one of them."
+                + (f" These units are identical: {listing(twins)}." if twins else ""),
             )
         self._sample, sums = sample, cumulate(u)
         self._order = np.argsort(-dot(sums, sums)[0], kind="stable")

@@ -21,6 +21,7 @@ from panelur.models.classification._stepdown import (
     romano_wolf,
 )
 from panelur.models.components.unitwise import UNIT_TESTS
+from panelur.results.notes import REMARK, Note
 
 _FAMILY_WISE, _FALSE_DISCOVERY = "family-wise error rate", "false discovery rate"
 _PROCEDURES = {
@@ -214,10 +215,11 @@ class MultipleTesting(Classifier):
         stuck = (units["pvalue"] < 1.5 / (reps + 1)) & ~units["stationary"]
         if stuck.any():
             needed = int(np.ceil(len(stuck) / self.level))
-            message = (
+            message = Note(
+                REMARK,
                 f"{stuck.sum():,} unit(s) lie beyond all {reps:,} resamples, too few to give the "
-                f'small p-values that "{self.procedure}" needs. Use reps={needed:,} or more, or '
-                'procedure="romano-wolf" or "bootstrap-fdr".'
+                f'small p-values that "{self.procedure}" needs.',
+                f'Use reps={needed:,} or more, or procedure="romano-wolf" or "bootstrap-fdr".',
             )
             report.notes.append(message)
             warn(message)

@@ -151,12 +151,16 @@ class NgFraction(ext.PanelModel, results=FractionResults):
     def needs(self, request: ext.Request) -> ext.Needs:
         variant = self.variant
         if self.trend == "ct" and variant not in ("Z", "Ng"):
-            raise SpecificationError(f'variant="{variant}" takes no trend. Use "Z" or "Ng".')
+            raise SpecificationError(
+                f'variant="{variant}" takes no trend.', advice='Use "Z" or "Ng".'
+            )
         if "hac_lags" in request.given and variant not in _NG:
             raise SpecificationError('hac_lags applies to the variants "Ng" and "Ng-B".')
         if variant in _WESTERLUND:
             if lags := sorted(request.given & set(ext.LAGS)):
-                raise SpecificationError(f'variant="{variant}" has no lags. Leave {lags[0]} out.')
+                raise SpecificationError(
+                    f'variant="{variant}" has no lags.', advice=f"Leave {lags[0]} out."
+                )
             return ext.Needs(units=3, df=1, lags=False)
         return ext.Needs(units=3, df=5 if variant == "Ng-B" else 3)
 
@@ -165,7 +169,8 @@ class NgFraction(ext.PanelModel, results=FractionResults):
         if self.variant != "Z" and not sample.pattern.balanced:
             raise PanelDataError(
                 f'variant="{self.variant}" compares the variance of the same units over time, and '
-                'needs a balanced panel. Set balance="units", "periods" or "largest", or use "Z".'
+                "needs a balanced panel.",
+                advice='Set balance="units", "periods" or "largest", or use "Z".',
             )
 
     def _standard_error(self) -> float:

@@ -68,10 +68,10 @@ def _refuse(entities: pd.Index, faulty: Array, fault: str, advice: str) -> None:
     if not faulty.any():
         return
     where = "every unit" if faulty.all() else f"the units {listing(entities[faulty])}"
-    message = f"Within {where}, {fault}. {advice}"
+    message = f"Within {where}, {fault}."
     if faulty.mean() >= 0.5:
-        raise PanelDataError(message)
-    raise UnusableUnits(message, pd.Series(fault, entities[faulty], object))
+        raise PanelDataError(message, advice=advice)
+    raise UnusableUnits(message, pd.Series(fault, entities[faulty], object), advice=advice)
 
 
 def looks_stationary(y: Array, trend: str) -> bool:

@@ -31,6 +31,7 @@ from panelur.models.cointegration._regression import regress
 from panelur.models.cointegration._results import CointegrationResults
 from panelur.models.components.long_run import describe_kernel
 from panelur.results.markup import TextTable, format_number
+from panelur.results.notes import REMARK, Note
 
 
 def regressors_of(sample: ext.Sample, x: Array | None) -> list[Array]:
@@ -72,15 +73,15 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
         name, self._nregressors = type(self).__name__, len(request.covariates)
         if not request.covariates:
             raise SpecificationError(
-                f"{name} tests for cointegration, so it needs regressors: use "
-                f'{name}.from_formula("y ~ x", data), or give covariates=. For one variable use a '
-                "unit root test."
+                f"{name} tests for cointegration, so it needs regressors.",
+                advice=f'Use {name}.from_formula("y ~ x", data), or give covariates=. For one '
+                "variable use a unit root test.",
             )
         if self._nregressors > self._most_regressors:
             raise SpecificationError(
                 f"The moments that standardise {name} are tabulated for at most "
-                f"{self._most_regressors} regressors, not {self._nregressors}. Use fewer, or Kao, "
-                "WesterlundECM or BanerjeeCarrion."
+                f"{self._most_regressors} regressors, not {self._nregressors}.",
+                advice="Use fewer, or Kao, WesterlundECM or BanerjeeCarrion.",
             )
         return ext.Needs(rows=self._rows)
 
@@ -144,11 +145,12 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
         calm = [name for name, each in variables if looks_stationary(each[0], self.trend)]
         report.extras["stationary"] = calm
         if calm:
-            report.notes.append(
+            found = (
                 f"{listing(calm)} {'looks' if len(calm) == 1 else 'look'} stationary. The test "
                 "assumes a unit root in every variable, and means little without: a stationary "
-                "left side rejects by itself. Check each variable with analyze."
+                "left side rejects by itself."
             )
+            report.notes.append(Note(REMARK, found, "Check each variable with analyze."))
         textbook = self.describe(observed)[self.variant].law
         if law := textbook if draws is None else Empirical(draws.statistics[self.variant]):
             rejects = bool(pvalue(law, observed.statistics[self.variant], self.tail) <= 0.05)

@@ -103,9 +103,10 @@ class BanerjeeCarrion(CointegrationModel, without=(*ext.TIME_EFFECTS, "rescale_l
             size = np.sqrt(np.nanmean(steps**2))
             if shared.std() <= NIL_AVERAGE * size / np.sqrt(self.panel.nentity):
                 raise PanelDataError(
-                    f"BanerjeeCarrion needs the cross-section average of {name} to move, and it is "
-                    "constant or deterministic. Were period means removed, or are these shares? "
-                    "Test the original data, or use Pedroni."
+                    f"BanerjeeCarrion needs the cross-section average of {name} to move, and it "
+                    "is constant or deterministic.",
+                    advice="Were period means removed, or are these shares? Test the original "
+                    "data, or use Pedroni.",
                 )
         products = _defactored(sample.y[None], [each[None] for each in variables[1:]], self.trend)
         left = np.einsum("iir->i", eliminate(products, len(products))) ** 2
@@ -113,7 +114,8 @@ class BanerjeeCarrion(CointegrationModel, without=(*ext.TIME_EFFECTS, "rescale_l
             if own <= 1e-10 * np.nansum(detrend(values[None], self.trend) ** 2):
                 raise PanelDataError(
                     f"The regressor {name} is collinear with the cross-section averages and the "
-                    "other regressors: is it the same in all units? Leave it out, or use Pedroni."
+                    "other regressors: is it the same in all units?",
+                    advice="Leave it out, or use Pedroni.",
                 )
 
     def compute(self, batch: ext.Batch) -> ext.Computed:

@@ -13,6 +13,7 @@ from panelur.kernels.regression import Slope, last_slope
 from panelur.models.cointegration._long_run import conditional, covariances
 from panelur.models.cointegration._model import ResidualModel, regressors_of
 from panelur.models.cointegration._regression import regress
+from panelur.results.notes import REMARK, Note
 
 
 class Kao(ResidualModel):
@@ -66,7 +67,9 @@ class Kao(ResidualModel):
     text = ext.Text(
         title="Kao",
         alternative="The units are cointegrated, with common slopes",
-        trends=dict.fromkeys(("n", "ct", "ctt"), "it has unit intercepts only. Use Pedroni."),
+        trends=dict.fromkeys(
+            ("n", "ct", "ctt"), Note(REMARK, "it has unit intercepts only.", "Use Pedroni.")
+        ),
     )
     trends = ("c",)
     statistics = {

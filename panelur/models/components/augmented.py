@@ -75,13 +75,15 @@ class AugmentedModel(ext.PanelModel, without=("time_effects",)):
             elif position == 0:
                 raise PanelDataError(
                     f"{name} needs the cross-section average of {label} to move, and it is "
-                    "constant or deterministic. Were period means removed, or are these shares? "
-                    "Test the original data, or use ImPesaranShin."
+                    "constant or deterministic.",
+                    advice="Were period means removed, or are these shares? Test the original "
+                    "data, or use ImPesaranShin.",
                 )
             else:
                 raise PanelDataError(
                     f"The cross-section average of the covariate {label} is collinear with the "
-                    "deterministic terms and the other averages. Leave it out."
+                    "deterministic terms and the other averages.",
+                    advice="Leave it out.",
                 )
 
     def _drift_terms(self) -> Array:

@@ -30,8 +30,8 @@ def locate_breaks(breaks: Any, panel: Panel, min_regime: int) -> Array:
         absent = [entity for entity in panel.entities if entity not in breaks]
         if absent:
             raise SpecificationError(
-                f"breaks gives no date for the units {listing(absent)}. Give [] for a unit "
-                "without a break."
+                f"breaks gives no date for the units {listing(absent)}.",
+                advice="Give [] for a unit without a break.",
             )
         each = [_positions(_filled(breaks[entity]), panel) for entity in panel.entities]
         positions = np.full((max(map(len, each)), panel.nentity), panel.nperiods)
@@ -41,7 +41,9 @@ def locate_breaks(breaks: Any, panel: Panel, min_regime: int) -> Array:
         common = np.array(_positions(breaks, panel), np.int64)
         positions = np.broadcast_to(common[:, None], (common.size, panel.nentity))
     if len(positions) == 0:
-        raise SpecificationError("breaks holds no date. Give at least one, or leave it out.")
+        raise SpecificationError(
+            "breaks holds no date.", advice="Give at least one, or leave it out."
+        )
     _check_regimes(positions, panel, min_regime)
     return positions
 

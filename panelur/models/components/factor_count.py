@@ -18,6 +18,7 @@ from panelur.kernels.factors import (
     root_mean_squares,
 )
 from panelur.kernels.pattern import Pattern
+from panelur.results.notes import REMARK, Note
 
 _MOST_FACTORS = 6
 
@@ -52,20 +53,20 @@ class CountsFactors(ext.PanelModel):
     def _check_room(self, sample: ext.Sample) -> None:
         searching = isinstance(self.factors, str)
         asked = (self.max_factors or 1) if searching else self.factors
-        room, cause = self._room(sample)
+        room, cause, advice = self._room(sample)
         if asked > max(room, 0):
             what = f"factors={asked}"
             if searching:
                 what = f"max_factors={asked}" if self.max_factors else "Even one factor"
-            raise SpecificationError(f"{what} is more than the data allow: {cause}")
+            raise SpecificationError(f"{what} is more than the data allow: {cause}", advice=advice)
         if asked:
             require_overlap(sample)
         least = round(min(effective_shape(sample.pattern.paired)))
         default = min(_MOST_FACTORS, max(least // 3, 1), room)
         self._most = (self.max_factors or default) if searching else self.factors
 
-    def _room(self, sample: ext.Sample) -> tuple[int, str]:
-        """The most factors that the sample allows, and what sets that limit."""
+    def _room(self, sample: ext.Sample) -> tuple[int, str, str]:
+        """The most factors that the sample allows, what sets that limit, and the remedy."""
         panel, terms = sample.panel, TERMS[DIFFERENCED[self.trend]]
         rows, present = sample.pattern.rows(), int(np.median(sample.pattern.paired[1:].sum(axis=1)))
         units, periods = f"there are {present} units", f"there are {rows.min()} differences"
@@ -77,14 +78,16 @@ class CountsFactors(ext.PanelModel):
         if self.time_effects:
             present, units = present - 1, f"{units}, less one for the time effects"
         room, cause = min((present - 2, units), (rows.min() - terms - 2, periods))
-        return int(room), f"{cause}, enough for {max(room, 0)} factor(s). {advice}"
+        return int(room), f"{cause}, enough for {max(room, 0)} factor(s).", advice
 
     def _check_count(self, sample: ext.Sample, count: int) -> None:
         if isinstance(self.factors, str) and count == self._most:
-            message = (
+            message = Note(
+                REMARK,
                 f'The criterion "{self.factors}" chose {count} factor(s), the most that it was '
-                "allowed, so the count is in doubt. Compare the criteria in select_factors, and "
-                "fix the number of factors or change max_factors."
+                "allowed, so the count is in doubt.",
+                "Compare the criteria in select_factors, and fix the number of factors or change "
+                "max_factors.",
             )
             warn(message)
             sample.notes.append(message)
@@ -144,8 +147,9 @@ def require_overlap(sample: ext.Sample) -> None:
     if not linked.all():
         apart = sample.panel.entities[linked if linked.mean() < 0.5 else ~linked]
         raise PanelDataError(
-            f"The units {listing(apart)} never have a difference in the same period as the others, "
-            "so their common factors cannot be estimated. Test the groups separately."
+            f"The units {listing(apart)} never have a difference in the same period as the "
+            "others, so their common factors cannot be estimated.",
+            advice="Test the groups separately.",
         )
 
 

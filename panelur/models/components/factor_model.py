@@ -21,6 +21,7 @@ from panelur.models.components.factor_count import CountsFactors, differences, f
 from panelur.models.components.factor_null import FactorNull
 from panelur.models.components.factor_results import FactorResults
 from panelur.models.components.long_run import describe_kernel
+from panelur.results.notes import REMARK, Note
 
 # A unit with more leverage than this is, in effect, a factor of its own.
 _DOMINANT = 0.8
@@ -94,8 +95,8 @@ class FactorModel(ext.PanelModel, without=ext.TIME_EFFECTS, results=FactorResult
                 advice += ", use fewer factors, or, if scales differ widely, standardize=True"
             raise PanelDataError(
                 f"The factors explain the units {listing(self.panel.entities[~(left > 1e-10)])} "
-                "exactly, which leaves nothing to test. Are they copies or sums of other units? "
-                f"{advice}."
+                "exactly, which leaves nothing to test.",
+                advice=f"Are they copies or sums of other units? {advice}.",
             )
 
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
@@ -166,10 +167,11 @@ class ComponentModel(CountsFactors, FactorModel):
             dominant = (np.linalg.qr(loadings)[0] ** 2).sum(axis=1) > _DOMINANT
             if dominant.any():
                 names = listing(self.panel.entities[dominant])
-                sample.notes.append(
+                found = (
                     f"A factor is little more than one unit ({names}), which varies far more than "
-                    "the rest. Consider standardize=True."
+                    "the rest."
                 )
+                sample.notes.append(Note(REMARK, found, "Consider standardize=True."))
 
 
 def describe_variance(kernel: str, bandwidth: Any, automatic: str, prewhiten: bool) -> str:

@@ -15,8 +15,8 @@ def read_frequencies(fourier: Any, advice: str) -> tuple[float, ...]:
     positive = all(map(ext.Number(0, strict=True).allows, given))
     if not (given and positive and len(set(given)) == len(given)):
         raise SpecificationError(
-            f"fourier must be a positive number or several different ones, not {fourier!r}. "
-            f"For a test without Fourier terms {advice}."
+            f"fourier must be a positive number or several different ones, not {fourier!r}.",
+            advice=f"For a test without Fourier terms {advice}.",
         )
     return tuple(map(float, given))
 
@@ -25,8 +25,8 @@ def check_frequencies(frequencies: tuple[float, ...], nperiods: int) -> None:
     """Refuse a cycle that is too short to be seen."""
     if 2 * max(frequencies, default=0) >= nperiods:
         raise SpecificationError(
-            f"fourier must be below T / 2 = {nperiods / 2:g}: a cycle needs more than two "
-            "periods. Smooth breaks call for 1, 2 or 3."
+            f"fourier must be below T / 2 = {nperiods / 2:g}: a cycle needs more than two periods.",
+            advice="Smooth breaks call for 1, 2 or 3.",
         )
 
 

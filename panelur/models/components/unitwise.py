@@ -64,7 +64,8 @@ class UnitwiseModel(ext.PanelModel):
     def needs(self, request: ext.Request) -> ext.Needs:
         if self.trend == "n" and self.unit_test in ("dfgls", "max", "union"):
             raise SpecificationError(
-                f'unit_test="{self.unit_test}" needs terms to remove: use trend="c" or "ct".'
+                f'unit_test="{self.unit_test}" needs terms to remove.',
+                advice='Use trend="c" or "ct".',
             )
         if self.lag_search == "bootur" and not self._searches_as_bootur():
             if "lag_search" in request.given:

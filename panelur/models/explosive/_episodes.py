@@ -11,6 +11,7 @@ from panelur.data.panel import Panel, calendar_of, detached
 from panelur.inference.laws import LEVELS, Empirical, critical_values, pvalue
 from panelur.results import plots
 from panelur.results.markup import TextTable, format_number
+from panelur.results.notes import REMARK, Note
 from panelur.results.outcome import Outcome
 from panelur.results.plots import ACCENT, INK
 from panelur.results.results import PanelUnitRootResults
@@ -91,10 +92,11 @@ def report_episodes(
     if rows:
         report.tables.append(TextTable(rows, ["Episode from", "peak", "to", "periods", "BSADF"]))
     if brief.any():
-        report.notes.append(
+        found = (
             f"The statistic is also above its critical value in {brief.sum()} run(s) too brief to "
-            "count as episodes. min_duration=1 lists them."
+            "count as episodes."
         )
+        report.notes.append(Note(REMARK, found, "min_duration=1 lists them."))
 
 
 def find_runs(path: Array, threshold: Array | float) -> Array:

@@ -110,7 +110,8 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
         if plan.orders.max() > room:
             raise SpecificationError(
                 f"Windows of {self._shortest} rows in T = {nperiods} periods allow at most {room} "
-                f"lag(s), not {plan.orders.max()}. Use fewer lags, or change min_window."
+                f"lag(s), not {plan.orders.max()}.",
+                advice="Use fewer lags, or change min_window.",
             )
         return replace(sample, lags=plan)
 

@@ -43,7 +43,8 @@ def _smallest_root(y: Array, correction: Array | float) -> Array:
     except np.linalg.LinAlgError:
         raise PanelDataError(
             "The common factors follow exactly from each other and their past, so their trends "
-            "cannot be counted. Do the data repeat themselves? Use fewer factors or lags."
+            "cannot be counted.",
+            advice="Do the data repeat themselves? Use fewer factors or lags.",
         ) from None
     matrix = inverse @ (lagged @ y[:, 1:] - correction) @ inverse.swapaxes(1, 2)
     return lagged.shape[2] * (np.linalg.eigvalsh(matrix + matrix.swapaxes(1, 2))[:, 0] / 2 - 1)

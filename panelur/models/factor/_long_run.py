@@ -29,7 +29,9 @@ class LongRunOptions(NeweyWestModel):
     def needs(self, request: ext.Request) -> ext.Needs:
         needs = super().needs(request)
         if self.bandwidth == 0 and "kernel" in request.given:
-            raise SpecificationError("kernel has no effect with bandwidth=0. Leave it out.")
+            raise SpecificationError(
+                "kernel has no effect with bandwidth=0.", advice="Leave it out."
+            )
         return needs
 
     def _variances(self, e: Array, last: bool = True) -> tuple[Array, Array]:

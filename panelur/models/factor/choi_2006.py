@@ -88,7 +88,8 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
         if (flat := degenerate_units(self._deviations, self.trend, magnitude) != "").any():
             raise PanelDataError(
                 f"The units {listing(self.panel.entities[flat])} move exactly with the "
-                "cross-section mean, which leaves nothing to test. Remove them."
+                "cross-section mean, which leaves nothing to test.",
+                advice="Remove them.",
             )
         if alone := int((sample.pattern.paired.sum(axis=1) == 1).sum()):
             sample.notes.append(

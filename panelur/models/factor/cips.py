@@ -106,18 +106,23 @@ class CIPS(AugmentedModel):
     def needs(self, request: ext.Request) -> ext.Needs:
         if self.averages == "regressors" and self.covariates is not None:
             if "averages" in request.given:
-                raise SpecificationError('averages="regressors" takes no covariates. Leave it out.')
+                raise SpecificationError(
+                    'averages="regressors" takes no covariates.', advice="Leave it out."
+                )
             self.averages = "series"
         if self.truncated and self.covariates is not None:
             raise SpecificationError(
-                "No truncation bounds are published for covariates. Set truncated=False."
+                "No truncation bounds are published for covariates.", advice="Set truncated=False."
             )
         if self.table == "stata" and (self.trend == "n" or self.covariates is not None):
             raise SpecificationError(
-                'Stata\'s table has no entries for trend="n" or covariates. Set table="lags".'
+                'Stata\'s table has no entries for trend="n" or covariates.',
+                advice='Set table="lags".',
             )
         if self.variant == "Z" and self.table != "stata":
-            raise SpecificationError('variant="Z" is the Z[t-bar] of pescadf: set table="stata".')
+            raise SpecificationError(
+                'variant="Z" is the Z[t-bar] of pescadf.', advice='Set table="stata".'
+            )
         if self.variant in _COMBINED and (self.covariates is not None or self.table == "stata"):
             raise SpecificationError(
                 f'variant="{self.variant}" takes neither covariates nor table="stata".'

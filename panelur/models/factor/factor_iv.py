@@ -99,16 +99,19 @@ class FactorIV(ComponentModel):
         if isinstance(self.instruments, str) and self.instruments == "components":
             self._weights = None
             return super()._check_room(sample)
-        room, cause = self._room(sample)
+        room, cause, advice = self._room(sample)
         if not 0 < self.factors <= room:
-            raise SpecificationError(f"Cannot use {self.factors} instrument(s): {cause}")
+            raise SpecificationError(
+                f"Cannot use {self.factors} instrument(s): {cause}", advice=advice
+            )
         self._weights = _aligned(self.instruments, self.panel.entities)
         d, weights = self._differences(sample.y[None]), self._weights.to_numpy()
         averages = (d[0] @ weights) / (root_mean_squares(d)[0] @ np.abs(weights) + 1e-300)
         if np.linalg.svd(averages, compute_uv=False).min() < 1e-6:
             raise PanelDataError(
-                "The averages that the instruments give are collinear or zero. Leave out a "
-                "redundant instrument, and do not remove period means beforehand."
+                "The averages that the instruments give are collinear or zero.",
+                advice="Leave out a redundant instrument, and do not remove period means "
+                "beforehand.",
             )
 
     def _fit_factors(self, d: Array, x: Array | None = None) -> tuple[Array, Array, Array]:
@@ -156,7 +159,8 @@ def _aligned(instruments: Any, entities: pd.Index) -> pd.DataFrame:
         frame = frame.reindex(entities).astype(float)
     except (TypeError, ValueError):
         raise PanelDataError(
-            "instruments must be numbers. Turn categories into dummies with pandas.get_dummies."
+            "instruments must be numbers.",
+            advice="Turn categories into dummies with pandas.get_dummies.",
         ) from None
     if (lacking := ~np.isfinite(frame.to_numpy()).all(axis=1)).any():
         raise PanelDataError(

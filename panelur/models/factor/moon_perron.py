@@ -10,6 +10,7 @@ from panelur.kernels.factors import estimate_factors, factor_precision
 from panelur.models.components.factor_model import ComponentModel
 from panelur.models.components.root_results import FactorRootResults
 from panelur.models.factor._long_run import LongRunOptions
+from panelur.results.notes import REMARK, Note
 
 
 class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS, results=FactorRootResults):
@@ -123,10 +124,8 @@ class MoonPerron(LongRunOptions, ComponentModel, without=ext.LAGS, results=Facto
         super().report(report, observed, draws)
         report.details["Variance"] = self._describe_variances()
         if self.trend == "ct":
-            report.notes.append(
-                "With a trend this test has very little power, so failing to reject says little. "
-                "Prefer PANIC or CIPS."
-            )
+            weak = "With a trend this test has very little power, so failing to reject says little."
+            report.notes.append(Note(REMARK, weak, "Prefer PANIC or CIPS."))
         elif self.trend == "c" and self.detrending == "levels":
             report.notes.append(
                 "The levels keep their intercepts, so the statistic changes with the series' "

@@ -92,7 +92,9 @@ class PANIC(PANICAnalysis, ComponentModel):
     def needs(self, request: ext.Request) -> ext.Needs:
         needs = super().needs(request)
         if self.variant == "Ze+" and self.trend != "c":
-            raise SpecificationError('The correction in Ze+ is known only for trend="c". Use "Ze".')
+            raise SpecificationError(
+                'The correction in Ze+ is known only for trend="c".', advice='Use "Ze".'
+            )
         return needs
 
     def compute(self, batch: ext.Batch) -> ext.Computed:

@@ -78,14 +78,15 @@ class PANICCA(PANICAnalysis):
         if (typical := int(np.median(present))) < len(names) + 2:
             raise PanelDataError(
                 f"Too few units to average: {len(names)} average(s) need at least "
-                f"{len(names) + 2}, and a typical period has {typical}. Use fewer covariates, or a "
-                "test for a small N, such as PalmSmeekesUrbain."
+                f"{len(names) + 2}, and a typical period has {typical}.",
+                advice="Use fewer covariates, or a test for a small N, such as PalmSmeekesUrbain.",
             )
         sample.notes.extend(thin_periods(sample, len(names) + 2))
         if (short := rows < len(names) + 3).any():
             raise PanelDataError(
-                f"{len(names)} averages need {len(names) + 3} differences of every unit, and these "
-                f"have fewer: {listing(panel.entities[short])}. Remove them, or some covariates."
+                f"{len(names)} averages need {len(names) + 3} differences of every unit, and "
+                f"these have fewer: {listing(panel.entities[short])}.",
+                advice="Remove them, or some covariates.",
             )
         values = sample.y[..., None] if sample.x is None else np.dstack([sample.y, sample.x])
         earlier = np.empty((len(present), 0))
@@ -100,8 +101,8 @@ class PANICCA(PANICAnalysis):
                 if average @ average < 1e-11 * len(rest):
                     cause = "does not vary (were period means already removed?)"
                 raise PanelDataError(
-                    f"The cross-section average of {name} {cause}, so it estimates no factor. "
-                    "Leave that variable out, or use PANIC."
+                    f"The cross-section average of {name} {cause}, so it estimates no factor.",
+                    advice="Leave that variable out, or use PANIC.",
                 )
             earlier = np.column_stack([earlier, average])
 

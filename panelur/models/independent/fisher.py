@@ -96,7 +96,8 @@ class Fisher(NeweyWestModel):
             raise SpecificationError('unit_test="dfgls" needs trend="c" or "ct".')
         if self.unit_test == "dfgls" and self.unit_pvalues in ("mackinnon-1994", "student"):
             raise SpecificationError(
-                f'unit_pvalues="{self.unit_pvalues}" does not cover DF-GLS. Use "finite-sample".'
+                f'unit_pvalues="{self.unit_pvalues}" does not cover DF-GLS.',
+                advice='Use "finite-sample".',
             )
         if self.unit_pvalues == "student" and self.trend != "c":
             raise SpecificationError('unit_pvalues="student" needs trend="c".')

@@ -162,8 +162,8 @@ def _labelled(terms: Any, panel: Panel) -> pd.DataFrame:
     if not isinstance(terms, pd.DataFrame | pd.Series):
         if len(table) != panel.nperiods:
             raise SpecificationError(
-                f"terms has {len(table)} rows, and the panel {panel.nperiods} periods. Give a row "
-                "for each, or a DataFrame whose index holds the periods."
+                f"terms has {len(table)} rows, and the panel {panel.nperiods} periods.",
+                advice="Give a row for each, or a DataFrame whose index holds the periods.",
             )
         table.index = panel.periods
     if not table.index.is_unique or table.empty:

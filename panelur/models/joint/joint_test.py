@@ -105,7 +105,8 @@ class JointTest(ext.PanelModel, results=JointResults):
         if nested := [k for k, entry in self._lineup.items() if issubclass(entry.test, JointTest)]:
             raise SpecificationError(
                 f"A joint test ({listing(nested)}) cannot be a member of another: its statistic "
-                "exists only once all resamples are in. List its members in tests= instead."
+                "exists only once all resamples are in.",
+                advice="List its members in tests= instead.",
             )
         # The members screen the units, and remove the time effects, each in its own way.
         keep = ("constant", "exactly linear") if self.balance is None else ()
@@ -117,8 +118,8 @@ class JointTest(ext.PanelModel, results=JointResults):
         if len({model.null for model in models.values()}) > 1:
             nulls = "; ".join(f"{label}: {model.null}" for label, model in models.items())
             raise SpecificationError(
-                f"The members of a JointTest need the same null, and these have not ({nulls}). Run "
-                "a JointTest for each null."
+                f"The members of a JointTest need the same null, and these have not ({nulls}).",
+                advice="Run a JointTest for each null.",
             )
         samples = [each.procedure.sample for each in self._members]
         if not any(each.lags.used for each in samples) and sample.given & {*ext.LAGS}:
@@ -139,7 +140,9 @@ class JointTest(ext.PanelModel, results=JointResults):
 
     def _member(self, label: str, entry: Entry, sample: ext.Sample) -> Member:
         if "balance" in entry.options:
-            raise SpecificationError("The members share one sample: give balance= to JointTest.")
+            raise SpecificationError(
+                "The members share one sample.", advice="Give balance= to JointTest."
+            )
         shared = sample.given & {*ext.TIME_EFFECTS, "seasonal_dummies", "keep_units"} | {"trend"}
         if isinstance(entry.options.get("lags", ""), str):
             shared |= {name for name in sample.given & {*ext.LAGS} if accepts(entry.test, name)}
@@ -157,8 +160,8 @@ class JointTest(ext.PanelModel, results=JointResults):
             raise UnusableUnits(f"{label} cannot use {listing(own.dropped.index)}.", own.dropped)
         if not np.array_equal(own.pattern.observed, sample.pattern.observed):
             raise SpecificationError(
-                f"The members share one sample, and {label} uses only a part of it. Remove the "
-                "observations whose covariates are missing from the data."
+                f"The members share one sample, and {label} uses only a part of it.",
+                advice="Remove the observations whose covariates are missing from the data.",
             )
         return member
 

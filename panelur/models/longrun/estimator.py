@@ -127,8 +127,8 @@ class LongRunEstimator(Relation):
             second = self._slopes(series.map(lambda each: np.where(early, np.nan, each)))
         except PanelDataError as error:
             raise PanelDataError(
-                f"The jackknife cannot fit half of the periods: {str(error).rstrip('.')}. Use "
-                'method="bootstrap".'
+                f"The jackknife cannot fit half of the periods: {str(error).rstrip('.')}.",
+                advice='Use method="bootstrap".',
             ) from None
         return 2 * params - (first + second) / 2
 

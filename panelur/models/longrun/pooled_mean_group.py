@@ -89,8 +89,8 @@ class PooledMeanGroup(LongRunEstimator):
         if not peaks:
             raise PanelDataError(
                 f"The likelihood did not converge in {self.max_iter:,} iteration(s). It is flat "
-                "where there is no long-run relation, or the regressors are nearly collinear. Test "
-                "for cointegration, use fewer regressors, or raise max_iter."
+                "where there is no long-run relation, or the regressors are nearly collinear.",
+                advice="Test for cointegration, use fewer regressors, or raise max_iter.",
             )
         best = max(peaks, key=lambda peak: peak.llf)
         slopes = (best.speeds[:, None] * np.append(1, -best.params))[None]

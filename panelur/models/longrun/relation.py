@@ -119,7 +119,9 @@ class Relation:
             if isinstance(codes, list | tuple) and all(isinstance(code, str) for code in codes):
                 options[name] = {c: read_formula(c, data, entity, time, env)[0] for c in codes}
         if twice := [name for name in terms if name in options and options[name] != terms[name]]:
-            raise SpecificationError(f"The formula and {twice[0]}= disagree. Give one of them.")
+            raise SpecificationError(
+                f"The formula and {twice[0]}= disagree.", advice="Give one of them."
+            )
         options = {"covariates": None} | options | terms
         if unknown := [name for name in options if name not in inspect.signature(cls).parameters]:
             raise SpecificationError(f"{cls.__name__} does not take {listing(unknown)}.")

@@ -78,8 +78,8 @@ class Persistence(PanelModel):
 
     def resampling(self, sample: Sample) -> Resampling:
         raise SpecificationError(
-            "Persistence is an estimator, and has no p-value. For its table, use "
-            'compare(data, "persistence").'
+            "Persistence is an estimator, and has no p-value.",
+            advice='For its table, use compare(data, "persistence").',
         )
 
     def fit(  # type: ignore[override]
@@ -217,7 +217,8 @@ def _defined(draws: Array, sample: Sample) -> Array:
         units = listing(sample.panel.entities[undefined.any(axis=(0, 1))])
         raise PanelDataError(
             f"Persistence is undefined in {(~usable).sum()} of {usable.size} resamples, because "
-            f"the units {units} move too seldom or too regularly. Leave them out, or use lags=0."
+            f"the units {units} move too seldom or too regularly.",
+            advice="Leave them out, or use lags=0.",
         )
     return draws[:, usable]
 

@@ -21,6 +21,7 @@ from panelur.kernels.regression import back_substitute, eliminate, gram
 from panelur.models.components.factor_count import require_overlap
 from panelur.models.robust._instruments import lagged_differences
 from panelur.models.robust._prewhitening import usable_rows
+from panelur.results.notes import REMARK, Note
 
 BUILT_IN = {
     "mean": "mean difference of the other units",
@@ -41,9 +42,10 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
     def needs(self, request: ext.Request) -> ext.Needs:
         if isinstance(self.covariates, str) and self.covariates not in BUILT_IN:
             raise SpecificationError(
-                f'covariates must be data, "mean", "component" or "level-component", not '
-                f"{self.covariates!r}. To use a column, put it in a formula, as in "
-                'from_formula("y ~ 1 + x", data).'
+                'covariates must be data, "mean", "component" or "level-component", not '
+                f"{self.covariates!r}.",
+                advice='To use a column, put it in a formula, as in from_formula("y ~ 1 + x", '
+                "data).",
             )
         count = 1 if isinstance(self.covariates, str) else len(request.covariates)
         reach = self.covariate_lags + self.covariate_leads
@@ -56,8 +58,8 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
                 require_overlap(sample)
             elif self.covariates == "level-component" and not sample.pattern.balanced:
                 raise PanelDataError(
-                    'covariates="level-component" needs a balanced panel. Use "component", or set '
-                    'balance="units", "periods" or "largest".'
+                    'covariates="level-component" needs a balanced panel.',
+                    advice='Use "component", or set balance="units", "periods" or "largest".',
                 )
             return sample
         named = zip(sample.covariates, np.moveaxis(sample.x, 2, 0), strict=True)
@@ -70,7 +72,8 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
         if fixed.all():
             raise PanelDataError(
                 f"The covariate {name} is constant or exactly linear within every unit, so it "
-                "cannot explain their changes. Leave it out."
+                "cannot explain their changes.",
+                advice="Leave it out.",
             )
         if fixed.any():
             warn(
@@ -79,10 +82,11 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
             )
             notes.append(f"The covariate {name} does not vary in {fixed.sum()} unit(s).")
         if _looks_integrated(x[:, ~fixed], self._covariate_terms()):
-            notes.append(
+            found = (
                 f"The covariate {name} may have a unit root, and the test needs it to be "
-                "stationary. Consider its difference, diff(...) in a formula."
+                "stationary."
             )
+            notes.append(Note(REMARK, found, "Consider its difference, diff(...) in a formula."))
         return np.where(fixed, x * 0.0, x)
 
     def _covariate_terms(self) -> str:

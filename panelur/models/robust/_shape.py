@@ -24,8 +24,8 @@ def require_invertible(sample: ext.Sample, name: str, instead: str = "") -> None
         raise PanelDataError(
             f"{name} needs more periods than units (T > N), because it inverts their covariance "
             f"matrix. There are N = {count} units, and {max(periods, 0)} periods are left after "
-            f"differencing, up to {sample.lags.orders.max()} lag(s) and the deterministic terms. "
-            + advice
+            f"differencing, up to {sample.lags.orders.max()} lag(s) and the deterministic terms.",
+            advice=advice,
         )
     if not _collinear(sample):
         return
@@ -36,7 +36,7 @@ def require_invertible(sample: ext.Sample, name: str, instead: str = "") -> None
     else:
         cause = "one is a linear combination of others (a total, or shares that sum to one?)"
     raise PanelDataError(
-        f"{name} cannot invert the covariance matrix of the units: {cause}. {advice}"
+        f"{name} cannot invert the covariance matrix of the units: {cause}.", advice=advice
     )
 
 

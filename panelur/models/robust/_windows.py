@@ -35,8 +35,8 @@ class PrewhitenedModel(ext.PanelModel):
         if self.common_start and not sample.pattern.balanced:
             raise PanelDataError(
                 "common_start=True cuts all units to the same periods, and like xtpurt needs a "
-                'balanced panel. Set balance="units", "periods" or "largest", or '
-                "common_start=False."
+                "balanced panel.",
+                advice='Set balance="units", "periods" or "largest", or common_start=False.',
             )
 
     def _pair(self, y: Array, lags: Array, recursive: bool) -> tuple[Array, Array, Array]:

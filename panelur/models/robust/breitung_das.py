@@ -96,15 +96,15 @@ class BreitungDas(ext.PanelModel):
     def _check_factors(self, sample: ext.Sample) -> None:
         if not sample.pattern.balanced:
             raise PanelDataError(
-                'variant="factor-GLS" needs a balanced panel. Set balance="units", "periods" or '
-                '"largest", or use variant="robust".'
+                'variant="factor-GLS" needs a balanced panel.',
+                advice='Set balance="units", "periods" or "largest", or use variant="robust".',
             )
         nentity, periods = self.panel.nentity, common_periods(sample)
         if 2 * self.covariance_factors >= min(nentity, periods):
             raise PanelDataError(
-                f"A covariance matrix with {self.covariance_factors} factor(s) needs over twice as "
-                f"many units and usable periods, and there are {nentity} and {max(periods, 0)}. "
-                'Lower covariance_factors, or use variant="robust".'
+                f"A covariance matrix with {self.covariance_factors} factor(s) needs over twice "
+                f"as many units and usable periods, and there are {nentity} and {max(periods, 0)}.",
+                advice='Lower covariance_factors, or use variant="robust".',
             )
 
     def prepare(self, sample: ext.Sample) -> None:
@@ -113,8 +113,8 @@ class BreitungDas(ext.PanelModel):
         if self.variant == "GLS":
             if not sample.pattern.balanced:
                 raise PanelDataError(
-                    'The GLS statistic of BreitungDas needs a balanced panel. Set balance="units", '
-                    '"periods" or "largest", or use variant="robust".'
+                    "The GLS statistic of BreitungDas needs a balanced panel.",
+                    advice='Set balance="units", "periods" or "largest", or use variant="robust".',
                 )
             require_invertible(sample, type(self).__name__, 'variant="robust"')
         # With few spare periods, resamples that repeat some of them would make GLS singular.

@@ -109,7 +109,7 @@ class ChangIV(CountsFactors):
             ignored, reason = ["contour_seed"], "without contour"
         for name in ignored:
             if name in request.given:
-                raise SpecificationError(f"{name} does not apply {reason}. Leave it out.")
+                raise SpecificationError(f"{name} does not apply {reason}.", advice="Leave it out.")
         if self.window == "regression" and self.trend != "c":
             raise SpecificationError(
                 'window="regression", which convention="pdr" sets, needs trend="c". pdR always '

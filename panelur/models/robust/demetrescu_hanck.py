@@ -13,6 +13,7 @@ from panelur.models.robust._combination import hartung
 from panelur.models.robust._prewhitening import white_t
 from panelur.models.robust._shape import require_invertible, safely_invertible
 from panelur.models.robust._windows import PrewhitenedModel
+from panelur.results.notes import REMARK, Note
 
 _DESCRIPTIONS = {
     "orthogonal": "mean of the orthogonalised sign t-ratios",
@@ -101,9 +102,10 @@ class DemetrescuHanck(PrewhitenedModel, exempt={"unit order": "the Cholesky fact
             self.variant = "White"
         if self.variant == "orthogonal" or self.shrinkage != "auto":
             raise PanelDataError(
-                'The "orthogonal" statistic of DemetrescuHanck, with or without shrinkage, needs a '
-                'balanced panel. Set balance="units", "periods" or "largest", or use '
-                'variant="White" and leave shrinkage out.'
+                'The "orthogonal" statistic of DemetrescuHanck, with or without shrinkage, needs '
+                "a balanced panel.",
+                advice='Set balance="units", "periods" or "largest", or use variant="White" and '
+                "leave shrinkage out.",
             )
         sample.notes.append('There is no "orthogonal" statistic: it needs a balanced panel.')
 
@@ -135,7 +137,9 @@ class DemetrescuHanck(PrewhitenedModel, exempt={"unit order": "the Cholesky fact
             report.details["Shrinkage"] = shrunk if self._shrink else "none"
             report.notes.append('The "orthogonal" statistic depends on the order of the units.')
             if draws is not None and draws.extras["weight"].mean() > weight + 0.15:
-                report.notes.append(
+                found = (
                     "The resamples needed much more shrinkage than the data, so the p-value of "
-                    '"orthogonal" may be too small. Use the default bootstrap, or variant="White".'
+                    '"orthogonal" may be too small.'
                 )
+                advice = 'Use the default bootstrap, or variant="White".'
+                report.notes.append(Note(REMARK, found, advice))

@@ -8,10 +8,13 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.kernels.adf import ADF
 from panelur.kernels.walks import Walk
+from panelur.results.notes import REMARK, Note
 
-_NEEDS_TREND = (
-    'its model has a linear trend. Write "y ~ 1 + trend" or trend="ct". Without a trend, '
-    "HerwartzSiedenburg and DemetrescuHanck already allow the volatility to change."
+_NEEDS_TREND = Note(
+    REMARK,
+    "its model has a linear trend.",
+    'Write "y ~ 1 + trend" or trend="ct". Without a trend, HerwartzSiedenburg and '
+    "DemetrescuHanck already allow the volatility to change.",
 )
 _PRODUCT_CELLS = 200_000
 

@@ -15,7 +15,7 @@ from panelur.kernels.walks import Walk
 from panelur.models.robust._covariates import CovariateModel, regression_rows, with_covariates
 from panelur.models.robust._instruments import lagged_differences
 from panelur.models.robust._prewhitening import demean_recursively, detrend_recursively
-from panelur.results.notes import CAUTION, Note
+from panelur.results.notes import CAUTION, REMARK, Note
 
 _DESCRIPTIONS = {
     "t": "pooled t-ratio given the covariates",
@@ -99,7 +99,7 @@ class PooledCovariate(CovariateModel):
     def needs(self, request: ext.Request) -> ext.Needs:
         if self.variant == "zero-mean" and self.trend != "c":
             raise SpecificationError(
-                'variant="zero-mean" allows no trends. Use trend="c", or another variant.'
+                'variant="zero-mean" allows no trends.', advice='Use trend="c", or another variant.'
             )
         if self.variant == "exogenous" and isinstance(self.covariates, str):
             raise SpecificationError(
@@ -196,10 +196,12 @@ class PooledCovariate(CovariateModel):
     ) -> None:
         super().report(report, observed, draws)
         if self.trend == "c" and self.variant != "zero-mean":
-            report.notes.append(
+            found = (
                 "This statistic removes linear trends too, which costs most of its power near a "
-                'unit root. If the covariates have a true mean of zero, use variant="zero-mean".'
+                "unit root."
             )
+            advice = 'If the covariates have a true mean of zero, use variant="zero-mean".'
+            report.notes.append(Note(REMARK, found, advice))
 
 
 def _has_a_mean(x: Array) -> bool:

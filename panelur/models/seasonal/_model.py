@@ -44,13 +44,14 @@ class SeasonalModel(ext.PanelModel, without=("rescale_lags", "seasonal_dummies")
         if seasons is None:
             raise SpecificationError(
                 f"{name} needs the number of periods in a year, and the panel's periods are not "
-                "labelled as quarters or months. Give seasons=4 for quarterly data or 12 for "
-                "monthly. Annual data have no seasonal roots."
+                "labelled as quarters or months.",
+                advice="Give seasons=4 for quarterly data or 12 for monthly. Annual data have no "
+                "seasonal roots.",
             )
         if isinstance(self.lags, str) and self.lags in ("maic", "mbic"):
             raise SpecificationError(
-                f'lags="{self.lags}" allows for a root at the zero frequency only. For {name} use '
-                '"predictive", "aic", "bic", "hqic", "t-stat" or a number.'
+                f'lags="{self.lags}" allows for a root at the zero frequency only.',
+                advice=f'For {name} use "predictive", "aic", "bic", "hqic", "t-stat" or a number.',
             )
         self._period = seasons
         if self._calendar_seasons not in (None, seasons):

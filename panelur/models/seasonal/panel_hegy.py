@@ -103,14 +103,17 @@ class PanelHEGY(SeasonalModel):
         needs = super().needs(request)
         if 12 % self._period:
             raise SpecificationError(
-                f"PanelHEGY takes 2, 3, 4, 6 or 12 seasons, not {self._period}. SeasonalIV takes "
-                "any number."
+                f"PanelHEGY takes 2, 3, 4, 6 or 12 seasons, not {self._period}.",
+                advice="SeasonalIV takes any number.",
             )
         if self.trend == "n" and self.seasonal_dummies and "seasonal_dummies" in request.given:
-            raise SpecificationError('Seasonal dummies include a constant: use trend="c" or "ct".')
+            raise SpecificationError(
+                "Seasonal dummies include a constant.", advice='Use trend="c" or "ct".'
+            )
         if self.augmented and self.time_effects:
             raise SpecificationError(
-                "Time effects leave cross-section means of zero. Use them or augmented=True."
+                "Time effects leave cross-section means of zero.",
+                advice="Use them or augmented=True.",
             )
         self._tails = _tails(self._period)
         if self.variant not in self._tails:

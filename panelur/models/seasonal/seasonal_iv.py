@@ -105,7 +105,8 @@ class SeasonalIV(
             raise PanelDataError(
                 "SeasonalIV needs more periods than units (T > N), because it inverts their "
                 f"covariance matrix. There are N = {count} units, and {periods - orders.max()} "
-                "periods are left after seasonal differencing and lags. Use PanelHEGY."
+                "periods are left after seasonal differencing and lags.",
+                advice="Use PanelHEGY.",
             )
         d = self._recursively_adjusted(sample.y[None])[1][:, self._period :]
         d = d / np.linalg.norm(d, axis=1).clip(1e-300)
@@ -113,8 +114,8 @@ class SeasonalIV(
             twins = identical_units(self.panel)
             cause = f"some are identical ({listing(twins)})" if twins else "one is a sum of others"
             raise PanelDataError(
-                f"SeasonalIV cannot invert the covariance matrix of the units: {cause}. Remove "
-                "such units, or use PanelHEGY."
+                f"SeasonalIV cannot invert the covariance matrix of the units: {cause}.",
+                advice="Remove such units, or use PanelHEGY.",
             )
         return sample
 

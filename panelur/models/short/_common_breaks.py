@@ -52,7 +52,8 @@ class KnownBreaks(FixedTModel, results=BreakResults):
             self.shift = "level" if self.trend == "c" else "both"
         elif self.trend == "c" and self.shift != "level":
             raise SpecificationError(
-                'A shift in the trend needs a trend: set trend="ct", or add trend to the formula.'
+                "A shift in the trend needs a trend.",
+                advice='Set trend="ct", or add trend to the formula.',
             )
         return needs
 
@@ -70,7 +71,8 @@ class KnownBreaks(FixedTModel, results=BreakResults):
             other = "ImLeeTieslau" if self.null == "unit root" else "CarrionBarrioLopez"
             raise SpecificationError(
                 f"{type(self).__name__} takes dates that all units share, and those in breaks "
-                f"differ between units. For each unit's own dates use {other}."
+                "differ between units.",
+                advice=f"For each unit's own dates use {other}.",
             )
         first, between, last = self._margins()
         sizes = np.diff(dates, prepend=0, append=self.panel.nperiods)
@@ -132,7 +134,8 @@ class SearchedBreaks(KnownBreaks):
         if nperiods**self.n_breaks > _MOST_CANDIDATES * self.n_breaks:
             raise SpecificationError(
                 f"{type(self).__name__} is made for short panels, and T = {nperiods:,} gives too "
-                "many dates to try. Give the dates in breaks, or use ImLeeTieslau."
+                "many dates to try.",
+                advice="Give the dates in breaks, or use ImLeeTieslau.",
             )
         dates = np.array(list(combinations(range(first, nperiods - last + 1), self.n_breaks)))
         return dates[(np.diff(dates, axis=1) >= between).all(axis=1)]

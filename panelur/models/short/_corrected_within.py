@@ -103,7 +103,8 @@ class CorrectedWithin(PooledSlope):
         if not usable.any():
             raise PanelDataError(
                 f"{type(self).__name__} needs a unit with {TERMS[self.trend] + 1} differences in "
-                "one regime, and this panel has none. Use fewer breaks or deterministic terms."
+                "one regime, and this panel has none.",
+                advice="Use fewer breaks or deterministic terms.",
             )
         self._dates, self._regimes = cuts[usable], self._regimes[:, usable]
         self._bias = moments[0, usable]

@@ -159,9 +159,9 @@ class FixedTModel(ext.PanelModel, without=(*ext.LAGS, "seasonal_dummies")):
         """Refuse a panel for which T x T matrices would be too large."""
         if self.panel.nperiods > _MOST_PERIODS:
             raise SpecificationError(
-                f"{type(self).__name__} is made for short panels and takes at most "
-                f"T = {_MOST_PERIODS}, not {self.panel.nperiods:,}. Is the panel transposed? If "
-                "not, use ImPesaranShin or HarrisTzavalis."
+                f"{type(self).__name__} is made for short panels and takes at most T = "
+                f"{_MOST_PERIODS}, not {self.panel.nperiods:,}.",
+                advice="Is the panel transposed? If not, use ImPesaranShin or HarrisTzavalis.",
             )
 
     def _note_idle(self, idle: Array, reason: str) -> None:

@@ -39,5 +39,6 @@ def require_units(name: str, moments: int, nentity: int, advice: str) -> None:
     if nentity <= moments:
         raise SpecificationError(
             f"{name} has {moments:,} moments here and needs many more units than that, but the "
-            f"panel has {nentity:,}. {advice}"
+            f"panel has {nentity:,}.",
+            advice=advice,
         )

@@ -106,7 +106,8 @@ class CorrectedNumerator(MovingAverageModel):
         if self._cells > _MOST_CELLS_PER_UNIT:
             raise SpecificationError(
                 f"{type(self).__name__} is made for short panels, and T = {self.panel.nperiods} "
-                "gives too many dates to try. Give the dates in breaks, or use KaraviasTzavalis."
+                "gives too many dates to try.",
+                advice="Give the dates in breaks, or use KaraviasTzavalis.",
             )
         self._kept: Array | None = None
         if self._cells * len(self._designs.sizes) <= _MOST_CELLS_KEPT:
@@ -127,9 +128,9 @@ class CorrectedNumerator(MovingAverageModel):
     def _check_information(self, void: Array) -> None:
         if void.all():
             raise PanelDataError(
-                f"With ma_order={self.ma_order} and these deterministic terms, "
-                f"T = {self.panel.nperiods} leaves {type(self).__name__} nothing to test with. "
-                "Lower ma_order, or use fewer terms or breaks."
+                f"With ma_order={self.ma_order} and these deterministic terms, T = "
+                f"{self.panel.nperiods} leaves {type(self).__name__} nothing to test with.",
+                advice="Lower ma_order, or use fewer terms or breaks.",
             )
         reason = f"too few differences more than ma_order={self.ma_order} periods apart"
         self._note_idle(self._designs.spread(void, slice(None)), reason)

@@ -79,7 +79,8 @@ class ChoiShortPanel(
         if np.abs(self._partial_out(first)).max() <= 1e-12 * np.abs(first).max():
             raise PanelDataError(
                 "ChoiShortPanel needs first observations that differ between units, and these are "
-                "all alike (an index with a base period?). Drop that period, or use HarrisTzavalis."
+                "all alike (an index with a base period?).",
+                advice="Drop that period, or use HarrisTzavalis.",
             )
         last = sample.pattern.at(sample.y[None], sample.pattern.last)
         if np.abs(self._partial_out(last - first)).max() <= 1e-14 * np.abs([first, last]).max():

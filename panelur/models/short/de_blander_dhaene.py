@@ -13,6 +13,7 @@ from panelur.kernels.detrend import anchor, detrend
 from panelur.models.components.root_results import RootResults
 from panelur.models.short._fixed_t import FixedTModel, Tally, residual_squares
 from panelur.models.short._results import report_root
+from panelur.results.notes import REMARK, Note
 
 #: The products of (lagged level, lagged difference, difference) that the regression needs.
 _PAIRS = ((0, 0), (0, 1), (1, 1), (0, 2), (1, 2))
@@ -87,7 +88,8 @@ class DeBlanderDhaene(FixedTModel, results=RootResults):
             raise PanelDataError(
                 f'With trend="{self.trend}" and T = {self.panel.nperiods} the bias function of '
                 "DeBlanderDhaene is not monotone, so the errors' coefficient cannot be recovered. "
-                "It needs at least T = 12 periods; use FixedTBreitung."
+                "It needs at least T = 12 periods.",
+                advice="Use FixedTBreitung.",
             )
         self._lag_limits = lag[rising]
         self._table = np.stack([_GRID, level, np.gradient(level, _GRID) / rise])[:, rising]
@@ -119,11 +121,12 @@ class DeBlanderDhaene(FixedTModel, results=RootResults):
         report_root(report, found["root"], found["departure"])
         report.details["Errors"] = f"AR(1), coefficient {found['error']:.3f} under the null"
         if not self._lag_limits[0] <= found["lag"] <= self._unique_below:
-            report.notes.append(
+            doubt = (
                 f"The coefficient of the lagged difference, {found['lag']:.3f}, lies where the "
                 "bias function cannot be inverted: no AR(1) coefficient explains it under the "
-                "null, or two do. The correction is unreliable; compare a test with ma_order."
+                "null, or two do. The correction is unreliable."
             )
+            report.notes.append(Note(REMARK, doubt, "Compare a test with ma_order."))
             warn(report.notes[-1])
 
 

@@ -17,7 +17,7 @@ from panelur.models.short._fixed_t import UNITS, Tally, self_normalised
 from panelur.models.short._gmm import gmm_sums, require_units, t_ratio
 from panelur.models.short._moving_average import MovingAverageModel
 from panelur.models.short._results import report_root
-from panelur.results.notes import CAUTION, Note
+from panelur.results.notes import CAUTION, REMARK, Note
 
 _MOST_UNASKED_MOMENTS = 36
 _REBUILT = "This statistic is a reconstruction, and may differ from the published one."
@@ -103,8 +103,11 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
     text = ext.Text(
         title="De Wachter-Harris-Tzavalis",
         trends={
-            "ct": "its version for trends has no power against stationarity. Use FixedTBreitung "
-            "or KruinigerTzavalis."
+            "ct": Note(
+                REMARK,
+                "its version for trends has no power against stationarity.",
+                "Use FixedTBreitung or KruinigerTzavalis.",
+            )
         },
     )
     evidence = "formula"
@@ -162,7 +165,8 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
             if scheme.gaussian or scheme.name == "wild":
                 raise SpecificationError(
                     "This method draws uncorrelated errors, in which the instruments for ar_lags "
-                    'and ma_order together say nothing. Use bootstrap="units".'
+                    "and ma_order together say nothing.",
+                    advice='Use bootstrap="units".',
                 )
             return usual.null(scheme)
 

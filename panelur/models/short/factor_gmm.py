@@ -91,7 +91,8 @@ class FactorGMM(
         if runs < 1:
             raise PanelDataError(
                 f"FactorGMM with {width - 1} factors and ma_order={self.ma_order} needs at least "
-                f"T = {width + self.ma_order + 1} periods. Lower ma_order, or use fewer factors."
+                f"T = {width + self.ma_order + 1} periods.",
+                advice="Lower ma_order, or use fewer factors.",
             )
         require_units(
             "FactorGMM", runs * (runs + 1) // 2, self.panel.nentity, "Use fewer periods, or CIPS."

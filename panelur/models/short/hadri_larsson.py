@@ -106,7 +106,8 @@ class HadriLarsson(KnownBreaks):
         if void.all():
             raise PanelDataError(
                 f"These terms leave HadriLarsson nothing to test at T = {self.panel.nperiods}: "
-                "its statistic is the same for any data. Use fewer breaks or deterministic terms."
+                "its statistic is the same for any data.",
+                advice="Use fewer breaks or deterministic terms.",
             )
         reason = "too few observations in each regime"
         self._note_idle(self._designs.spread(void, slice(None)), reason)

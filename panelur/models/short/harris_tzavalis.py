@@ -78,16 +78,16 @@ class HarrisTzavalis(CorrectedWithin):
     def needs(self, request: ext.Request) -> ext.Needs:
         if self.heteroskedastic and not self.altt:
             raise SpecificationError(
-                "altt=False reproduces Stata's constants, and has no robust variance. Set "
-                "altt=True or heteroskedastic=False."
+                "altt=False reproduces Stata's constants, and has no robust variance.",
+                advice="Set altt=True or heteroskedastic=False.",
             )
         return replace(super().needs(request), periods=4 if self.trend == "ct" else 3)
 
     def prepare(self, sample: ext.Sample) -> None:
         if not (self.altt or sample.pattern.balanced):
             raise PanelDataError(
-                "Stata's constants (altt=False) exist only for a balanced panel. Set altt=True, "
-                'or balance="units", "periods" or "largest".'
+                "Stata's constants (altt=False) exist only for a balanced panel.",
+                advice='Set altt=True, or balance="units", "periods" or "largest".',
             )
         super().prepare(sample)
 

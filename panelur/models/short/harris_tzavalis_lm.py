@@ -69,8 +69,8 @@ class HarrisTzavalisLM(PooledSlope):
         pattern = sample.pattern
         if not (self.heteroskedastic or pattern.balanced):
             raise PanelDataError(
-                "The paper's variance (heteroskedastic=False) needs a balanced panel. Set "
-                'heteroskedastic=True, or balance="units", "periods" or "largest".'
+                "The paper's variance (heteroskedastic=False) needs a balanced panel.",
+                advice='Set heteroskedastic=True, or balance="units", "periods" or "largest".',
             )
         # After u of its n steps z has variance u (n - u) / n, and covariance -u / n with the next.
         age = (np.arange(pattern.nperiods - 1)[:, None] - pattern.first) * pattern.paired[1:]

@@ -73,6 +73,7 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
         if self.trend == "ct" and self.shift != "both":
             raise SpecificationError(
                 "With a trend, KaraviasTzavalis shifts both level and trend: write level_shift "
-                'and trend_shift, or shift="both". GeneralizedFixedT can shift one alone.'
+                'and trend_shift, or shift="both".',
+                advice="GeneralizedFixedT can shift one alone.",
             )
         return needs

@@ -33,6 +33,7 @@ from panelur.models.components.factor_results import (
     tabulate_factor_tests,
 )
 from panelur.models.components.long_run import NeweyWestModel
+from panelur.results.notes import REMARK, Note
 
 
 class BaiNgStationarity(
@@ -168,11 +169,12 @@ class BaiNgStationarity(
         if not any(signs.values()):
             return
         doubtful = listing(name for name, count in signs.items() if count)
-        message = (
+        message = Note(
+            REMARK,
             f"The common factor(s) {doubtful} may have a unit root: at the 5% level KPSS rejects "
             "stationarity, or ADF does not reject a unit root. If so, the series are not "
-            "stationary, and the pooled test of their idiosyncratic components is not valid. "
-            "Use PANIC, which allows integrated factors."
+            "stationary, and the pooled test of their idiosyncratic components is not valid.",
+            "Use PANIC, which allows integrated factors.",
         )
         warn(message)
         if max(signs.values()) == 2:

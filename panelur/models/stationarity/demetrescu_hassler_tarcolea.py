@@ -15,6 +15,7 @@ from panelur.kernels.kpss import KPSS_MOMENTS, partial_sum_squares
 from panelur.kernels.variance import kernel_weights, long_run_variance, schwert_bandwidth
 from panelur.models.components.long_run import KernelModel, describe_kernel
 from panelur.models.stationarity._kpss_sum import KPSSSum
+from panelur.results.notes import REMARK, Note
 
 _WEAK_CORRELATION = 0.2
 
@@ -89,31 +90,39 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
         if self.variant == "K":
             self._check_correlation(sample, residuals)
         elif obstacle := self._choi_ahn_obstacle(sample):
-            raise PanelDataError(f'{obstacle} Or use variant="K", or HarrisLeybourneMcCabe.')
+            raise PanelDataError(
+                obstacle.text,
+                advice=f'{obstacle.advice} Or use variant="K", or HarrisLeybourneMcCabe.',
+            )
 
-    def _choi_ahn_obstacle(self, sample: ext.Sample) -> str:
-        """Why the Choi-Ahn statistic cannot be computed, and the remedy; "" if it can."""
+    def _choi_ahn_obstacle(self, sample: ext.Sample) -> Note | None:
+        """Why the Choi-Ahn statistic cannot be computed, and the remedy; None if it can."""
         (nperiods, nentity), terms = sample.y.shape, TERMS[self.trend]
         inverts = "The Choi-Ahn statistic inverts the units' covariance matrix"
         if not sample.pattern.balanced:
-            return "The Choi-Ahn statistic needs a balanced panel: set balance=."
+            return Note(REMARK, "The Choi-Ahn statistic needs a balanced panel.", "Set balance=.")
         if nperiods <= nentity + terms:
-            return (
+            return Note(
+                REMARK,
                 f"{inverts}, so it needs T above N + {terms}; here T = {nperiods} and N = "
-                f"{nentity}. Take fewer units."
+                f"{nentity}.",
+                "Take fewer units.",
             )
         residuals = self.detrend(sample.y)
         if np.linalg.cond(residuals / residuals.std(axis=0)) > 1e6:
-            return (
+            return Note(
+                REMARK,
                 f"{inverts}, and the units are collinear (copies, a total, or period means "
-                "removed?). Drop one."
+                "removed?).",
+                "Drop one.",
             )
-        return ""
+        return None
 
     def _check_correlation(self, sample: ext.Sample, residuals: Array) -> None:
         if self._present.max() < 2:
             raise PanelDataError(
-                "No two units share a period, so K has no correlation to divide by. Use Hadri."
+                "No two units share a period, so K has no correlation to divide by.",
+                advice="Use Hadri.",
             )
         correlation = self._correlation(self._standardise(residuals))[0]
         if correlation >= _WEAK_CORRELATION:
@@ -125,15 +134,17 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
             "any dependence, or Hadri if the units are uncorrelated."
         )
         if correlation > 0:
-            note = f"{found}, so its textbook p-value is unreliable. {advice}"
+            note = Note(REMARK, f"{found}, so its textbook p-value is unreliable.", advice)
         elif possible and "variant" not in sample.given:
             self.variant = "Choi-Ahn"
-            note = (
+            note = Note(
+                REMARK,
                 f"{found}, so K is undefined. The Choi-Ahn statistic is shown in its place. Unless "
-                "T is many times N it has little power: prefer HarrisLeybourneMcCabe or Hadri."
+                "T is many times N it has little power.",
+                "Prefer HarrisLeybourneMcCabe or Hadri.",
             )
         else:
-            raise PanelDataError(f"{found}, so it must be positive. {advice}")
+            raise PanelDataError(f"{found}, so it must be positive.", advice=advice)
         sample.notes.append(note)
         warn(note)
 

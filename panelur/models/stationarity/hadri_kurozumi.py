@@ -111,7 +111,9 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
 
     def needs(self, request: ext.Request) -> ext.Needs:
         if isinstance(self.lags, str) and self.lags in ("maic", "mbic"):
-            raise SpecificationError(f'lags="{self.lags}" assumes a unit root. Use "aic" or "bic".')
+            raise SpecificationError(
+                f'lags="{self.lags}" assumes a unit root.', advice='Use "aic" or "bic".'
+            )
         self._frequencies = (
             () if self.fourier is None else read_frequencies(self.fourier, "leave it out")
         )
@@ -139,8 +141,9 @@ class HadriKurozumi(NeweyWestModel, without=(*ext.TIME_EFFECTS, "rescale_lags"))
         if self._average(u).std() <= NIL_AVERAGE * u.std() / np.sqrt(u.shape[2]):
             raise PanelDataError(
                 f"HadriKurozumi needs the cross-section average of {self.panel.name} to move, and "
-                "it is constant or deterministic. Were period means removed, or are these shares? "
-                "Test the original data, or use Hadri."
+                "it is constant or deterministic.",
+                advice="Were period means removed, or are these shares? Test the original data, "
+                "or use Hadri.",
             )
 
     def words(self) -> ext.Text:

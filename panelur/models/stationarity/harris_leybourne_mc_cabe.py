@@ -108,8 +108,8 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
         nentity = self.panel.nentity
         if not sample.pattern.balanced:
             raise PanelDataError(
-                "The factor version of HarrisLeybourneMcCabe needs a balanced panel. Set balance=, "
-                "or leave factors out."
+                "The factor version of HarrisLeybourneMcCabe needs a balanced panel.",
+                advice="Set balance=, or leave factors out.",
             )
         self._check_room(sample)
         self._bases = self._bases[:, :, :1]
@@ -119,8 +119,8 @@ class HarrisLeybourneMcCabe(KernelModel, CountsFactors, without=ext.LAGS):
         )
         if exact.any():
             raise PanelDataError(
-                f"The factors explain the units {listing(self.panel.entities[exact])} exactly. Are "
-                "they copies or sums of other units? Remove them, or use fewer factors."
+                f"The factors explain the units {listing(self.panel.entities[exact])} exactly.",
+                advice="Are they copies or sums of other units? Remove them, or use fewer factors.",
             )
         self._check_count(sample, int(counts[0]))
 

@@ -81,8 +81,8 @@ class YinWu(KernelModel, without=ext.LAGS):
     def prepare(self, sample: ext.Sample) -> None:
         if self._filtered and not sample.pattern.balanced:
             raise PanelDataError(
-                'unit_test="leybourne-mccabe" needs a balanced panel. Set balance="units", '
-                '"periods" or "largest", or use unit_test="kpss".'
+                'unit_test="leybourne-mccabe" needs a balanced panel.',
+                advice='Set balance="units", "periods" or "largest", or use unit_test="kpss".',
             )
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
