@@ -153,7 +153,7 @@ class PanelUnitRootResults:
             pattern of missing values. Some tests add their own, such as ``"factors"``.
         ax : matplotlib Axes, optional
             Draw on these axes, and return their figure. ``"null"`` then draws the distribution
-            alone. A kind that needs several axes refuses.
+            alone, ``"factors"`` the factors alone, and ``"breaks"`` all units together.
         """
         if ax is not None:
             return draw_on(ax, self._outcome, kind, self._plots(), self._panels())

@@ -39,9 +39,22 @@ def test_tests_with_a_plot_of_their_own_take_axes(y, test):
     assert ax.has_data()
 
 
-def test_a_plot_of_several_axes_refuses_one(y):
-    with pytest.raises(pur.SpecificationError, match="needs several axes"):
-        pur.PANIC(y, factors=1).fit("asymptotic").plot("factors", ax=Figure().subplots())
+@pytest.mark.parametrize("test", ["PANIC", "BaiCarrion"])
+def test_the_factors_go_on_given_axes(y, test):
+    results, ax = getattr(pur, test)(y, factors=2).fit("asymptotic"), Figure().subplots()
+    assert results.plot("factors", ax=ax).axes == [ax]
+    np.testing.assert_allclose([line.get_ydata() for line in ax.lines], results.factors.T)
+
+
+@pytest.mark.parametrize(
+    ("test", "options"), [("ImLeeTieslau", {}), ("BaiCarrion", {"n_breaks": 1})]
+)
+def test_the_breaks_go_on_given_axes(y, test, options):
+    results, ax = getattr(pur, test)(y, trend="ct", **options).fit(reps=19), Figure().subplots()
+    assert results.plot("breaks", ax=ax).axes == [ax]
+    dates = results.breaks["break_1"]
+    dots = [[y.index.get_loc(date), y.loc[date, unit]] for unit, date in dates.items()]
+    np.testing.assert_allclose(ax.collections[0].get_offsets(), dots)
 
 
 @pytest.mark.parametrize("test", ["ImPesaranShin", "CIPS", "Hadri"])

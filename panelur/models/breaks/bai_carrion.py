@@ -37,6 +37,9 @@ class FactorBreakResults(BreakResults, FactorResults):
     def _plots(self) -> dict[str, Any]:
         return FactorResults._plots(self) | super()._plots()
 
+    def _panels(self) -> dict[str, Any]:
+        return FactorResults._panels(self) | super()._panels()
+
 
 class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
     r"""Bai and Carrion-i-Silvestre's pooled MSB tests, with common factors and several breaks.

@@ -62,6 +62,16 @@ def units_and_dates(figure: "Figure", outcome: Outcome) -> None:
     figure.suptitle(f"{literal(panel.name)} and its break dates{part}{_doubt(outcome)}")
 
 
+def series_and_dates(axes: "Axes", outcome: Outcome) -> None:
+    """All the series together, each with a dot at its breaks."""
+    panel, positions = outcome.panel, break_positions(outcome)
+    plots.draw_series(axes, panel)
+    found = positions < panel.nperiods
+    dates, units = positions[found], np.nonzero(found)[1]
+    axes.scatter(dates, panel.values[dates, units], s=18, color=ACCENT, zorder=4)
+    plots.style(axes, f"{panel.name} and its break dates{_doubt(outcome)}")
+
+
 def _doubt(outcome: Outcome) -> str:
     return "" if outcome.report.extras.get("breaks_evident", True) else ": no evidence of a break"
 

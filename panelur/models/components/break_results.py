@@ -10,7 +10,12 @@ from panelur.base.cautions import safely
 from panelur.base.sample import Sample
 from panelur.data.panel import Panel, calendar_of, detached
 from panelur.models.components.break_evidence import weigh_breaks
-from panelur.models.components.break_plots import break_positions, null_and_dates, units_and_dates
+from panelur.models.components.break_plots import (
+    break_positions,
+    null_and_dates,
+    series_and_dates,
+    units_and_dates,
+)
 from panelur.results.report import Report
 from panelur.results.results import PanelUnitRootResults
 
@@ -32,6 +37,9 @@ class BreakResults(PanelUnitRootResults):
     def _plots(self) -> dict[str, Any]:
         dated = {"null": null_and_dates} if len(break_positions(self._outcome)) else {}
         return {**dated, "breaks": units_and_dates}
+
+    def _panels(self) -> dict[str, Any]:
+        return {"breaks": series_and_dates}
 
 
 def report_breaks(report: Report, panel: Panel, positions: Array, estimated: bool) -> None:

@@ -13,6 +13,7 @@ from panelur.results.outcome import Outcome
 from panelur.results.results import PanelUnitRootResults
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_DRAWN = 8
@@ -49,6 +50,9 @@ class FactorResults(PanelUnitRootResults):
     def _plots(self) -> dict[str, Any]:
         return {"factors": _draw_factors}
 
+    def _panels(self) -> dict[str, Any]:
+        return {"factors": _factors_on}
+
 
 class TestedFactorResults(FactorResults):
     """Results in which the factors are tested too."""
@@ -84,20 +88,27 @@ def tabulate_factor_tests(rows: list[dict[str, Any]]) -> tuple[pd.DataFrame, lis
     return frame.set_index("test"), [TextTable(text, header)] if rows else []
 
 
-def _draw_factors(figure: "Figure", outcome: Outcome) -> None:
+def _factors_on(axes: "Axes", outcome: Outcome) -> None:
     panel, factors = outcome.panel, outcome.report.extras["factors"]
+    shown = factors.iloc[:, :_MOST_DRAWN]
+    if factors.shape[1]:
+        plots.draw_series(
+            axes, wrap_values(shown.to_numpy(), shown.columns, calendar_of(panel), "")
+        )
+    else:
+        axes.text(0.5, 0.5, "none", ha="center", va="center", transform=axes.transAxes)
+        axes.set_yticks([])
+        plots.label_periods(axes, panel)
+    more = f" (the first {_MOST_DRAWN})" if factors.shape[1] > _MOST_DRAWN else ""
+    plots.style(axes, f"Common factors{more}")
+
+
+def _draw_factors(figure: "Figure", outcome: Outcome) -> None:
+    panel = outcome.panel
     figure.set_size_inches(10, max(5.5, 1.5 + 0.125 * panel.nentity * (panel.nentity <= 50)))
     axes = figure.subplot_mosaic([["factors", "shares"], ["rest", "shares"]], width_ratios=[2, 1])
-    top, shown = axes["factors"], factors.iloc[:, :_MOST_DRAWN]
-    if factors.shape[1]:
-        plots.draw_series(top, wrap_values(shown.to_numpy(), shown.columns, calendar_of(panel), ""))
-    else:
-        top.text(0.5, 0.5, "none", ha="center", va="center", transform=top.transAxes)
-        top.set_yticks([])
-        plots.label_periods(top, panel)
-    more = f" (the first {_MOST_DRAWN})" if factors.shape[1] > _MOST_DRAWN else ""
-    plots.style(top, f"Common factors{more}")
-    top.set_xlabel("")
+    _factors_on(axes["factors"], outcome)
+    axes["factors"].set_xlabel("")
     plots.draw_series(
         axes["rest"],
         with_values(panel, np.array(outcome.report.extras["idiosyncratic"]), "Idiosyncratic parts"),
