@@ -13,6 +13,11 @@ from panelur.inference.laws import Empirical, Law, critical_values, pvalue
 from panelur.results.report import Report, Statistic
 
 
+def is_least(p: float, resamples: int, tails: int = 1) -> bool:
+    """Whether no resample was as extreme as the data, so that a p-value is only a bound."""
+    return p < 1 and math.isclose(p, tails / (1 + resamples))
+
+
 @dataclass(frozen=True)
 class Terms:
     """The deterministic terms that a test ran with."""
@@ -98,11 +103,11 @@ class Outcome:
         if self.draws is None or self.as_released:
             return False
         tails = 2 if variant and self.variants[variant].tail == "both" else 1
-        return p < 1 and math.isclose(p, tails / (1 + self.draws[variant or self.variant].size))
+        return is_least(p, self.draws[variant or self.variant].size, tails)
 
     @property
     def is_bound(self) -> bool:
-        """Whether no resample was as extreme as the data, so that ``pvalue`` is only a bound."""
+        """Whether ``pvalue`` is only a bound."""
         return self.is_least(self.pvalue, self.variant)
 
     @property

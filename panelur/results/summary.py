@@ -114,7 +114,7 @@ def describe_method(outcome: Outcome) -> str:
     """How the p-value was made: the scheme, the replications and the Monte Carlo error."""
     draws = outcome.null_distribution.size
     if outcome.draws is None:
-        return "the textbook (asymptotic) law"
+        return f"the textbook (asymptotic) {'law' if outcome.as_released else 'distribution'}"
     if outcome.method == "subsampling":
         return f"subsampling, {draws:,} windows of {outcome.block_length} periods"
     source = "Gaussian simulation" if outcome.scheme is None else f"{outcome.scheme} bootstrap"

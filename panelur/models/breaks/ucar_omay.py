@@ -21,7 +21,7 @@ class UcarOmay(ext.PanelModel):
     r"""Ucar and Omay's average of Kapetanios-Shin-Snell t-ratios.
 
     The null is that every unit has a unit root; the alternative, that some follow an exponential
-    smooth-transition autoregression (ESTAR): they wander near their mean and are pulled back
+    smooth-transition autoregression (ESTAR): they persist near their mean and are pulled back
     when far from it, as real exchange rates may be by trade costs. Linear stationary series
     reject too, so a rejection does not show that the adjustment is nonlinear.
 

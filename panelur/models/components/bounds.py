@@ -1,17 +1,13 @@
 """Print the p-values in a test's own tables: the least that the resamples allow is a bound."""
 
-import math
-
 from panelur import extend as ext
 from panelur.results.markup import format_pvalue
+from panelur.results.outcome import is_least
 
 
 def is_bound(pvalue: float, draws: ext.Computed | None) -> bool:
-    """Whether no resample was as extreme as the data."""
-    if draws is None:
-        return False
-    reps = len(next(iter(draws.statistics.values())))
-    return math.isclose(pvalue, 1 / (reps + 1))
+    """``is_least``, for the draws that a test's ``report`` is given."""
+    return draws is not None and is_least(pvalue, len(next(iter(draws.statistics.values()))))
 
 
 def format_resampled(pvalue: float, draws: ext.Computed | None) -> str:
