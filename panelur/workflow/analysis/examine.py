@@ -42,4 +42,5 @@ def examine(
         roles=roles,
         classified=classified,
         close_call=wording.close_call(runs, decision),
+        grounds=wording.grounds(runs, decision),
     )

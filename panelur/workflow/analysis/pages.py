@@ -162,13 +162,18 @@ def _tests(report: VariableReport) -> Grid:
     return arrange_variable(cells, roles)
 
 
+def _findings(report: VariableReport, verdict: bool) -> str:
+    """Reports that an earlier release stored hold the grounds only within the conclusion."""
+    return report.conclusion if verdict else report.grounds or report.conclusion
+
+
 def _text_section(report: VariableReport, verdict: bool) -> str:
     parts = [
         f"{_banner(f'Panel unit root analysis of {report.name}')}\n"
         + _description(report).as_text(),
         _tests(report).as_text(),
         paragraph(f"Verdict: {report.verdict_line}") if verdict else "",
-        paragraph(report.conclusion),
+        paragraph(_findings(report, verdict)),
         paragraph(report.on_units),
     ]
     if caveats := report.caveats:
@@ -177,7 +182,7 @@ def _text_section(report: VariableReport, verdict: bool) -> str:
 
 
 def _html_section(report: VariableReport, verdict: bool) -> list[str]:
-    sentences = [report.conclusion, report.on_units]
+    sentences = [_findings(report, verdict), report.on_units]
     parts = ['<div class="verdict">']
     if verdict:
         parts.append(f"<p><strong>Verdict: {escape_html(report.verdict_line)}</strong></p>")

@@ -31,6 +31,8 @@ class VariableReport:
     aside: tuple[str, ...] = ()
     #: The p-value that makes the verdict a close call, in words; else empty.
     close_call: str = ""
+    #: The conclusion without the verdict, for a report that has listed the verdicts already.
+    grounds: str = ""
 
     @property
     def verdict_line(self) -> str:

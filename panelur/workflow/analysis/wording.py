@@ -32,6 +32,16 @@ _HEADLINES = {
     "weak": "inconclusive, as there is no firm evidence either way",
     "differences": "inconclusive, as the differences do not settle the order",
 }
+_VERDICTS = {
+    "stationary": "Treat {subject} as stationary{around}.",
+    "pooled": "{subject} is stationary{around} in some units at least.",
+    "moving mean": "Treat {subject} as stationary{around}, with a mean that moves slowly.",
+    "mixed": "{subject} is stationary{around} in some units.",
+    "order one": "Treat {subject} as I(1).",
+    "order two": "Treat {subject} as I(2).",
+    "order unknown": "Treat {subject} as having a unit root, of order one or two.",
+    "smooth": "Treat {subject} as having a unit root, perhaps of order two.",
+}
 _SHIFTING_DRIFT = (
     "A unit root whose drift shifts, as when growth or inflation slows, looks the same"
 )
@@ -117,15 +127,25 @@ def describe_dependence(dependence: Dependence) -> str:
 
 def conclusion(runs: Runs, decision: Decision) -> str:
     """The verdict and its grounds, in plain words."""
-    name = runs.plan.panel.name
-    subject = f"{name}, net of time effects," if runs.plan.time_effects else name
+    plan = runs.plan
     if decision.verdict == INCONCLUSIVE:
-        return f"The data cannot tell whether {name} has a unit root. {_doubts(runs, decision)}"
-    grounds = _integrated if decision.verdict == UNIT_ROOT else _stationary
-    text = grounds(runs, decision, subject)
+        verdict = f"The data cannot tell whether {plan.panel.name} has a unit root."
+    else:
+        subject = plan.panel.name + (", net of time effects," if plan.time_effects else "")
+        verdict = _VERDICTS[decision.case].format(subject=subject, around=_around(plan, decision))
+    text = f"{verdict} {grounds(runs, decision)}"
     if close_call(runs, decision):
         return f"{text} The call is close: a slightly different sample could reverse it."
     return text
+
+
+def grounds(runs: Runs, decision: Decision) -> str:
+    """What the tests found."""
+    if decision.verdict == INCONCLUSIVE:
+        return _doubts(runs, decision)
+    if decision.verdict == UNIT_ROOT:
+        return _integrated(runs, decision)
+    return _stationary(runs, decision)
 
 
 def _around(plan: Plan, decision: Decision) -> str:
@@ -145,46 +165,41 @@ def _rejected(runs: Runs, decision: Decision) -> str:
     return f"A unit root{every} is rejected{primary}"
 
 
-def _stationary(runs: Runs, decision: Decision, subject: str) -> str:
+def _stationary(runs: Runs, decision: Decision) -> str:
     plan, trend = runs.plan, decision.trend
-    around, rejected = _around(plan, decision), _rejected(runs, decision)
-    opposite, treat = cite(runs.stationarity(trend)), f"Treat {subject} as stationary{around}"
+    rejected, opposite = _rejected(runs, decision), cite(runs.stationarity(trend))
     if decision.case == "mixed":
         return (
-            f"{subject} is stationary{around} in some units. {rejected}, but stationarity of every "
-            f"unit is rejected too{opposite}. Many of the other units are as persistent as random "
-            "walks: they have a unit root, or revert too slowly to tell."
+            f"{rejected}, but stationarity of every unit is rejected too{opposite}. Many units "
+            "are as persistent as random walks: they have a unit root, or revert too "
+            "slowly to tell."
         )
     if decision.case == "moving mean":
         who = "the series reverts" if plan.single else "nearly all units revert"
         return (
-            f"{treat}, with a mean that moves slowly. {rejected}. Strict stationarity is rejected "
-            f"too{opposite}, but {who} far faster than a random walk. That points to a shifting "
-            "mean, as when growth slows, and not to unit roots. Allow for it with time effects, a "
-            "trend or a break."
+            f"{rejected}. Strict stationarity is rejected too{opposite}, but {who} far faster than "
+            "a random walk. That points to a shifting mean, as when growth slows, and not to unit "
+            "roots. Allow for it with time effects, a trend or a break."
         )
     if decision.case == "pooled":
-        return (
-            f"{subject} is stationary{around} in some units at least. {rejected}. So few periods "
-            "cannot tell whether all units are stationary, or which."
-        )
+        return f"{rejected}. So few periods cannot tell whether all units are stationary, or which."
     named = named_units(runs.classified(trend))
     if named is not None and len(named) == runs.tested(trend).nentity:
-        return f"{treat}. {rejected}, and so is a unit root in each unit taken alone."
+        return f"{rejected}, and so is a unit root in each unit taken alone."
     if plan.single:
-        return f"{treat}. {rejected}, and stationarity is not{opposite}."
+        return f"{rejected}, and stationarity is not{opposite}."
     return (
-        f"{treat}. {rejected}, and stationarity of every unit is not{opposite}. A few units with a "
-        "unit root could go unnoticed."
+        f"{rejected}, and stationarity of every unit is not{opposite}. A few units with a unit "
+        "root could go unnoticed."
     )
 
 
-def _integrated(runs: Runs, decision: Decision, subject: str) -> str:
+def _integrated(runs: Runs, decision: Decision) -> str:
     trend, changes = decision.trend, runs.unit_root(decision.trend, DIFFERENCES)
     if decision.case == "order two":
         return (
-            f"Treat {subject} as I(2). The first differences are persistent, and a unit root is "
-            f"not rejected in them{cite(changes)}; it is in the second differences"
+            "The first differences are persistent, and a unit root is not rejected in them"
+            f"{cite(changes)}; it is in the second differences"
             f"{cite(runs.unit_root(trend, SECOND_DIFFERENCES))}. {_SHIFTING_DRIFT}. Either way, "
             "the differences need care too: model their changes, or allow for the shifts."
         )
@@ -193,9 +208,8 @@ def _integrated(runs: Runs, decision: Decision, subject: str) -> str:
         if not changes.rejects:
             tests = "no test rejects a unit root in them, or in the second differences"
         return (
-            f"Treat {subject} as having a unit root, perhaps of order two. The series are so "
-            "smooth that even their first differences behave like random walks. The order is not "
-            f"settled, as {tests}. {_SHIFTING_DRIFT}."
+            "The series are so smooth that even their first differences behave like random walks. "
+            f"The order is not settled, as {tests}. {_SHIFTING_DRIFT}."
         )
     levels = f"A unit root is not rejected in the levels{cite(runs.unit_root(trend))}"
     if trend == "ct":
@@ -210,15 +224,14 @@ def _integrated(runs: Runs, decision: Decision, subject: str) -> str:
     if decision.case == "order one":
         few = "" if runs.plan.single else ", or a few stationary units,"
         return (
-            f"Treat {subject} as I(1). {levels}, and {evidence}. A unit root is rejected in the "
-            f"first differences{cite(changes)}. Model the differences, or test for "
-            f"cointegration before regressing the levels. A root just below one{few} would look "
-            "the same."
+            f"{levels}, and {evidence}. A unit root is rejected in the first differences"
+            f"{cite(changes)}. Model the differences, or test for cointegration before regressing "
+            f"the levels. A root just below one{few} would look the same."
         )
     return (
-        f"Treat {subject} as having a unit root, of order one or two. {levels}, and {evidence}. "
-        f"The second differences reject one{cite(runs.unit_root(trend, SECOND_DIFFERENCES))}, and "
-        f"the first neither do{cite(changes)} nor clearly persist. {_SHIFTING_DRIFT}."
+        f"{levels}, and {evidence}. The second differences reject a unit root"
+        f"{cite(runs.unit_root(trend, SECOND_DIFFERENCES))}, and the first neither do"
+        f"{cite(changes)} nor clearly persist. {_SHIFTING_DRIFT}."
     )
 
 
@@ -254,7 +267,7 @@ def _doubts(runs: Runs, decision: Decision) -> str:
     if decision.case == "other terms":
         other = "ct" if trend == "c" else "c"
         return (
-            f"With {_TERMS[trend]} it is not rejected{levels}. With {_TERMS[other]} it is"
+            f"With {_TERMS[trend]} a unit root is not rejected{levels}. With {_TERMS[other]} it is"
             f"{cite(decision.doubt)}, but a second attempt needs firmer evidence. If theory "
             f'suggests those terms, run the analysis with trend="{other}".'
         )
@@ -267,10 +280,10 @@ def _doubts(runs: Runs, decision: Decision) -> str:
             "most."
         )
     if changes.results is None:
-        return f"It is not rejected in the levels{levels}, and the differences cannot be tested."
+        return f"A unit root is not rejected{levels}, and the differences cannot be tested."
     return (
-        f"It is rejected neither in the levels{levels} nor in the first{cite(changes)} or second "
-        "differences. The series may have breaks, or be too short to tell."
+        f"A unit root is rejected neither in the levels{levels} nor in the first{cite(changes)} or "
+        "second differences. The series may have breaks, or be too short to tell."
     )
 
 
