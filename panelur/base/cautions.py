@@ -36,6 +36,7 @@ _SHARED_TREND = Note(
     "a unit root. If so they are cointegrated with each other, and none is stationary.",
     "Run PANIC, which tests the factor and the idiosyncratic parts separately.",
     "PANIC",
+    gist="A common unit root may cause a false rejection.",
 )
 _EXAMINING = ContextVar("examining", default=True)
 
@@ -86,7 +87,7 @@ def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
             "the series look like random walks, and yet stationarity is not rejected. That is no "
             "evidence for it."
         )
-        return _explained(found, Text(blind=_MISSES_WALKS) | text)
+        return _explained(found, Text(blind=_MISSES_WALKS) | text, "Too weak against random walks.")
     if model.null != "unit root":
         return ""
     if looks_white(y, trend, _option(model, "seasons") or calendar_of(sample.panel).seasons):
@@ -94,20 +95,21 @@ def _blindness(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
             "the series look like white noise, and yet a unit root is not rejected. That is no "
             "evidence for one."
         )
+        gist = "Too weak against white noise."
         if text.blind:
-            return _explained(found, text)
+            return _explained(found, text, gist)
         weak = f"{found} This test has too little power here."
-        return Note(CAUTION, weak, "Run ImPesaranShin with lags=0.")
+        return Note(CAUTION, weak, "Run ImPesaranShin with lags=0.", gist=gist)
     if text.blind and np.isnan(first_order_root(y, trend)):
         found = "with these terms the periods are too few to tell walks from noise."
-        return _explained(found, text)
+        return _explained(found, text, "Too few periods to have power.")
     return ""
 
 
-def _explained(found: str, text: Text) -> Note:
+def _explained(found: str, text: Text, gist: str) -> Note:
     """A caution with the test's own reason for its blindness, and the test to run instead."""
     advice = f"Run {text.instead}." if text.instead else ""
-    return Note(CAUTION, f"{found} {text.blind}", advice, text.instead or "")
+    return Note(CAUTION, f"{found} {text.blind}", advice, text.instead or "", gist=gist)
 
 
 def _unequal_responses(model: Any, sample: Sample, text: Text, rejects: bool) -> str:
@@ -118,6 +120,7 @@ def _unequal_responses(model: Any, sample: Sample, text: Text, rejects: bool) ->
         CAUTION,
         "the units respond unequally to common shocks, which time effects do not remove. In so "
         "few periods no p-value allows for that, and it can cause a false rejection.",
+        gist="Common shocks may cause a false rejection.",
     )
 
 
@@ -172,6 +175,7 @@ def _change_of_drift(changes: Changes, sample: Sample) -> str:
         "allow for that, and it can cause a false rejection.",
         f'Run ImLeeTieslau with shift="both" and breaks="{date}", or the dates that you know of.',
         "ImLeeTieslau",
+        gist="A change of drift may cause a false rejection.",
     )
 
 
@@ -182,6 +186,7 @@ def _drift(rejects: bool) -> Note:
         f"the series drift, and the terms have no trend. That can {effect}.",
         'Run a test with trend="ct".',
         "ct",
+        gist="The series drift, and the terms lack a trend.",
     )
 
 
@@ -195,6 +200,7 @@ def _jumps(changes: Changes, sample: Sample) -> str:
         "of currency or definition would. That can cause a false rejection.",
         "Run ImLeeTieslau with their dates as breaks, or adjust the data.",
         "ImLeeTieslau",
+        gist="Large jumps may cause a false rejection.",
     )
 
 
@@ -216,4 +222,5 @@ def _noise(changes: Changes, trending: bool, sample: Sample) -> str:
         "cause a false rejection.",
         f"Run KruinigerTzavalis, which allows for it, or ImPesaranShin with lags={lags}.{leave}",
         "KruinigerTzavalis",
+        gist="Measurement noise may cause a false rejection.",
     )

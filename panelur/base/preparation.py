@@ -18,6 +18,7 @@ from panelur.data.gaps import explain_gaps
 from panelur.data.panel import Panel, calendar_of, wrap_values
 from panelur.data.screening import (
     HARDLY_VARIES,
+    LEFT_OUT,
     TOO_SHORT,
     degenerate_units,
     describe_dropped,
@@ -187,7 +188,8 @@ def announce(sample: Sample, whole: Panel) -> None:
     if dropped is not None and not dropped.isin([_incomplete(how) for how in BALANCE]).all():
         count = f"{len(dropped):,} of {whole.nentity:,}"
         gaps = explain_gaps(whole, whole.entities.isin(dropped.index[dropped == TOO_SHORT]))
-        warn(Note(REMARK, f"Left out {count} units; {describe_dropped(dropped)}.", gaps.strip()))
+        left_out = f"Left out {count} units; {describe_dropped(dropped)}."
+        warn(Note(REMARK, left_out, gaps.strip(), gist=LEFT_OUT))
 
 
 def _incomplete(balance: str) -> str:

@@ -16,6 +16,8 @@ _LONGEST_CYCLE = 12
 _CONFIRMATIONS = 9
 TOO_SHORT = "too short"
 HARDLY_VARIES = "hardly varies"
+#: The gist of a note on such units.
+LEFT_OUT = "Some units are left out."
 
 
 def degenerate_units(y: Array, trend: str, magnitude: Array | None = None) -> Array:
@@ -181,7 +183,8 @@ def remarks(panel: Panel) -> list[str]:
     """Notes on signs of a slip in preparing the data."""
     notes = []
     if twins := identical_units(panel):
-        notes.append(f"Some units are identical and count twice: {listing(twins)}.")
+        twice = "Some units are identical and count twice"
+        notes.append(Note(REMARK, f"{twice}: {listing(twins)}.", gist="Some units are identical."))
     if _are_dates(panel.entities) and not _are_dates(panel.periods):
         notes.append(
             Note(

@@ -160,7 +160,7 @@ def write_excel(path: str | PathLike[str], grid: Grid, frame: pd.DataFrame) -> N
     end = len(grid.rows) + top
     for j in range(1, last + 1):
         sheet.cell(end, j).border = Border(bottom=Side("medium"))
-    for i, note in enumerate(grid.notes, end + 1):
+    for i, note in enumerate(grid.printed_notes, end + 1):
         sheet.merge_cells(start_row=i, start_column=1, end_row=i, end_column=last)
         _put(sheet, i, 1, note).alignment = Alignment(vertical="top", wrap_text=True)
         sheet.row_dimensions[i].height = 15 * (1 + len(note) // (16 + 14 * last))

@@ -11,11 +11,10 @@ from typing import Any
 from panelur.errors import SpecificationError
 from panelur.results import markup
 from panelur.results.markup import WIDTH, escape_html, escape_markdown, plain
-from panelur.results.notes import ADVICE, CAUTION, DETAIL, REMARK, Note, for_readers, of_kind
+from panelur.results.notes import Note, for_readers
 
 DAGGER = "†"
 _LONGEST_NAME = 36
-_MOST_NOTE_LINES = 6
 STYLE = """\
 table.panelur{border-collapse:collapse;font-variant-numeric:lining-nums tabular-nums;margin:.6em 0;
 font-size:.92em;border-top:2px solid;border-bottom:2px solid}
@@ -32,7 +31,8 @@ table.panelur tbody th[colspan]{font-style:italic;padding-top:.6em}
 table.panelur .mark{display:inline-block;width:1.9em;text-align:left}
 table.panelur .marked{padding-right:1.6em}
 table.panelur sup{line-height:0}
-p.panelur-note{font-size:.85em;margin:.25em 0;max-width:60em}"""
+p.panelur-note{font-size:.85em;margin:.25em 0;max-width:60em}
+details.panelur-note summary{font-size:.85em;cursor:pointer}"""
 
 
 @dataclass(frozen=True)
@@ -118,9 +118,8 @@ class Grid:
     above: tuple[str, ...] = ()
     label: str = ""
     digits: int = 3
-    #: Whether a terminal shortens the notes, and what it may then print in place of the cautions.
-    brief: bool = False
-    pointer: str = ""
+    #: What is printed in place of the notes, if they are too long.
+    short_notes: list[str] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if not any(isinstance(note, Note) for note in state["notes"]):
@@ -139,24 +138,13 @@ class Grid:
         return list(zip(*(row.items for row in self.rows if row.items), strict=True))
 
     @property
-    def notes_for_readers(self) -> list[str]:
-        """The notes without those addressed to the author."""
-        return for_readers(self.notes)
+    def printed_notes(self) -> list[str]:
+        return self.notes if self.short_notes is None else self.short_notes
 
     @property
-    def _note_lines(self) -> list[str]:
-        """The notes for a terminal. Remarks always stay, and cautions or the pointer to them."""
-        lines = _wrapped(self.notes)
-        if not self.brief or len(lines) <= _MOST_NOTE_LINES:
-            return lines
-        remarks = of_kind(self.notes, REMARK)
-        lines = _wrapped([*remarks, *of_kind(self.notes, CAUTION)])
-        if self.pointer and len(lines) > _MOST_NOTE_LINES:
-            lines = _wrapped([*remarks, self.pointer])
-        for note in [*of_kind(self.notes, ADVICE), *of_kind(self.notes, DETAIL)]:
-            if len(longer := lines + _wrapped([note])) <= _MOST_NOTE_LINES:
-                lines = longer
-        return lines
+    def notes_for_readers(self) -> list[str]:
+        """The printed notes without those addressed to the author."""
+        return for_readers(self.printed_notes)
 
     def styled(self, caption: Any = None, label: Any = None, digits: Any = None) -> "Grid":
         """The same table with whichever of these are given."""
@@ -187,8 +175,9 @@ class Grid:
         hangs = [0 if any(item.is_count for item in column) else hang for column in self.columns]
         longest = min(max(len(row.name) for row in self.rows if row.items), _LONGEST_NAME)
         widths = self._text_widths(hangs, len)
-        if longest + sum(widths) + len(widths) > WIDTH:
-            widths = self._text_widths(hangs, lambda name: max(map(len, name.split(" "))))
+        for needs in (_longest_word, _longest_part):
+            if longest + sum(widths) + len(widths) > WIDTH:
+                widths = self._text_widths(hangs, needs)
         first = min(longest, max(WIDTH - sum(widths) - len(widths), 12))
         rows = [
             [
@@ -219,7 +208,7 @@ class Grid:
                 lines += ["", name] if i else [name]
             else:
                 lines += [*textwrap.wrap(name, max(len(rule), WIDTH)) * (len(name) > first), line]
-        return "\n".join([*lines, rule, *self._note_lines])
+        return "\n".join([*lines, rule, *wrapped(self.printed_notes)])
 
     @property
     def _spanned(self) -> list[slice]:
@@ -254,7 +243,10 @@ class Grid:
             name = f'<th {span} class="{_short(row.name, 20)}">{escape_html(row.name)}</th>'
             cells = "".join(map(_html_cell, row.items, marked))
             lines.append(f"<tr>{name}{cells}</tr>")
-        notes = [f'<p class="panelur-note">{escape_html(note)}</p>' for note in self.notes]
+        notes = _html_notes(self.notes)
+        if self.short_notes is not None:
+            more = ['<details class="panelur-note"><summary>All notes</summary>', *notes]
+            notes = [*_html_notes(self.notes_for_readers), *more, "</details>"]
         table = markup.html_table("panelur", self.title, [*lines, "</tbody>"])
         return "\n".join([f'<div style="overflow-x:auto;break-inside:avoid">{table}</div>', *notes])
 
@@ -268,7 +260,8 @@ class Grid:
             heading = [f"*{name}*", *[""] * len(header)]
             rows.append([name, *map(escape_markdown, cells)] if cells else heading)
         table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-        parts = [f"**{escape_markdown(self.title)}**", table, *map(escape_markdown, self.notes)]
+        notes = map(escape_markdown, self.printed_notes)
+        parts = [f"**{escape_markdown(self.title)}**", table, *notes]
         return "\n\n".join(parts) + "\n"
 
 
@@ -285,8 +278,18 @@ def check_style(caption: Any, label: Any, digits: Any) -> None:
         raise SpecificationError(f"digits must be a whole number from 1 to 10, not {digits!r}.")
 
 
-def _wrapped(notes: list[str]) -> list[str]:
+def wrapped(notes: list[str]) -> list[str]:
+    """The lines that notes take in a terminal."""
     return [line for note in notes for line in markup.paragraph(note, "  ").split("\n")]
+
+
+def _longest_word(name: str) -> int:
+    return max(map(len, name.split(" ")))
+
+
+def _longest_part(name: str) -> int:
+    """Of a name that may also break after a hyphen."""
+    return max(map(len, re.split("(?<=-)| ", name)))
 
 
 def _stacked(names: list[str], widths: list[int]) -> list[list[str]]:
@@ -300,6 +303,10 @@ def _stacked(names: list[str], widths: list[int]) -> list[list[str]]:
 def _short(name: str, most: int) -> str:
     """The class of a name that is better kept on one line."""
     return "short" if len(name) <= most else ""
+
+
+def _html_notes(notes: list[str]) -> list[str]:
+    return [f'<p class="panelur-note">{escape_html(note)}</p>' for note in notes]
 
 
 def _html_cell(item: Item, marked: bool) -> str:

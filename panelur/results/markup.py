@@ -99,7 +99,8 @@ def escape_csv(text: str) -> str:
 
 
 def tied(text: str, space: str = "\xa0") -> str:
-    """Keep such as "p = 0.05" on one line."""
+    """Keep such as "p = 0.05" on one line, and a note's letter with its first word."""
+    text = re.sub(r"(?<=\. \[[a-z]\]) ", space, text)
     return re.sub(r" ([=<]) (?=[-\d])", f"{space}\\1{space}", text)
 
 

@@ -22,7 +22,7 @@ from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
 from panelur.inference.runner import seed_sequence
 from panelur.kernels.memo import sharing
-from panelur.results.notes import DETAIL, Note, reason_of
+from panelur.results.notes import DETAIL, REMARK, Note, reason_of
 from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.covariates import with_differenced_covariates
 
@@ -34,7 +34,9 @@ _TERMS = ("time_effects", "covariates", "breaks", "fourier", "seasonal_dummies")
 # Differences keep their intercepts: a drift in the levels becomes one.
 TERMS_FOR_DIFFERENCES = {"n": "n", "c": "c", "ct": "c", "ctt": "ct"}
 _MOST = {"reps": 10**9, "n_jobs": 10**4}
-_WITHOUT_MOVING_AVERAGE = "errors are taken to be uncorrelated."
+_WITHOUT_MOVING_AVERAGE = Note(
+    REMARK, "errors are taken to be uncorrelated.", gist="Errors taken as uncorrelated."
+)
 _WHITE_NOISE = "the series look like white noise, which a null with a moving average would cover."
 BEFORE_DIFFERENCING = "That was done in the levels, so the change that follows is left out too."
 

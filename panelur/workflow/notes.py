@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from panelur.data.panel import Panel, calendar_of
-from panelur.data.screening import describe_dropped, remarks
+from panelur.data.screening import LEFT_OUT, describe_dropped, remarks
 from panelur.errors import listing
 from panelur.results.grid import DAGGER
-from panelur.results.notes import ADVICE, CAUTION, DETAIL, Note, as_note, of_kind
+from panelur.results.notes import ADVICE, CAUTION, DETAIL, REMARK, Note, as_note, of_kind
 from panelur.results.results import PanelUnitRootResults, outcome_of
 from panelur.workflow.cells import LEVELS, Cell, disagree, is_as_released
 
@@ -64,7 +64,9 @@ def table_notes(
         return []
 
     def say(subject: str, fact: Callable[[Cell, Any], str]) -> str:
-        return state(subject, {_key(cell, names): fact(cell, results) for cell, results in done})
+        return state(
+            subject, {place_of(cell, names): fact(cell, results) for cell, results in done}
+        )
 
     first = legend(stars, pvalues, textbook and any(r.method != "asymptotic" for _, r in done))
     marked, total = daggers or (sum(cell.contested for cell, _ in done), len(done))
@@ -106,29 +108,44 @@ def brief_notes(
     done = [(cell, cell.results) for cell in cells if cell.results is not None]
 
     def facts(fact: Callable[[Cell, Any], str]) -> dict[Any, str]:
-        return {_key(cell, names): fact(cell, results) for cell, results in done}
+        return {place_of(cell, names): fact(cell, results) for cell, results in done}
 
     stopped = any(outcome_of(results).stopped_short_of for _, results in done)
     lags = state("Lags", facts(_lag_describer(done)), partly="")
     if lags_shown:
         rules = facts(lambda c, r: describe_rule(c.lag_rule) if outcome_of(r).has_lags else "")
         lags = state("Lags in []", rules, partly="")
-    marks = ["*, **, *** reject at 10%, 5%, 1%"] if stars else []
-    if stars and any(cell.contested for cell, _ in done):
-        marks.append(f"{DAGGER} textbook test disagrees at 5%")
     sentences = [
-        f"{'; '.join(marks)}." if marks else _textbook(done),
+        brief_legend(done, stars),
         state("Null", facts(lambda _, r: outcome_of(r).null)),
         state(beside, facts(lambda _, r: describe_pvalue(r, at_most=stopped))),
         lags,
-        state("Terms", facts(_brief_terms)),
-        *dict.fromkeys(
-            f"{names[cell.label]}: {outcome_of(results).name}."
-            for cell, results in done
-            if names[cell.label] not in (cell.label, *_FAMILIAR)
-        ),
+        state("Terms", facts(brief_terms)),
     ]
     return " ".join(["Notes:", *filter(None, sentences)])
+
+
+def brief_legend(done: _Done, stars: bool) -> str:
+    """What the stars and the dagger mean."""
+    if not stars:
+        return _textbook(done)
+    contested = any(cell.contested for cell, _ in done)
+    dagger = f"; {DAGGER} textbook test disagrees at 5%" if contested else ""
+    return f"*, **, *** reject at 10%, 5%, 1%{dagger}."
+
+
+def pvalue_heading(pvalues: bool) -> str:
+    """What opens the sentence on p-values, by whether they are printed."""
+    return "p-values in ()" if pvalues else "p-values"
+
+
+def spelled_out(cells: list[Cell], names: dict[str, str]) -> dict[str, str]:
+    """The printed names, with a test's whole name before initials that few readers know."""
+    return names | {
+        cell.label: f"{outcome_of(cell.results).name} ({names[cell.label]})"
+        for cell in cells
+        if cell.results and names[cell.label] not in (cell.label, *_FAMILIAR)
+    }
 
 
 def brief_table_notes(
@@ -138,16 +155,15 @@ def brief_table_notes(
     done = [(cell, cell.results) for cell in cells if cell.results is not None]
     if not done:
         return []
-    first = brief_notes(
-        cells, names, stars, "p-values in ()" if pvalues else "p-values", lags_shown
-    )
+    first = brief_notes(cells, names, stars, pvalue_heading(pvalues), lags_shown)
     tests = (_describe_test(label, name, done, False) for label, name in names.items())
     described = " ".join(filter(None, tests))
     details = [Note(DETAIL, described)] if described else []
     return [f"{first} {_samples(done, names)}", *details, *_cautions(done, names)]
 
 
-def _brief_terms(cell: Cell, results: PanelUnitRootResults) -> str:
+def brief_terms(cell: Cell, results: PanelUnitRootResults) -> str:
+    """A cell's deterministic terms in a few words."""
     terms = outcome_of(results).terms
     if cell.trend or terms.time_effects or terms.seasons:
         return _terms(cell, results)
@@ -156,7 +172,7 @@ def _brief_terms(cell: Cell, results: PanelUnitRootResults) -> str:
 
 def _samples(done: _Done, names: dict[str, str]) -> str:
     in_levels = [(cell, results) for cell, results in done if cell.form == LEVELS] or done
-    panels = {_key(cell, names): outcome_of(results).panel for cell, results in in_levels}
+    panels = {place_of(cell, names): outcome_of(results).panel for cell, results in in_levels}
     return state_samples(panels, grouped=any(cell.group for cell, _ in done))
 
 
@@ -170,9 +186,15 @@ def legend(stars: bool, pvalues: bool, textbook: bool = False) -> list[str]:
 
 
 def state(
-    subject: str, facts: Mapping[Any, str], partly: str = ", in the tests that have any"
+    subject: str,
+    facts: Mapping[Any, str],
+    partly: str = ", in the tests that have any",
+    most_named: int = 3,
 ) -> str:
-    """State a setting once, or by whichever parts of the facts' keys it varies with."""
+    """State a setting once, or by whichever parts of the facts' keys it varies with.
+
+    The commonest fact holds "otherwise" if it has more than ``most_named`` places.
+    """
     if not facts:
         return ""
     size = len(next(iter(facts)))
@@ -188,7 +210,7 @@ def state(
     if len(parts) == 1:
         only = next(filter(None, groups))
         parts = [only + partly if "" in groups else only]
-    elif len(groups[common]) > 3 and "" not in groups:
+    elif len(groups[common]) > most_named and "" not in groups:
         parts = [f"{t} ({listing(groups[t], 12)})" for t in groups if t != common]
         parts.append(f"otherwise {common}")
     return f"{subject}: {'; '.join(parts)}." if parts else ""
@@ -204,7 +226,7 @@ def state_samples(panels: Mapping[Any, Panel], grouped: bool) -> str:
 
 def _sample(panel: Panel) -> str:
     shape = "" if panel.balanced else f", unbalanced with {panel.nobs:,} observations"
-    return f"N = {panel.nentity:,}, {_span(panel)}{shape}"
+    return f"N = {panel.nentity:,}, {describe_span(panel)}{shape}"
 
 
 def describe_pvalue(
@@ -221,9 +243,14 @@ def describe_pvalue(
 
 
 def describe_orders(orders: Any, to: str = " to ") -> str:
-    """The range of some lag orders."""
+    """The range of some lag orders, or of other counts."""
     low, high = np.min(orders), np.max(orders)
-    return f"{low}" if low == high else f"{low}{to}{high}"
+    return f"{low:,}" if low == high else f"{low:,}{to}{high:,}"
+
+
+def letter(position: int) -> str:
+    """The mark of a note: a to z, then aa, bb and so on."""
+    return chr(97 + position % 26) * (1 + position // 26)
 
 
 def describe_rule(rule: str | None) -> str:
@@ -248,7 +275,8 @@ def cautions(cell: Cell, table: Sequence[Cell] = ()) -> list[str]:
     if not outcome.report.extras.get("breaks_evident", True):
         found.append("The estimated dates are no evidence of a break.")
     for note in of_kind(outcome.report.notes, CAUTION):
-        found.append(Note(CAUTION, note.text) if _is_followed(note, cell, table) else note)
+        followed = _is_followed(note, cell, table)
+        found.append(Note(CAUTION, note.text, gist=note.gist) if followed else note)
     return found + (remarks(outcome.panel) if cell.form == LEVELS else [])
 
 
@@ -257,7 +285,9 @@ def unannounced(dropped: pd.Series | None, warnings: Sequence[str]) -> list[str]
     if dropped is None:
         return []
     reasons = describe_dropped(dropped)
-    return [] if any(reasons in warning for warning in warnings) else [f"Left out {reasons}."]
+    if any(reasons in warning for warning in warnings):
+        return []
+    return [Note(REMARK, f"Left out {reasons}.", gist=LEFT_OUT)]
 
 
 def _is_followed(note: Note, cell: Cell, table: Sequence[Cell]) -> bool:
@@ -267,7 +297,8 @@ def _is_followed(note: Note, cell: Cell, table: Sequence[Cell]) -> bool:
     return bool(note.suggests) and any(note.suggests in (c.case, c.test) for c in beside)
 
 
-def _key(cell: Cell, names: dict[str, str]) -> tuple[str, ...]:
+def place_of(cell: Cell, names: dict[str, str]) -> tuple[str, ...]:
+    """A cell's key for ``state``."""
     terms = f"with {TERMS[cell.trend].lower()}" if cell.trend else ""
     return names[cell.label], cell.variable, cell.form, cell.group, terms
 
@@ -344,12 +375,13 @@ def _shared(texts: list[str]) -> str:
     return "".join(merged)
 
 
-def _span(panel: Panel) -> str:
+def describe_span(panel: Panel) -> str:
+    """The number of periods, and the first and the last."""
     return f"T = {panel.nperiods:,}, {calendar_of(panel).text(0)} to {calendar_of(panel).text(-1)}"
 
 
 def _periods(panel: Panel) -> str:
-    return _span(panel) + (", unbalanced" if not panel.balanced else "")
+    return describe_span(panel) + (", unbalanced" if not panel.balanced else "")
 
 
 def doubts(cells: list[Cell], names: dict[str, str]) -> list[str]:

@@ -1,9 +1,13 @@
 """Tables and reports are short, and say each thing once."""
 
+import html
 import re
+import textwrap
 from dataclasses import replace
 
+import docx
 import numpy as np
+import openpyxl
 import pytest
 from statsmodels.datasets import grunfeld
 
@@ -31,16 +35,58 @@ def note_lines(table):
     return str(table).rpartition("=====\n")[2].splitlines()
 
 
-def test_a_default_table_has_six_lines_of_notes_at_most(firms, table):
-    short = pur.simulate_panel(40, 8, rng=1)
-    others = pur.compare(firms.iloc[1:], trend="ct", reps=19), pur.compare(short, reps=19)
-    assert max(len(note_lines(each)) for each in (table, *others)) <= 6
+def in_every_format(table, folder):
+    """The paragraphs of notes that are printed under the table."""
+    table.save(folder / "table.docx")
+    table.save(folder / "table.xlsx")
+    word = docx.Document(folder / "table.docx").paragraphs
+    cells = [cell.value or "" for cell in openpyxl.load_workbook(folder / "table.xlsx").active["A"]]
+    latex = "Notes:" + table.as_latex().partition("Notes:")[2].partition("\\end{minipage}")[0]
+    page = table.as_html().partition("<details")[0]
+    return {
+        "word": [each.text for each in word if each.style.name == "Table Note"],
+        "latex": re.sub(r"[{}$]|\\par|\\(?=%)", "", latex).replace("\\dagger", "+").splitlines(),
+        "html": list(map(html.unescape, re.findall('"panelur-note">(.*)</p>', page))),
+        "markdown": table.as_markdown().replace("\\", "").split("\n\n")[2:],
+        "excel": cells[next(i for i, x in enumerate(cells) if x.startswith("Notes:")) :],
+    }
 
 
-def test_cautions_without_room_are_pointed_to_and_kept(table):
-    assert any(line.startswith("Cautions on") and "capital" in line for line in note_lines(table))
-    for text in (" ".join(table.notes), table.as_html(), table.as_latex()):
-        assert "the series drift" in text and "bandwidth" in text
+def awkward_short_panel():
+    y = pur.simulate_panel(40, 8, rng=1)
+    y[0], y.iloc[0, 1] = 1.0, np.nan
+    return y
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda firms: pur.compare(firms, reps=19),
+        lambda firms: pur.compare(firms.iloc[1:], trend="ct", reps=19),
+        lambda firms: pur.compare(pur.simulate_panel(40, 8, rng=1), reps=39),
+        lambda firms: pur.compare(awkward_short_panel(), trend="ct", reps=19),
+    ],
+)
+def test_a_default_table_has_six_lines_of_notes_at_most(firms, make, tmp_path):
+    table = make(firms)
+    assert len(note_lines(table)) <= 6 < sum(len(textwrap.wrap(x, 78)) for x in table.notes)
+    for name, notes in in_every_format(table, tmp_path).items():
+        assert 2 < sum(len(textwrap.wrap(note, 78)) for note in notes) <= 6, name
+
+
+def test_a_caution_without_room_marks_its_row_in_every_format(table, tmp_path):
+    (mark,) = re.findall(r"^capital (\[[a-z]\])", str(table), re.MULTILINE)
+    assert "invest [" not in str(table)
+    for name, notes in in_every_format(table, tmp_path).items():
+        text = " ".join(" ".join(notes).replace("~", " ").split())
+        assert f"{mark} The series drift, and the terms lack a trend." in text, name
+    for text in (" ".join(table.notes), table.as_html(), table.as_json()):
+        assert "hide stationarity around a trend" in text and "bandwidth" in text
+
+
+def test_named_tests_keep_every_note_in_print(firms):
+    table = pur.compare(firms["capital"], ["LevinLinChu", "Hadri"], reps=19)
+    assert "bandwidth" in table.as_latex() and "hide stationarity" in table.as_latex()
 
 
 def test_lags_stand_in_the_cells(firms):
@@ -53,7 +99,7 @@ def test_advice_is_for_the_screen(firms, table, tmp_path):
     summary = pur.ImPesaranShin(firms["capital"]).fit(reps=19).summary()
     for each in (table, summary):
         assert "trend=" in each.as_html() and "trend=" not in each.as_latex()
-        assert "the series drift" in each.as_latex()
+        assert "series drift" in each.as_latex()
     analysis = pur.analyze(np.exp(firms["capital"]), trend="c", reps=19, checks=[])
     analysis.save(tmp_path / "section.tex")
     paper, screen = (tmp_path / "section.tex").read_text("utf-8"), analysis.as_html()
@@ -64,8 +110,13 @@ def test_advice_is_for_the_screen(firms, table, tmp_path):
 
 def test_verdicts_come_first_and_once(analysis):
     for text in (analysis.as_text(), analysis.as_html()):
-        assert "Verdict:" not in text
+        assert "Verdict:" not in text and "Treat " not in text
         assert text.index(analysis.verdicts["capital"]) < text.index("Observations")
+    alone = " ".join(analysis["invest"].as_text().split())
+    assert analysis["invest"].conclusion.startswith("Treat invest as I(1). A unit root is not")
+    assert analysis["invest"].conclusion in alone
+    grounds = analysis["invest"].conclusion.removeprefix("Treat invest as I(1). ")[:60]
+    assert grounds in " ".join(analysis.as_text().split())
 
 
 @pytest.mark.parametrize(

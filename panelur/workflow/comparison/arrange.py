@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from panelur.base.lineup import heading_of
-from panelur.errors import listing
 from panelur.results.grid import Grid, Item, Row
-from panelur.results.notes import CAUTION, REMARK, Note, as_note, of_kind
+from panelur.results.notes import REMARK, Note, as_note
 from panelur.results.results import outcome_of
 from panelur.workflow.cells import (
     DIFFERENCES,
@@ -17,13 +16,15 @@ from panelur.workflow.cells import (
     disagree,
     is_as_released,
 )
+from panelur.workflow.comparison.shorten import shortened, terse_notes
 from panelur.workflow.notes import (
     STARS,
     TERMS,
     brief_notes,
     brief_table_notes,
-    cautions,
     describe_orders,
+    letter,
+    spelled_out,
     table_notes,
 )
 
@@ -47,6 +48,8 @@ class Display:
     names: Mapping[str, str] = field(default_factory=dict)
     #: Whether the tests and their settings are the usual ones, which need no description.
     brief: bool = False
+    #: Whether the notes are held to a few lines.
+    short: bool = False
 
     @property
     def pvalue_headings(self) -> list[str]:
@@ -84,9 +87,11 @@ def arrange(
         if grouped and len(labels) * len({cell.form for cell in cells}) < _MOST_COLUMNS:
             column = ["form", "label"]
     section = [x for x in ("group", "variable", "label", "form") if x not in (row, *column)]
+    brief = display.brief and not display.textbook
+    headings = spelled_out(cells, names) if brief else names
 
     def words(cell: Cell, facts: list[str]) -> tuple[str, ...]:
-        printed = {"label": names, "form": HEADINGS, "trend": TERMS}
+        printed = {"label": headings, "form": HEADINGS, "trend": TERMS}
         return tuple(printed.get(x, {}).get(getattr(cell, x), getattr(cell, x)) for x in facts)
 
     letters = reason_letters(cells)
@@ -94,13 +99,15 @@ def arrange(
     # Brackets cannot hold both lags and textbook p-values, and one order for all is said once.
     orders = {cell_lags(cell).text for cell in cells} - {""}
     lags_shown = len(orders) > 1 and not (display.textbook or is_as_released(cells))
-    rows = []
+    rows: list[Row] = []
+    row_cells = {}
     for heading, part in gathered(cells, lambda cell: words(cell, section)).items():
         if headed:
             rows.append(Row(join_headings(heading)))
         found = {words(cell, [row, *column]): cell for cell in part}
         for (name,) in distinct(words(cell, [row]) for cell in cells):
             line = [found.get((name, *key)) for key in columns]
+            row_cells[len(rows)] = list(filter(None, line))
             rows.append(Row(name, [cell_statistic(cell, letters, display) for cell in line]))
             under = [[cell_pvalue(cell) for cell in line]] if display.pvalues else []
             if display.textbook:
@@ -108,25 +115,21 @@ def arrange(
             if lags_shown:
                 under.append([cell_lags(cell) for cell in line])
             rows += [Row("", items) for items in under if any(item.text for item in items)]
-    stars, pvalues, brief = display.stars, display.pvalues, display.brief and not display.textbook
+    stars, pvalues = display.stars, display.pvalues
     if brief:
         notes = brief_table_notes(cells, names, stars, pvalues, lags_shown)
     else:
         notes = table_notes(
             cells, names, stars, pvalues, textbook=display.textbook, lags_shown=lags_shown
         )
-    notes += [*filter(None, remarks), *reason_notes(letters)]
+    general = [*filter(None, remarks), *reason_notes(letters)]
     above = tuple(key[0] for key in columns) if column[1:] else ()
     header = [key[-1] for key in columns]
-    return Grid(title, header, rows, notes, above, brief=brief, pointer=_pointer(cells))
-
-
-def _pointer(cells: list[Cell]) -> str:
-    """The line that stands for the cautions on a screen; empty if there are none."""
-    doubted = [cell.variable for cell in cells if of_kind(cautions(cell, cells), CAUTION)]
-    if not doubted:
-        return ""
-    return f"Cautions on {listing(distinct(doubted), 3)}: see .notes, or save as .html."
+    grid = Grid(title, header, rows, notes + general, above)
+    if not (brief and display.short):
+        return grid
+    terse = terse_notes(cells, names, stars, pvalues, lags_shown)
+    return shortened(grid, row_cells, names, general, terse)
 
 
 def arrange_variable(cells: list[Cell], roles: dict[str, str]) -> Grid:
@@ -182,20 +185,20 @@ def unambiguous(headings: dict[str, str]) -> dict[str, str]:
 
 
 def reason_letters(cells: list[Cell]) -> dict[str, str]:
-    """The mark of each reason: a to z, then aa, bb and so on."""
+    """The mark of each reason."""
     return letters_for(cell.reason for cell in cells)
 
 
 def letters_for(reasons: Iterable[str]) -> dict[str, str]:
     """``reason_letters``, from the reasons themselves."""
     found = distinct(filter(None, reasons))
-    return {reason: chr(97 + i % 26) * (1 + i // 26) for i, reason in enumerate(found)}
+    return {reason: letter(i) for i, reason in enumerate(found)}
 
 
 def reason_notes(letters: dict[str, str]) -> list[str]:
     """A note for each mark."""
-    reasons = ((letter, as_note(reason)) for reason, letter in letters.items())
-    return [Note(REMARK, f"[{letter}] {each.text}", each.advice) for letter, each in reasons]
+    reasons = ((mark, as_note(reason)) for reason, mark in letters.items())
+    return [Note(REMARK, f"[{mark}] {each.text}", each.advice) for mark, each in reasons]
 
 
 def cell_statistic(cell: Cell | None, letters: dict[str, str], display: Display) -> Item:

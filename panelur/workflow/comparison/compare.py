@@ -319,9 +319,9 @@ def compare(
         if units:
             grid, rows = unit_table(cells, remarks, display)
         else:
-            grid = arrange(cells, remarks, replace(display, brief=are_usual(lineup, options)))
             # Only the default table is held to a few lines: whoever names tests gets every note.
-            grid = replace(grid, brief=grid.brief and tests is None)
+            display = replace(display, brief=are_usual(lineup, options), short=tests is None)
+            grid = arrange(cells, remarks, display)
     return Comparison(cells, grid.styled(caption, label, digits), found.sources, rows)
 
 
