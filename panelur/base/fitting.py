@@ -93,7 +93,7 @@ def fit(job: Job, plan: FitPlan, **how: Any) -> Outcome:
     units = {name: np.array(column) for name, column in observed.units.items()}
     lags = np.array(units["lags"] if "lags" in units else job.select_lags(sample.y))
     if unit_pvalues is not None:
-        units["pvalue"] = unit_pvalues
+        units["pvalue"] = np.where(np.isnan(units["statistic"]), np.nan, unit_pvalues)
     report = Report(units, _details(job, lags), notes=list(sample.notes))
     job.report(report, observed, draws)
     report.notes += _method_notes(job, plan, variants, draws, stopped_at)
