@@ -110,6 +110,9 @@ class Needs:
     terms : callable, optional
         Maps the sample's panel to further terms (T, k) that every unit has, such as breaks at known
         dates, or to None. Time effects are estimated beside them.
+    pooled : bool
+        True if no statistic divides by a single unit's variance. ``keep_units=True`` then keeps
+        even constants and straight lines.
     """
 
     units: int = 2
@@ -122,6 +125,7 @@ class Needs:
     time_effects: Callable[[Array], Array] | None = None
     rules: tuple[str, ...] = ()
     terms: Callable[[Panel], Array | None] | None = None
+    pooled: bool = False
 
 
 @dataclass(frozen=True)

@@ -125,8 +125,8 @@ class PanelModel:
     balance : {"units", "periods", "largest"}
         Cut the panel to a rectangle first; see :meth:`Panel.balance`.
     keep_units : bool
-        Keep units that hardly vary, as other packages do, and in the pooled tests for short panels
-        constant ones too. With time effects, judge the units only once those are removed.
+        Keep units that hardly vary, as other packages do, and constant ones too if the test pools
+        all variances. With time effects, judge the units only once those are removed.
     variant : str
         Which of the test's statistics is the headline.
     convention : str

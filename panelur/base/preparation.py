@@ -134,9 +134,8 @@ def prepare_sample(
     if isinstance(rule := demands.options["lags"], str) and rule in demands.needs.rules:
         demands = replace(demands, options=demands.options | {"lags": "pooled"})
     options, usual = demands.options, demands
-    if options["keep_units"] and demands.needs.keep:
-        # A test that takes idle units by itself divides by no single unit's variance.
-        demands = demands.keeping("constant")
+    if options["keep_units"] and demands.needs.pooled:
+        demands = demands.keeping("constant").keeping("exactly linear")
     if options["keep_units"] or window:
         # A unit that varies enough in the whole sample may be idle within a window.
         demands = demands.keeping(HARDLY_VARIES)

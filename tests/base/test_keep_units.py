@@ -67,6 +67,36 @@ def test_a_constant_counts_in_a_pooled_test():
     assert with_it == pytest.approx(without * np.sqrt(7 / 6))
 
 
+POOLED = [
+    (pur.QuasiGLS, {}),
+    (pur.RandomEffectsLR, {}),
+    (pur.Choi2006, {"lags": 1}),
+    (pur.HerwartzSiedenburg, {"lags": 1}),
+    (pur.HerwartzMaxandWalle, {"lags": 1, "trend": "ct"}),
+    (pur.Hadri, {"heteroskedastic": False}),
+    (pur.Hadri, {"convention": "stata", "trend": "ct"}),
+    (pur.Kao, {"lags": 1, "covariates": walks(b=2.0).set_axis(list("gbcdef"), axis=1) ** 2}),
+]
+
+
+@pytest.mark.parametrize("idle", [0.1, np.arange(30) / 7], ids=["constant", "line"])
+@pytest.mark.parametrize(("cls", "options"), POOLED)
+def test_a_pooled_statistic_is_the_limit_as_a_unit_comes_to_rest(cls, options, idle):
+    y = walks().rename(columns={"a": "g"})
+    at_rest, nearly = (y.assign(g=idle + scale * y["g"]) for scale in (0, 1e-7))
+    results = cls(at_rest, **options, keep_units=True).fit(reps=19)
+    assert results.nentity == 6 and "kept 1 unit(s)" in " ".join(str(results.summary()).split())
+    limit = cls(nearly, **options, keep_units=True).fit(reps=19).statistic
+    assert results.statistic == pytest.approx(limit, abs=1e-4)
+
+
+def test_a_kept_unit_without_variance_has_no_statistic_of_its_own():
+    y = walks(a=0.1, c=np.arange(30) / 7)
+    units = pur.Hadri(y, convention="stata", trend="ct").fit(reps=19).units
+    for column in ("statistic", "pvalue"):
+        assert list(units.index[units[column].isna()]) == ["a", "c"]
+
+
 def test_a_regressor_that_hardly_varies():
     x = walks(b=STEP)
     y = x + pur.simulate_panel(6, 30, rng=4).to_numpy()

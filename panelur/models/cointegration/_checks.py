@@ -19,9 +19,13 @@ _EXACT = 1e-10
 
 
 def check_regressors(
-    sample: ext.Sample, raw: list[Array], x: list[Array], keep_units: bool
+    sample: ext.Sample, raw: list[Array], x: list[Array], keep_units: bool, pooled: bool
 ) -> None:
-    """Each regressor must move by itself in every unit. ``x`` is ``raw`` less any time effects."""
+    """Each regressor must move by itself in every unit. ``x`` is ``raw`` less any time effects.
+
+    With ``keep_units``, a ``pooled`` test asks that of the panel as a whole.
+    """
+    any_unit_serves = keep_units and pooled
     entities, names = sample.panel.entities, sample.covariates
     for name, given, used in zip(names, raw, x, strict=True):
         reasons, after = _nothing_random(given, sample.trend), ""
@@ -30,6 +34,8 @@ def check_regressors(
             after = " once time effects are removed"
         if keep_units:
             reasons[reasons == HARDLY_VARIES] = ""
+        if any_unit_serves and not all(reasons):
+            continue
         reason = next(filter(None, reasons), "")
         fault = f"the regressor {name} {'' if reason == HARDLY_VARIES else 'is '}{reason}{after}"
         advice = "A cointegration test needs a unit root in it: leave it out."
@@ -37,7 +43,9 @@ def check_regressors(
     products = gram([zero_filled(detrend(each[None], sample.trend)) for each in (*x, sample.y)])
     # A unit too short for slopes of its own, which only a pooled test keeps, is fitted exactly.
     whole = products.sum(axis=3, keepdims=True)
-    exact = _explained(whole) | (_explained(products) & has_own_slopes(sample))
+    exact = _explained(whole) | (
+        _explained(products) & has_own_slopes(sample) & (not any_unit_serves)
+    )
     for k, name in enumerate(names):
         fault = f"the regressor {name} is collinear with {listing([*names[:k], 'the terms'])}"
         _refuse(entities, exact[k], fault, "Leave it out.")

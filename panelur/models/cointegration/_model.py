@@ -93,7 +93,8 @@ class CointegrationModel(ext.PanelModel, results=CointegrationResults):
         assert sample.x is not None
         self._sample = sample
         x = [each[0] for each in _own_regressors(sample)]
-        check_regressors(sample, list(np.moveaxis(sample.x, 2, 0)), x, self.keep_units)
+        raw = list(np.moveaxis(sample.x, 2, 0))
+        check_regressors(sample, raw, x, self.keep_units, self._pooled)
         residuals = regress(sample.y[None], [each[None] for each in x], self.trend, self._pooled)[0]
         plan = sample.lags.fitted_to(residuals[0], self.trend)
         self._residual_plan = replace(plan, slopes=0 if self._pooled else self._nregressors)

@@ -1,5 +1,6 @@
 """Kao's pooled residual tests of no cointegration."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,9 @@ class Kao(ResidualModel):
     _pooled = True
 
     correct_adf = ext.Option(False)
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), pooled=True)
 
     def _rows(self, lags: Any) -> Any:
         # The slopes are pooled, so no unit needs rows for them.

@@ -80,7 +80,7 @@ class Choi2006(ext.PanelModel, without=ext.TIME_EFFECTS):
     }
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        return ext.Needs(units=3)
+        return ext.Needs(units=3, pooled=True)
 
     def prepare(self, sample: ext.Sample) -> None:
         self._deviations = _deviations(sample.y[None], sample)[0]

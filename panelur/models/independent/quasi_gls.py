@@ -1,5 +1,7 @@
 """Westerlund's pooled test on GLS-detrended data."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panelur import extend as ext
@@ -51,6 +53,9 @@ class QuasiGLS(KernelModel, without=ext.LAGS):
     }
 
     local_constant = ext.Option(1.0, ext.Number(0, 20))
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), pooled=True)
 
     def prepare(self, sample: ext.Sample) -> None:
         self._width = self._bandwidth(lambda: schwert_bandwidth(sample.pattern.rows()))

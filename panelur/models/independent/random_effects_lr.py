@@ -69,7 +69,7 @@ class RandomEffectsLR(
     unbalanced = False
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        return ext.Needs(units=3)
+        return ext.Needs(units=3, pooled=True)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         y = batch.y - batch.y[:, :1].mean(axis=2, keepdims=True)

@@ -1,5 +1,6 @@
 """Herwartz, Maxand and Walle's pooled test for trending panels with changing volatility."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -72,6 +73,9 @@ class HerwartzMaxandWalle(ext.PanelModel):
     statistics = {
         "t": ext.Statistic("pooled t-ratio, corrected for its mean", "left", ext.Normal())
     }
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), pooled=True)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         lags = self.select_lags(batch.y)

@@ -1,5 +1,7 @@
 """Herwartz and Siedenburg's pooled test with a White variance."""
 
+from dataclasses import replace
+
 from panelur import extend as ext
 from panelur.models.robust._prewhitening import white_t
 from panelur.models.robust._windows import PrewhitenedModel
@@ -45,6 +47,9 @@ class HerwartzSiedenburg(PrewhitenedModel):
     dependence = "any"
     trends = ("n", "c", "ct")
     statistics = {"t": ext.Statistic("pooled t-ratio, clustered by period", "left", ext.Normal())}
+
+    def needs(self, request: ext.Request) -> ext.Needs:
+        return replace(super().needs(request), pooled=True)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         y, lags = batch.y, self.select_lags(batch.y)

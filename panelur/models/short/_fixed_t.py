@@ -100,7 +100,8 @@ class FixedTModel(ext.PanelModel, without=(*ext.LAGS, "seasonal_dummies")):
     def needs(self, request: ext.Request) -> ext.Needs:
         # Counts often rise by equal steps for a few periods. Leaving those units out would select
         # on the very products of differences whose mean is tested.
-        return ext.Needs(keep=("exactly linear" if self.trend in ("n", "c") else "hardly varies",))
+        kept = "exactly linear" if self.trend in ("n", "c") else "hardly varies"
+        return ext.Needs(keep=(kept,), pooled=True)
 
     def prepare(self, sample: ext.Sample) -> None:
         self._sample = sample

@@ -64,7 +64,7 @@ class Hadri(NeweyWestModel, without=ext.LAGS):
     df_correction: ext.Option[Any] = ext.Option(True, "white-noise")
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        return ext.Needs(df=1)
+        return ext.Needs(df=1, pooled=not self.heteroskedastic)
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         residuals, counts = self.detrend(batch.y), batch.pattern.counts
@@ -72,13 +72,16 @@ class Hadri(NeweyWestModel, without=ext.LAGS):
         variance = long_run_variance(residuals, self.kernel, bandwidth, truncate=True)
         if self.df_correction is True or (self.df_correction and self.bandwidth == 0):
             variance = variance * counts / (counts - TERMS[self.trend])
-        variance = np.where(variance > 0, variance, np.nan)
         sums = partial_sum_squares(residuals)
-        kpss = sums / variance
         if self.heteroskedastic:
+            kpss = sums / np.where(variance > 0, variance, np.nan)
             average = kpss.mean(axis=1)
         else:
-            average = sums.mean(axis=1) / variance.mean(axis=1)
+            pooled = np.where(variance >= 0, variance, np.nan).mean(axis=1)
+            average = sums.mean(axis=1) / pooled
+            # A unit of which only rounding errors remain has no statistic of its own.
+            rounding = 1e-14 * np.nanmax(np.abs(batch.y), axis=1)
+            kpss = sums / np.where(variance > rounding**2, variance, np.nan)
         mean, spread = KPSS_MOMENTS[self.trend]
         return ext.Computed(
             {"Z": (average - mean) * np.sqrt(len(counts) / spread)},
