@@ -144,6 +144,11 @@ def test_a_verdict_near_five_percent_is_called_close():
     assert seen == {True, False}
 
 
+def test_a_summary_names_the_textbook_distribution(firms):
+    summary = pur.Hadri(firms["value"]).fit("asymptotic").summary()
+    assert ["p-value from", "the textbook (asymptotic) distribution"] in summary.tables[0].data
+
+
 def test_the_least_pvalue_is_a_bound():
     y = pur.simulate_panel(8, 40, root=0.2, rng=1)
     results = pur.ImPesaranShin(y, lags=0).fit(reps=199)
