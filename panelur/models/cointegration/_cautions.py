@@ -53,6 +53,7 @@ def _shift(errors: Array, changes: Array, trend: str) -> str:
         f"the relation seems to shift, clearly in {evidence.clear:,} of {evidence.examined:,} "
         "units. The test does not allow for that, and it can hide cointegration.",
         "Run it on the periods before and after the shift.",
+        gist="A shift may hide cointegration.",
     )
 
 
@@ -64,7 +65,7 @@ def _many_slopes(sample: ext.Sample, x: list[Array], changes: Array, rejects: bo
     advice = "Run Kao or BanerjeeCarrion, which pool the slopes, or use fewer regressors."
     if not rejects:
         weak = f"{crowded}, so that even a walk's residuals revert, and power is low."
-        return Note(CAUTION, weak, advice, "Kao")
+        return Note(CAUTION, weak, advice, "Kao", gist="Too many slopes to have power.")
     if _autocorrelation(changes) > _NEGATIVE:
         return ""
     residuals = regress(sample.y[None], x, sample.trend)[0][0]
@@ -76,6 +77,7 @@ def _many_slopes(sample: ext.Sample, x: list[Array], changes: Array, rejects: bo
         "stationary ones, which can cause a false rejection.",
         advice,
         "Kao",
+        gist="So many slopes may cause a false rejection.",
     )
 
 
