@@ -1,6 +1,6 @@
 """Find the tests whose declared traits suit a panel."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -47,13 +47,18 @@ def suits(test: type[PanelModel], panel: Panel, options: Mapping[str, Any]) -> b
 
 
 def are_usual(lineup: Lineup, options: Mapping[str, Any]) -> bool:
-    """Whether these are customary tests, with no option but the terms, the lags and the fit's."""
+    """Whether these are customary tests, with plain options."""
     names = {name for each in _CUSTOMARY.values() for name in each}
     plain = all(
         label in names and label == entry.test.__name__ and not entry.options
         for label, entry in lineup.items()
     )
-    return plain and set(options) <= {"trend", "time_effects", "lags", *FIT_OPTIONS}
+    return plain and are_plain(options)
+
+
+def are_plain(options: Iterable[str]) -> bool:
+    """Whether the options are only the terms, the lags and the fit's, which brief notes state."""
+    return set(options) <= {"trend", "time_effects", "lags", *FIT_OPTIONS}
 
 
 def customary(panel: Panel, options: Mapping[str, Any], short: bool) -> Lineup:

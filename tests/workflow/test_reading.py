@@ -41,14 +41,15 @@ def in_every_format(table, folder):
     table.save(folder / "table.xlsx")
     word = docx.Document(folder / "table.docx").paragraphs
     cells = [cell.value or "" for cell in openpyxl.load_workbook(folder / "table.xlsx").active["A"]]
-    latex = "Notes:" + table.as_latex().partition("Notes:")[2].partition("\\end{minipage}")[0]
+    latex = table.as_latex().rpartition("\\par\\smallskip")[2].partition("\\end{minipage}")[0]
+    latex = latex.partition("\n")[2]
     page = table.as_html().partition("<details")[0]
     return {
         "word": [each.text for each in word if each.style.name == "Table Note"],
         "latex": re.sub(r"[{}$]|\\par|\\(?=%)", "", latex).replace("\\dagger", "+").splitlines(),
         "html": list(map(html.unescape, re.findall('"panelur-note">(.*)</p>', page))),
         "markdown": table.as_markdown().replace("\\", "").split("\n\n")[2:],
-        "excel": cells[next(i for i, x in enumerate(cells) if x.startswith("Notes:")) :],
+        "excel": cells[next(i for i, x in enumerate(cells) if "Notes:" in x) :],
     }
 
 
@@ -65,6 +66,8 @@ def awkward_short_panel():
         lambda firms: pur.compare(firms.iloc[1:], trend="ct", reps=19),
         lambda firms: pur.compare(pur.simulate_panel(40, 8, rng=1), reps=39),
         lambda firms: pur.compare(awkward_short_panel(), trend="ct", reps=19),
+        lambda firms: pur.compare(firms, formula="invest ~ value + capital", reps=19),
+        lambda firms: pur.compare(firms, "dependence"),
     ],
 )
 def test_a_default_table_has_six_lines_of_notes_at_most(firms, make, tmp_path):

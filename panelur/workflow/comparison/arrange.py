@@ -16,7 +16,7 @@ from panelur.workflow.cells import (
     disagree,
     is_as_released,
 )
-from panelur.workflow.comparison.shorten import shortened, terse_notes
+from panelur.workflow.comparison.shorten import mark_rows, shortened, terse_notes
 from panelur.workflow.notes import (
     STARS,
     TERMS,
@@ -128,8 +128,9 @@ def arrange(
     grid = Grid(title, header, rows, notes + general, above)
     if not (brief and display.short):
         return grid
-    terse = terse_notes(cells, names, stars, pvalues, lags_shown)
-    return shortened(grid, row_cells, names, general, terse)
+    openings = [notes[:1], [terse_notes(cells, names, stars, pvalues, lags_shown)]]
+    marked = mark_rows(rows, row_cells, lambda cell: names[cell.label])
+    return shortened(grid, openings, general, marked)
 
 
 def arrange_variable(cells: list[Cell], roles: dict[str, str]) -> Grid:

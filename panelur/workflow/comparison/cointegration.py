@@ -26,8 +26,10 @@ from panelur.workflow.cells import LEVELS, Cell, check_options, run
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.groups import read_groups, split
 from panelur.workflow.comparison.rows import Record, records
+from panelur.workflow.comparison.shorten import mark_rows, shortened, terse_notes
 from panelur.workflow.comparison.terms import read_trend
 from panelur.workflow.comparison.units import unit_table
+from panelur.workflow.lineup import are_plain
 from panelur.workflow.notes import TERMS, table_notes, title_of
 
 _EXAMPLE = 'formula="y ~ x"'
@@ -89,6 +91,8 @@ def cointegration_table(
     display: arrange.Display,
 ) -> tuple[list[Cell], Grid, list[Record]]:
     """The cells, the printed table and its rows of data."""
+    plain = are_plain(name for name, value in options.items() if value is not None)
+    display = replace(display, short=tests is None and plain and not display.textbook)
     if tests is None or (isinstance(tests, str) and tests == "all"):
         tests = "Pedroni" if units else "cointegration"
     lineup, found = resolve(tests), regressions.found
@@ -221,12 +225,14 @@ def _arrange(
     numbers = {each: (f"({i})" if formulas[1:] else "") for i, each in enumerate(formulas, 1)}
     blocks = arrange.distinct((cell.variable, cell.trend) for cell in cells)
     header = ["Statistic", *display.pvalue_headings]
-    letters, rows = arrange.reason_letters(cells), []
+    letters, row_cells = arrange.reason_letters(cells), {}
+    rows: list[Row] = []
     figures = {id(cell): each for cell, each in zip(cells, shown, strict=True)}
     titles = {cell.label: cell.label for cell in cells}
     titles |= {cell.label: title_of(cell) for cell in cells if cell.results}
     titles = arrange.unambiguous(titles)
     for (group, label), part in arrange.gathered(cells, lambda c: (c.group, c.label)).items():
+        row_cells[len(rows)] = part
         rows.append(Row(arrange.join_headings([group, titles[label]])))
         line = [next((c for c in part if (c.variable, c.trend) == b), None) for b in blocks]
         names = arrange.distinct(name for cell in part for name in figures[id(cell)])
@@ -249,9 +255,19 @@ def _arrange(
     daggers = sum(marks), len(marks)
     notes = table_notes(brief, titles, display.stars, False, daggers=daggers, variants=True)
     listed = "; ".join(f"{number} {_in_words(each)}".strip() for each, number in numbers.items())
-    notes.insert(min(len(notes), 1), f"Regression{'s' if formulas[1:] else ''}: {listed}.")
-    notes[:0] = _findings(brief, titles, several=len(formulas) > 1)
-    notes += [*filter(None, remarks), *arrange.reason_notes(letters)]
+    regressions = f"Regression{'s' if formulas[1:] else ''}: {listed}."
+    notes.insert(min(len(notes), 1), regressions)
+    findings = _findings(brief, titles, several=len(formulas) > 1)
+    general = [*filter(None, remarks), *arrange.reason_notes(letters)]
     above = [f"{numbers[formula]} {TERMS.get(trend, '')}".strip() for formula, trend in blocks]
     spans = tuple(each for each in above for _ in header) if blocks[1:] else ()
-    return Grid("Panel cointegration tests", header * len(blocks), rows, notes, spans)
+    title = "Panel cointegration tests"
+    grid = Grid(title, header * len(blocks), rows, [*findings, *notes, *general], spans)
+    if not display.short:
+        return grid
+    # A dagger may stand beside any of a test's statistics.
+    daggered = [replace(cell, contested=any(marks)) for cell in brief]
+    terse = terse_notes(daggered, titles, display.stars, pvalues=False, lags_shown=False)
+    opening = [*findings, f"{terse} {regressions}".strip()]
+    marked = mark_rows(rows, row_cells, lambda cell: numbers[cell.variable])
+    return shortened(grid, [opening], general, marked)

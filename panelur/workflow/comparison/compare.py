@@ -298,6 +298,7 @@ def compare(
     if asks_for_dependence(tests):
         if units:
             raise SpecificationError("The tests of dependence have no table of units.")
+        display = replace(display, short=not options)
         grid, rows = dependence_table(parts, forms, cases, options, remarks, display)
     elif asks_for_persistence(tests):
         grid, rows = persistence_table(parts, cases, options, remarks, units)

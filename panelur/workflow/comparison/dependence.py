@@ -15,10 +15,11 @@ from panelur.diagnostics.dependence import BIAS_CORRECTED, CD, Choice, dependenc
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
 from panelur.models.longrun.results import LongRunResults
 from panelur.results.grid import Grid, Item, Row
-from panelur.results.notes import about, reason_of
+from panelur.results.notes import DETAIL, Note, about, reason_of
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, TERMS_FOR_DIFFERENCES
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.rows import Record, record
+from panelur.workflow.comparison.shorten import shortened
 from panelur.workflow.comparison.terms import Cases, are_several
 from panelur.workflow.notes import (
     describe_orders,
@@ -200,7 +201,8 @@ def _arrange(
         *filter(None, remarks),
         *arrange.reason_notes(letters),
     ]
-    return Grid("Tests for cross-section dependence", header, rows, notes)
+    grid = Grid("Tests for cross-section dependence", header, rows, notes)
+    return shortened(grid, [[]], notes) if display.short else grid
 
 
 def _notes(lines: list[_Line], choice: Choice, display: arrange.Display) -> list[str]:
@@ -223,13 +225,13 @@ def _notes(lines: list[_Line], choice: Choice, display: arrange.Display) -> list
     sources = [_SOURCES[name].format(factors=choice.factors) for name in choice.statistics]
     sources.append(_AVERAGES)
     if many and {"LM", "scaled LM"} & set(choice.statistics):
-        sources.append("With T below 2N, LM and scaled LM reject too often.")
+        first.append("With T below 2N, LM and scaled LM reject too often.")
     cautions = arrange.distinct(
         about(", ".join(filter(None, key[:2])), note) for key, x in done.items() for note in x.notes
     )
     return [
         "Notes: " + " ".join(first),
-        " ".join(sources),
+        Note(DETAIL, " ".join(sources)),
         " ".join(filter(None, facts)),
         *cautions,
     ]

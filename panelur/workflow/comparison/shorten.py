@@ -1,7 +1,8 @@
-"""Hold the default table's notes to six lines, in every format, and lose no caution."""
+"""Hold a default table's notes to six lines, in every format, and lose no caution."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import product
 
 from panelur.data.panel import Panel
 from panelur.errors import listing
@@ -25,39 +26,32 @@ from panelur.workflow.notes import (
 
 #: In a terminal, whose lines are shorter than those of a page.
 _MOST_LINES = 6
-_POINTER = "More in .notes, or save as .html."
+_POINTER, _SHORT_POINTER = "More in .notes, or save as .html.", "More in .notes."
+#: Rows with letters after their names, and the gist that each letter stands for.
+Marked = tuple[list[Row], list[str]]
 
 
 def shortened(
-    grid: Grid,
-    row_cells: Mapping[int, list[Cell]],
-    names: dict[str, str],
-    general: list[str],
-    terse: str,
+    grid: Grid, openings: list[list[str]], general: list[str], marked: Marked | None = None
 ) -> Grid:
     """The table with the fullest notes that fit, or else with the shortest.
 
-    Details go first. Then each note on some cells shrinks to its gist, under a letter that marks
-    their rows, and at last the opening note gives way to the ``terse`` one. ``row_cells`` holds the
-    cells of each row of statistics, by its position. ``general`` are the notes on no row.
+    Details go first. Then the notes on single rows shrink to their gists, and the first of the
+    ``openings`` gives way to the next. The ``general`` notes, which concern no row, all stay.
     """
     if _fits(grid.notes):
         return grid
-    whole = for_readers(note for note in grid.notes if as_note(note).kind != DETAIL)
-    rows, gists = _marked(grid.rows, row_cells, names)
-    others = " ".join([*gists, *(x.gist or x.text for x in map(as_note, general) if _is_fact(x))])
-    versions = [
-        (grid.rows, whole),
-        (rows, [grid.notes[0], others]),
-        (rows, [terse, others]),
-        (rows, [f"{terse} {others}".strip()]),
-    ]
+    rows, gists = marked or (grid.rows, [])
+    others = " ".join([*gists, *_facts(general)])
+    versions = [(grid.rows, _facts(grid.notes))]
+    versions += [(rows, [*opening, others]) for opening in openings]
+    versions.append((rows, [" ".join(versions[-1][1]).strip()]))
     advice = of_kind(grid.notes, ADVICE) + [x.advice for x in map(as_note, general) if x.advice]
-    for rows, notes in versions:
-        for ending in (" ".join([*advice, _POINTER]), _POINTER):
-            *first, last = filter(None, notes)
-            if _fits(printed := [*first, Note(REMARK, last, ending)]):
-                return replace(grid, rows=rows, short_notes=printed)
+    endings = [" ".join([*advice, _POINTER]), " ".join([*advice, _SHORT_POINTER]), _POINTER]
+    for (rows, notes), ending in product(versions, endings):
+        *first, last = filter(None, notes)
+        if _fits(printed := [*first, Note(REMARK, last, ending)]):
+            return replace(grid, rows=rows, short_notes=printed)
     return replace(grid, rows=rows, short_notes=notes)
 
 
@@ -65,20 +59,25 @@ def _fits(notes: list[str]) -> bool:
     return len(wrapped(notes)) <= _MOST_LINES
 
 
-def _is_fact(note: Note) -> bool:
-    return note.kind not in (ADVICE, DETAIL)
+def _facts(notes: list[str]) -> list[str]:
+    """The remarks and the cautions, without advice."""
+    return for_readers(note for note in notes if as_note(note).kind != DETAIL)
 
 
-def _marked(
-    rows: list[Row], row_cells: Mapping[int, list[Cell]], names: dict[str, str]
-) -> tuple[list[Row], list[str]]:
-    """The rows with their letters, and the gist that each letter stands for."""
+def mark_rows(
+    rows: list[Row], row_cells: Mapping[int, list[Cell]], column_of: Callable[[Cell], str]
+) -> Marked:
+    """Mark the rows whose cells have notes. ``row_cells`` holds those of a row by its position.
+
+    A gist that concerns only one or two columns names them, as ``column_of`` does.
+    """
     table = [cell for cells in row_cells.values() for cell in cells]
     places: dict[str, list[tuple[int, Cell]]] = {}
     for position, cells in row_cells.items():
         for cell in cells:
-            for note in filter(_is_fact, map(as_note, cautions(cell, table))):
-                places.setdefault(note.gist or note.text, []).append((position, cell))
+            for note in map(as_note, cautions(cell, table)):
+                if note.kind != DETAIL:
+                    places.setdefault(note.gist or note.text, []).append((position, cell))
     # The reasons for empty cells have taken the first letters.
     taken = len({cell.reason for cell in table if cell.reason})
     marks: dict[int, list[str]] = {}
@@ -86,8 +85,8 @@ def _marked(
     for i, (gist, found) in enumerate(places.items(), taken):
         for position in dict.fromkeys(position for position, _ in found):
             marks.setdefault(position, []).append(letter(i))
-        tests = dict.fromkeys(names[cell.label] for _, cell in found)
-        whose = f"{listing(tests)}: " if len(tests) <= 2 else ""
+        columns = list(filter(None, dict.fromkeys(column_of(cell) for _, cell in found)))
+        whose = f"{listing(columns)}: " if len(columns) in (1, 2) else ""
         gists.append(f"[{letter(i)}] {whose}{gist}")
     marked = list(rows)
     for position, letters in marks.items():
@@ -117,7 +116,7 @@ def terse_notes(
         state("Null", nulls, most_named=1),
         f"{pvalue_heading(pvalues)}: {_all_methods(outcomes)}.",
         lags,
-        state("Terms in levels", terms, most_named=1),
+        state("Terms" if len(in_levels) == len(done) else "Terms in levels", terms, most_named=1),
         _all_samples([outcome_of(results).panel for _, results in in_levels]),
     ]
     return " ".join(["Notes:", *filter(None, sentences)])
