@@ -181,7 +181,7 @@ def dominant_units(panel: Panel) -> str:
 
 def remarks(panel: Panel) -> list[str]:
     """Notes on signs of a slip in preparing the data."""
-    notes = []
+    notes: list[str] = []
     if twins := identical_units(panel):
         twice = "Some units are identical and count twice"
         notes.append(Note(REMARK, f"{twice}: {listing(twins)}.", gist="Some units are identical."))
