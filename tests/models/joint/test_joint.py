@@ -101,7 +101,7 @@ def test_a_defactored_member_has_its_null_pointed_out():
         ({"tests": ["IPS", "Hadri"]}, "Hadri: stationarity"),
         ({"tests": []}, "must hold a test"),
         ({"tests": ["IPZ"]}, "no test 'IPZ'"),
-        ({"tests": [("IPS", {"balance": "units"})]}, "give balance= to JointTest"),
+        ({"tests": [("IPS", {"balance": "units"})]}, "Give balance= to JointTest"),
         ({"tests": ["HarrisTzavalis"], "lags": 1}, "takes lags"),
         ({"tests": [("CovariateADF", {"covariates": X.shift()})]}, "only a part"),
     ],
