@@ -1,16 +1,19 @@
 """Processor time on one thread, against the floor and against other packages.
 
-python benchmarks/speed.py [resampling] [analyze] [peers] [classes] [imports]
+python benchmarks/speed.py [resampling] [large] [analyze] [power] [peers] [classes] [imports]
 
-The floor is the time that NumPy takes to draw 1,999 x 25 x 100 normals.
+The floor is the time that NumPy takes to draw 1,999 x N x T normals.
 """
 
+import os
 import subprocess
 import sys
 import tracemalloc
 import warnings
+from collections.abc import Callable
 from functools import partial
 from typing import Any
+from unittest.mock import patch
 
 from harness import cpu_seconds, floor, np
 
@@ -20,6 +23,7 @@ from panelur._catalogue import TESTS
 MAIC = {"lags": "maic", "max_lags": 12}
 HOLES = {"ragged": 0.2, "missing": 0.02}
 SEASONS = {"seasons": 4}
+TRUTHS: list[dict[str, Any]] = [{}, {"root": 0.5}, {"root": 0.5, "stationary_share": 0.5}]
 
 
 def panel(cls: type[pur.PanelModel], nentity: int = 25, **design: Any) -> Any:
@@ -58,12 +62,47 @@ def resampling() -> None:
         tracemalloc.stop()
 
 
+def with_and_without_numba(work: Callable[[], Any], repeats: int = 2) -> tuple[float, float]:
+    seconds = []
+    for setting in ("auto", "never"):
+        with patch.dict(os.environ, PANELUR_NUMBA=setting):
+            seconds.append(cpu_seconds(work, repeats))
+    return seconds[0], seconds[1]
+
+
+def large() -> None:
+    """N = 300 and T = 200. In ``analyze`` all units have a unit root, none, or half."""
+    unit = floor(300, 200)
+    print(f"floor {unit:.2f} s\nwork | panel | compiled, s | floors | NumPy, s | floors")
+    rows: list[tuple[str, dict[str, Any]]] = [
+        (name, holes) for name in ("ImPesaranShin", "LevinLinChu", "CIPS") for holes in ({}, HOLES)
+    ]
+    rows += [("analyze", truth | holes) for truth in TRUTHS for holes in ({}, HOLES)]
+    for name, design in rows:
+        y = pur.simulate_panel(300, 200, ar=(0.2, 0.6), factors=1, rng=1, **design)
+        work = partial(pur.analyze if name == "analyze" else partial(default_fit, name), y)
+        costs = (
+            f"{seconds:.2f} | {seconds / unit:.2f}" for seconds in with_and_without_numba(work)
+        )
+        print(name, design, *costs, sep=" | ", flush=True)
+
+
+def default_fit(name: str, y: Any) -> float:
+    return getattr(pur, name)(y).fit().pvalue
+
+
+def power_study() -> None:
+    tests, design = ["ImPesaranShin", "LevinLinChu", "CIPS"], {"ar": 0.4, "factors": 1}
+    work = partial(pur.power, tests, nentity=25, nperiods=100, experiments=40, **design)
+    print("600 fits, compiled and NumPy: {:.1f} s, {:.1f} s".format(*with_and_without_numba(work)))
+
+
 def analyses() -> None:
     """Against the floor for a panel of that size. All units have a unit root, none, or half."""
     print("panel | floor, s | floors: I(1) | I(0) | mixed")
     for nentity, nperiods, ragged in ((25, 100, 0.0), (180, 60, 0.3), (100, 1260, 0.0)):
         unit, costs = floor(nentity, nperiods, 199) * 1999 / 199, []
-        for truth in ({}, {"root": 0.5}, {"root": 0.5, "stationary_share": 0.5}):
+        for truth in TRUTHS:
             errors = {"ar": (0.2, 0.6), "factors": 1, "ragged": ragged}
             y = pur.simulate_panel(nentity, nperiods, rng=1, **errors, **truth)
             costs.append(cpu_seconds(partial(pur.analyze, y), 1 if unit > 1 else 3) / unit)
@@ -88,6 +127,8 @@ def against_peers() -> None:
         ours = cpu_seconds(lambda: cls(data, **options).fit("asymptotic").pvalue, 200)  # noqa: B023
         times = f"{1e3 * ours:.2f} | {peer} | {1e3 * theirs:.2f} | {theirs / ours:.2f}"
         print(f"{cls.__name__} {options} | {times}", flush=True)
+    calibrated = with_and_without_numba(partial(default_fit, "ImPesaranShin", frame), 3)
+    print("IPS with 1,999 resamples, compiled and NumPy: {:.2f} s, {:.2f} s".format(*calibrated))
     small = panel(pur.ImPesaranShin)
     for union in ("FALSE", "TRUE"):
         call = f"boot_panel(wide, union = {union}, max_lag = 12, do_parallel = FALSE)"
@@ -128,7 +169,9 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", pur.PanelDataWarning)
     parts = {
         "resampling": resampling,
+        "large": large,
         "analyze": analyses,
+        "power": power_study,
         "peers": against_peers,
         "classes": classes,
         "imports": imports,
