@@ -205,7 +205,7 @@ class CADF:
     def _products(self, lags: Array, columns: Array, own: Array, common: Array) -> Array:
         """The Gram array of a unit's own variables and the common columns, in their places."""
         data, size, usable = self.own, len(own) + len(common), self.pattern.usable(lags)
-        if (kernels := compiled()) and size <= _MOST_DIRECT_COLUMNS:
+        if (kernels := compiled(len(usable))) and size <= _MOST_DIRECT_COLUMNS:
             places = np.concatenate([common, own])
             return kernels.regression_gram(
                 data.levels, data.diffs, usable, 0, np.zeros(1), columns, places

@@ -17,13 +17,18 @@ from panelur.errors import SpecificationError
 _VARIABLE, _SETTINGS = "PANELUR_NUMBA", ("auto", "always", "never")
 #: From this many resampled cells on, the time saved exceeds the time to load Numba and its cache.
 _REPAYING_CELLS = 40_000_000
+#: A batch of longer series holds a few only. A block would be mostly padding, and outgrow the data.
+_MOST_PERIODS = 20_000
 
 _KERNELS: ContextVar[ModuleType | None] = ContextVar("kernels", default=None)
 
 
-def compiled() -> ModuleType | None:
-    """The module of compiled kernels while they are in use, and otherwise None."""
-    return _KERNELS.get()
+def compiled(nperiods: int = 0) -> ModuleType | None:
+    """The module of compiled kernels while they are in use, and otherwise None.
+
+    Before a kernel that copies blocks of whole series, give their length.
+    """
+    return _KERNELS.get() if nperiods <= _MOST_PERIODS else None
 
 
 def repays(cells: int) -> bool:

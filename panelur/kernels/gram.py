@@ -29,7 +29,7 @@ def adf_gram(levels: Array, diffs: Array, pattern: Pattern, terms: int, lags: Ar
     low, order = int(lags.min()), int(lags.max())
     # Time is centred on each unit's own span, which keeps a short unit's trend well conditioned.
     centre = (pattern.first + pattern.last)[: 1 if pattern.balanced else None] / 2
-    if (kernels := compiled()) and order <= _MOST_DIRECT_LAGS:
+    if (kernels := compiled(nperiods)) and order <= _MOST_DIRECT_LAGS:
         none, places = np.zeros((shape[0], 0, nperiods)), np.arange(terms + order + 2)
         usable = pattern.usable(lags)
         return kernels.regression_gram(levels, diffs, usable, terms, centre, none, places)

@@ -143,7 +143,7 @@ def _search_products(
     levels: Array, observed: Array, terms: int, most: int, step: int
 ) -> tuple[Array, Array]:
     """Each series' Gram matrix (K, K, R, N) of the regression below, and its rows."""
-    if (kernels := compiled()) and step == 1 and terms <= 2:
+    if (kernels := compiled(len(levels))) and step == 1 and terms <= 2:
         return kernels.search_products(levels, observed, terms, most)
     columns, rows = _regression(levels, observed, terms, most, step)
     return _cross_products(columns), rows

@@ -30,7 +30,7 @@ def autocovariances(e: Array, max_lag: int) -> Array:
     """(max_lag + 1, R, N), not demeaned, each divided by the unit's number of observations."""
     pattern, filled, length = Pattern.of(e), zero_filled(e), e.shape[1]
     counts, most = np.maximum(pattern.counts, 1), max(min(max_lag, length - 1), 0)
-    if kernels := compiled():
+    if kernels := compiled(length):
         return kernels.lagged_sums(time_first(filled), most, pattern.observed[:, None]) / counts
     return np.stack([dot(filled[:, j:], filled[:, : length - j]) for j in range(most + 1)]) / counts
 

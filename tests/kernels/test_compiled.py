@@ -1,5 +1,7 @@
 """The compiled kernels against NumPy's, which are the reference."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -151,3 +153,13 @@ def test_the_digits_depend_neither_on_the_workers_nor_on_earlier_work(monkeypatc
     before = small.fit(reps=99).null_distribution
     assert_array_equal(large.fit().null_distribution, large.fit(n_jobs=2).null_distribution)
     assert_array_equal(small.fit(reps=99).null_distribution, before)
+
+
+def test_very_long_series_get_no_blocks():
+    y = np.random.default_rng(10).standard_normal((1, 50_000, 2)).cumsum(axis=1)
+    with compiling(True):
+        tracemalloc.start()
+        ADF(y, "c").fit(2)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert peak < 20 * y.nbytes
