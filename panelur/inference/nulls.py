@@ -21,7 +21,7 @@ from panelur.inference.dynamics import (
 )
 from panelur.inference.schemes import Scheme, Shuffle
 from panelur.inference.sieve import fill_cyclically
-from panelur.kernels.arrays import accumulate, time_first
+from panelur.kernels.arrays import accumulate, accumulate_onto, time_first
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, detrend, unit_bases
 from panelur.kernels.engine import compiled
 from panelur.kernels.memo import shared
@@ -104,16 +104,16 @@ class UnitRootNull:
         """Build the panels from a shuffle of the T periods."""
         if self._has_responses and (weights := shuffle(np.ones((self.nperiods, 1)))).shape[1] > 20:
             levels = weights[..., 0].T @ self._responses
+            levels += self.baseline[:, None]
         else:
-            levels = self._levels(shuffle)
-        levels += self.baseline[:, None]
+            levels = accumulate_onto(self._steps(shuffle), self.baseline)
         return time_first(levels)
 
-    def _levels(self, shuffle: Shuffle) -> Array:
+    def _steps(self, shuffle: Shuffle) -> Array:
         steps = self.dynamics.run(shuffle)
         if self.jumps is not None:
             steps += shuffle(self.jumps)
-        return accumulate(steps)
+        return steps
 
     @property
     def _has_responses(self) -> bool:
@@ -125,7 +125,7 @@ class UnitRootNull:
     @cached_property
     def _responses(self) -> Array:
         """(T, T, N) the levels that a weight of one in each period gives."""
-        return self._levels(lambda e: np.eye(len(e))[..., None] * e[:, None])
+        return accumulate(self._steps(lambda e: np.eye(len(e))[..., None] * e[:, None]))
 
 
 def shared_null(

@@ -42,6 +42,14 @@ def accumulate(x: Array) -> Array:
     return x
 
 
+def accumulate_onto(x: Array, baseline: Array) -> Array:
+    """Cumulate (T, R, N) along time and add a baseline (T, N), in place."""
+    if (kernels := compiled()) and is_plain(x) and baseline.shape == x.shape[::2]:
+        kernels.accumulate_onto(x, np.ascontiguousarray(baseline, float))
+        return x
+    return np.add(accumulate(x), baseline[:, None], out=x)
+
+
 def block_length(nperiods: int, width: int) -> int:
     """How many periods of a recursion to run at a time, in all blocks at once.
 

@@ -5,6 +5,7 @@ The loops take the R x N series of a batch side by side, as (T, S). Their innerm
 from zero over series, since that is the form that the compiler vectorises.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -48,11 +49,16 @@ def _flat(x: Array, shape: tuple[int, ...], dtype: type = float) -> Array:
     return np.ascontiguousarray(x, dtype).reshape(shape[0], shape[1] * shape[2])
 
 
+def _aligned(shape: tuple[int, ...], make: Callable[[int], Array] = np.empty) -> Array:
+    """An array that starts on a cache line, and so is read up to twice as fast."""
+    room = make(math.prod(shape) + 8)
+    start = -room.__array_interface__["data"][0] // 8 % 8
+    return room[start : start - 8].reshape(shape)
+
+
 def _scratch(count: int, rows: int) -> Array:
-    """So many blocks of zeros. They start on a cache line, and so are read twice as fast."""
-    room = np.zeros(count * rows * _BLOCK + 8)
-    start = -room.ctypes.data // 8 % 8
-    return room[start : start - 8].reshape(count, rows * _BLOCK)
+    """So many blocks of zeros."""
+    return _aligned((count, rows * _BLOCK), np.zeros)
 
 
 @_kernel(_write(2))
@@ -61,6 +67,17 @@ def accumulate(x: Array) -> None:
     for t in range(1, len(x)):
         for s in range(x.shape[1]):
             x[t, s] += x[t - 1, s]
+
+
+@_kernel(_write(3), _read(2))
+def accumulate_onto(x: Array, baseline: Array) -> None:
+    """``arrays.accumulate_onto``."""
+    sums = np.zeros(x.shape[1:])
+    for t in range(len(x)):
+        for r in range(x.shape[1]):
+            for i in range(x.shape[2]):
+                sums[r, i] += x[t, r, i]
+                x[t, r, i] = sums[r, i] + baseline[t, i]
 
 
 @_kernel(_write(2), _read(2))
@@ -75,7 +92,7 @@ def recolour(x: Array, coefficients: Array) -> None:
 
 def weighted(weights: Array, shocks: Array) -> Array:
     """``arrays.weighted``."""
-    products = np.empty((*weights.shape, shocks.shape[1]))
+    products = _aligned((*weights.shape, shocks.shape[1]))
     _weighted(np.ascontiguousarray(weights, float), np.ascontiguousarray(shocks, float), products)
     return products
 
@@ -127,7 +144,7 @@ def eliminate(products: Array, active: Array, collinear: float) -> None:
 
 def levels_and_changes(y: Array, origin: Array, observed: Array) -> tuple[Array, Array]:
     """``adf._levels_and_changes``."""
-    levels, changes = np.empty(y.shape), np.empty(y.shape)
+    levels, changes = _aligned(y.shape), _aligned(y.shape)
     flat = _flat(y, y.shape), _flat(origin[None], (1, *y.shape[1:]))[0]
     seen = _flat(observed[:, None], y.shape, bool)
     _levels_and_changes(*flat, seen, _flat(levels, y.shape), _flat(changes, y.shape))
@@ -166,7 +183,7 @@ def shrink_factors(
     observed: Array,
 ) -> Array:
     """``Decorrelation.apply``. The factors cumulate the projections (T, K, N) from ``first``."""
-    shrunk = np.empty(levels.shape)
+    shrunk = _aligned(levels.shape)
     given = (levels, diffs, precision, projections, parts, observed)
     _shrink_factors(*map(np.ascontiguousarray, given), np.array(first, order="C"), shrunk)
     return shrunk
@@ -231,23 +248,15 @@ def _add_products(columns: Array, tiles: Array) -> None:
         for j in range(i + 1):
             tile = tiles[(i * half + j) * 4 * _BLOCK :]
             for s in range(_BLOCK):
-                ac, ad, bc, bd = (
-                    tile[s],
-                    tile[_BLOCK + s],
-                    tile[2 * _BLOCK + s],
-                    tile[3 * _BLOCK + s],
-                )
+                ac, ad = tile[s], tile[_BLOCK + s]
+                bc, bd = tile[2 * _BLOCK + s], tile[3 * _BLOCK + s]
                 for row in range(_ROWS):
                     cell = row * _BLOCK + s
                     a, b = columns[2 * i, cell], columns[2 * i + 1, cell]
                     c, d = columns[2 * j, cell], columns[2 * j + 1, cell]
                     ac, ad, bc, bd = ac + a * c, ad + a * d, bc + b * c, bd + b * d
-                tile[s], tile[_BLOCK + s], tile[2 * _BLOCK + s], tile[3 * _BLOCK + s] = (
-                    ac,
-                    ad,
-                    bc,
-                    bd,
-                )
+                tile[s], tile[_BLOCK + s] = ac, ad
+                tile[2 * _BLOCK + s], tile[3 * _BLOCK + s] = bc, bd
 
 
 @_kernel(_write(1), _INT, _write(3))

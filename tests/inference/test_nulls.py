@@ -130,7 +130,7 @@ def test_one_product_gives_the_same_resamples_as_the_recursion():
     shuffle = null.shuffle(np.random.default_rng(0), 30)
     drawn = null.apply(shuffle)
     assert "_responses" in vars(null)
-    np.testing.assert_allclose(drawn, null._levels(shuffle).swapaxes(0, 1) + null.baseline)
+    np.testing.assert_allclose(drawn, null._steps(shuffle).cumsum(0).swapaxes(0, 1) + null.baseline)
 
 
 @pytest.mark.parametrize(("nperiods", "order"), [(150, 1), (401, 3), (400, 8), (170, 14)])
