@@ -12,8 +12,8 @@ from panelur.errors import PanelDataError
 from panelur.inference.laws import Empirical, Normal, pvalue
 from panelur.inference.runner import run_chunks
 from panelur.models.longrun.relation import Relation, one_of, whole
-from panelur.models.longrun.summary import Summary
 from panelur.results.grid import Grid, Item, Row
+from panelur.results.table import RegressionSummary
 
 _CHUNK_CELLS = 50_000
 
@@ -55,7 +55,7 @@ class RelationTestResults:
         """The number of units used."""
         return len(self.units)
 
-    def summary(self) -> Summary:
+    def summary(self) -> RegressionSummary:
         """The statistics and p-values, with the hypothesis and any cautions."""
         frame = self.statistics.rename_axis("variant").to_frame("statistic")
         main = frame.index[-1]
@@ -71,7 +71,7 @@ class RelationTestResults:
             f"p-value: {self.method}.",
         ]
         header = ["Statistic", "p-value", "Textbook p"]
-        return Summary(Grid(self.title, header, rows, notes + self.notes), frame)
+        return RegressionSummary(Grid(self.title, header, rows, notes + self.notes), frame)
 
     def __repr__(self) -> str:
         return f"<{self.title}: statistic {self.statistic:.3f}, p-value {self.pvalue:.3g}>"

@@ -9,11 +9,11 @@ import pandas as pd
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Normal, pvalue
 from panelur.kernels.correlation import cd_statistic
-from panelur.models.longrun.summary import Summary
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.markup import pvalue_phrase
 from panelur.results.plots import ACCENT, INK, literal, new_figure
 from panelur.results.storing import retrieve, store
+from panelur.results.table import RegressionSummary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -124,7 +124,7 @@ class LongRunResults:
         half = Normal().ppf(1 - alpha / 2) * self.bse
         return pd.DataFrame({"lower": self.params - half, "upper": self.params + half})
 
-    def summary(self) -> Summary:
+    def summary(self) -> RegressionSummary:
         """The coefficients, the sample, and the dependence that is left in the residuals."""
         tables = {"long run": coefficient_table(self.params, self.bse)}
         if self.short_run is not None:
@@ -142,7 +142,7 @@ class LongRunResults:
         header = ["Coef.", "Std. err.", "z", "p-value", "2.5%", "97.5%"]
         notes = [f"{self.nentity:,} units, {self.nobs:,} observations.", *self.notes]
         grid = Grid(f"{self.title}: {self.dependent}", header, rows, notes + self._findings())
-        return Summary(grid, frame)
+        return RegressionSummary(grid, frame)
 
     def _findings(self) -> list[str]:
         sentences = []

@@ -14,11 +14,9 @@ from panelur.data.variables import Variables, describe_skipped, gather
 from panelur.errors import SpecificationError
 from panelur.kernels.memo import sharing
 from panelur.results import files
-from panelur.results.grid import STYLE, Grid, check_style
-from panelur.results.markup import csv_rows
+from panelur.results.grid import Grid, check_style
 from panelur.results.results import PanelUnitRootResults
-from panelur.results.section import Section
-from panelur.results.word import as_docx
+from panelur.results.table import PrintedTable
 from panelur.workflow.cells import FORMS, Cell, check_options, run
 from panelur.workflow.comparison import cointegration, eviews, fitted, regressions
 from panelur.workflow.comparison.arrange import Display, arrange
@@ -38,10 +36,9 @@ from panelur.workflow.covariates import with_labelled_covariates
 from panelur.workflow.lineup import are_usual, customary, is_short
 
 
-class Comparison:
+class Comparison(PrintedTable):
     """A table of tests, returned by :func:`~panelur.compare`. It prints itself."""
 
-    _sources: tuple[str, ...] = ()
     _rows: list[Record] | None = None
 
     def __init__(
@@ -88,67 +85,15 @@ class Comparison:
         """
         return as_frame(self._rows or records(self._cells))
 
-    def as_text(self) -> str:
-        """Aligned columns, with the notes."""
-        return self._grid.as_text()
-
-    def as_latex(
-        self, *, caption: str | None = None, label: str | None = None, digits: int | None = None
-    ) -> str:
-        r"""A ``table`` environment, with the notes. It needs ``\usepackage{booktabs}``.
-
-        ``caption``, ``label`` and ``digits`` replace those given to :func:`~panelur.compare`.
-        """
-        return Section("", [self._grid.styled(caption, label, digits)]).as_latex()
-
-    def as_html(self) -> str:
-        """An HTML fragment, with the notes."""
-        return f"<style>\n{STYLE}\n</style>\n{self._grid.as_html()}"
-
-    def as_markdown(self) -> str:
-        """A pipe table, with the notes."""
-        return self._grid.as_markdown()
-
-    def as_csv(self) -> str:
-        """:meth:`to_frame` as CSV that is safe to open in a spreadsheet."""
-        frame = self.to_frame().reset_index()
-        rows = [["" if pd.isna(x) else str(x) for x in row] for row in frame.itertuples(False)]
-        return csv_rows([list(frame.columns), *rows])
-
     def as_json(self) -> str:
         """The rows of :meth:`to_frame` under "tests", and the notes."""
         rows = self._rows or records(self._cells)
         return files.to_json({"tests": rows, "notes": self._grid.notes})
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write a .txt, .html, .tex, .md, .csv, .json, .xlsx or .docx file."""
-        files.protect(self._sources, path)
-        if files.format_of(path) == ".xlsx":
-            files.write_excel(path, self._grid, self.to_frame().reset_index())
-            return
-        if files.format_of(path) == ".docx":
-            files.write_bytes(path, as_docx(Section("", [self._grid])))
-            return
-        writers = {
-            ".txt": self.as_text,
-            ".html": lambda: files.html_page(self._grid.title, self.as_html()),
-            ".tex": self.as_latex,
-            ".md": self.as_markdown,
-            ".csv": self.as_csv,
-            ".json": self.as_json,
-        }
-        files.write(path, writers)
-
     def _wide(self, column: str) -> pd.DataFrame:
         values = self.to_frame()[column]
         rows, tests = values.index.droplevel("test").unique(), values.index.unique("test")
         return values.unstack("test").reindex(rows, columns=tests)
-
-    def __repr__(self) -> str:
-        return self.as_text()
-
-    def _repr_html_(self) -> str:
-        return self.as_html()
 
 
 def compare(
