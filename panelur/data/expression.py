@@ -8,9 +8,9 @@ import pandas as pd
 from patsy import EvalEnvironment
 
 from panelur._typing import Array
-from panelur.data.layout import Layout, column, describe_row
+from panelur.data.layout import Layouts, column, describe_row
 from panelur.data.outside import Outside
-from panelur.data.panel import Panel, long_panel, wrap_values
+from panelur.data.panel import Panel, wrap_values
 from panelur.data.scope import Decisions, Scope, crosses_units, undecided_rows
 from panelur.data.values import as_floats
 from panelur.errors import PanelDataError, SpecificationError, listing
@@ -23,17 +23,20 @@ _NUMPY_RUNNING = {"diff", "ediff1d", "convolve"}
 
 
 def expression_panel(
-    code: str, data: pd.DataFrame, index: pd.MultiIndex, env: EvalEnvironment
+    code: str, data: pd.DataFrame, layouts: Layouts, env: EvalEnvironment
 ) -> Panel:
     """The panel of a column, named as it is or in Q(), or of an expression in columns."""
-    known = [*data.columns, *(name for name in data.index.names if name is not None)]
+    index = layouts.index
+    known = [*data.columns.tolist(), *(name for name in data.index.names if name is not None)]
     env = env.with_outer_namespace({"np": np, "log": np.log, "exp": np.exp, "sqrt": np.sqrt})
     tree = ast.Name(code) if code in known else _parse(code).body
     nodes = list(ast.walk(tree))
     quoted = [_quoted(node, env) for node in nodes if _is_quote(node)]
     if (isinstance(tree, ast.Name) and code in known) or _is_quote(tree):
         name = quoted[0] if quoted else code
-        return long_panel(column(data, name), index, name)
+        values = as_floats(column(data, name), str(name), lambda i: describe_row(index, i))
+        layout = layouts.of(~np.isnan(values))
+        return wrap_values(layout.spread(values), layout.entities, layout.calendar, str(name))
 
     if running := next(filter(None, map(_running, nodes)), None):
         raise _crossing(code, running)
@@ -47,7 +50,7 @@ def expression_panel(
     measured = [pd.isna(values) for name, values in columns.items() if name not in index.names]
     present = ~np.all(measured, axis=0) if measured else np.ones(len(index), bool)
     checked = not any(getattr(n, "attr", getattr(n, "id", "")) in _BLANKING for n in nodes)
-    layout, variables = Layout.of(index, present), [*names, *outside.columns]
+    layout, variables = layouts.of(present), [*names, *outside.columns]
     every = columns | outside.columns
     scope = Scope(code, source, env, index, layout, every, variables, outside.labels, checked)
     try:

@@ -12,7 +12,7 @@ from patsy.builtins import C
 from patsy.parse_formula import parse_formula
 
 from panelur.data.expression import categorical_column, expression_panel
-from panelur.data.layout import column, long_index
+from panelur.data.layout import Layouts, column, long_index
 from panelur.data.panel import Panel
 from panelur.data.tables import as_pandas
 from panelur.errors import PanelDataError, SpecificationError
@@ -69,9 +69,10 @@ def read_formula(
     if subset is not None:
         data = _rows_of(data, subset)
     index = long_index(data, entity, time)
+    layouts = Layouts(index)
 
     def variable(code: str) -> Panel:
-        found = expression_panel(code, data, index, env)
+        found = expression_panel(code, data, layouts, env)
         if missing == "raise" and found.nobs < len(data):
             raise PanelDataError(
                 f"{found.name} is missing in {len(data) - found.nobs:,} of {len(data):,} rows. "
@@ -84,7 +85,7 @@ def read_formula(
     if right is None:
         return panel, {}
 
-    codes, intercept = _terms(right)
+    codes, intercept, writes_intercept = _terms(right)
     options: dict[str, Any] = {}
     special: dict[str, list[Any]] = {name: [] for name in _SPECIAL}
     covariates, linear, quadratic = {}, False, False
@@ -112,7 +113,7 @@ def read_formula(
             "1 + trend + I(trend**2)."
         )
     options["trend"] = _POLYNOMIAL[intercept, linear, quadratic]
-    if isinstance(trend, str) and not linear and not _writes_intercept(parse_formula(right)):
+    if isinstance(trend, str) and not linear and not writes_intercept:
         options["trend"] = trend
     if covariates:
         options["covariates"] = covariates
@@ -156,9 +157,16 @@ def _split(formula: str, columns: pd.Index) -> tuple[str, str | None]:
     raise SpecificationError(f'The formula {formula!r} has no left side. Write it like "y ~ 1".')
 
 
-def _terms(right: str) -> tuple[list[str], bool]:
+def term_codes(right: str) -> list[str]:
+    """The terms of a sum such as "a + log(b)"."""
+    return _terms(right)[0]
+
+
+def _terms(right: str) -> tuple[list[str], bool, bool]:
+    """The terms' codes, whether there is an intercept, and whether 0 or 1 is written."""
     try:
-        description = ModelDesc.from_formula(right)
+        tree = parse_formula(right)
+        description = ModelDesc.from_formula(tree)
     except PatsyError as error:
         raise SpecificationError(f"Cannot read the formula's right side: {error}") from None
     terms = description.rhs_termlist
@@ -166,13 +174,13 @@ def _terms(right: str) -> tuple[list[str], bool]:
         raise SpecificationError(
             "A formula takes one ~ and no interactions. Write a product of columns as I(a * b)."
         )
-    if operator := _idle_operator(parse_formula(right)):
+    if operator := _idle_operator(tree):
         raise SpecificationError(
             f"On the right side of a formula, {operator} acts on the list of terms and is not "
             "arithmetic. Put arithmetic inside I(), as in I(trend**2) or I(a - b)."
         )
     codes = [term.factors[0].code for term in terms if term.factors]
-    return codes, len(codes) < len(terms)
+    return codes, len(codes) < len(terms), _writes_intercept(tree)
 
 
 def _idle_operator(node: Any) -> str:

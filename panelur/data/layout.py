@@ -162,9 +162,11 @@ class Layout:
                 )
         entities, unit = _sorted_entities(index.levels[0], unit)
         used = np.flatnonzero(np.bincount(time[present]))
-        used = used[without_isolated_years(index.levels[1][used])]
+        labels = index.levels[1][used]
+        if not (kept := without_isolated_years(labels)).all():
+            used, labels = used[kept], labels[kept]
         try:
-            calendar, positions = infer_calendar(index.levels[1][used].rename(index.names[1]))
+            calendar, positions = infer_calendar(labels)
         except OversizedCalendar as error:
             at_fault = np.flatnonzero(np.isin(time, used[error.strays]))
             shown = rows(at_fault, lambda i: describe_row(index, i))
@@ -173,7 +175,7 @@ class Layout:
         lookup = np.full(len(index.levels[1]) + 1, -1)
         lookup[used] = positions
         period = np.where(unit >= 0, lookup[time], -1)
-        layout = cls(entities.rename(index.names[0]), calendar, unit, period)
+        layout = cls(entities, calendar, unit, period)
         layout._refuse_duplicates(index)
         return layout
 
@@ -200,6 +202,21 @@ class Layout:
                 ". Keep one row per unit and period; if the table stacks several variables, "
                 "select one first."
             )
+
+
+class Layouts:
+    """The layouts of one table's variables. Those that have data in the same rows share one."""
+
+    def __init__(self, index: pd.MultiIndex) -> None:
+        self.index = index
+        self._known: dict[bytes, Layout] = {}
+
+    def of(self, present: Array) -> Layout:
+        """The layout of a variable that has data in the ``present`` rows."""
+        key = np.packbits(present).tobytes()
+        if key not in self._known:
+            self._known[key] = Layout.of(self.index, present)
+        return self._known[key]
 
 
 def _sorted_entities(level: pd.Index, codes: Array) -> tuple[pd.Index, Array]:

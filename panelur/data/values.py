@@ -12,8 +12,9 @@ from panelur.errors import PanelDataError, listing
 
 def as_floats(column: Any, name: str, where: Callable[[int], str]) -> Array:
     """Convert a 1-D column to floats, NaN where missing. ``where`` describes a row."""
-    if isinstance(column, np.ndarray) and column.dtype.kind in "fiub":
-        floats = column.astype(float, copy=False)
+    dtype = getattr(column, "dtype", None)
+    if isinstance(dtype, np.dtype) and dtype.kind in "fiub" and not np.ma.isMaskedArray(column):
+        floats = np.asarray(column, float)
     else:
         floats = _convert(pd.Series(column), name, where)
     infinite = np.flatnonzero(np.isinf(floats))

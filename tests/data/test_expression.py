@@ -97,3 +97,11 @@ def test_q_takes_a_variable():
     assert_allclose(values("log(Q(names[0]))", data, names=data.columns[2:]), np.log(X))
     with pytest.raises(pur.SpecificationError, match="Q takes the name"):
         values("Q(absent)")
+
+
+def test_each_variable_of_a_formula_has_the_calendar_of_its_own_rows():
+    data = pd.DataFrame({"entity": list("aaabbb"), "time": [1, 2, 3] * 2, "y": np.arange(1.0, 7)})
+    data = data.assign(x=data.y.where(data.time > 1), z=data.y.where(data.time < 3))
+    y, terms = read_formula("y ~ x + z + log(x)", data, "entity", "time", EvalEnvironment([{}]))
+    periods = [list(each.periods) for each in (y, *terms["covariates"].values())]
+    assert periods == [[1, 2, 3], [2, 3], [1, 2], [2, 3]]
