@@ -9,12 +9,12 @@ from scipy import special
 
 from panelur._typing import Array
 from panelur.base.features.persistence import looks_like_walks
-from panelur.diagnostics.relation_test import Observed, RelationTest, sieve_order
+from panelur.diagnostics.relation_test import Observed, RelationTest
 from panelur.errors import SpecificationError
-from panelur.kernels.arrays import dot, shift
+from panelur.kernels.arrays import dot
 from panelur.kernels.detrend import TERMS
 from panelur.kernels.variance import schwert_bandwidth
-from panelur.models.longrun.regression import UnitRegressions
+from panelur.models.longrun.regression import UnitRegressions, past, sieve_order
 from panelur.models.longrun.relation import Series, one_of, whole
 from panelur.results.notes import CAUTION, Note
 
@@ -58,6 +58,7 @@ class DumitrescuHurlin(RelationTest):
     """
 
     _title = "Dumitrescu-Hurlin test of Granger non-causality"
+    _label = "DumitrescuHurlin"
 
     def __init__(
         self,
@@ -97,10 +98,14 @@ class DumitrescuHurlin(RelationTest):
 
     def _with_lags(self, series: Series, lags: int, rows: Any = True) -> UnitRegressions:
         y = np.where(rows, series.y, np.nan)
-        return UnitRegressions(y, _past(series.x[0], lags), _past(series.y, lags), self.trend)
+        return UnitRegressions(y, past(series.x[0], lags), past(series.y, lags), self.trend)
 
     def _regressor_names(self) -> list[str]:
         return [f"lag {lag} of {self.names[0]}" for lag in range(1, len(self._fits.x) + 1)]
+
+    def _describe(self) -> list[str]:
+        rule = f" by {self._criterion.upper()}" if self._criterion else ""
+        return [*super()._describe(), f"{self.lags} lag(s){rule}"]
 
     def _fewest_rows(self, fits: UnitRegressions) -> int:
         return fits.ncolumns + _FEWEST_DF
@@ -132,13 +137,12 @@ class DumitrescuHurlin(RelationTest):
             if looks_like_walks(values[0], self.trend):
                 text = f"{name} looks non-stationary, and the test then rejects too often."
                 notes.append(Note(CAUTION, text, "Test its differences."))
-        rule = f" by {self._criterion.upper()}" if self._criterion else ""
         return Observed(
+            f"{cause} -> {self.panel.name}",
             f"{cause} does not Granger-cause {self.panel.name} in any unit",
             statistics,
             pd.DataFrame(units | {"nobs": fits.nobs}, self.entities),
             int(fits.nobs.sum()),
-            f"{self._describe_terms()}, {lags} lag(s){rule}",
             notes,
         )
 
@@ -149,8 +153,8 @@ class DumitrescuHurlin(RelationTest):
         order = max(self.lags, sieve_order(self._fits.nobs))
         while order > self.lags and self._too_short(self._with_lags(series, order)):
             order -= 1
-        of_y = UnitRegressions(y, _past(y, order), (), self.trend)
-        of_x = UnitRegressions(x, _past(x, order) + _past(y, order), (), self.trend)
+        of_y = UnitRegressions(y, past(y, order), (), self.trend)
+        of_x = UnitRegressions(x, past(x, order) + past(y, order), (), self.trend)
         shocks_y, shocks_x = of_y.residuals(of_y.slopes), of_x.residuals(of_x.slopes)
         own, (x_on_x, x_on_y) = of_y.slopes[0].T, np.split(of_x.slopes[0].T, 2)
 
@@ -162,7 +166,7 @@ class DumitrescuHurlin(RelationTest):
                     past_y, past_x = dy[:, t - j - 1], dx[:, t - j - 1]
                     dy[:, t] += own[j] * past_y * of_y.rows[t]
                     dx[:, t] += (x_on_x[j] * past_x + x_on_y[j] * past_y) * of_x.rows[t]
-            drawn = self._adjusted(Series(y + dy, [x + dx], []))
+            drawn = self._adjusted(Series(y + dy, [x + dx]))
             chosen, values = self._choose(drawn), np.empty(len(signs))
             for lags in np.unique(chosen):
                 values[chosen == lags] = _z_tilde(self._with_lags(drawn, lags))[chosen == lags]
@@ -172,10 +176,6 @@ class DumitrescuHurlin(RelationTest):
 
     def _too_short(self, fits: UnitRegressions) -> bool:
         return bool(fits.nobs.min() < self._fewest_rows(fits))
-
-
-def _past(batch: Array, lags: int) -> list[Array]:
-    return [shift(batch, lag) for lag in range(1, lags + 1)]
 
 
 def _wald(fits: UnitRegressions) -> tuple[Array, Array]:

@@ -10,10 +10,9 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.base.docstrings import with_references
 from panelur.base.model import sample_of
-from panelur.data.panel import Panel
-from panelur.diagnostics.residual_cd import corrected_cd, screening_term, weighted_cd
 from panelur.errors import PanelDataError, SpecificationError, listing, warn
 from panelur.inference.laws import ChiSquared, Normal, pvalue
+from panelur.inference.runner import seed_sequence
 from panelur.kernels.arrays import difference
 from panelur.kernels.correlation import (
     MIN_OVERLAP,
@@ -23,7 +22,8 @@ from panelur.kernels.correlation import (
 )
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
 from panelur.models.longrun.relation import one_of, whole
-from panelur.models.longrun.results import LongRunResults
+from panelur.models.longrun.residual_cd import Residuals, corrected_cd, weighted_cd
+from panelur.models.longrun.results import LongRunResults, residuals_of
 
 BIAS_CORRECTED = "bias-corrected scaled LM"
 STATISTICS = ("CD", "CDw", "CDw+", "CD*", "LM", "scaled LM", BIAS_CORRECTED)
@@ -68,7 +68,8 @@ def cross_section_dependence(
         regression. The p-values assume series without serial correlation, so "residuals" is the
         most accurate. Independent random walks have large correlations in "levels". For the
         residuals of your own regression use "levels", which takes them as they are.
-        The residuals of fitted results are always taken so.
+        The residuals of fitted results are taken so, except that CDw and CDw+ first remove each
+        unit's autoregression.
     trend : {"n", "c", "ct", "ctt"}
         The deterministic terms of the levels. A correlation removes the mean in any case.
     lags : int, sequence, mapping or str, optional
@@ -124,22 +125,17 @@ def cross_section_dependence(
     True
     """
     usual: tuple[str, ...] = ("CD", "LM", "scaled LM")
-    fitted = data if isinstance(data, LongRunResults) else None
+    fitted = residuals_of(data) if isinstance(data, LongRunResults) else None
     if fitted is not None:
         if on not in ("differences", "levels") or trend != "c":
             raise SpecificationError("Residuals are tested as they are: leave out on= and trend=.")
-        data, on, usual = residual_panel(fitted), "levels", STATISTICS
+        data, on, usual = fitted.panel("residuals"), "levels", STATISTICS
         keep_units = True
     choice = Choice.of(statistics, usual, factors, standardize, rng)
     model = CD(data, on=on, trend=trend, lags=lags, keep_units=keep_units)
     table = dependence_tests(model, choice, fitted)
     table.attrs["on"] = model.on
-    return table.rename_axis(columns=f"on {_CORRELATED[model.on]}")
-
-
-def residual_panel(results: LongRunResults) -> Panel:
-    """The residuals of an estimate."""
-    return Panel(results.resid)
+    return table.rename_axis(columns=f"on {'residuals' if fitted else _CORRELATED[model.on]}")
 
 
 @dataclass(frozen=True)
@@ -170,42 +166,29 @@ class Choice:
         if rng is not None and not {"CDw", "CDw+"} & set(names):
             raise SpecificationError('rng applies to CDw and CDw+: give statistics="all".')
         count = 1 if factors is None else whole("factors", factors, 1)
-        return cls(names, count, bool(one_of("standardize", standardize, None, False, True)), rng)
+        scaled = bool(one_of("standardize", standardize, None, False, True))
+        # One seed, so that CDw and CDw+ get the same signs from a generator too.
+        return cls(names, count, scaled, seed_sequence(rng))
 
 
-def _with_factors(series: Array, fitted: LongRunResults | None) -> Array:
-    """CD* removes the factors itself, and rejects wrongly if period means have done so before."""
-    if fitted is None:
-        return series
-    if fitted.errors_with_factors is None:
-        raise PanelDataError("the regression has removed the period means")
-    return fitted.errors_with_factors.to_numpy()[None]
-
-
-def _residual_forms(
-    series: Array, choice: Choice, fitted: LongRunResults | None
-) -> dict[str, float]:
-    """Those of CDw, CDw+ and CD* that were chosen. One that the panel cannot give is NaN."""
-    weighted = weighted_cd(series, choice.rng) if {"CDw", "CDw+"} & set(choice.statistics) else 0
-    forms = {
-        "CDw": lambda: weighted,
-        "CDw+": lambda: weighted + screening_term(series),
-        "CD*": lambda: corrected_cd(
-            _with_factors(series, fitted), choice.factors, choice.standardize
-        ),
-    }
-    values = {}
-    for name in filter(forms.__contains__, choice.statistics):
-        try:
-            values[name] = forms[name]()
-        except PanelDataError as error:
-            values[name] = np.nan
-            warn(f"There is no {name}, as {error}.")
-    return values
+def _residual_form(name: str, series: Array, choice: Choice, fitted: Residuals | None) -> float:
+    """CDw, CDw+ or CD*; NaN if the panel cannot give it."""
+    try:
+        if name == "CD*":
+            errors = fitted.with_factors() if fitted else series
+            return corrected_cd(errors, choice.factors, choice.standardize)
+        if not fitted:
+            return weighted_cd(series, choice.rng, screened=name == "CDw+")
+        if np.isnan(statistic := fitted.statistic(name, choice.rng)):
+            raise PanelDataError("the units are too short for an autoregression")
+        return statistic
+    except PanelDataError as error:
+        warn(f"There is no {name}, as {error}.")
+        return np.nan
 
 
 def dependence_tests(
-    model: "CD", choice: Choice, fitted: LongRunResults | None = None, longest_overlap: bool = False
+    model: "CD", choice: Choice, fitted: Residuals | None = None, longest_overlap: bool = False
 ) -> pd.DataFrame:
     """The table of ``cross_section_dependence``.
 
@@ -227,7 +210,8 @@ def dependence_tests(
     overlaps = (seen.T @ seen)[np.tri(len(some), k=-1, dtype=bool)].astype(float)
     shares = 1 / (overlaps[overlaps >= MIN_OVERLAP] - 1)
     corrected = scaled - nentity / 2 * (shares.min() if longest_overlap else shares.mean())
-    two_sided = {"CD": cd} | _residual_forms(series, choice, fitted)
+    forms = [name for name in ("CDw", "CDw+", "CD*") if name in choice.statistics]
+    two_sided = {"CD": cd} | {name: _residual_form(name, series, choice, fitted) for name in forms}
     tests = {name: (x, pvalue(Normal(), x, "both")) for name, x in two_sided.items()} | {
         "LM": (squared, pvalue(ChiSquared(pairs), squared, "right")),
         "scaled LM": (scaled, pvalue(Normal(), scaled, "right")),

@@ -13,13 +13,14 @@ from panelur.inference.laws import Empirical, Normal, pvalue
 from panelur.inference.runner import run_chunks
 from panelur.models.longrun.relation import Relation, one_of, whole
 from panelur.results.grid import Grid, Item, Row
+from panelur.results.storing import Storable
 from panelur.results.table import RegressionSummary
 
 _CHUNK_CELLS = 50_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RelationTestResults:
+class RelationTestResults(Storable):
     """The results of a test of a regression. Large statistics reject.
 
     Attributes
@@ -33,9 +34,14 @@ class RelationTestResults:
     """
 
     title: str
+    #: The names of the test and of the regression in a table.
+    label: str
+    regression: str
     null: str
     statistics: pd.Series
     pvalue: float
+    #: Whether no resample was as extreme as the data.
+    is_bound: bool
     method: str
     units: pd.DataFrame
     nobs: int
@@ -62,7 +68,8 @@ class RelationTestResults:
         frame.loc[main, ["pvalue", "asymptotic_pvalue"]] = self.pvalue, self.asymptotic_pvalue
         rows = [Row(name, [Item.of(x), Item(), Item()]) for name, x in self.statistics.items()]
         rows[-1].items[1:] = [
-            Item.of(p, probability=True) for p in (self.pvalue, self.asymptotic_pvalue)
+            Item.of(self.pvalue, probability=True, bound=self.is_bound),
+            Item.of(self.asymptotic_pvalue, probability=True),
         ]
         decision = "rejected" if self.pvalue <= 0.05 else "not rejected"
         notes = [
@@ -81,11 +88,11 @@ class RelationTestResults:
 class Observed:
     """What a test finds in the data. The main statistic is the last."""
 
+    regression: str
     null: str
     statistics: dict[str, float]
     units: pd.DataFrame
     nobs: int
-    specification: str
     notes: list[str]
 
 
@@ -93,6 +100,7 @@ class RelationTest(Relation):
     """A test whose resamples flip the signs of all units' shocks in a period together."""
 
     _title: str
+    _label: str
 
     def _observe(self) -> Observed:
         raise NotImplementedError
@@ -130,6 +138,7 @@ class RelationTest(Relation):
         found = self._observe()
         statistics = pd.Series(found.statistics, dtype=float)
         law: Normal | Empirical = Normal()
+        is_bound = False
         if method != "asymptotic":
             reps, null = whole("reps", reps, 1), self._null()
 
@@ -142,19 +151,18 @@ class RelationTest(Relation):
             if not np.isfinite(draws).all():
                 raise PanelDataError("Some resamples have no statistic: the units are too short.")
             law, method = Empirical(draws), f"sieve wild bootstrap, {reps:,} resamples"
+            is_bound = bool(draws.max() < statistics.iloc[-1])
         return RelationTestResults(
             self._title,
+            self._label,
+            found.regression,
             found.null,
             statistics,
             float(pvalue(law, statistics.iloc[-1], "right")),
+            is_bound,
             method,
             found.units,
             found.nobs,
-            found.specification,
+            ", ".join(self._describe()),
             self._notes + found.notes,
         )
-
-
-def sieve_order(nobs: Array) -> int:
-    """The lags of the resampler's autoregressions: one below the cube root of the typical T."""
-    return max(int(np.cbrt(np.median(nobs))) - 1, 1)

@@ -7,13 +7,19 @@ import numpy as np
 import pandas as pd
 
 from panelur._typing import Array
-from panelur.diagnostics.relation_test import Observed, RelationTest, sieve_order
+from panelur.diagnostics.relation_test import Observed, RelationTest
 from panelur.errors import SpecificationError
-from panelur.kernels.arrays import dot, shift
+from panelur.kernels.arrays import dot
 from panelur.kernels.correlation import cd_statistic
 from panelur.kernels.regression import COLLINEAR
-from panelur.models.longrun.regression import UnitRegressions, long_run_sums, weighted_mean
-from panelur.models.longrun.relation import Series, one_of, whole
+from panelur.models.longrun.regression import (
+    UnitRegressions,
+    long_run_sums,
+    past,
+    sieve_order,
+    weighted_mean,
+)
+from panelur.models.longrun.relation import one_of, whole
 from panelur.results.notes import CAUTION, Note
 
 #: The resamples that measure the bias of the residuals' autoregressions.
@@ -43,9 +49,9 @@ class SlopeHomogeneity(RelationTest):
         Its last lag; by default 4 (T / 100)^(2/9), or ^(1/5) if truncated, rounded down.
     controls : like covariates, optional
         Further regressors, whose slopes may differ under the null.
-    averages : bool
-        Also control for the period means of the left side and the regressors, as :class:`CCE`
-        does. This is needed if a common factor moves both sides.
+    averages : bool, or like covariates
+        Also control for period means, as :class:`CCE` does: of the left side and the regressors, or
+        of chosen variables. This is needed if a common factor moves both sides.
     trend : {"c", "ct", "n"}
         The deterministic terms of each unit.
     time_effects : bool
@@ -72,7 +78,7 @@ class SlopeHomogeneity(RelationTest):
     correlation. Economics Letters 121, 374-378.
     """
 
-    _title = "Pesaran-Yamagata test of slope homogeneity"
+    _title, _label = "Pesaran-Yamagata test of slope homogeneity", "SlopeHomogeneity"
 
     def __init__(
         self,
@@ -83,7 +89,7 @@ class SlopeHomogeneity(RelationTest):
         kernel: str = "bartlett",
         bandwidth: int | None = None,
         controls: Any = None,
-        averages: bool = False,
+        averages: Any = False,
         trend: str = "c",
         time_effects: bool = False,
     ) -> None:
@@ -92,24 +98,22 @@ class SlopeHomogeneity(RelationTest):
         self.bandwidth = None if bandwidth is None else whole("bandwidth", bandwidth)
         if not hac and (kernel != "bartlett" or bandwidth is not None):
             raise SpecificationError("kernel and bandwidth apply with hac=True only.")
-        if not isinstance(averages, bool | np.bool_):
-            raise SpecificationError("averages must be True or False.")
-        self.averages = averages
-        super().__init__(data, covariates, trend, time_effects, controls)
+        if hac:
+            self._title = "Blomquist-Westerlund test of slope homogeneity"
+            self._label = "SlopeHomogeneity, HAC"
+        super().__init__(data, covariates, trend, time_effects, controls, averages)
 
-    def _controls(self, series: Series) -> list[Array]:
-        means = series.period_means([series.y, *series.x]) if self.averages else []
-        return series.further + means
-
-    def _regress(self, series: Series) -> UnitRegressions:
-        return UnitRegressions(series.y, series.x, self._controls(series), self.trend)
+    def _describe(self) -> list[str]:
+        width = "automatic bandwidth" if self.bandwidth is None else f"bandwidth {self.bandwidth}"
+        hac = [f"HAC by the {self.kernel} kernel with {width}"] if self.hac else []
+        return [*super()._describe(), *hac]
 
     def _fewest_rows(self, fits: UnitRegressions) -> int:
         return fits.ncolumns + 2
 
     def _weights(self, fits: UnitRegressions) -> Array:
         """(R, N, K, K) the inverse covariances of the units' slopes under the null."""
-        errors = fits.residuals(weighted_mean(fits.moments, fits.slopes)[:, None])
+        errors = _pooled_residuals(fits)
         if not self.hac:
             variances = dot(errors, errors) / (fits.nobs - fits.ncontrols)
             return fits.moments / variances[..., None, None]
@@ -131,44 +135,40 @@ class SlopeHomogeneity(RelationTest):
     def _observe(self) -> Observed:
         fits = self._fits
         delta, adjusted = self._deltas(fits)
-        phrases = [self._describe_terms()]
         notes: list[str] = []
-        if self._further_names:
-            phrases.append(f"controls {', '.join(self._further_names)}")
-        if self.averages:
-            phrases.append("period means of all variables")
-        if self.hac:
-            width = "automatic" if self.bandwidth is None else self.bandwidth
-            phrases.append(f"HAC ({self.kernel} kernel, bandwidth {width})")
+        if self._is_dynamic():
+            text = "the resamples hold the lag of the left side fixed, so the p-value is inexact."
+            notes.append(Note(CAUTION, text))
         with np.errstate(invalid="ignore", divide="ignore"):
-            cd = cd_statistic(fits.with_gaps(fits.residuals(fits.slopes))[None])[0]
-        if not self.averages and cd > _CLEAR_DEPENDENCE:
+            cd = cd_statistic(fits.errors(fits.slopes)[None])[0]
+        if not self._averages and cd > _CLEAR_DEPENDENCE:
             text = (
                 f"the residuals share a factor (CD = {cd:.1f}). If it moves the regressors too, "
                 "equal slopes look different."
             )
             notes.append(Note(CAUTION, text, "averages=True allows for that."))
         return Observed(
+            f"{self.panel.name} ~ {' + '.join(self.names)}",
             f"the slopes of {self.panel.name} on {', '.join(self.names)} are the same in all units",
             {"Delta": delta[0], "Adjusted delta": adjusted[0]},
             pd.DataFrame(fits.slopes[0], self.entities, self.names),
             int(fits.nobs.sum()),
-            ", ".join(phrases),
             notes,
         )
 
     def _null(self) -> Callable[[Array], Array]:
-        """The statistic ignores common slopes, so a resample's left side is its errors alone."""
+        """The statistic ignores common slopes, so a resample's left side is its errors alone.
+
+        They are modelled on the residuals at the pooled slopes. A unit's own slopes would fit just
+        that part of persistent errors which makes slopes look different.
+        """
         series, fits = self._adjusted(self._series), self._fits
         controls, order = self._controls(series), sieve_order(fits.nobs)
-        residuals = fits.residuals(fits.slopes)
-        x = np.stack(fits.x, axis=-1)[0]
-        leverage = np.einsum("tni,nij,tnj->tn", x, np.linalg.inv(fits.moments[0]), x)
-        scale = fits.rows / np.sqrt(np.maximum(1 - leverage, 0.1))
+        residuals = _pooled_residuals(fits)
+        lags = np.concatenate(past(residuals, order, 0))
 
         def refit(coefficients: Array, signs: Array) -> UnitRegressions:
-            fitted = sum(shift(residuals, j + 1, 0) * coefficients[:, j] for j in range(order))
-            errors = signs * (residuals - fitted) * scale
+            errors = signs * (residuals - np.einsum("jtn,nj->tn", lags, coefficients)) * fits.rows
             for t in range(1, errors.shape[1]):
                 for j in range(min(order, t)):
                     errors[:, t] += coefficients[:, j] * errors[:, t - j - 1] * fits.rows[t]
@@ -183,9 +183,13 @@ class SlopeHomogeneity(RelationTest):
         corrected = estimated
         for _ in range(2):
             pilot = refit(corrected, signs)
-            again = _autoregression(pilot.residuals(pilot.slopes), order).mean(axis=0)
+            again = _autoregression(_pooled_residuals(pilot), order).mean(axis=0)
             corrected = _stable(corrected + estimated - again)
         return lambda signs: self._deltas(refit(corrected, signs))[1]
+
+
+def _pooled_residuals(fits: UnitRegressions) -> Array:
+    return fits.residuals(weighted_mean(fits.moments, fits.slopes)[:, None])
 
 
 def _positive_inverse(matrices: Array) -> Array:
@@ -209,8 +213,7 @@ def _positive_inverse(matrices: Array) -> Array:
 
 def _autoregression(residuals: Array, order: int) -> Array:
     """(R, N, order) coefficients, with zeros for the values that a unit lacks."""
-    lags = [shift(residuals, lag, 0) for lag in range(1, order + 1)]
-    return UnitRegressions(residuals, lags, (), "n").slopes
+    return UnitRegressions(residuals, past(residuals, order, 0), (), "n").slopes
 
 
 def _stable(coefficients: Array) -> Array:

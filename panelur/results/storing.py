@@ -3,7 +3,7 @@
 import os
 import pickle
 from os import PathLike
-from typing import Any
+from typing import Any, Self
 
 from panelur import _stored
 from panelur.errors import SpecificationError
@@ -16,6 +16,24 @@ _OTHER_FORMATS = (".pdf", ".png", ".svg", ".doc", ".rtf", ".xls", ".tsv", ".dta"
 _PICKLE_MARK = b"\x80"
 #: A pickle names its object's class, or our function that restores it, within so many bytes.
 _HEAD = 200
+
+
+class Storable:
+    """Results that ``save`` and ``load`` themselves."""
+
+    def save(self, fname: Any) -> None:
+        """Store the results for :meth:`load`. For a report use ``summary().save(path)``."""
+        store(self, fname)
+
+    @classmethod
+    def load(cls, fname: Any) -> Self:
+        """Read results from :meth:`save`. The file is a pickle: open only those that you trust."""
+        results = retrieve(fname)
+        if not isinstance(results, cls):
+            raise SpecificationError(
+                f"The file holds a {type(results).__name__}, not a {cls.__name__}."
+            )
+        return results
 
 
 def store(results: Any, target: Any) -> None:

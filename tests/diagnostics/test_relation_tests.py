@@ -75,6 +75,34 @@ def test_size_with_autoregressive_errors(test, own):
     assert np.mean([each.asymptotic_pvalue <= 0.05 for each in fits]) > 0.11
 
 
+@pytest.mark.slow
+def test_size_of_the_test_of_slopes_with_very_persistent_errors():
+    shocks = np.random.default_rng(0).normal(size=(400, 2, 80, 8))
+    panels = lfilter([1], np.poly([0.6, 0.6]), shocks, axis=2)[:, :, 50:]
+    pvalues = [pur.SlopeHomogeneity(*x).fit(reps=19, rng=i).pvalue for i, x in enumerate(panels)]
+    assert 0.02 <= np.mean(np.array(pvalues) <= 0.05) <= 0.08
+
+
+def test_chosen_averages_are_controls_for_their_period_means():
+    y, x, z = noise(7, 3)
+    chosen = pur.SlopeHomogeneity(y, x, averages=[z]).fit("asymptotic")
+    given = pur.SlopeHomogeneity(y, x, controls=[z.mean(axis=1)]).fit("asymptotic")
+    assert_allclose(chosen.statistics, given.statistics)
+    with pytest.raises(pur.SpecificationError, match="stand in for time effects"):
+        pur.SlopeHomogeneity(y, x, averages=True, time_effects=True)
+
+
+def test_results_are_stored_and_print_the_least_pvalue_as_a_bound(tmp_path):
+    e, x = noise(2, 2)
+    results = pur.SlopeHomogeneity(x * np.linspace(0, 2, 8) + e, x).fit(reps=39)
+    results.save(tmp_path / "test.pkl")
+    loaded = type(results).load(tmp_path / "test.pkl")
+    assert "<0.025" in loaded.summary().as_text()
+    assert "<0.025" in pur.compare([loaded]).as_text()
+    with pytest.raises(pur.SpecificationError, match="not a LongRunResults"):
+        pur.LongRunResults.load(tmp_path / "test.pkl")
+
+
 def test_a_walk_gets_a_caution():
     y, x = noise(3, 2)
     assert pur.DumitrescuHurlin(y, x).fit("asymptotic").notes == []
@@ -114,6 +142,36 @@ def test_cd_star_of_cce_takes_the_residuals_with_their_factors():
     with pytest.warns(pur.PanelDataWarning, match="removed the period means"):
         found = pur.cross_section_dependence(pur.MeanGroup(y, x, time_effects=True).fit())
     assert np.isnan(found.loc["CD*", "statistic"])
+
+
+@pytest.mark.parametrize(
+    ("estimator", "options"), [(pur.CCE, {}), (pur.MeanGroup, {"time_effects": True})]
+)
+def test_residuals_get_the_weighted_cd_after_period_means(estimator, options):
+    y, x = noise(8, 2, 0.5)
+    y[:, 1] += 3 * y[:, 0]
+    y[:, 2] += 3 * y[:, 0]
+    results = estimator(y, x, **options).fit()
+    shocks = []
+    for e in results.resid.unstack().to_numpy():
+        design = np.column_stack([np.ones(28), e[1:-1], e[:-2]])
+        shocks.append(e[2:] - design @ np.linalg.lstsq(design, e[2:])[0])
+    pairs = np.triu_indices(8, 1)
+    r, signs = np.corrcoef(shocks)[pairs], np.random.default_rng(5).choice([-1, 1], 8)
+    weighted = np.outer(signs, signs)[pairs] @ (r - r.mean()) * np.sqrt(28 / len(r))
+    screened = np.abs(r)[np.abs(r) > 2 * np.sqrt(np.log(8) / 28)].sum()
+    found = pur.cross_section_dependence(results, statistics=["CDw", "CDw+"], rng=5)
+    assert screened > 0
+    assert_allclose(found["statistic"], [weighted, weighted + screened])
+    usual = pur.cross_section_dependence(results, statistics=["CDw+"])["statistic"].item()
+    assert f"CDw+: {usual:.2f}" in results.summary().as_text()
+
+
+def test_both_weighted_forms_get_the_same_signs_from_a_generator():
+    found = pur.cross_section_dependence(
+        noise(9, 1)[0], on="levels", statistics=["CDw", "CDw+"], rng=np.random.default_rng(1)
+    )
+    assert found["statistic"].nunique() == 1
 
 
 def test_cd_star_says_why_it_is_missing():

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from panelur._typing import Array
 from panelur.errors import SpecificationError
 from panelur.kernels.arrays import difference, shift
-from panelur.models.longrun.regression import Average, UnitRegressions
+from panelur.models.longrun.regression import UnitRegressions
 from panelur.models.longrun.relation import Series, whole
-from panelur.models.longrun.results import coefficient_table
+from panelur.results.notes import DETAIL, Note
 
 
 @dataclass(frozen=True)
@@ -47,13 +46,28 @@ class ARDL:
         short_run = [shift(changes[k], lag) for k, lag in self._changes(len(series.x))]
         return UnitRegressions(changes[0], [shift(series.y), *series.x], short_run, trend)
 
-    def short_run(self, fits: UnitRegressions, slopes: Array, names: list[str]) -> pd.DataFrame:
-        """The mean short-run coefficients, given the (1, N, K + 1) slopes on the levels."""
-        labels = ["Error correction"]
-        for k, lag in self._changes(len(names) - 1):
-            labels.append(f"diff({names[k]})" + (f", lag {lag}" if lag else ""))
-        average = Average.of(np.column_stack([slopes[0, :, 0], fits.control_slopes(slopes)[0]]))
-        return coefficient_table(pd.Series(average.mean, labels), np.sqrt(np.diag(average.cov)))
+    def short_run(
+        self, fits: UnitRegressions, slopes: Array, names: list[str]
+    ) -> dict[str, tuple[float, float]]:
+        """Each term's mean and standard error, given the (1, N, K + 1) slopes on the levels."""
+        terms = {"Error correction": slopes[0, :, 0]}
+        changes = self._changes(len(names) - 1)
+        for (k, lag), own in zip(changes, fits.control_slopes(slopes)[0].T, strict=True):
+            # The change of a trend, say, is a constant, and has no coefficient of its own.
+            terms[f"diff({names[k]})" + (f", lag {lag}" if lag else "")] = own[~np.isnan(own)]
+        return {
+            label: (own.mean(), own.std(ddof=1) / np.sqrt(own.size))
+            for label, own in terms.items()
+            if own.size > 1
+        }
+
+
+def adjustment_notes(speeds: Array) -> list[str]:
+    """A remark on the units whose speed of adjustment takes them away from the long run."""
+    diverging = int(((speeds >= 0) | (speeds <= -2)).sum())
+    if not diverging:
+        return []
+    return [Note(DETAIL, f"{diverging} unit(s) do not return to the long-run relation.")]
 
 
 def long_run_slopes(fits: UnitRegressions) -> Array:

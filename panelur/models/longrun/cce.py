@@ -5,20 +5,19 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array
-from panelur.kernels.arrays import shift
-from panelur.kernels.detrend import detrend
-from panelur.models.longrun.estimator import Estimate, LongRunEstimator
+from panelur.errors import SpecificationError
+from panelur.models.longrun.estimator import FEW_UNITS, LongRunEstimator
 from panelur.models.longrun.regression import UnitRegressions, weighted_mean
 from panelur.models.longrun.relation import Series, one_of, whole
-
-_FEW_UNITS = 10
+from panelur.models.longrun.results import Estimate
+from panelur.results.notes import CAUTION, Note
 
 
 class CCE(LongRunEstimator):
     """Regressions with the period means of all variables, which stand in for common factors.
 
     The factors may move the regressors too, and may have unit roots. Each mean is over the units
-    that have the left side and every regressor in the period.
+    that have the left side and every regressor in the period. They stand in for time effects.
 
     Parameters
     ----------
@@ -32,9 +31,12 @@ class CCE(LongRunEstimator):
     average_lags : int
         Also add this many lags of the means. A regression that has a lag of its left side needs
         about the cube root of T; its slopes are short-run ones.
-    averages : like covariates, optional
-        The variables whose means are added, in place of the left side and the regressors. Each mean
-        is then over all units that have the variable.
+    averages : True, or like covariates
+        The variables whose means are added; by default the left side and the regressors. The mean
+        of a chosen variable is over all units that have it.
+    controls : like covariates, optional
+        Further regressors, whose slopes are neither pooled nor reported. A variable that is common
+        to all units, such as the oil price or a dummy for a crisis, belongs here.
     trend : {"c", "ct", "n"}
         The deterministic terms of each unit.
 
@@ -54,46 +56,50 @@ class CCE(LongRunEstimator):
         *,
         pooled: bool = False,
         average_lags: int = 0,
-        averages: Any = None,
+        averages: Any = True,
+        controls: Any = None,
         trend: str = "c",
     ) -> None:
         self.pooled = one_of("pooled", pooled, False, True)
         self.average_lags = whole("average_lags", average_lags)
         if pooled:
             self._title, self._label = "Pooled CCE estimates", "CCEP"
-        super().__init__(data, covariates, trend, False, averages)
-        self._notes.append("After CCE, CD tends to reject wrongly: test the residuals by CD*.")
-        if len(self.entities) < _FEW_UNITS:
-            self._notes.append(
-                f"With fewer than {_FEW_UNITS} units, each weighs heavily in the period means, "
-                "which biases the slopes."
-            )
+        if averages is None or averages is False:
+            raise SpecificationError("CCE needs averages. Without them it is MeanGroup.")
+        super().__init__(data, covariates, trend, False, controls, averages)
 
     def _regress(self, series: Series) -> UnitRegressions:
-        if series.further:
-            means = series.period_means(series.further, every=True)
-        else:
-            means = series.period_means([series.y, *series.x])
-        lagged = [shift(each, lag) for lag in range(self.average_lags + 1) for each in means]
-        return UnitRegressions(series.y, series.x, lagged, self.trend)
+        controls = self._controls(series, self.average_lags)
+        return UnitRegressions(series.y, series.x, controls, self.trend)
 
     def _describe(self) -> list[str]:
-        variables = ", ".join(self._further_names) or "all variables"
-        lags = f" with {self.average_lags} lag(s)" if self.average_lags else ""
-        return [f"period means of {variables}{lags}"]
+        lags = [f"{self.average_lags} lag(s) of the means"] if self.average_lags else []
+        return [*super()._describe(), *lags]
 
-    def _with_factors(self, found: Estimate) -> Array:
-        y = np.where(self._fits.rows, self._series.y, np.nan)
-        slopes = found.params[None] if self.pooled else found.unit_params
-        errors = y - sum(each * slopes[:, k] for k, each in enumerate(self._series.x))
-        return detrend(errors, self.trend)[0]
+    def _cautions(self, method: str) -> list[Note]:
+        cautions = super()._cautions(method)
+        if len(self.entities) < FEW_UNITS:
+            text = "so few units weigh heavily in the period means, which biases the slopes."
+            cautions.append(Note(CAUTION, text))
+        return cautions
+
+    def _unexplained(self, found: Estimate) -> Array:
+        series, slopes = self._series, found.unit_params
+        if self.pooled:
+            slopes = np.broadcast_to(found.params, slopes.shape)
+        if series.controls:
+            slopes = np.hstack([slopes, np.nan_to_num(self._fits.control_slopes(slopes[None])[0])])
+        left = series.y[0]
+        for k, each in enumerate([*series.x, *series.controls]):
+            left = left - each[0] * slopes[:, k]
+        return left
 
     def _estimate(self, series: Series, fits: UnitRegressions) -> Estimate:
-        slopes, moments = fits.slopes[0], fits.moments[0]
+        slopes = fits.slopes[0]
         if not self.pooled:
-            return Estimate.mean_group(slopes, fits.with_gaps(fits.residuals(fits.slopes)))
-        params = weighted_mean(fits.moments, fits.slopes)[0]
+            return Estimate.mean_group(slopes, fits.errors(fits.slopes))
+        params, moments = weighted_mean(fits.moments, fits.slopes), fits.moments[0]
         scores = np.einsum("nij,nj->in", moments, slopes - slopes.mean(axis=0))
         influence = np.linalg.solve(moments.sum(axis=0), scores)
         cov = influence @ influence.T * len(slopes) / (len(slopes) - 1)
-        return Estimate(params, cov, slopes, fits.with_gaps(fits.residuals(params)))
+        return Estimate(params[0], cov, slopes, fits.errors(params[:, None]))

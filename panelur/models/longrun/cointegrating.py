@@ -3,14 +3,16 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from panelur._typing import Array
 from panelur.kernels.arrays import difference, shift
+from panelur.kernels.regression import back_substitute, eliminate, remainder
 from panelur.kernels.variance import usual_bandwidth
-from panelur.models.longrun.estimator import Estimate, LongRunEstimator
+from panelur.models.longrun.estimator import LongRunEstimator
 from panelur.models.longrun.regression import UnitRegressions, long_run_sums, solve
 from panelur.models.longrun.relation import Series, whole
+from panelur.models.longrun.results import Estimate
+from panelur.results.notes import CAUTION, Note
 
 
 class _GroupMean(LongRunEstimator):
@@ -21,15 +23,28 @@ class _GroupMean(LongRunEstimator):
 
     def _describe(self) -> list[str]:
         width = "automatic bandwidth" if self.bandwidth is None else f"bandwidth {self.bandwidth}"
-        return [f"Bartlett kernel with {width}"]
+        return [*super()._describe(), f"Bartlett kernel with {width}"]
+
+    def _bias_matters(self) -> bool:
+        """Whether feedback can leave a bias that is large beside the standard errors."""
+        return True
+
+    def _cautions(self, method: str) -> list[Note]:
+        cautions = super()._cautions(method)
+        if method != "jackknife" and self._bias_matters():
+            text = (
+                "if the regressors' changes are correlated with the errors, a bias remains, and "
+                "the intervals miss too often: the more so, the more units there are."
+            )
+            cautions.append(Note(CAUTION, text, 'Use method="jackknife".'))
+        return cautions
 
     def _combine(self, fits: UnitRegressions, slopes: Array, variances: Array) -> Estimate:
         """From the units' (1, N, K) slopes and the (N,) long-run variances of their errors."""
         inverses = np.einsum("nkk->nk", np.linalg.inv(fits.moments[0]))
         ratios = slopes[0] / np.sqrt(variances[:, None] * inverses)
-        group = pd.Series(ratios.sum(axis=0) / np.sqrt(len(ratios)), self.names)
-        residuals = fits.with_gaps(fits.residuals(slopes))
-        return Estimate.mean_group(slopes[0], residuals, group_tvalues=group)
+        group = ratios.sum(axis=0) / np.sqrt(len(ratios))
+        return Estimate.mean_group(slopes[0], fits.errors(slopes), group_tvalues=group)
 
 
 class DynamicOLS(_GroupMean):
@@ -84,7 +99,10 @@ class DynamicOLS(_GroupMean):
         return UnitRegressions(series.y, series.x, changes, self.trend)
 
     def _describe(self) -> list[str]:
-        return [f"{self.leads} lead(s) and {self.lags} lag(s)", *super()._describe()]
+        return [*super()._describe(), f"{self.leads} lead(s) and {self.lags} lag(s)"]
+
+    def _bias_matters(self) -> bool:
+        return bool(len(self.entities) > np.median(self._fits.nobs))
 
     def _estimate(self, series: Series, fits: UnitRegressions) -> Estimate:
         counts = fits.nobs + self.leads + self.lags
@@ -143,11 +161,15 @@ class FullyModifiedOLS(_GroupMean):
         changes = [np.where(fits.rows, difference(each), 0) for each in series.x]
         if self.trend == "ct":
             changes = [(each - each.sum(axis=1) / fits.nobs) * fits.rows for each in changes]
-        two_sided, one_sided = long_run_sums([errors, *changes], self._widths(fits.nobs))
-        feedback = solve(two_sided[..., 1:, 1:], two_sided[..., 1:, 0])
-        bias = one_sided[..., 1:, 0] - np.einsum("rnij,rnj->rni", one_sided[..., 1:, 1:], feedback)
-        predictable = np.einsum("krtn,rnk->rtn", changes, feedback)
+        count = len(changes)
+        two_sided, one_sided = long_run_sums([*changes, errors], self._widths(fits.nobs))
+        # The changes can be collinear where the levels are not, as when a dummy switches in a gap.
+        factor = eliminate(two_sided.transpose(2, 3, 0, 1).copy(), count)
+        feedback = back_substitute(factor, factor[-1, :-1])
+        conditional = remainder(factor, count, count, count)
+        bias = one_sided[..., :-1, -1]
+        bias = bias - np.einsum("rnij,jrn->rni", one_sided[..., :-1, :-1], feedback)
+        predictable = np.einsum("krtn,krn->rtn", changes, feedback)
         correction = np.einsum("krtn,rtn->rnk", fits.x, predictable) + bias
-        conditional = two_sided[..., 0, 0] - (feedback * two_sided[..., 1:, 0]).sum(axis=-1)
         slopes = fits.slopes - solve(fits.moments, correction)
         return self._combine(fits, slopes, conditional[0] / fits.nobs)

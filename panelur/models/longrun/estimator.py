@@ -1,42 +1,25 @@
 """What the long-run estimators have in common: fitting, and the bootstrap over units."""
 
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from panelur._typing import Array
+from panelur.data.panel import calendar_of
 from panelur.errors import PanelDataError, warn
 from panelur.inference.runner import run_chunks
-from panelur.models.longrun.regression import Average, UnitRegressions
+from panelur.models.longrun.regression import UnitRegressions
 from panelur.models.longrun.relation import Relation, Series, one_of, whole
-from panelur.models.longrun.results import LongRunResults
+from panelur.models.longrun.residual_cd import Residuals
+from panelur.models.longrun.results import Estimate, LongRunResults
+from panelur.results.notes import CAUTION, Note
 
 _CHUNK = 25
 #: The largest share of the resamples that may have no estimate.
 _MOST_FAILURES = 0.1
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """Slopes (K,) and their covariance, the units' own (N, K), and residuals (T, N).
-
-    ``extras`` are further fields of the results.
-    """
-
-    params: Array
-    cov: Array
-    unit_params: Array
-    residuals: Array
-    extras: dict[str, Any] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    @classmethod
-    def mean_group(cls, slopes: Array, residuals: Array, **extras: Any) -> "Estimate":
-        """The mean of the units' slopes."""
-        average = Average.of(slopes)
-        return cls(average.mean, average.cov, slopes, residuals, extras)
+#: With fewer units, the dispersion of their slopes is too uncertain for the normal distribution.
+FEW_UNITS = 10
 
 
 class LongRunEstimator(Relation):
@@ -49,13 +32,20 @@ class LongRunEstimator(Relation):
     def _estimate(self, series: Series, fits: UnitRegressions) -> Estimate:
         raise NotImplementedError
 
-    def _with_factors(self, found: Estimate) -> Array:
-        """(T, N) the residuals, with whatever the regression removed of the common factors."""
-        return found.residuals
+    def _unexplained(self, found: Estimate) -> Array | None:
+        """(T, N) the left side less what the regressors explain, if period means fit the rest."""
+        return None
 
-    def _describe(self) -> list[str]:
-        """Phrases on the specification, beyond the deterministic terms."""
-        return []
+    def _cautions(self, method: str) -> list[Note]:
+        """Where the estimates or their intervals are known to mislead."""
+        cautions = []
+        if len(self.entities) < FEW_UNITS:
+            text = f"with fewer than {FEW_UNITS} units, the intervals are too narrow."
+            cautions.append(Note(CAUTION, text))
+        if self._is_dynamic():
+            text = "a regressor is the lag of the left side, so the slopes are short-run ones."
+            cautions.append(Note(CAUTION, text))
+        return cautions
 
     def fit(
         self,
@@ -71,8 +61,9 @@ class LongRunEstimator(Relation):
         Parameters
         ----------
         method : {"asymptotic", "bootstrap", "jackknife"}
-            "bootstrap" takes the standard errors from resamples of whole units. "jackknife" does
-            too, and removes the bias of order 1 / T from the long-run slopes: it reports twice the
+            "asymptotic", which "auto" also means, gives the standard errors of other packages.
+            "bootstrap" takes those of the long-run slopes from resamples of whole units.
+            "jackknife" does too, and removes their bias of order 1 / T: it reports twice the
             estimate, less the mean of those on the two halves of each unit's periods.
         reps : int
             The number of resamples.
@@ -83,32 +74,35 @@ class LongRunEstimator(Relation):
         progress : bool, optional
             Show a progress bar; by default on long work in a terminal or notebook.
         """
-        one_of("method", method, "asymptotic", "bootstrap", "jackknife")
+        one_of("method", method, "asymptotic", "bootstrap", "jackknife", "auto")
         found = self._estimate(self._adjusted(self._series), self._fits)
-        params, cov, errors = found.params, found.cov, self._standard_errors
-        if method != "asymptotic":
-            jackknife = method == "jackknife"
-            params = self._slopes(self._series, jackknife)
-            draws = self._bootstrap(jackknife, whole("reps", reps, 2), rng, n_jobs, progress)
-            cov = np.atleast_2d(np.cov(draws, rowvar=False))
-            errors = f"from {len(draws):,} resamples of the units"
-        phrases = [self._describe_terms(), *self._describe()]
-        if method == "jackknife":
+        phrases, errors = self._describe(), self._standard_errors
+        jackknife = method == "jackknife"
+        if jackknife:
+            found = replace(found, params=self._slopes(self._series, jackknife))
             phrases.append("half-panel jackknife")
-        notes = [f"Model: {', '.join(phrases)}. Standard errors: {errors}."]
+        if jackknife or method == "bootstrap":
+            draws = self._bootstrap(jackknife, whole("reps", reps, 2), rng, n_jobs, progress)
+            found = replace(found, cov=np.atleast_2d(np.cov(draws, rowvar=False)))
+            errors = f"from {len(draws):,} resamples of the units"
+        which = "Long-run standard errors" if found.short_run else "Standard errors"
+        residuals = Residuals(
+            found.residuals,
+            self.entities,
+            calendar_of(self.panel),
+            self.trend,
+            after_means=self.time_effects or self._averages,
+            unexplained=self._unexplained(found),
+        )
         return LongRunResults(
             self._title,
             self._label,
             self.panel.name,
-            pd.Series(params, self.names, name="coefficient"),
-            pd.DataFrame(found.unit_params, self.entities, self.names),
-            pd.DataFrame(cov, self.names, self.names),
-            self._wide(found.residuals),
-            notes + self._notes + found.notes,
-            errors_with_factors=None
-            if self.time_effects
-            else self._wide(self._with_factors(found)),
-            **found.extras,
+            f"Model: {', '.join(phrases)}. {which}: {errors}.",
+            [*self._notes, *found.notes, *self._cautions(method)],
+            self.names,
+            found,
+            residuals,
         )
 
     def _slopes(self, series: Series, jackknife: bool = False) -> Array:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from panelur.models.longrun._ardl import ARDL, long_run_slopes
-from panelur.models.longrun.estimator import Estimate, LongRunEstimator
+from panelur.models.longrun._ardl import ARDL, adjustment_notes, long_run_slopes
+from panelur.models.longrun.estimator import LongRunEstimator
 from panelur.models.longrun.regression import UnitRegressions
 from panelur.models.longrun.relation import Series
+from panelur.models.longrun.results import Estimate
 
 
 class MeanGroup(LongRunEstimator):
@@ -56,11 +57,14 @@ class MeanGroup(LongRunEstimator):
         return [f"lag({self.panel.name})", *self.names] if self._ardl else self.names
 
     def _describe(self) -> list[str]:
-        return [str(self._ardl)] if self._ardl else []
+        return [*super()._describe(), str(self._ardl or "no lags")]
 
     def _estimate(self, series: Series, fits: UnitRegressions) -> Estimate:
-        residuals = fits.with_gaps(fits.residuals(fits.slopes))
+        residuals = fits.errors(fits.slopes)
         if self._ardl is None:
             return Estimate.mean_group(fits.slopes[0], residuals)
         short_run = self._ardl.short_run(fits, fits.slopes, [self.panel.name, *self.names])
-        return Estimate.mean_group(long_run_slopes(fits), residuals, short_run=short_run)
+        notes = adjustment_notes(fits.slopes[0, :, 0])
+        return Estimate.mean_group(
+            long_run_slopes(fits), residuals, short_run=short_run, notes=notes
+        )

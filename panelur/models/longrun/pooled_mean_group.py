@@ -8,14 +8,17 @@ import numpy as np
 from panelur._typing import Array
 from panelur.errors import PanelDataError
 from panelur.inference.laws import ChiSquared, pvalue
-from panelur.models.longrun._ardl import ARDL, long_run_slopes
-from panelur.models.longrun.estimator import Estimate, LongRunEstimator
+from panelur.models.longrun._ardl import ARDL, adjustment_notes, long_run_slopes
+from panelur.models.longrun.estimator import LongRunEstimator
 from panelur.models.longrun.regression import Average, UnitRegressions, weighted_mean
 from panelur.models.longrun.relation import Series, whole
-from panelur.models.longrun.results import Diagnostic
+from panelur.models.longrun.results import Diagnostic, Estimate
+from panelur.results.notes import CAUTION, DETAIL, Note
 
 #: The squared step, in standard errors, at which the slopes have settled.
 _SETTLED = 1e-14
+#: The periods from which the likelihood's 95% intervals cover about 90%.
+_MANY_PERIODS = 100
 
 
 class PooledMeanGroup(LongRunEstimator):
@@ -23,6 +26,8 @@ class PooledMeanGroup(LongRunEstimator):
 
     The variables may be stationary or have unit roots, as long as there is a long-run relation.
     The units are taken to be independent. The results have Hausman's test against the mean group.
+    With fewer than 100 periods the likelihood's standard errors are too small: use
+    ``fit("bootstrap")``.
 
     Parameters
     ----------
@@ -80,7 +85,17 @@ class PooledMeanGroup(LongRunEstimator):
         return [f"lag({self.panel.name})", *self.names]
 
     def _describe(self) -> list[str]:
-        return [str(self._ardl)]
+        return [*super()._describe(), str(self._ardl)]
+
+    def _cautions(self, method: str) -> list[Note]:
+        cautions = super()._cautions(method)
+        if method in ("asymptotic", "auto") and np.median(self._fits.nobs) < _MANY_PERIODS:
+            text = (
+                f"with fewer than {_MANY_PERIODS} periods the long-run standard errors are too "
+                "small. With 40, a 95% interval covers about 80%."
+            )
+            cautions.append(Note(CAUTION, text, 'Use method="bootstrap".'))
+        return cautions
 
     def _estimate(self, series: Series, fits: UnitRegressions) -> Estimate:
         own, static = long_run_slopes(fits), super()._regress(series)
@@ -95,19 +110,18 @@ class PooledMeanGroup(LongRunEstimator):
         best = max(peaks, key=lambda peak: peak.llf)
         slopes = (best.speeds[:, None] * np.append(1, -best.params))[None]
         hausman = _hausman(best, Average.of(own))
-        notes = []
+        notes = adjustment_notes(best.speeds)
         if best.llf - min(peak.llf for peak in peaks) > 1e-4:
-            notes.append("The likelihood has more than one peak, and this is the highest found.")
-        if diverging := int(((best.speeds >= 0) | (best.speeds <= -2)).sum()):
-            notes.append(f"{diverging} unit(s) do not return to the long-run relation.")
+            text = "The likelihood has more than one peak, and this is the highest found."
+            notes.append(Note(DETAIL, text))
         if np.isnan(hausman.statistic):
-            notes.append(
-                "Hausman's test is undefined: the mean group's covariance does not exceed this one."
-            )
+            text = "Hausman's test is undefined: the mean group's covariance is not the larger."
+            notes.append(Note(DETAIL, text))
         short_run = self._ardl.short_run(fits, slopes, [self.panel.name, *self.names])
-        extras = {"short_run": short_run, "hausman": hausman, "llf": best.llf}
-        residuals = fits.with_gaps(fits.residuals(slopes))
-        return Estimate(best.params, best.cov, own, residuals, extras, notes)
+        residuals = fits.errors(slopes)
+        return Estimate(
+            best.params, best.cov, own, residuals, short_run, hausman, best.llf, notes=notes
+        )
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array
-from panelur.kernels.arrays import dot
-from panelur.kernels.detrend import TERMS
-from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram
+from panelur.kernels.arrays import dot, shift
+from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate
 from panelur.kernels.variance import kernel_weights
 
 
@@ -24,7 +23,7 @@ class UnitRegressions:
     ----------
     rows : (T, N) marks of the periods used, and ``nobs`` (N,) their number.
     ncolumns : the columns of the regression; ``ncontrols`` (R, N) the controls and terms in use.
-    y, x : what the controls leave of the variables, zero outside ``rows``.
+    y, x : (R, T, N) and (K, R, T, N), what the controls leave; zero outside ``rows``.
     collinear : (K, R, N) marks of the regressors that add nothing to the columns before them.
     slopes : (R, N, K).
     """
@@ -32,46 +31,47 @@ class UnitRegressions:
     def __init__(
         self, y: Array, x: Sequence[Array], controls: Sequence[Array] = (), trend: str = "c"
     ) -> None:
-        columns = [*controls, *x, y]
-        self.rows = np.ones(y.shape[1:], bool)
-        for column in columns:
-            self.rows &= ~np.isnan(column[0])
+        trends = [np.arange(y.shape[1], dtype=float)[None, :, None]] if trend == "ct" else []
+        given, constant = (*trends, *controls, *x, y), trend != "n"
+        columns = np.empty((len(given), max(map(len, given)), *y.shape[1:]))
+        for k, column in enumerate(given):
+            columns[k] = column
+        self.rows = np.asarray(~np.isnan(columns[:, 0]).any(axis=0))
         self.nobs = self.rows.sum(axis=0)
-        time = np.arange(y.shape[1], dtype=float)[None, :, None]
-        trends = [time**power for power in range(1, TERMS[trend])]
-        constant = TERMS[trend] > 0
-        columns = [self._centred(column, constant) for column in (*trends, *columns)]
+        self._clear(columns)
+        if constant:
+            self._centre(columns)
         count, self._ntrends = len(trends) + len(controls), len(trends)
-        self.ncolumns = TERMS[trend] + len(controls) + len(x)
+        self.ncolumns = constant + count + len(x)
 
-        factor = eliminate(gram(columns), len(columns) - 1)
+        factor = eliminate(np.einsum("irtn,jrtn->ijrn", columns, columns), len(columns) - 1)
         used = np.einsum("kk...->k...", factor)[:-1] > 0
-        self.ncontrols, self.collinear = constant + used[:count].sum(axis=0), ~used[count:]
-        self._on_controls = [back_substitute(factor, row[:count]) for row in factor[count:]]
-        left = []
-        for column, coefficients in zip(columns[count:], self._on_controls, strict=True):
-            for control, coefficient in zip(columns, coefficients, strict=False):
-                column = column - control * coefficient[:, None]
-            left.append(column)
-        *self.x, self.y = left
+        self._used, self.collinear = used[:count], ~used[count:]
+        self.ncontrols = constant + self._used.sum(axis=0)
+        self._on_controls = back_substitute(factor, factor[count:, :count].swapaxes(0, 1))
+        if count:
+            columns[count:] -= np.einsum("qrtn,qkrn->krtn", columns[:count], self._on_controls)
+        self.x, self.y = columns[count:-1], columns[-1]
         slopes = back_substitute(factor[count:, count:], factor[-1, count:-1])
-        self.slopes = np.moveaxis(slopes, 0, -1)
+        self.slopes = slopes.transpose(1, 2, 0)
         self._factor, self._total = factor[count:-1, count:-1], factor[-1, -1]
 
-    def _centred(self, column: Array, constant: bool) -> Array:
-        filled = np.where(self.rows, column, 0.0)
-        if not constant:
-            return filled
-        mean = filled.sum(axis=1, keepdims=True) / np.maximum(self.nobs, 1)
-        centred = (filled - mean) * self.rows
+    def _clear(self, columns: Array) -> None:
+        if not self.rows.all():
+            np.copyto(columns, 0.0, where=~self.rows)
+
+    def _centre(self, columns: Array) -> None:
+        means = columns.sum(axis=2) / np.maximum(self.nobs, 1)
+        columns -= means[:, :, None]
+        self._clear(columns)
         # What rounding leaves of a constant must not pass for a regressor.
-        varies = dot(centred, centred) > 1e-28 * self.nobs * dot(filled, filled)
-        return centred * varies[:, None]
+        flat = np.einsum("krtn,krtn->krn", columns, columns) <= (1e-14 * self.nobs * means) ** 2
+        columns.swapaxes(2, 3)[flat] = 0
 
     @cached_property
     def moments(self) -> Array:
         """(R, N, K, K) X'X."""
-        lower = np.tril(np.moveaxis(self._factor, (0, 1), (2, 3)))
+        lower = np.tril(self._factor.transpose(2, 3, 0, 1))
         return lower @ lower.swapaxes(2, 3)
 
     @cached_property
@@ -86,19 +86,23 @@ class UnitRegressions:
         return self.rss <= COLLINEAR * self._total
 
     def residuals(self, slopes: Array) -> Array:
-        """(R, T, N) residuals at slopes that broadcast to (R, N, K); zero outside ``rows``."""
-        slopes = np.broadcast_to(slopes, self.slopes.shape)
-        return self.y - sum(each * slopes[:, None, :, k] for k, each in enumerate(self.x))
+        """(R, T, N) residuals at (R, N, K) or (R, 1, K) slopes; zero outside ``rows``."""
+        residuals = self.y
+        for k, each in enumerate(self.x):
+            residuals = residuals - each * slopes[:, None, :, k]
+        return residuals
+
+    def errors(self, slopes: Array) -> Array:
+        """(T, N) the first panel's residuals: NaN outside ``rows``, and zero for an exact fit."""
+        residuals = self.residuals(slopes)
+        real = dot(residuals, residuals) > COLLINEAR * self._total
+        return np.where(self.rows, residuals[0] * real[0], np.nan)
 
     def control_slopes(self, slopes: Array) -> Array:
-        """(R, N, Q) the coefficients of the controls, given (R, N, K) slopes."""
-        *of_x, of_y = self._on_controls
-        coefficients = of_y - sum(each * slopes[..., k] for k, each in enumerate(of_x))
-        return np.moveaxis(coefficients[self._ntrends :], 0, -1)
-
-    def with_gaps(self, residuals: Array) -> Array:
-        """(T, N) the first panel's residuals, NaN outside ``rows``."""
-        return np.where(self.rows, residuals[0], np.nan)
+        """(R, N, Q) the controls' coefficients, given (R, N, K) slopes; NaN for those left out."""
+        of_x, of_y = self._on_controls[:, :-1], self._on_controls[:, -1]
+        coefficients = of_y - np.einsum("qkrn,rnk->qrn", of_x, slopes)
+        return np.where(self._used, coefficients, np.nan)[self._ntrends :].transpose(1, 2, 0)
 
 
 @dataclass(frozen=True)
@@ -110,8 +114,19 @@ class Average:
 
     @classmethod
     def of(cls, coefficients: Array) -> "Average":
-        cov = np.atleast_2d(np.cov(coefficients, rowvar=False))
-        return cls(coefficients.mean(axis=0), cov / len(coefficients))
+        count, mean = len(coefficients), coefficients.mean(axis=0)
+        deviations = coefficients - mean
+        return cls(mean, deviations.T @ deviations / (count * (count - 1)))
+
+
+def past(batch: Array, lags: int, fill: float = np.nan) -> list[Array]:
+    """The first so many lags."""
+    return [shift(batch, lag, fill) for lag in range(1, lags + 1)]
+
+
+def sieve_order(nobs: Array) -> int:
+    """The lags of an autoregression of residuals: one below the cube root of the typical T."""
+    return max(int(np.cbrt(np.median(nobs))) - 1, 1)
 
 
 def solve(matrices: Array, vectors: Array) -> Array:

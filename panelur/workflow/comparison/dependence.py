@@ -13,7 +13,7 @@ from panelur.base.model import sample_of
 from panelur.data.panel import Panel
 from panelur.diagnostics.dependence import BIAS_CORRECTED, CD, Choice, dependence_tests
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
-from panelur.models.longrun.results import LongRunResults
+from panelur.models.longrun.residual_cd import Residuals
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.notes import DETAIL, Note, about, reason_of
 from panelur.workflow.cells import DIFFERENCES, LEVELS, SECOND_DIFFERENCES, TERMS_FOR_DIFFERENCES
@@ -50,8 +50,8 @@ _SOURCES = {
 }
 _AVERAGES = "The last two columns average the correlations of all pairs of units."
 _ESTIMATED = (
-    "The p-values assume no serial correlation. CD also rejects too often once time effects or "
-    "period means have been removed."
+    "CDw and CDw+ take what each unit's autoregression leaves of the residuals; the other tests "
+    "assume no serial correlation. CD also rejects too often once period means have been removed."
 )
 _LEVELS = (
     "The p-values assume no serial correlation: the levels of persistent series reject even when "
@@ -81,11 +81,11 @@ def dependence_table(
     options: dict[str, Any],
     remarks: list[str],
     display: arrange.Display,
-    fitted: dict[str, LongRunResults] | None = None,
+    fitted: dict[str, Residuals] | None = None,
 ) -> tuple[Grid, list[Record]]:
     """The printed table, and its rows of data. ``parts`` pairs each panel with its group.
 
-    ``fitted`` holds the estimates, by the panels' names, if the panels are their residuals.
+    ``fitted`` holds the residuals of regressions, by name, if the panels are those.
     """
     parts, options = list(parts), dict(options)
     forms = _check(options, cases, parts[0][1]) or list(forms)
@@ -129,7 +129,7 @@ def _test(
     trend: str,
     options: dict[str, Any],
     choice: Choice,
-    fitted: dict[str, LongRunResults],
+    fitted: dict[str, Residuals],
 ) -> _Line:
     where, plm = (group, panel.name, form), "convention" in options
     names = ("balance", "keep_units", *(("lags", "max_lags") if form == RESIDUALS else ()))

@@ -1,11 +1,10 @@
 """Long-run estimates side by side: the main table of a paper."""
 
-from collections.abc import Callable
-
 import pandas as pd
 
 from panelur.models.longrun.results import Diagnostic, LongRunResults, coefficient_table
 from panelur.results.grid import Grid, Item, Row
+from panelur.results.notes import CAUTION, DETAIL, REMARK, Note, of_kind
 from panelur.workflow.comparison.arrange import Display, distinct
 from panelur.workflow.comparison.rows import Record, record
 from panelur.workflow.notes import legend
@@ -13,10 +12,10 @@ from panelur.workflow.notes import legend
 _LONG_RUN, _SHORT_RUN, _DIAGNOSTICS = "long run", "short run", "diagnostics"
 #: Below this, three decimals would hide a standard error.
 _SMALL = 0.001
-_TESTS: dict[str, Callable[[LongRunResults], Diagnostic | None]] = {
-    "CD of residuals": lambda results: results.cd,
-    "Hausman": lambda results: results.hausman,
-}
+_WEIGHTED = (
+    "CD rejects too often once period means are removed, so such residuals get Juodis and Reese's "
+    "weighted test, after an autoregression for each unit. Its power is modest in short panels."
+)
 
 
 def estimates_table(
@@ -42,13 +41,17 @@ def estimates_table(
             pairs = zip(columns.items(), lines, strict=True)
             records += [_record(name, form, *column, line) for column, line in pairs if line]
     rows.append(Row(_DIAGNOSTICS.capitalize()))
-    for name, read in _TESTS.items():
-        tests = [read(each) for each in fitted]
+    diagnostics = {
+        f"Residual {variant}": [x.cd if x.cd_variant == variant else None for x in fitted]
+        for variant in sorted({each.cd_variant for each in fitted})
+    }
+    for name, tests in (diagnostics | {"Hausman": [each.hausman for each in fitted]}).items():
         if not any(tests):
             continue
         rows.append(Row(name, [display.statistic(*test) if test else Item() for test in tests]))
-        if display.pvalues:
-            rows.append(Row("", [_pvalue(test) for test in tests]))
+        pvalues = [_pvalue(test) for test in tests]
+        if display.pvalues and any(item.text for item in pvalues):
+            rows.append(Row("", pvalues))
         for column, test in zip(columns.items(), tests, strict=True):
             if test:
                 figures = {"statistic": test.statistic, "pvalue": test.pvalue}
@@ -62,8 +65,24 @@ def estimates_table(
     above = tuple(each.dependent for each in fitted) if dependents[1:] else ()
     brackets = "; p-values in brackets" if display.pvalues else ""
     opening = [f"Notes: Standard errors in parentheses{brackets}.", *legend(display.stars, False)]
-    notes = [f"{label}: {x.title}. {' '.join(x.notes)}" for label, x in columns.items()]
-    return Grid(title, list(columns), rows, [" ".join(opening), *notes, *remarks], above), records
+    if any(each.cd_variant != "CD" for each in fitted):
+        opening.append(_WEIGHTED)
+    notes = [" ".join(opening), *_column_notes(columns), *remarks]
+    return Grid(title, list(columns), rows, notes, above), records
+
+
+def _column_notes(columns: dict[str, LongRunResults]) -> list[str]:
+    """A note on each column, and then each caution once, with the columns that it concerns."""
+    notes: list[str] = []
+    concerned: dict[Note, list[str]] = {}
+    for label, results in columns.items():
+        remarks = [*of_kind(results.notes, REMARK), *of_kind(results.notes, DETAIL)]
+        notes.append(" ".join([f"{label}: {results.title}.", results.specification, *remarks]))
+        for caution in of_kind(results.notes, CAUTION):
+            concerned.setdefault(caution, []).append(label)
+    for caution, labels in concerned.items():
+        notes.append(Note(CAUTION, caution.text, caution.advice, scope=", ".join(labels)))
+    return notes
 
 
 def _estimate(line: Record, display: Display) -> Item:
@@ -88,4 +107,4 @@ def _record(name: str, form: str, label: str, results: LongRunResults, line: Rec
     key = {"variable": name, "form": form, "test": label}
     content = {"coefficient": None, "std_error": None, "dependent": results.dependent} | line
     counts = {"nentity": results.nentity, "nobs": results.nobs}
-    return record(key, **content, **counts, note=" ".join(results.notes))
+    return record(key, **content, **counts, note=" ".join([results.specification, *results.notes]))

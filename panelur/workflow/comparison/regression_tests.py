@@ -59,14 +59,12 @@ def _figures(
 ) -> list[Item]:
     items = {name: Item.of(value) for name, value in results.statistics.items()}
     items[results.statistics.index[-1]] = display.statistic(results.statistic, results.pvalue)
-    pvalues = [results.pvalue] if display.pvalues else []
+    pvalues = []
+    if display.pvalues:
+        pvalues.append(Item.of(results.pvalue, probability=True, bound=results.is_bound))
     if display.textbook:
-        pvalues.append(results.asymptotic_pvalue)
-    return [
-        *(items.get(name, Item()) for name in forms),
-        *(Item.of(each, probability=True) for each in pvalues),
-        Item.of(results.nentity),
-    ]
+        pvalues.append(Item.of(results.asymptotic_pvalue, probability=True))
+    return [*(items.get(name, Item()) for name in forms), *pvalues, Item.of(results.nentity)]
 
 
 def _content(results: RelationTestResults) -> Record:

@@ -8,10 +8,9 @@ from typing import Any
 
 from patsy import EvalEnvironment
 
-from panelur.data.panel import Panel, with_values
+from panelur.data.panel import Panel
 from panelur.data.variables import describe_skipped, gather
 from panelur.diagnostics.causality import DumitrescuHurlin
-from panelur.diagnostics.dependence import residual_panel
 from panelur.diagnostics.relation_test import RelationTest, RelationTestResults
 from panelur.diagnostics.slope_homogeneity import SlopeHomogeneity
 from panelur.errors import PanelDataError, SpecificationError, listing, quietly
@@ -21,9 +20,9 @@ from panelur.models.longrun.estimator import LongRunEstimator
 from panelur.models.longrun.mean_group import MeanGroup
 from panelur.models.longrun.pooled_mean_group import PooledMeanGroup
 from panelur.models.longrun.relation import Relation
-from panelur.models.longrun.results import LongRunResults
+from panelur.models.longrun.results import LongRunResults, residuals_of
 from panelur.results.grid import Grid
-from panelur.results.notes import REMARK, Note, reason_of
+from panelur.results.notes import REMARK, Note, of_kind, reason_of
 from panelur.workflow.cells import LEVELS
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.cointegration import read_regressions
@@ -36,6 +35,8 @@ from panelur.workflow.comparison.terms import read_trend
 #: A class, and its own options.
 Entry = tuple[Any, dict[str, Any]]
 Table = tuple[Grid, list[Record]]
+#: Estimates or tests, each with the label that the user gave it, if any.
+Fitted = list[tuple[str, Any]]
 
 _ESTIMATORS: dict[str, Entry] = {
     "mg": (MeanGroup, {}),
@@ -115,27 +116,32 @@ def regression_table(
 
     if _is_dependence(request.tests):
         terms = {name: options.pop(name) for name in list(options) if name in _TERMS}
-        fitted = {formula: fit(formula, (MeanGroup, {}), terms) for formula in read.terms}
+        static = {formula: fit(formula, (MeanGroup, {}), terms) for formula in read.terms}
         notes = [*notes, "The residuals are those of each unit's own least-squares regression."]
-        return *_of_residuals(fitted, options, notes, display), sources
+        return *_of_residuals(static, options, notes, display), sources
     lineup = _lineup(request.tests, options)
     done, failures = [], []
     for formula, (label, entry) in product(read.terms, lineup):
-        name = label or entry[0].__name__
         try:
-            done.append((formula, label, name, fit(formula, entry, options)))
+            done.append((label, fit(formula, entry, options)))
         except PanelDataError as error:
+            name = label or entry[0].__name__
             failure = f"{name} could not be run on {formula}: {error.cause}"
             failures.append(Note(REMARK, failure, error.advice))
     if not done:
         raise PanelDataError(failures[0])
-    notes = [*notes, *failures]
-    if isinstance(done[0][-1], LongRunResults):
-        columns = _columns([(label, results) for _, label, _, results in done])
-        return *estimates_table(columns, notes, display), sources
-    names = _distinct([name for _, _, name, _ in done])
-    lines = [Line(name, x[0], LEVELS, name, x[-1]) for name, x in zip(names, done, strict=True)]
-    return *tests_table("Tests of the regression", lines, notes, display), sources
+    return *_side_by_side(done, [*notes, *failures], display), sources
+
+
+def _side_by_side(fitted: Fitted, remarks: list[str], display: arrange.Display) -> Table:
+    if isinstance(fitted[0][1], LongRunResults):
+        return estimates_table(_columns(fitted), remarks, display)
+    labels, tests = [label or x.label for label, x in fitted], [x for _, x in fitted]
+    if len(set(zip(labels, (x.regression for x in tests), strict=True))) < len(tests):
+        labels = _distinct(labels)
+    lines = [Line(k, x.regression, LEVELS, k, x) for k, x in zip(labels, tests, strict=True)]
+    nulls = arrange.distinct(f"Null: {results.null}." for results in tests)
+    return tests_table("Tests of the regression", lines, [" ".join(nulls), *remarks], display)
 
 
 def _is_dependence(tests: Any) -> bool:
@@ -200,33 +206,38 @@ def _distinct(labels: list[str]) -> list[str]:
     return [f"({number}) {label}" for number, label in enumerate(labels, 1)]
 
 
-def _columns(fitted: list[tuple[str, LongRunResults]]) -> dict[str, LongRunResults]:
+def _columns(fitted: Fitted) -> dict[str, LongRunResults]:
     labels = _distinct([label or results.label for label, results in fitted])
     return dict(zip(labels, (results for _, results in fitted), strict=True))
 
 
-def _fitted(data: Any) -> dict[str, LongRunResults]:
-    """The estimates that ``data`` holds, by label; empty if it holds none."""
+def _fitted(data: Any) -> Fitted:
+    """The estimates, or the tests of regressions, that ``data`` holds; empty if it holds none."""
     given = _labelled(data)
-    found = [pair for pair in given if isinstance(pair[1], LongRunResults)]
-    if found and len(found) < len(given):
-        raise SpecificationError("Long-run estimates need a table of their own, and all be fitted.")
-    return _columns(found)
+    for kind in (LongRunResults, RelationTestResults):
+        found = [pair for pair in given if isinstance(pair[1], kind)]
+        if len(found) == len(given):
+            return found
+        if found:
+            raise SpecificationError(
+                "Long-run estimates need a table of their own, as do the tests of a regression, "
+                "and all must be fitted."
+            )
+    return []
 
 
-def _of_fitted(
-    fitted: dict[str, LongRunResults], request: Request, display: arrange.Display
-) -> Table:
+def _of_fitted(fitted: Fitted, request: Request, display: arrange.Display) -> Table:
     choices = [request.formula, request.entity, request.time, request.variable, request.log]
     chooses = any(x is not None and x is not False for x in (*choices, *request.sample.values()))
-    if not chooses and _is_dependence(request.tests):
-        return _of_residuals(fitted, request.options, [], display)
+    estimates = isinstance(fitted[0][1], LongRunResults)
+    if estimates and not chooses and _is_dependence(request.tests):
+        return _of_residuals(_columns(fitted), request.options, [], display)
     if chooses or request.tests is not None or request.options:
         raise SpecificationError(
-            'Fitted results take "dependence", and the options of a table\'s look. To change the '
-            "sample or the model, fit again."
+            'Fitted results take the options of a table\'s look, and estimates also "dependence". '
+            "To change the sample or the model, fit again."
         )
-    return estimates_table(fitted, [], display)
+    return _side_by_side(fitted, [], display)
 
 
 def _of_residuals(
@@ -237,16 +248,12 @@ def _of_residuals(
 ) -> Table:
     if refused := [name for name in ("on", "trend", "balance") if name in options]:
         raise SpecificationError(f"Residuals are tested as they are: leave out {refused[0]}=.")
-    parts = []
-    for label, results in fitted.items():
-        panel = residual_panel(results)
-        parts.append(("", with_values(panel, panel.values, label)))
-    remarks = [*remarks, *(f"{k}: {text}" for k, x in fitted.items() for text in x.notes[1:])]
-    cases, options = (
-        read_trend(None, list(fitted)),
-        {"statistics": _OF_RESIDUALS, "keep_units": True} | options,
-    )
-    return dependence_table(parts, [REGRESSION], cases, options, remarks, display, fitted)
+    residuals = {label: residuals_of(results) for label, results in fitted.items()}
+    parts = [("", each.panel(label)) for label, each in residuals.items()]
+    own = [f"{label}: {note}" for label, x in fitted.items() for note in of_kind(x.notes, REMARK)]
+    cases = read_trend(None, list(fitted))
+    options = {"statistics": _OF_RESIDUALS, "keep_units": True} | options
+    return dependence_table(parts, [REGRESSION], cases, options, remarks + own, display, residuals)
 
 
 def _of_all_pairs(

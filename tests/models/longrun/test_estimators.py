@@ -159,6 +159,104 @@ def test_faults_are_named(estimator):
     assert "Left out 2 of 6" in results.summary().as_text()
 
 
+def test_a_common_variable_is_a_control_of_cce():
+    data = DATA.assign(oil=np.sin(DATA.index.get_level_values("time")))
+    with pytest.raises(pur.PanelDataError, match="oil is .* belongs in controls="):
+        pur.CCE.from_formula(FORMULA + " + oil", data)
+    means = DATA.dropna().groupby("time").mean()
+    slopes = [ols(u.y, u.x, u.z, means, data.oil[1])[0][:2] for u in UNITS]
+    results = pur.CCE.from_formula(FORMULA, data, controls="oil").fit()
+    check_mean_group(results, slopes)
+    own = np.repeat(np.arange(6), 45) * data.oil
+    moved = data.assign(y=data.y + own, mean_y=data.y)
+    options = {"controls": "oil", "averages": "mean_y + x + z"}
+    stars = [
+        pur.cross_section_dependence(pur.CCE.from_formula(f"{y} ~ x + z", moved, **options).fit())
+        for y in ("y", "mean_y")
+    ]
+    assert_allclose(*stars)
+
+
+def test_further_variables_are_terms_and_not_a_sum():
+    data = DATA.assign(**{"x + z": DATA.y})
+    listed = pur.CCE.from_formula(FORMULA, data, averages=["x", "z"]).fit()
+    for text in ("z + x", "z,x"):
+        assert_allclose(pur.CCE.from_formula(FORMULA, data, averages=text).fit().bse, listed.bse)
+    named, of_y = (pur.CCE.from_formula(FORMULA, data, averages=k).fit() for k in ("x + z", "y"))
+    assert_allclose(named.params, of_y.params)
+    with pytest.raises(pur.SpecificationError, match="names only in from_formula"):
+        pur.CCE(DATA.y, DATA.x, averages=["z"])
+
+
+def test_time_effects_change_no_slope_of_cce():
+    deviations = DATA.dropna() - DATA.dropna().groupby("time").transform("mean")
+    data = DATA.join(deviations.add_suffix("_less"))
+    results = pur.CCE.from_formula(FORMULA + " + TimeEffects", data).fit()
+    means = DATA.dropna().groupby("time").mean()
+    units = [data.loc[i] for i in range(6)]
+    check_mean_group(results, [ols(u.y_less, u.x_less, u.z_less, means)[0][:2] for u in units])
+    # What rounding leaves of the deviations' means is no regressor.
+    plain, cce = (cls.from_formula(FORMULA, deviations).fit() for cls in (pur.MeanGroup, pur.CCE))
+    assert_allclose(cce.params, plain.params)
+
+
+def test_the_arguments_of_a_formula():
+    late = DATA.index.get_level_values("time") > 9
+    data = DATA.rename(columns={"x": "GDP, $"})
+    formula = "y ~ Q('GDP, $') + half(z)"
+    names = {"half": lambda z: z / 2}
+    results = pur.MeanGroup.from_formula(formula, data, subset=late, eval_env=names).fit()
+    expected = pur.MeanGroup.from_formula(FORMULA, DATA[late]).fit()
+    assert list(results.params.index) == ["GDP, $", "half(z)"]
+    assert_allclose(results.params, expected.params * [1, 2])
+    with pytest.raises(pur.PanelDataError, match="y is missing"):
+        pur.MeanGroup.from_formula(FORMULA, DATA, missing="raise")
+
+
+def test_a_change_that_is_constant_has_no_short_run_slope():
+    results = pur.PooledMeanGroup.from_formula("y ~ x + time", DATA).fit()
+    assert list(results.short_run.index) == ["Error correction", "diff(x)"]
+
+
+def test_fmols_with_a_dummy_that_switches_in_a_gap():
+    data = DATA.query("time != 30").assign(late=lambda d: d.index.get_level_values("time") > 30)
+    results = pur.FullyModifiedOLS.from_formula(FORMULA + " + late", data).fit()
+    moved = data.assign(y=data.y + 2 * data.late)
+    again = pur.FullyModifiedOLS.from_formula(FORMULA + " + late", moved).fit()
+    assert_allclose(again.params - results.params, [0, 0, 2], atol=1e-9)
+
+
+def test_an_exact_fit_leaves_no_dependence_to_test():
+    results = pur.MeanGroup.from_formula(FORMULA, DATA.assign(y=0.3 * DATA.x + DATA.z)).fit()
+    assert_allclose(results.params, [0.3, 1])
+    assert np.isnan(results.cd.statistic)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "shape", "remedy"),
+    [
+        (pur.PooledMeanGroup, (40, 12), "bootstrap"),
+        (pur.PooledMeanGroup, (120, 12), None),
+        (pur.FullyModifiedOLS, (40, 12), "jackknife"),
+        (pur.DynamicOLS, (40, 12), None),
+        (pur.DynamicOLS, (40, 50), "jackknife"),
+    ],
+)
+def test_a_narrow_interval_gets_a_caution_with_its_remedy(estimator, shape, remedy):
+    shocks, errors = np.random.default_rng(1).standard_normal((2, *shape))
+    model = estimator(shocks.cumsum(axis=0) + errors, shocks.cumsum(axis=0))
+    assert [note.advice for note in model.fit().notes] == [f'Use method="{remedy}".'] * bool(remedy)
+    if remedy:
+        assert f'method="{remedy}"' in model.fit().summary().as_text()
+        assert model.fit(remedy, reps=3).notes == []
+
+
+def test_cautions_on_few_units_and_on_a_lag_of_the_left_side():
+    static, dynamic = (pur.MeanGroup.from_formula(f, DATA).fit() for f in ("y ~ x", "y ~ lag(y)"))
+    assert ["fewer than 10 units" in note for note in static.notes] == [True]
+    assert "short-run ones" in dynamic.notes[1]
+
+
 def test_a_likelihood_that_does_not_converge():
     with pytest.raises(pur.PanelDataError, match="did not converge"):
         pur.PooledMeanGroup.from_formula(FORMULA, DATA, max_iter=1).fit()

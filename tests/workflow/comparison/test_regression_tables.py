@@ -48,7 +48,31 @@ def test_the_dependence_of_fitted_residuals():
     results = fit(pur.CCE)
     table, direct = pur.compare(results, "dependence"), pur.cross_section_dependence(results)
     assert_allclose(table.statistics.iloc[0], direct["statistic"][["CD", "CDw", "CDw+", "CD*"]])
-    assert direct.loc["CD", "statistic"] == pytest.approx(results.cd.statistic)
+    assert direct.loc["CDw+", "statistic"] == pytest.approx(results.cd.statistic)
+
+
+def test_each_column_has_the_test_of_dependence_that_is_valid_for_it():
+    statistics = pur.compare(DATA, ["MG", "CCE"], formula="y ~ x").statistics.droplevel("form")
+    plain, weighted = fit(pur.MeanGroup).cd.statistic, fit(pur.CCE).cd.statistic
+    found = statistics.loc[["Residual CD", "Residual CDw+"]]
+    assert_allclose(found, [[plain, np.nan], [np.nan, weighted]])
+
+
+def test_a_caution_is_given_once_and_a_paper_has_no_advice():
+    table = pur.compare(DATA, "longrun", formula="y ~ x + TimeEffects")
+    assert table.statistics.shape[1] == 6
+    assert sum("fewer than 10 units" in note for note in table.notes) == 1
+    assert any(x.startswith("Caution for PMG") and "bootstrap" in x for x in table.notes)
+    assert "Caution for PMG" in table.as_latex()
+    assert "bootstrap" not in table.as_latex()
+
+
+def test_fitted_tests_give_the_table_of_their_names():
+    tests = (pur.SlopeHomogeneity, pur.DumitrescuHurlin)
+    fitted = [test.from_formula("y ~ x", DATA).fit(reps=19) for test in tests]
+    named = pur.compare(DATA, tests, formula="y ~ x", reps=19)
+    assert named.as_text() == pur.compare(fitted).as_text()
+    assert named.to_frame()["pvalue"].tolist() == [each.pvalue for each in fitted]
 
 
 def test_all_pairs():
