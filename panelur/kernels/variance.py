@@ -14,6 +14,8 @@ NEWEY_WEST = {
     "parzen": (2, 2.6614, 4 / 25),
     "quadratic-spectral": (2, 1.3221, 2 / 25),
 }
+#: From this many lags on, a Fourier transform costs less than a pass for each.
+_MANY_LAGS = 100
 
 
 def kernel_weights(x: Array, kernel: str) -> Array:
@@ -26,13 +28,27 @@ def kernel_weights(x: Array, kernel: str) -> Array:
     return 3 / z**2 * (np.sin(z) / z - np.cos(z))
 
 
+def lagged_products(a: Array, b: Array, max_lag: int) -> Array:
+    """(max_lag + 1, R, N) the sums of a(t) b(t - j) of batches without NaN, up to j = T - 1."""
+    length = a.shape[1]
+    count = max(min(max_lag, length - 1), 0) + 1
+    if count <= _MANY_LAGS:
+        return np.stack([dot(a[:, j:], b[:, : length - j]) for j in range(count)])
+    from scipy import fft
+
+    size = fft.next_fast_len(length + count, real=True)
+    left = fft.rfft(a, size, axis=1)
+    right = left if b is a else fft.rfft(b, size, axis=1)
+    return fft.irfft(left * right.conj(), size, axis=1)[:, :count].swapaxes(0, 1)
+
+
 def autocovariances(e: Array, max_lag: int) -> Array:
     """(max_lag + 1, R, N), not demeaned, each divided by the unit's number of observations."""
     pattern, filled, length = Pattern.of(e), zero_filled(e), e.shape[1]
     counts, most = np.maximum(pattern.counts, 1), max(min(max_lag, length - 1), 0)
-    if kernels := compiled(length):
+    if most < _MANY_LAGS and (kernels := compiled(length)):
         return kernels.lagged_sums(time_first(filled), most, pattern.observed[:, None]) / counts
-    return np.stack([dot(filled[:, j:], filled[:, : length - j]) for j in range(most + 1)]) / counts
+    return lagged_products(filled, filled, most) / counts
 
 
 def variance_parts(

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from panelur._typing import Array
-from panelur.kernels.arrays import dot, zero_filled
+from panelur.kernels.arrays import zero_filled
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import eliminate, gram, remainder
-from panelur.kernels.variance import NEWEY_WEST, autocovariances, kernel_weights
+from panelur.kernels.variance import NEWEY_WEST, autocovariances, kernel_weights, lagged_products
 
 
 def stata_bandwidth(series: Sequence[Array], kernel: str) -> Array:
@@ -51,11 +51,11 @@ def covariances(series: Sequence[Array], kernel: str, bandwidth: Any) -> tuple[A
     plain = gram(filled)
     long_run = plain.copy()
     reach = length if kernel == "quadratic-spectral" else int(np.ceil(np.max(bandwidth)))
-    for lag in range(1, min(reach + 1, length)):
-        weight = kernel_weights(lag / np.maximum(np.add(bandwidth, 1.0), 1e-8), kernel)
-        for i, j in np.ndindex(plain.shape[:2]):
-            product = weight * dot(filled[i][:, lag:], filled[j][:, :-lag])
-            long_run[max(i, j), min(i, j)] += product * (1 + (i == j))
+    lags = np.arange(1, min(reach + 1, length))[:, None, None]
+    weights = kernel_weights(lags / np.maximum(np.add(bandwidth, 1.0), 1e-8), kernel)
+    for i, j in np.ndindex(plain.shape[:2]):
+        one_sided = (weights * lagged_products(filled[i], filled[j], reach)[1:]).sum(axis=0)
+        long_run[max(i, j), min(i, j)] += one_sided * (1 + (i == j))
     return plain / counts, long_run / counts
 
 

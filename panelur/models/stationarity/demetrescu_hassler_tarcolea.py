@@ -162,9 +162,10 @@ class DemetrescuHasslerTarcolea(KernelModel, without=(*ext.LAGS, *ext.TIME_EFFEC
     def _choi_ahn(self, standardised: Array) -> Array:
         nperiods = standardised.shape[1]
         weights = kernel_weights(np.arange(1, nperiods) / (self._width + 1), self.kernel)
-        smoothed = standardised / 2
-        for lag in np.flatnonzero(weights) + 1:
-            smoothed[:, lag:] += weights[lag - 1] * standardised[:, :-lag]
+        # The sums of weight(j) x(t - j), with half the weight at j = 0, by a Fourier transform.
+        gain = np.fft.rfft(np.r_[0.5, weights], 2 * nperiods)[:, None]
+        spectrum = np.fft.rfft(standardised, 2 * nperiods, axis=1)
+        smoothed = np.fft.irfft(gain * spectrum, axis=1)[:, :nperiods]
         half = standardised.swapaxes(1, 2) @ smoothed / nperiods
         sums = cumulate(standardised)
         ratio = np.linalg.solve(half + half.swapaxes(1, 2), sums.swapaxes(1, 2) @ sums)
