@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -98,14 +99,18 @@ def _multipliers(
 
 
 @lru_cache(maxsize=2)
-def _trapezoid_root(nperiods: int, length: int) -> Array:
-    """A square root of the correlation matrix of Shao's (2010) dependent wild multipliers."""
+def _trapezoid_root(nperiods: int, length: int) -> Any:
+    """The banded Cholesky factor of the correlations of Shao's (2010) dependent multipliers."""
+    from scipy import linalg, sparse
+
     grid = np.linspace(0, 1, 1001)
     window = np.minimum(np.minimum(grid, 1 - grid) / 0.43, 1)
     kernel = np.correlate(window, window, "full")[grid.size - 1 :]
-    t = np.arange(nperiods)
-    correlation = np.interp(np.abs(t[:, None] - t) / length, grid, kernel / kernel[0])
-    return np.linalg.cholesky(correlation + 1e-9 * np.eye(nperiods))
+    lags = np.arange(length)
+    correlations = np.interp(lags / length, grid, kernel / kernel[0])
+    correlations[0] += 1e-9
+    bands = linalg.cholesky_banded(np.repeat(correlations[:, None], nperiods, axis=1), lower=True)
+    return sparse.dia_array((bands, -lags), shape=(nperiods, nperiods)).tocsr()
 
 
 def _rows(name: str, rng: np.random.Generator, nperiods: int, size: int, length: int) -> Array:
