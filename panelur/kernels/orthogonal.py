@@ -10,6 +10,8 @@ from panelur._typing import Array
 
 #: A unit is a combination of the others when they leave less than this share of its variance.
 _SINGULAR = 1e-9
+#: More units than this, and than there are periods, are orthogonalised a block at a time.
+_BLOCK = 48
 
 
 def sign(x: Array) -> Array:
@@ -22,12 +24,15 @@ def huber(x: Array, bound: float) -> Array:
     return sign(x) if bound == 0 else np.clip(x / bound, -1, 1)
 
 
-def ledoit_wolf(residuals: Array, covariance: Array, rows: Array) -> Array:
+def ledoit_wolf(residuals: Array, rows: Array) -> Array:
     """(R,) the weight of the identity in Ledoit and Wolf's (2004) covariance estimate.
 
     ``residuals`` are zero outside the ``rows`` (R,) periods in use, and have unit variances.
     """
-    size = np.einsum("rij,rij->r", covariance, covariance)
+    # Z'Z and ZZ' have the same sum of squares, so the smaller serves.
+    tall = residuals if residuals.shape[1] >= residuals.shape[2] else residuals.swapaxes(1, 2)
+    products = tall.swapaxes(1, 2) @ tall
+    size = np.einsum("rij,rij->r", products, products) / rows**2
     lengths = np.einsum("rtn,rtn->rt", residuals, residuals)
     noise = ((lengths**2).sum(axis=1) / rows - size) / rows
     distance = size - residuals.shape[2]
@@ -45,6 +50,34 @@ def whitener(correlation: Array) -> Array:
     broken |= np.einsum("rii->ri", root).min(axis=1) ** 2 < _SINGULAR
     factor = np.linalg.inv(root)[:, ::-1, ::-1].swapaxes(1, 2)
     return np.where(broken[:, None, None], np.nan, factor)
+
+
+def orthogonalised(shocks: Array, rows: Array, weight: Array) -> Array:
+    """Shocks Z (R, T, N) times the ``whitener`` of w I + (1 - w) Z'Z / rows, for (R,) weights w.
+
+    That replaces each unit by its standardised residual on the later ones. They enter only through
+    the T x T matrix that takes those residuals, so a wide panel needs nothing of size N x N.
+    """
+    nperiods, nentity = shocks.shape[1:]
+    weight = weight[:, None, None]
+    share = (1 - weight) / rows[:, None, None]
+
+    def whitened(units: Array, residuals: Array) -> Array:
+        covariance = share * (units.swapaxes(1, 2) @ residuals) + weight * np.eye(units.shape[2])
+        # Each period's vector is multiplied by the factor's transpose; the factor itself would
+        # leave the units correlated.
+        return residuals @ whitener(covariance)
+
+    if nentity <= max(nperiods, _BLOCK):
+        return whitened(shocks, shocks)
+    result, residual_maker = np.empty_like(shocks), np.eye(nperiods)[None]
+    for end in range(nentity, 0, -_BLOCK):
+        block = slice(max(end - _BLOCK, 0), end)
+        units = shocks[:, :, block]
+        result[:, :, block] = found = whitened(units, residual_maker @ units)
+        residual_maker = residual_maker - share * (found @ found.swapaxes(1, 2))
+    singular = np.isnan(result).any(axis=(1, 2), keepdims=True)
+    return np.where(singular, np.nan, result)
 
 
 def orthogonal_iv(
@@ -67,14 +100,8 @@ def orthogonal_iv(
     shocks = np.where(used, residuals, 0.0)
     sd = np.sqrt(np.einsum("rtn,rtn->rn", shocks, shocks) / rows[:, None])[:, None]
     shocks /= sd
-    correlation = shocks.swapaxes(1, 2) @ shocks / rows[:, None, None]
-    weight = np.zeros(len(shocks))
-    if shrinkage:
-        weight = ledoit_wolf(shocks, correlation, rows)
-        correlation += weight[:, None, None] * (np.eye(shocks.shape[2]) - correlation)
-    # Each period's vector is multiplied by the factor's transpose; the factor itself would leave
-    # the units correlated.
-    shocks = shocks @ whitener(correlation)
+    weight = ledoit_wolf(shocks, rows) if shrinkage else np.zeros(len(shocks))
+    shocks = orthogonalised(shocks, rows, weight)
     instruments = huber(np.where(used, levels, 0.0) / sd, instrument_clip)
     if residual_clip is None:
         variance = np.einsum("rtn,rtn->rn", instruments, instruments)

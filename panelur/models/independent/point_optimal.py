@@ -79,26 +79,20 @@ class PointOptimal(KernelModel, without=ext.LAGS):
         if self.moments == "limit":
             self._trace, self._sd = self._shift**2 / 2, np.sqrt(2) * self.local_constant
             return
-        # Column s is the path after a unit shock at s, so these cross products are A itself.
-        paths = np.tri(steps + 1, steps, -1)[None]
-        local, null = (self._residuals(paths, root)[0] for root in (self._root, 1.0))
-        matrix = local.T @ local - null.T @ null
-        self._trace = np.trace(matrix)
-        variance = 2 * ((matrix**2).sum() - self._trace**2 / self._df) * self._df / (self._df + 2)
+        self._trace, squares = _traces(steps, self._root, self.trend)
+        variance = 2 * (squares - self._trace**2 / self._df) * self._df / (self._df + 2)
         self._sd = np.sqrt(units * variance)
 
-    def _residuals(self, y: Array, root: float) -> Array:
+    def _residuals(self, y: Array) -> Array:
         quasi = y.copy(order="K")
-        quasi[:, 1:] -= root * y[:, :-1]
+        quasi[:, 1:] -= self._root * y[:, :-1]
         if self.trend == "n":
             return quasi[:, 1:]
-        design = polynomial(y.shape[1], self.trend)
-        design[1:] -= root * design[:-1]
-        return detrend(quasi, design)
+        return detrend(quasi, _quasi_terms(y.shape[1], self._root, self.trend))
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         z = anchor(batch.y, self.trend)
-        d, local = z[:, 1:] - z[:, :-1], self._residuals(z, self._root)
+        d, local = z[:, 1:] - z[:, :-1], self._residuals(z)
         variance, one_sided = variance_parts(d, self.kernel, self._width)
         long_run = variance + 2 * one_sided
         gain = (dot(local, local) - dot(d, d)) * self._df / (long_run * d.shape[1])
@@ -117,3 +111,33 @@ class PointOptimal(KernelModel, without=ext.LAGS):
                 "The form with trends and the correction for serial correlation are own "
                 "derivations, and may differ from the published ones."
             )
+
+
+def _quasi_terms(nperiods: int, root: float, trend: str) -> Array:
+    """(T, k) the quasi-differenced deterministic terms."""
+    design = polynomial(nperiods, trend)
+    design[1:] -= root * design[:-1]
+    return design
+
+
+def _traces(steps: int, root: float, trend: str) -> tuple[float, float]:
+    """The traces of A and of its square, without forming A.
+
+    Let L cumulate differences into lagged levels, and g = 1 - root. The quasi-differences are
+    (I + gL) times the differences, so A = D + g11' - UU' + VV', with D = g^2 L'L - gI. U and V give
+    what the terms explain at ``root`` and at one.
+    """
+    gap, t = 1 - root, np.arange(1.0, steps + 1)
+    local, null = (np.linalg.qr(_quasi_terms(steps + 1, r, trend))[0][1:] for r in (root, 1.0))
+    local = local + gap * (local.sum(axis=0) - local.cumsum(axis=0))
+    # The three terms of low rank nearly cancel, so they are added up before any square is taken.
+    basis, triangle = np.linalg.qr(np.column_stack([np.ones(steps), local, null]))
+    signs = np.repeat([gap, -1, 1], [1, local.shape[1], null.shape[1]])
+    core = triangle * signs @ triangle.T
+    levels = basis.cumsum(axis=0) - basis
+    projected = gap**2 * levels.T @ levels - gap * np.eye(len(core))
+    # L'L holds steps - t in the 2t - 1 cells whose later period is t.
+    later = gap**2 * (steps - t)
+    diagonal = later - gap
+    squares = diagonal @ diagonal + 2 * (t - 1) @ later**2 + (core * (core + 2 * projected)).sum()
+    return diagonal.sum() + np.trace(core), squares

@@ -7,11 +7,11 @@ import numpy as np
 from scipy import special
 
 from panelur import extend as ext
-from panelur._typing import Array
 from panelur.base.short_way import in_short_way
 from panelur.data.simulate import simulate_panel
 from panelur.kernels.detrend import recursive_adjust
 from panelur.kernels.variance import schwert_bandwidth, variance_parts
+from panelur.models.robust._hermite import odd_hermite
 from panelur.models.robust._instruments import iv_tvalue
 from panelur.models.robust._prewhitening import usable_rows
 
@@ -31,7 +31,7 @@ class ChangSong(ext.PanelModel):
     instruments are orthogonal, so the units' t-ratios are independent in the limit even when the
     units share stochastic trends. That costs power, the more so the more units there are. Use it
     on a small panel where such cointegration is suspected, and otherwise prefer :class:`ShinKang`
-    or :class:`DemetrescuHanck`. The work grows with the square of N.
+    or :class:`DemetrescuHanck`.
 
     Parameters
     ----------
@@ -126,22 +126,6 @@ def _one_unit_root(observed: ext.Computed, draws: ext.Computed) -> None:
     """Compare the largest t-ratio with its own unit's draws: stationary units would lie below."""
     unit = observed.units["statistic"].argmax()
     draws.statistics["max"] = draws.units["statistic"][:, unit]
-
-
-def odd_hermite(x: Array, ranking: Array) -> Array:
-    """Apply G_1, G_3, ... to the series of x (R, T, N) in the order of ``ranking`` (R, N)."""
-    panels = np.arange(len(x))
-    ranked = x[panels, :, ranking.T]  # (N, R, T)
-    odd = np.sqrt(2) * np.pi**-0.25 * ranked * np.exp(-(ranked**2) / 2)
-    even = np.pi**-0.25 * np.exp(-(ranked**2) / 2)
-    # Each step raises the order by two, for the ranks that have not reached their own.
-    for rank in range(1, len(ranked)):
-        for k, lower, upper in ((2 * rank - 1, even, odd), (2 * rank, odd, even)):
-            lower[rank:] *= -np.sqrt(k / (k + 1))
-            lower[rank:] += np.sqrt(2 / (k + 1)) * ranked[rank:] * upper[rank:]
-    instruments = np.empty_like(x)
-    instruments[panels, :, ranking.T] = odd
-    return instruments
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Herwartz, Maxand and Walle's pooled test for trending panels with changing volatility."""
 
 from dataclasses import replace
-from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ _NEEDS_TREND = Note(
     "DemetrescuHanck already allow the volatility to change.",
 )
 _PRODUCT_CELLS = 200_000
+_SHORTEST_BLOCK = 200
 
 
 class HerwartzMaxandWalle(ext.PanelModel):
@@ -87,23 +88,69 @@ class HerwartzMaxandWalle(ext.PanelModel):
 
 
 def _ratio(shocks: Array) -> Array:
-    """(R,) the statistic of the prewhitened differences (R, T, N)."""
-    size, nperiods = shocks.shape[:2]
-    linear, quadratic = _weights(nperiods)
-    u, ratios = shocks - shocks.mean(axis=1, keepdims=True), []
-    for part in np.array_split(u, min(size * nperiods**2 // _PRODUCT_CELLS + 1, size)):
-        products = (part @ part.swapaxes(1, 2)).reshape(len(part), -1)
-        ratios.append(products @ linear / np.sqrt(products**2 @ quadratic))
-    return np.concatenate(ratios)
+    """(R,) the statistic of the prewhitened differences (R, T, N).
+
+    Only the products u_i'u_t within a block of periods are formed. Their weights are short sums of
+    a function of i times one of t, so earlier blocks enter by running sums of u_i and u_i u_i'.
+    """
+    size, nperiods, nentity = shocks.shape
+    length = max(_SHORTEST_BLOCK, 4 * nentity)
+    u = shocks - shocks.mean(axis=1, keepdims=True)
+    weights = _Weights.of(nperiods)
+    numerator, variance = np.zeros((2, size))
+    sums: Any = 0.0
+    squares: Any = 0.0
+    for start in range(0, nperiods, length):
+        block = slice(start, start + length)
+        own = u[:, block]
+        linear, quadratic = weights.within(block)
+        step = max(_PRODUCT_CELLS // linear.size, 1)
+        for panels in (slice(first, first + step) for first in range(0, size, step)):
+            products = (own[panels] @ own[panels].swapaxes(1, 2)).reshape(-1, linear.size)
+            numerator[panels] += products @ linear
+            variance[panels] += products**2 @ quadratic
+        if start:
+            numerator += (sums * (weights.mean_t[:, block] @ own)).sum(axis=(1, 2))
+            variance += (squares * _squares(own, weights.variance_t[:, block])).sum(axis=(1, 2, 3))
+        if start + length < nperiods:
+            sums += weights.mean_i[:, block] @ own
+            squares += _squares(own, weights.variance_i[:, block])
+    return numerator / np.sqrt(variance)
 
 
-@lru_cache(maxsize=8)
-def _weights(nperiods: int) -> tuple[Array, Array]:
-    """(T T,) the weights of u_i'u_t in the numerator, and of its square in the variance."""
-    t = np.arange(1.0, nperiods + 1)
-    i, before = t[:, None], np.maximum(t - 1, 1)
-    a = np.triu(1 + 2 * (t - i) / before - 3 * (1 - i * (i - 1) / (t * before)), 1)
-    b = a / nperiods
-    total = b.sum(axis=1)
-    variance = (total[:, None] + total) ** 2 - 2 * a * total[:, None] + b**2 + (a - b) ** 2
-    return (a + np.diag(total)).ravel(), np.triu(variance, 1).ravel()
+def _squares(u: Array, weights: Array) -> Array:
+    """(R, K, N, N) the sums of u_t u_t' under each of K weights (K, T)."""
+    return np.stack([(u.swapaxes(1, 2) * each) @ u for each in weights], axis=1)
+
+
+class _Weights(NamedTuple):
+    """For i < t, u_i'u_t has the weight mean_i[:, i] @ mean_t[:, t], and its square likewise."""
+
+    mean_i: Array
+    mean_t: Array
+    variance_i: Array
+    variance_t: Array
+    #: B, the weight of u_i'u_i.
+    own: Array
+
+    @classmethod
+    def of(cls, nperiods: int) -> "_Weights":
+        t = np.arange(1.0, nperiods + 1)
+        before, one = np.maximum(t - 1, 1), np.ones(nperiods)
+        powers = t ** np.arange(5)[:, None]
+        # The coefficients of 1, i and i^2 in a, and then those of a^2.
+        a = np.array([2 * t / before - 2, -(2 + 3 / t) / before, 3 / (t * before)])
+        a0, a1, a2 = a
+        squared = np.array([a0**2, 2 * a0 * a1, a1**2 + 2 * a0 * a2, 2 * a1 * a2, a2**2])
+        later = a[:, ::-1].cumsum(axis=1)[:, ::-1] - a
+        total = (powers[:3] * later).sum(axis=0) / nperiods
+        share = (1 + (nperiods - 1) ** 2) / nperiods**2  # (b^2 + c^2) / a^2
+        of_i = np.vstack([total**2, total, one, total * powers[:3], powers])
+        of_t = np.vstack([one, 2 * total, total**2, -2 * a, share * squared])
+        return cls(powers[:3], a, of_i, of_t, total)
+
+    def within(self, block: slice) -> tuple[Array, Array]:
+        """The flat weights of a block's u_i'u_t in the numerator, and of their squares."""
+        linear = np.triu(self.mean_i[:, block].T @ self.mean_t[:, block], 1)
+        quadratic = np.triu(self.variance_i[:, block].T @ self.variance_t[:, block], 1)
+        return (linear + np.diag(self.own[block])).ravel(), quadratic.ravel()

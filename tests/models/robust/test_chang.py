@@ -7,7 +7,7 @@ from scipy import special
 import panelur as pur
 from panelur import extend as ext
 from panelur.base.model import sample_of
-from panelur.models.robust.chang_song import odd_hermite
+from panelur.models.robust._hermite import odd_hermite
 from tests import reference
 from tests.laws import assert_textbook_laws
 from tests.literal import bartlett
