@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 from sys import _getframe
 from typing import Any
@@ -33,8 +34,35 @@ class SpecificationError(Refusal):
     """An option or formula is invalid, or does not suit the test or the panel."""
 
 
+class TooLarge(PanelDataError, SpecificationError):
+    """The panel is beyond a stated limit. Other data or another method would do, so it is both."""
+
+
 class PanelDataWarning(UserWarning):
     """Part of the data was left out, or the data strain the test's assumptions."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The largest panel for a method whose work grows with the square of N or of T.
+
+    The docstring of each class or function that checks a limit states it.
+    """
+
+    most: int
+    #: What is counted, such as "periods".
+    counted: str
+    cause: str
+    #: A sentence on what to do beyond the limit.
+    instead: str
+
+    def check(self, name: str, count: int) -> None:
+        """Refuse a larger count. ``name`` is that of the method."""
+        if count > self.most:
+            raise TooLarge(
+                f"{name} takes at most {self.most:,} {self.counted}, not {count:,}, because "
+                f"{self.cause}. {self.instead}"
+            )
 
 
 def warn(message: str) -> None:

@@ -108,6 +108,7 @@ class PanelModel:
         How time effects are estimated in an unbalanced panel: by least squares beside the units'
         own terms, on the differences or, under a null of stationarity, on the series themselves;
         or as the plain mean of the units present, which jumps when a unit enters or leaves.
+        Least squares takes at most 2,000 periods that follow a gap in every unit.
     lags : int, sequence, mapping or str
         Lagged differences: a number; one per unit, by label or in the order of
         ``Panel.entities``; a rule applied to each unit ("aic", "bic", "hqic", "maic", "mbic",

@@ -17,10 +17,13 @@ from panelur.kernels.arrays import difference
 from panelur.kernels.correlation import (
     MIN_OVERLAP,
     cd_statistic,
+    check_pairs,
     correlation_sums,
     mean_absolute_correlation,
+    overlap_counts,
 )
 from panelur.kernels.detrend import DIFFERENCED, TERMS, detrend
+from panelur.kernels.pattern import Pattern
 from panelur.models.longrun.relation import one_of, whole
 from panelur.models.longrun.residual_cd import Residuals, corrected_cd, weighted_cd
 from panelur.models.longrun.results import LongRunResults, residuals_of
@@ -28,6 +31,8 @@ from panelur.models.longrun.results import LongRunResults, residuals_of
 BIAS_CORRECTED = "bias-corrected scaled LM"
 STATISTICS = ("CD", "CDw", "CDw+", "CD*", "LM", "scaled LM", BIAS_CORRECTED)
 _MOST_UNITS = 5000
+_MOST_PAIRED = 50_000
+_FEWER_PAIRS = "Test a sample of the units, or balance the panel."
 _CORRELATED = {"differences": "differences", "levels": "levels", "residuals": "ADF residuals"}
 
 #: The sources of the CD, the LM and the bias-corrected LM test.
@@ -62,7 +67,7 @@ def cross_section_dependence(
     ----------
     data : Series, DataFrame, array, Panel or LongRunResults
         The panel, or fitted results whose residuals are tested. Unbalanced panels and gaps are
-        allowed.
+        allowed, but with over 1,000 patterns of missing values, at most 50,000 units.
     on : {"differences", "levels", "residuals"}
         What is correlated: the first differences, the levels, or the residuals of each unit's ADF
         regression. The p-values assume series without serial correlation, so "residuals" is the
@@ -198,6 +203,7 @@ def dependence_tests(
     """
     sample = sample_of(model)
     series, nentity = model.series(ext.Batch(sample, sample.y[None])), model.panel.nentity
+    check_pairs("A test of dependence", Pattern.of(series), _MOST_PAIRED, _FEWER_PAIRS)
     pairs, plain, weighted, squared = (float(each[0]) for each in correlation_sums(series))
     reason = f"share fewer than {MIN_OVERLAP} periods of {model.on}, or one does not vary over them"
     if pairs == 0:
@@ -206,10 +212,11 @@ def dependence_tests(
         warn(f"Left out {lost:,} of {lost + pairs:,.0f} pairs of units, which {reason}.")
     cd, scaled = weighted / np.sqrt(pairs), (squared - pairs) / np.sqrt(2 * pairs)
     some = np.linspace(0, nentity - 1, min(nentity, _MOST_UNITS)).round().astype(int)
-    seen = ~np.isnan(series[0][:, some]) * np.float32(1)
-    overlaps = (seen.T @ seen)[np.tri(len(some), k=-1, dtype=bool)].astype(float)
-    shares = 1 / (overlaps[overlaps >= MIN_OVERLAP] - 1)
-    corrected = scaled - nentity / 2 * (shares.min() if longest_overlap else shares.mean())
+    counts = overlap_counts(Pattern.of(series[:, :, some]))
+    overlaps = MIN_OVERLAP + np.flatnonzero(counts[MIN_OVERLAP:])
+    shares = 1 / (overlaps - 1)
+    share = shares.min() if longest_overlap else np.average(shares, weights=counts[overlaps])
+    corrected = scaled - nentity / 2 * share
     forms = [name for name in ("CDw", "CDw+", "CD*") if name in choice.statistics]
     two_sided = {"CD": cd} | {name: _residual_form(name, series, choice, fitted) for name in forms}
     tests = {name: (x, pvalue(Normal(), x, "both")) for name, x in two_sided.items()} | {

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from panelur._typing import Array
+from panelur.errors import Limit
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.pattern import Pattern
 
 #: Over two periods every correlation is 1 or -1.
 MIN_OVERLAP = 3
 _BLOCK_CELLS = 250_000
+#: With more units than this to a missing pattern, patterns are paired and not units.
 _UNITS_PER_PATTERN = 50
 _FLAT = 1e-12
 
@@ -46,10 +48,32 @@ def correlation_sums(e: Array) -> CorrelationSums:
     return CorrelationSums(*_by_pair(e, pattern)[:4])
 
 
+def check_pairs(name: str, pattern: Pattern, most: int, instead: str) -> None:
+    """Refuse to correlate over ``most`` units, unless they share few missing patterns."""
+    few = most // _UNITS_PER_PATTERN
+    if pattern.nentity > most and len(pattern.groups) > few:
+        cause = f"with over {few:,} patterns of missing values it correlates every pair in turn"
+        Limit(most, "units", cause, instead).check(name, pattern.nentity)
+
+
 def mean_absolute_correlation(e: Array) -> Array:
     """(R,) the mean of the absolute correlations, which takes every pair in turn."""
     sums = _by_pair(e, Pattern.of(e))
     return sums[4] / sums[0]
+
+
+def overlap_counts(pattern: Pattern) -> Array:
+    """(T + 1,) how many pairs of units share each number of periods."""
+    masks = np.column_stack([mask for mask, _ in pattern.groups])
+    sizes = np.array([len(units) for _, units in pattern.groups])
+    seen, length = masks.astype(np.float32), pattern.nperiods + 1
+    counts = -np.bincount(masks.sum(axis=0), sizes, length)  # no unit is paired with itself
+    step = max(_BLOCK_CELLS // len(sizes), 16)
+    for start in range(0, len(sizes), step):
+        i = slice(start, start + step)
+        overlaps = (seen[:, i].T @ seen).astype(np.intp)
+        counts += np.bincount(overlaps.ravel(), np.outer(sizes[i], sizes).ravel(), length)
+    return counts / 2
 
 
 def _standardise(e: Array) -> tuple[Array, Array]:
@@ -83,14 +107,23 @@ def _by_pattern(e: Array, pattern: Pattern) -> Array:
 
 def _by_pair(e: Array, pattern: Pattern) -> Array:
     """The four sums and that of the absolute values, a block of rows of the matrix at a time."""
-    nentity, seen = pattern.nentity, pattern.observed.astype(float)
-    z = zero_filled(e)
-    z = (z - z.sum(axis=1, keepdims=True) / np.maximum(pattern.counts, 1)) * seen
-    z = np.ascontiguousarray(_standardise(e)[0] if pattern.balanced else z)
-    squares, sums = z**2, np.zeros((5, len(e)))
-    step = max(_BLOCK_CELLS // (len(e) * nentity), 16)
-    for start in range(0, nentity, step):
-        i, j = slice(start, start + step), slice(start, None)
+    order = np.argsort(pattern.first, kind="stable")
+    first, last = pattern.first[order], pattern.last[order]
+    observed = pattern.observed[:, order].astype(float)
+    if pattern.balanced:
+        series = np.ascontiguousarray(_standardise(e)[0])
+    else:
+        series = zero_filled(e).take(order, axis=2)
+        series -= series.sum(axis=1, keepdims=True) / np.maximum(pattern.counts[order], 1)
+        series *= observed
+    all_squares, sums = series**2, np.zeros((5, len(e)))
+    step = max(_BLOCK_CELLS // (len(e) * pattern.nentity), 16)
+    for start in range(0, pattern.nentity, step):
+        # Only the block's own periods count, and the units that have entered by their end.
+        i = slice(start, start + step)
+        periods = slice(first[start], last[i].max() + 1)
+        j = slice(start, np.searchsorted(first, periods.stop))
+        z, squares, seen = series[:, periods], all_squares[:, periods], observed[periods]
         left, left_squares = z[:, :, i].swapaxes(1, 2), squares[:, :, i].swapaxes(1, 2)
         products = left @ z[:, :, j]
         if pattern.balanced:

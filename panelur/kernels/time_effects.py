@@ -1,8 +1,8 @@
 """An effect common to all units in each period, estimated together with the units' own terms.
 
-In a balanced panel that is the period's mean. In an unbalanced one the mean jumps whenever a unit
-enters or leaves, so the effects come from a two-way least-squares fit. All that depends only on the
-missing pattern is computed once, and a resample then costs a few passes over its cells.
+Where all units have the same periods that is the period's mean. Elsewhere the mean jumps whenever a
+unit enters or leaves, so the effects come from a two-way least-squares fit. All that depends only
+on the missing pattern is computed once, and a resample then costs a few passes over its cells.
 """
 
 from functools import lru_cache
@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from panelur._typing import Array
+from panelur.errors import Limit
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.contrasts import Changes, ChangesAcrossGaps, Contrast, Levels, in_every_unit
 from panelur.kernels.detrend import polynomial, unit_bases
@@ -18,6 +19,12 @@ from panelur.kernels.seasons import season_dummies
 
 #: A fit says nothing of a common series if the units' terms leave less than this share of it.
 _ABSORBED = 1e-11
+_UNLINKED = Limit(
+    2000,
+    "periods that follow a gap in every unit",
+    "their effects are solved for together",
+    'Set time_means="levels", or test a shorter stretch.',
+)
 
 
 def remove_time_effects(
@@ -39,7 +46,7 @@ def remove_time_effects(
     a unit root, or the length of a year. With ``source="levels"`` the effect is the plain mean.
     """
     pattern = Pattern.of(y)
-    if pattern.balanced or source == "levels" or trend == "n":
+    if source == "levels" or trend == "n" or len(pattern.groups) == 1:
         return y - period_means(y)[..., None]
     columns = () if others is None else tuple(map(tuple, others.T))
     first, *further = _fits(pattern, trend, root, seasons, columns)
@@ -98,8 +105,6 @@ class _TwoWayFit:
 
     With the units' terms partialled out and each period scaled by its number of units, the normal
     matrix is I - CC', where C is (T, Nk). Only the smaller of CC' and C'C is formed.
-
-    ``undetermined`` (M, T) spans the common series of which the fit says nothing.
     """
 
     def __init__(self, contrast: Levels | Changes, design: Array, pattern: Pattern) -> None:
@@ -111,10 +116,14 @@ class _TwoWayFit:
         absorbed = explained > 1 - _ABSORBED
         self._gains = 1 / np.where(absorbed, np.inf, 1 - explained) - 1
         self._absorbed = np.linalg.qr(self._scale[:, None] * self._vectors[:, absorbed])[0]
+        self._unlinked = np.flatnonzero((present == 0) & pattern.observed.any(axis=1))
 
-        unlinked = np.flatnonzero((present == 0) & pattern.observed.any(axis=1))
-        impulses = np.arange(pattern.nperiods) == unlinked[:, None]
-        self.undetermined = contrast.undone(np.vstack([self._absorbed.T, impulses]))
+    @property
+    def undetermined(self) -> Array:
+        """(M, T) a basis of the common series of which the fit says nothing."""
+        _UNLINKED.check("The fit of time effects", len(self._unlinked))
+        impulses = np.arange(len(self._scale)) == self._unlinked[:, None]
+        return self._contrast.undone(np.vstack([self._absorbed.T, impulses]))
 
     def effects(self, y: Array) -> Array:
         """(R, T) the time effects of a batch."""

@@ -9,7 +9,7 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.base.registry import tests_that
-from panelur.errors import SpecificationError, listing
+from panelur.errors import Limit, SpecificationError, listing
 from panelur.models.breaks._level_shifts import regime_sizes
 from panelur.models.breaks._nulls import ShiftedUnitRootNull
 from panelur.models.components.break_dates import SHIFTS, common_shifts, locate_breaks
@@ -19,6 +19,12 @@ from panelur.models.components.sieve_orders import sieve_orders
 #: The trimmings that the tables cover.
 TRIM = ext.Number(0.05, 0.45)
 _CHANGES = {"level": "level", "trend": "slope", "both": "level and slope"}
+_PAIRS = Limit(
+    5000,
+    "periods",
+    "it compares every pair of dates",
+    "Give the dates in breaks, or set n_breaks=1.",
+)
 
 
 class BreakModel(ext.PanelModel, results=BreakResults):
@@ -85,6 +91,13 @@ class BreakModel(ext.PanelModel, results=BreakResults):
     def _breaks_sought(self) -> int:
         """The number of estimated breaks that every unit must have room for."""
         return 0 if self.breaks is not None or isinstance(self.n_breaks, str) else self.n_breaks
+
+    def _check_search(self, count: int) -> None:
+        """Refuse a search for ``count`` dates in too long a panel. One date takes a single pass."""
+        if self._known is None and count > 1:
+            _PAIRS.check(
+                f"{type(self).__name__}, in a search for several dates,", len(self._sample.y)
+            )
 
     def _min_regime(self) -> int:
         return 3 if self.shift == "level" else 4

@@ -56,7 +56,8 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
     ----------
     n_breaks : int, "lwz" or "bic"
         With a trend: the number of dates to estimate in each unit, or the criterion that chooses
-        it for each, as in :class:`CarrionBarrioLopez`.
+        it for each, as in :class:`CarrionBarrioLopez`. A search for several dates takes at most
+        5,000 periods.
     max_breaks : int, optional
         The most breaks that a criterion considers: by default 3, or as many as ``trim`` allows.
     shift : {"level", "both"}, optional
@@ -150,6 +151,8 @@ class BaiCarrion(ComponentModel, BreakModel, results=FactorBreakResults):
                 advice="Seek fewer breaks, or lower trim.",
             )
         self._most_breaks = asked or min(_MAX_BREAKS, room)
+        if self.n_breaks != 0:
+            self._check_search(self._most_breaks)
         super().prepare(sample)
         parts = self._parts
         common = np.diff(common_part(parts.factors, parts.loadings), axis=1)

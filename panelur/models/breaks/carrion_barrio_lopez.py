@@ -30,7 +30,7 @@ class CarrionBarrioLopez(BrokenKPSS):
     ----------
     n_breaks : int, "lwz" or "bic"
         The number of dates to estimate in each unit, or the criterion that chooses it for each:
-        Liu, Wu and Zidek's or Schwarz's.
+        Liu, Wu and Zidek's or Schwarz's. A search for several dates takes at most 5,000 periods.
     max_breaks : int, optional
         The most breaks that a criterion considers: by default 5, or as many as ``trim`` allows.
     shift : {"level", "both"}, optional
@@ -149,6 +149,7 @@ class CarrionBarrioLopez(BrokenKPSS):
                 advice="Lower max_breaks or trim.",
             )
         self._most = self.max_breaks or min(_MAX_BREAKS, room)
+        self._check_search(self._breaks_sought() or self._most)
 
     def _search(self, detrended: Array, fewest: int = 0) -> Array:
         if self.n_breaks not in CRITERIA:

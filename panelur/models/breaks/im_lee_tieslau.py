@@ -7,7 +7,7 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
-from panelur.errors import SpecificationError, listing
+from panelur.errors import Limit, SpecificationError, listing
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.models.breaks._dating import TRIM, LevelShiftModel
@@ -32,6 +32,8 @@ _NEEDS_TREND = Note(
     "its model has a linear trend.",
     'Write "y ~ 1 + trend" or trend="ct", or use InnovationalBreak.',
 )
+#: The most periods in which one date, and two, are found by refitting.
+_LONGEST_REFITTED = {1: 2000, 2: 500}
 
 
 class ImLeeTieslau(LevelShiftModel):
@@ -50,11 +52,13 @@ class ImLeeTieslau(LevelShiftModel):
         The number of dates to estimate in each unit when ``breaks`` is not given.
     shift : {"level", "both"}
         What changes at a break: the level, or as in Lee and Tieslau's test, the level and the
-        slope. The latter takes at most two breaks in a unit.
+        slope. The latter takes at most two breaks in a unit, and to search for two, at most 5,000
+        periods.
     search : {"least-squares", "min-t"}
         How unknown dates are chosen. "min-t" takes those of the lowest t-ratio, as tspdlib does.
         With two breaks or changes of slope it refits every date, or pair of dates, in every
-        resample, and is slower by their number: lower ``reps``, or raise ``n_jobs``.
+        resample, and is slower by their number: lower ``reps``, or raise ``n_jobs``. It then takes
+        at most 2,000 periods for one date, and 500 for two.
 
     Notes
     -----
@@ -126,6 +130,12 @@ class ImLeeTieslau(LevelShiftModel):
 
     def prepare(self, sample: ext.Sample) -> None:
         super().prepare(sample)
+        if self.search == "min-t" and (self.n_breaks == 2 or self.shift == "both"):
+            cause = "it fits a regression for every choice of dates"
+            limit = Limit(_LONGEST_REFITTED[self.n_breaks], "periods", cause, "Leave search out.")
+            limit.check('ImLeeTieslau with search="min-t"', self.panel.nperiods)
+        if self.shift == "both":
+            self._check_search(self.n_breaks)
         if self.shift == "both" and self._known is not None and len(self._known) > 2:
             several = self.panel.entities[self._known[2] < self.panel.nperiods]
             raise SpecificationError(

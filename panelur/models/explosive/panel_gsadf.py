@@ -9,13 +9,19 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.base.lagplan import usual_orders
 from panelur.data.simulate import simulate_panel
-from panelur.errors import SpecificationError
+from panelur.errors import Limit, SpecificationError
 from panelur.kernels.adf import ADF
 from panelur.models.explosive._episodes import EpisodeResults, report_episodes
 from panelur.models.explosive._windows import backward_sup_t
 
 #: The residual degrees of freedom of the shortest window.
 _WINDOW_DF = 3
+_LIMIT = Limit(
+    5000,
+    "periods",
+    "it fits a regression to every window",
+    "Test a shorter stretch, or a lower frequency such as weeks.",
+)
 
 
 class PanelGSADF(ext.PanelModel, results=EpisodeResults):
@@ -24,7 +30,8 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
     The null is that every unit has a unit root throughout, perhaps with a drift. The alternative
     is that the units are explosive, with a root above one, during some stretch of the sample, as
     prices are in a bubble. This is the right tail of the ADF test: no result of it is evidence
-    of mean reversion. It is strongest against episodes that many units share.
+    of mean reversion. It is strongest against episodes that many units share. It fits every window,
+    and so takes at most 5,000 periods.
 
     Lags are chosen on the whole sample, and are the same in every window. They cost much power in
     short windows, so ``max_lags`` is 1 by default; the resamples take as many as the data need.
@@ -101,6 +108,7 @@ class PanelGSADF(ext.PanelModel, results=EpisodeResults):
     def prepare(self, sample: ext.Sample) -> ext.Sample:
         if sample.window:
             raise SpecificationError("Its episodes are dated against resamples of all T periods.")
+        _LIMIT.check(type(self).__name__, len(sample.y))
         # A shared bubble is no factor to shrink: resamples that happen to repeat it need their lag.
         nperiods, plan = len(sample.y), replace(sample.lags, decorrelation=None)
         self._shortest = self.min_window or int(0.01 * nperiods + 1.8 * np.sqrt(nperiods) + 1e-9)

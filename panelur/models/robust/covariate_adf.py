@@ -9,7 +9,7 @@ from panelur import extend as ext
 from panelur._typing import Array
 from panelur.inference.tables import table
 from panelur.kernels.arrays import difference, shift
-from panelur.kernels.correlation import cd_statistic
+from panelur.kernels.correlation import cd_statistic, check_pairs
 from panelur.kernels.detrend import anchor, polynomial
 from panelur.kernels.regression import Slope, back_substitute, eliminate, gram, partial_moments
 from panelur.kernels.variance import (
@@ -28,6 +28,7 @@ _DESCRIPTIONS = {
     "Z": "inverse normal",
     "Hartung": "inverse normal, corrected for correlation",
 }
+_MOST_PAIRED = 10_000
 _CD_BOUND = special.ndtri(0.95)
 
 
@@ -40,7 +41,7 @@ class CovariateADF(CovariateModel, NeweyWestModel):
     cross-sectionally augmented ADF test, which is :class:`CIPS`.
 
     A lag rule is applied to the regression without covariates. ``convention="punitroots"`` follows
-    ``pCADFtest``.
+    ``pCADFtest``. With over 200 patterns of missing values the test takes at most 10,000 units.
 
     Parameters
     ----------
@@ -108,6 +109,11 @@ class CovariateADF(CovariateModel, NeweyWestModel):
     detrend_covariates = ext.Option(True)
     complete_periods = ext.Option(False)
     finite_sample = ext.Option(True)
+
+    def prepare(self, sample: ext.Sample) -> ext.Sample:
+        instead = "Set balance=, or use PooledCovariate."
+        check_pairs(type(self).__name__, sample.pattern, _MOST_PAIRED, instead)
+        return super().prepare(sample)
 
     def _covariate_terms(self) -> str:
         return self.trend if self.detrend_covariates else "c"

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.data.panel import calendar_of
-from panelur.errors import PanelDataError, SpecificationError
+from panelur.errors import Limit, PanelDataError, SpecificationError
 from panelur.inference.laws import Law
 from panelur.kernels.detrend import DIFFERENCED, TERMS, anchor, polynomial, unit_bases
 from panelur.models.components.break_dates import SHIFTS, locate_breaks, shift_terms
@@ -17,7 +17,7 @@ from panelur.models.components.break_results import BreakResults, report_breaks,
 from panelur.models.short._fixed_t import Designs, FixedTModel, blocks
 from panelur.models.short._minimum import MinimumOfNormals
 
-_MOST_CANDIDATES = 20_000
+_TOO_MANY_DATES = "it is made for short panels, and there are too many dates to try"
 _MOST_CORRELATED = 500
 
 
@@ -109,6 +109,8 @@ class SearchedBreaks(KnownBreaks):
     )
 
     n_breaks: ext.Option[int]
+    #: The most periods in which one date, and two, are searched for.
+    _longest_search: ClassVar[dict[int, int]]
 
     def _has_breaks(self) -> bool:
         return self.breaks is not None or self.n_breaks > 0
@@ -131,12 +133,9 @@ class SearchedBreaks(KnownBreaks):
                 f"{type(self).__name__} needs at least T = {needed} periods to estimate "
                 f"{self.n_breaks} break(s), and the panel has {nperiods}."
             )
-        if nperiods**self.n_breaks > _MOST_CANDIDATES * self.n_breaks:
-            raise SpecificationError(
-                f"{type(self).__name__} is made for short panels, and T = {nperiods:,} gives too "
-                "many dates to try.",
-                advice="Give the dates in breaks, or use ImLeeTieslau.",
-            )
+        instead = "Give the dates in breaks, or use ImLeeTieslau."
+        limit = Limit(self._longest_search[self.n_breaks], "periods", _TOO_MANY_DATES, instead)
+        limit.check(f"{type(self).__name__} with n_breaks={self.n_breaks}", nperiods)
         dates = np.array(list(combinations(range(first, nperiods - last + 1), self.n_breaks)))
         return dates[(np.diff(dates, axis=1) >= between).all(axis=1)]
 
@@ -176,20 +175,23 @@ class SearchedBreaks(KnownBreaks):
         """
         if len(self._dates) == 1:
             return self._dates[0]
-        products = np.zeros((len(self._dates), 2, 2))
-        for units in blocks(self.panel.nentity, 4 * self.panel.nperiods):
-            z, used = (
-                anchor(self._sample.y[None, :, units], self.trend)[0],
-                self._sample.pattern.paired[1:, units],
-            )
-            columns, designs = np.where(used, [z[:-1], z[1:] - z[:-1]], 0.0), Designs(used)
-            products += np.einsum("atn,btn->ab", columns, columns)
-            for total, dates in zip(products, self._dates, strict=True):
-                bases = unit_bases(self._design(dates)[1:], designs.masks)
-                fitted = np.einsum("ktn,atn->akn", designs.spread(bases, slice(None)), columns)
-                total -= np.einsum("akn,bkn->ab", fitted, fitted)
-        (xx, xd), (_, dd) = products.transpose(1, 2, 0)
+        products = np.zeros((3, len(self._dates)))
+        for units in blocks(self.panel.nentity, 4 * max(self.panel.nperiods, len(self._dates))):
+            z = anchor(self._sample.y[None, :, units], self.trend)[0]
+            used = self._sample.pattern.paired[1:, units]
+            products += self._within_products(np.where(used, [z[:-1], z[1:] - z[:-1]], 0.0), used)
+        xx, xd, dd = products
         return self._dates[(dd - xd**2 / np.where(xx > 0, xx, np.inf)).argmin()]
+
+    def _within_products(self, columns: Array, used: Array) -> Array:
+        """(3, K) x'Qx, x'Qd and d'Qd at each choice of dates, for (2, T, n) columns x and d."""
+        designs, products = Designs(used), np.empty((len(self._dates), 2, 2))
+        products[:] = np.einsum("atn,btn->ab", columns, columns)
+        for total, dates in zip(products, self._dates, strict=True):
+            bases = unit_bases(self._design(dates)[1:], designs.masks)
+            fitted = np.einsum("ktn,atn->akn", designs.spread(bases, slice(None)), columns)
+            total -= np.einsum("akn,bkn->ab", fitted, fitted)
+        return products[:, [0, 0, 1], [0, 1, 1]].T
 
     def report(
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None

@@ -9,11 +9,11 @@ from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.errors import PanelDataError
 from panelur.kernels.arrays import zero_filled
-from panelur.kernels.detrend import TERMS, anchor, polynomial, unit_bases
+from panelur.kernels.detrend import TERMS, anchor
 from panelur.models.components.root_results import RootResults
 from panelur.models.short._fixed_t import Designs, FixedTModel, Tally, self_normalised
 from panelur.models.short._results import report_root
-from panelur.models.short._within import within_sums, within_traces
+from panelur.models.short._within import span_traces, within_sums
 
 WHITE_NOISE = (
     "The test assumes serially uncorrelated errors of constant variance over time; only a "
@@ -112,13 +112,9 @@ class CorrectedWithin(PooledSlope):
 
     def _traces(self, used: Array) -> Array:
         """(5, K, P) those of ``within_traces``, for each cut and missing pattern."""
-        t = np.arange(len(used))[:, None]
-        inside = (t >= self._spans[0]) & (t < self._spans[1])
-        rows = (inside[:, :, None] & used[:, None]).reshape(len(used), -1)
-        traces = within_traces(rows, unit_bases(polynomial(len(used), self.trend), rows))
-        traces *= rows.sum(axis=0) > TERMS[self.trend]
+        traces = span_traces(used, self._spans, self.trend)
         # Regimes share no shock, so their traces add up.
-        return traces.reshape(5, -1, used.shape[1])[:, self._regimes].sum(axis=1)
+        return traces[:, self._regimes].sum(axis=1)
 
     def _moments(self, traces: Array) -> Array:
         """(3, K, P): B, E x'Qx and the score's variance, for Gaussian errors of variance 1."""

@@ -11,7 +11,7 @@ from panelur import extend as ext
 from panelur._typing import Array, Values
 from panelur.base.features.comovement import needs_shared_signs
 from panelur.data.simulate import simulate_panel
-from panelur.errors import SpecificationError, listing, warn
+from panelur.errors import Limit, listing, warn
 from panelur.inference.nulls import Sampler
 from panelur.inference.schemes import DEFAULT_SCHEME, SCHEMES
 from panelur.kernels.arrays import dot, zero_filled
@@ -24,7 +24,12 @@ BLOCK_CELLS = 400_000
 _FEW_UNITS = 300
 #: From this many units on, resampling them no longer improves on the fixed-T law.
 _MANY_UNITS = 5000
-_MOST_PERIODS = 500
+_SHORT = Limit(
+    500,
+    "periods",
+    "it is made for short panels, and builds T x T matrices",
+    "Is the panel transposed? If not, use ImPesaranShin or HarrisTzavalis.",
+)
 
 
 @dataclass(frozen=True)
@@ -158,12 +163,7 @@ class FixedTModel(ext.PanelModel, without=(*ext.LAGS, "seasonal_dummies")):
 
     def _require_short(self) -> None:
         """Refuse a panel for which T x T matrices would be too large."""
-        if self.panel.nperiods > _MOST_PERIODS:
-            raise SpecificationError(
-                f"{type(self).__name__} is made for short panels and takes at most T = "
-                f"{_MOST_PERIODS}, not {self.panel.nperiods:,}.",
-                advice="Is the panel transposed? If not, use ImPesaranShin or HarrisTzavalis.",
-            )
+        _SHORT.check(type(self).__name__, self.panel.nperiods)
 
     def _note_idle(self, idle: Array, reason: str) -> None:
         """Warn of the units, marked in (N,) ``idle``, whose score is zero for any data."""

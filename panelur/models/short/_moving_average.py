@@ -9,10 +9,10 @@ from panelur._typing import Array
 from panelur.errors import PanelDataError, SpecificationError
 from panelur.kernels.arrays import zero_filled
 from panelur.kernels.detrend import DIFFERENCED, TERMS, polynomial
+from panelur.kernels.pattern import Pattern
 from panelur.models.short._fixed_t import Designs, FixedTModel
 from panelur.models.short._quadratic import corrected_form, quadratic_forms, within_numerator
 
-_MOST_CELLS_PER_UNIT = 4_000_000
 _MOST_CELLS_KEPT = 30_000_000
 
 
@@ -88,7 +88,7 @@ class CorrectedNumerator(MovingAverageModel):
         return polynomial(self.panel.nperiods, DIFFERENCED[self.trend])
 
     def _numerator(self, used: Array, dates: Array) -> Array:
-        return within_numerator(used, self._design(dates)[1:])
+        return within_numerator(used, self._design(dates)[1 : len(used) + 1])
 
     def needs(self, request: ext.Request) -> ext.Needs:
         if self.trend == "c" and not self.invariant:
@@ -102,16 +102,14 @@ class CorrectedNumerator(MovingAverageModel):
     def prepare(self, sample: ext.Sample) -> None:
         super().prepare(sample)
         self._require_short()
-        self._dates, self._designs = self._cuts(), Designs(sample.pattern.paired[1:])
-        if self._cells > _MOST_CELLS_PER_UNIT:
-            raise SpecificationError(
-                f"{type(self).__name__} is made for short panels, and T = {self.panel.nperiods} "
-                "gives too many dates to try.",
-                advice="Give the dates in breaks, or use KaraviasTzavalis.",
-            )
+        self._dates, self._used = self._cuts(), sample.pattern.paired[1:]
+        self._rows = None if self._dates.size else _own_rows(sample.pattern)
+        if self._rows is not None:
+            self._used = np.take_along_axis(self._used, self._rows, axis=0)
+        self._designs = Designs(self._used)
         self._kept: Array | None = None
         if self._cells * len(self._designs.sizes) <= _MOST_CELLS_KEPT:
-            forms = self._designs.map(self._forms, (self.panel.nperiods - 1) ** 2)
+            forms = self._designs.map(self._forms, len(self._used) ** 2)
             weighted = np.asarray(forms.any(axis=(1, 2)))
             self._kept = np.ascontiguousarray(np.moveaxis(forms[weighted.any(axis=1)], -1, 0))
         else:
@@ -123,7 +121,7 @@ class CorrectedNumerator(MovingAverageModel):
 
     @property
     def _cells(self) -> int:
-        return len(self._dates) * (self.panel.nperiods - 1) ** 2
+        return len(self._dates) * len(self._used) ** 2
 
     def _check_information(self, void: Array) -> None:
         if void.all():
@@ -142,7 +140,7 @@ class CorrectedNumerator(MovingAverageModel):
                 self._numerator(used, dates),
                 used,
                 self.ma_order,
-                self._drifts(dates)[1:],
+                self._drifts(dates)[1 : len(used) + 1],
                 self.invariant,
             )
             for dates in self._dates
@@ -150,17 +148,31 @@ class CorrectedNumerator(MovingAverageModel):
         return np.moveaxis(np.stack(forms), 1, -1)
 
     def _width(self, size: int) -> int:
-        rows = self.panel.nperiods - 1
-        return len(self._dates) * rows * (size if self._designs.index is None else size + rows)
+        own_forms = 0 if self._designs.index is None else self._cells
+        return len(self._dates) * (self.panel.nperiods - 1) * size + own_forms
 
     def _scores(self, y: Array, units: slice) -> Array:
         index = self._designs.index
         if self._kept is None:
-            forms = np.moveaxis(self._forms(self._sample.pattern.paired[1:, units]), -1, 0)
+            forms = np.moveaxis(self._forms(self._used[:, units]), -1, 0)
         else:
             forms = self._kept if index is None else self._kept[index[units]]
         d = y[:, 1:] - y[:, :-1]
+        if self._rows is not None:
+            d = np.take_along_axis(d, self._rows[None, :, units], axis=1)
         if self.invariant and self.trend != "c":
             # The form ignores a constant drift, but a large one would cost it digits.
             d -= np.nanmean(d, axis=1, keepdims=True)
         return quadratic_forms(zero_filled(d), forms)
+
+
+def _own_rows(pattern: Pattern) -> Array | None:
+    """(S, N) rows of the differences that hold each unit's own; None if some unit needs them all.
+
+    Without breaks a form is the same wherever a unit lies in the calendar, so it need be no larger
+    than the longest unit.
+    """
+    span, rows = int((pattern.last - pattern.first).max()), pattern.nperiods - 1
+    if span == rows:
+        return None
+    return np.minimum(pattern.first, rows - span) + np.arange(span)[:, None]

@@ -11,6 +11,8 @@ import numpy as np
 
 from panelur._typing import Array
 from panelur.kernels.arrays import cumulate
+from panelur.kernels.detrend import TERMS, polynomial, unit_bases
+from panelur.models.short._fixed_t import blocks
 
 
 def within_sums(x: Array, d: Array, used: Array, terms: int, spans: Array) -> tuple[Array, Array]:
@@ -43,6 +45,27 @@ def within_sums(x: Array, d: Array, used: Array, terms: int, spans: Array) -> tu
         cross -= slope * (over(d * t) - centre * sum_d)
         square -= slope * tilt
     return cross, square
+
+
+def span_traces(used: Array, spans: Array, trend: str) -> Array:
+    """(5, S, P) the ``within_traces`` of each of P patterns (T, P) in each of the (2, S) spans.
+
+    They do not depend on where the rows lie in the calendar. So each span is cut to the pattern's
+    own stretch, and the spans that then coincide are computed once.
+    """
+    length, count = used.shape
+    first, end = used.argmax(axis=0), length - used[::-1].argmax(axis=0)
+    shape = (length + 1, length + 1, count)
+    keys = np.ravel_multi_index((*np.clip(spans[..., None], first, end), np.arange(count)), shape)
+    distinct, places = np.unique(keys.ravel(), return_inverse=True)
+    starts, stops, patterns = np.unravel_index(distinct, shape)
+    longest, parts = int((end - first).max()), []
+    for some in blocks(len(distinct), longest):
+        t = starts[some] + np.arange(longest)[:, None]
+        rows = used[np.minimum(t, length - 1), patterns[some]] & (t < stops[some])
+        traces = within_traces(rows, unit_bases(polynomial(longest, trend), rows))
+        parts.append(traces * (rows.sum(axis=0) > TERMS[trend]))
+    return np.hstack(parts)[:, places].reshape(5, -1, count)
 
 
 def within_traces(used: Array, bases: Array) -> Array:

@@ -27,7 +27,7 @@ class DeBlanderDhaene(FixedTModel, results=RootResults):
     The null is that every unit has a unit root; the alternative, that they share a stationary
     root. The errors are an AR(1) process with one coefficient for all units, in its stationary
     state; their variances may differ between units. For moving-average errors use
-    :class:`DeWachterHarrisTzavalis`.
+    :class:`DeWachterHarrisTzavalis`. It takes at most 500 periods.
 
     Notes
     -----

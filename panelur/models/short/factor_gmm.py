@@ -32,6 +32,7 @@ class FactorGMM(
     loadings stay in it: with ``trend="c"`` every unit may have its own drift. The root is
     identified near one only if the loadings vary between units. The summary gives the strength of
     identification, and a warning is issued when it is weak. Unobserved factors are not estimated.
+    It takes at most 500 periods.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ class FixedTBreitung(CorrectedNumerator):
     The null is that every unit is a random walk with its own drift; the alternative, that they are
     stationary around their own trends. The errors may be a moving average with any variances. It
     is the first choice for a short panel with trends and serial correlation, but no fixed-T test
-    with trends has much power near a unit root.
+    with trends has much power near a unit root. It takes at most 500 periods.
 
     Notes
     -----

@@ -22,6 +22,7 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
     ----------
     n_breaks : {0, 1, 2}
         The number of dates to estimate, if ``breaks`` is not given. By default there is no break.
+        The test takes at most 500 periods, or in a search 160 for one date and 56 for two.
 
     Notes
     -----
@@ -49,5 +50,7 @@ class GeneralizedFixedT(SearchedBreaks, CorrectedNumerator):
     evidence = "formula"
     trends = ("c", "ct", "ctt")
     statistics = {"Z": replace(CorrectedNumerator.statistics["Z"], law=None)}
+    # Each choice of dates has a T x T matrix, and together these hold about 4 million cells.
+    _longest_search = {1: 160, 2: 56}
 
     n_breaks = ext.Option(0, ext.Whole(0, 2))

@@ -2,11 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from panelur import extend as ext
+from panelur._typing import Array
 from panelur.errors import SpecificationError
+from panelur.kernels.detrend import TERMS
 from panelur.models.short._common_breaks import SearchedBreaks
 from panelur.models.short._corrected_within import WHITE_NOISE, CorrectedWithin
 from panelur.models.short._results import RootBreakResults
+from panelur.models.short._within import within_sums
 
 
 class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults):
@@ -23,7 +28,8 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
     Parameters
     ----------
     n_breaks : {1, 2}
-        The number of dates to estimate, if ``breaks`` is not given.
+        The number of dates to estimate, if ``breaks`` is not given. A search takes at most 2,000
+        periods for one date, and 200 for two.
     shift : {"level", "both"}
         What a break moves: the intercept with ``trend="c"``, and intercept and trend with
         ``trend="ct"``. These are the paper's two models, and the default.
@@ -65,6 +71,7 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
     evidence = "formula"
     trends = ("c", "ct")
     statistics = {"Z": replace(CorrectedWithin.statistics["Z"], law=None)}
+    _longest_search = {1: 2000, 2: 200}
 
     n_breaks = ext.Option(1, ext.Whole(1, 2))
 
@@ -77,3 +84,10 @@ class KaraviasTzavalis(SearchedBreaks, CorrectedWithin, results=RootBreakResults
                 advice="GeneralizedFixedT can shift one alone.",
             )
         return needs
+
+    def _within_products(self, columns: Array, used: Array) -> Array:
+        """Each regime is a regression of its own here, so running sums serve all dates."""
+        x, d = columns[:1], columns[1:]
+        xd, xx = within_sums(x, d, used, TERMS[self.trend], self._spans)
+        dd, _ = within_sums(d, d, used, TERMS[self.trend], self._spans)
+        return np.vstack([xx, xd, dd]).sum(axis=2)[:, self._regimes].sum(axis=1)

@@ -10,7 +10,8 @@ class KruinigerTzavalis(CorrectedNumerator):
     The null is that every unit has a unit root; the alternative, that they are stationary. The
     errors may be a moving average whose coefficients and variances differ between units and
     periods. It is usually the weaker choice: with a constant prefer
-    :class:`DeWachterHarrisTzavalis`, and with trends :class:`FixedTBreitung`.
+    :class:`DeWachterHarrisTzavalis`, and with trends :class:`FixedTBreitung`. It takes at most
+    500 periods.
 
     :class:`GeneralizedFixedT` without breaks is the same statistic, so the two are one piece of
     evidence.
