@@ -19,6 +19,9 @@ from panelur.data.values import rows
 from panelur.errors import PanelDataError, SpecificationError, listing
 
 MAX_CELLS = 200_000_000
+#: A test takes memory for every cell, observed or not. So a larger grid than this may have no more
+#: than so many cells for each observation.
+_MOST_SPARSE_CELLS, _CELLS_PER_OBSERVATION = 8_000_000, 20
 
 
 def long_index(data: pd.DataFrame | pd.Series, entity: Any, time: Any) -> pd.MultiIndex:
@@ -128,12 +131,19 @@ def describe_row(index: pd.MultiIndex, row: int) -> str:
     return "({}, {})".format(*index[row])
 
 
-def check_size(periods: int, units: int) -> None:
+def check_size(periods: int, units: int, observations: int) -> None:
     """Refuse a grid that would not fit in memory, before it is allocated."""
-    if periods * units > MAX_CELLS:
+    cells, grid = periods * units, f"{units:,} units by {periods:,} periods"
+    advice = "Check that entity and time name the right columns, or test part of the panel."
+    if cells > MAX_CELLS:
+        raise PanelDataError(f"{grid} exceed the limit of {MAX_CELLS:,} cells. {advice}")
+    if cells > max(_MOST_SPARSE_CELLS, _CELLS_PER_OBSERVATION * observations):
         raise PanelDataError(
-            f"{units:,} units by {periods:,} periods exceed the limit of {MAX_CELLS:,} cells. "
-            "Check that entity and time name the right columns, or test part of the panel."
+            f"{grid} hold only {observations:,} observations, and exceed the limit of "
+            f"{_MOST_SPARSE_CELLS:,} cells for a grid that is over "
+            f"{1 - 1 / _CELLS_PER_OBSERVATION:.0%} empty, because tests need memory for every "
+            f"cell. {advice} If the units share no shocks, number each one's periods from its own "
+            "first."
         )
 
 
@@ -171,7 +181,7 @@ class Layout:
             at_fault = np.flatnonzero(np.isin(time, used[error.strays]))
             shown = rows(at_fault, lambda i: describe_row(index, i))
             raise PanelDataError(f"{error} See the rows {shown}.") from None
-        check_size(len(calendar.labels), len(entities))
+        check_size(len(calendar.labels), len(entities), int(present.sum()))
         lookup = np.full(len(index.levels[1]) + 1, -1)
         lookup[used] = positions
         period = np.where(unit >= 0, lookup[time], -1)

@@ -212,10 +212,12 @@ def _from_wide(data: Any) -> _Parts:
     values = as_floats(
         cells.ravel(), "The variable", lambda i: f"({entities[i % width]}, {labels[i // width]})"
     ).reshape(cells.shape)
-    filled = ~np.isnan(values).all(axis=1)
+    counts = width - np.isnan(values).sum(axis=1)
+    filled = counts > 0
     if not filled.any():
         raise PanelDataError("The variable has no values: every cell is missing.")
     if filled.all() and isinstance(labels, pd.RangeIndex) and labels.step == 1:
+        check_size(len(labels), width, counts.sum())
         return values.copy(), entities, Calendar(labels), "y"
     labels = labels[filled]
     if labels.hasnans:
@@ -229,7 +231,7 @@ def _from_wide(data: Any) -> _Parts:
             f"Duplicate periods in the rows of wide data: {listing(labels[repeated].unique())}. "
             "For long data give an (entity, time) MultiIndex, or entity= and time=."
         )
-    check_size(len(calendar.labels), width)
+    check_size(len(calendar.labels), width, counts.sum())
     grid = np.full((len(calendar.labels), width), np.nan)
     grid[positions] = values[filled]
     return grid, entities, calendar, "y"
