@@ -20,6 +20,7 @@ from panelur.data.screening import dominant_units, likely_causes
 from panelur.errors import PanelDataError, SpecificationError, listing
 from panelur.inference.laws import tie_margin
 from panelur.inference.nulls import Draw, Sampler
+from panelur.inference.progress import counted
 from panelur.inference.runner import run_chunks
 from panelur.inference.schemes import GAUSSIAN, Scheme
 from panelur.inference.stopping import LOOKS
@@ -244,7 +245,7 @@ def subsample(
             "that: change block_length, or use a bootstrap."
         )
     windows, failure, blamed = [], None, np.zeros(panel.nentity, bool)
-    for start in range(panel.nperiods - length + 1):
+    for start in counted(range(panel.nperiods - length + 1), "Subsampling"):
         try:
             part = on_window(slice(start, start + length))
             if (dropped := part.sample.dropped) is not None:

@@ -35,6 +35,7 @@ from panelur.data.simulate import simulate_panel
 from panelur.errors import SpecificationError, quietly
 from panelur.inference.laws import Law
 from panelur.inference.nulls import Sampler, StationaryNull, shared_null
+from panelur.inference.progress import showing
 from panelur.inference.schemes import DEFAULT_SCHEME, Scheme
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS, detrend
@@ -437,7 +438,8 @@ class PanelModel:
             results = PanelUnitRootResults if traits.short_way else traits.results
             return with_model(results(outcome), self)
 
-        return persist(attempt)
+        with showing(progress):
+            return persist(attempt)
 
     def needs(self, request: Request) -> Needs:
         """Check combinations of options, and say what the test needs of a sample."""

@@ -1,6 +1,5 @@
 """Run seeded pieces of work in order, on any number of workers, with a progress bar."""
 
-import sys
 import warnings
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
@@ -11,6 +10,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from panelur.errors import SpecificationError
+from panelur.inference.progress import counter
 from panelur.kernels.engine import compiling, repays
 
 T = TypeVar("T")
@@ -61,16 +61,10 @@ def run_chunks(
     ends = [-(-count // chunk) for count in (*pauses, total)]
     results = chunks.run(numbers) if n_jobs == 1 else _in_rounds(chunks, ends, int(n_jobs))
     # A notebook keeps the last traceback, and with it this frame: only closing stops the workers.
-    with closing(results):
-        if not (_interactive() if progress is None else progress):
-            yield from results
-            return
-        from tqdm.auto import tqdm
-
-        with tqdm(total=total, desc=label, delay=0 if progress else 1, leave=False) as bar:
-            for number, result in enumerate(results):
-                bar.update(chunks.size(number))
-                yield result
+    with closing(results), counter(label, total, progress) as count:
+        for number, result in enumerate(results):
+            count(chunks.size(number))
+            yield result
 
 
 @dataclass(frozen=True)
@@ -134,7 +128,3 @@ def _parallel(chunks: _Chunks[T], numbers: range, n_jobs: int) -> Generator[T, N
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning)
             batches.close()
-
-
-def _interactive() -> bool:
-    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())

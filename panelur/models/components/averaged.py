@@ -82,7 +82,8 @@ def _simulate(case: SimulatedMean) -> tuple[Law, Law]:
 
     chunk = max(_CHUNK_CELLS // (nentity * nperiods), 1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        units = np.concatenate(list(run_chunks(work, 1999, chunk, rng=_SEED, progress=False)))
+        chunks = run_chunks(work, 1999, chunk, rng=_SEED, label="Simulating the distribution")
+        units = np.concatenate(list(chunks))
     units = units[np.isfinite(units).all(axis=1)]
     clipped = np.clip(units, *case.bounds)
     means = clipped.mean(axis=1)

@@ -44,7 +44,7 @@ def _simulate(
         return HEGY.of(y, seasons, design).statistics(np.array(lags))
 
     panels, chunk = max(_SERIES // len(lags), _PANELS), max(_CHUNK_CELLS // observed.size, 1)
-    parts = list(run_chunks(draw, panels, chunk, rng=0, progress=False))
+    parts = list(run_chunks(draw, panels, chunk, rng=0, label="Simulating moments"))
     laws = {}
     for name in parts[0]:
         draws = np.concatenate([part[name] for part in parts])

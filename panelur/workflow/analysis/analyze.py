@@ -11,6 +11,7 @@ import pandas as pd
 from panelur.base.lineup import resolve
 from panelur.data.variables import describe_skipped, gather
 from panelur.errors import PanelDataError, SpecificationError, listing
+from panelur.inference.progress import one_bar
 from panelur.results import files
 from panelur.results.notes import reason_of
 from panelur.results.results import PanelUnitRootResults
@@ -31,6 +32,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
+
+#: For the progress bar: the share of the work that precedes any test, and the usual count of fits.
+_PLANNING, _FITS_PER_VARIABLE = 0.02, 10
 
 
 @dataclass(repr=False, eq=False)
@@ -289,24 +293,25 @@ def analyze(
                 raise
             skipped[name] = reason_of(error)
 
-    plans, lineup = [], dict(chosen or {})
-    for name, panel in found.panels.items():
-        with skipping(name):
-            screened = screen(panel)
-            plan = Plan(screened.panel, trend, time_effects, lags is not None, screened.single)
-            entries = (plan.unit_root_test(plan.trend), plan.stationarity_test)
-            lineup |= {entry.test.__name__: entry for entry in entries}
-            plans.append((plan, screened.caveats))
-    if plans:
-        terms = {} if time_effects is None else {"time_effects": time_effects}
-        check_options(options | terms, lineup, next(iter(found.panels.values())))
-    if reps is not None and reps < 19:
-        raise SpecificationError(f"With reps={reps} no test can reject at 5%. Use at least 19.")
+    with one_bar("Analysing", progress) as whole:
+        plans, lineup = [], dict(chosen or {})
+        for name, panel in whole.steps(found.panels.items(), _PLANNING):
+            with skipping(name):
+                screened = screen(panel)
+                plan = Plan(screened.panel, trend, time_effects, lags is not None, screened.single)
+                entries = (plan.unit_root_test(plan.trend), plan.stationarity_test)
+                lineup |= {entry.test.__name__: entry for entry in entries}
+                plans.append((plan, screened.caveats))
+        if plans:
+            terms = {} if time_effects is None else {"time_effects": time_effects}
+            check_options(options | terms, lineup, next(iter(found.panels.values())))
+        if reps is not None and reps < 19:
+            raise SpecificationError(f"With reps={reps} no test can reject at 5%. Use at least 19.")
 
-    reports = {}
-    for plan, notes in plans:
-        with skipping(plan.panel.name):
-            reports[plan.panel.name] = examine(plan, notes, chosen, options)
+        reports = {}
+        for plan, notes in whole.steps(plans, 1 - _PLANNING, _FITS_PER_VARIABLE):
+            with skipping(plan.panel.name):
+                reports[plan.panel.name] = examine(plan, notes, chosen, options)
     if not reports:
         raise PanelDataError(describe_skipped(skipped))
     keys = {name: key for name, key in (("entity", entity), ("time", time)) if key is not None}

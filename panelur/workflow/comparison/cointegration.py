@@ -19,6 +19,7 @@ from panelur.data.sample_choice import choose_sample
 from panelur.data.tables import as_table
 from panelur.data.variables import Variables, sources_of
 from panelur.errors import SpecificationError, listing
+from panelur.inference.progress import one_bar
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.markup import encodable
 from panelur.results.results import outcome_of
@@ -109,17 +110,20 @@ def cointegration_table(
     if several and (own := [k for k, entry in lineup.items() if "trend" in entry.options]):
         raise SpecificationError(f"{own[0]} has a trend of its own, so trend= cannot list several.")
     check_options(options, lineup, next(iter(found.panels.values())))
-    groups, cells, remarks = read_groups(by, regressions.table), [], list(found.notes)
+    groups, blocks, remarks = read_groups(by, regressions.table), [], list(found.notes)
     for formula, panel in found.panels.items():
         parts, notes = split(Variables({formula: panel}), groups)
         remarks += notes
         for case in cases[formula]:
             shared = _merged(formula, regressions.terms[formula], options | {"trend": case})
-            for group, part in parts:
-                for label, entry in lineup.items():
-                    cell = run(part, LEVELS, label, entry, shared, units)
-                    trend = shared["trend"] if several else ""
-                    cells.append(replace(cell, variable=formula, group=group, trend=trend))
+            blocks += [(formula, shared, group, part) for group, part in parts]
+    cells = []
+    with one_bar("Testing", options.get("progress")) as whole:
+        for formula, shared, group, part in whole.steps(blocks, runs=len(lineup)):
+            for label, entry in lineup.items():
+                cell = run(part, LEVELS, label, entry, shared, units)
+                trend = shared["trend"] if several else ""
+                cells.append(replace(cell, variable=formula, group=group, trend=trend))
     remarks = arrange.distinct([*remarks, *_stationary(cells)])
     if units:
         return cells, *unit_table(cells, remarks, display)

@@ -12,6 +12,7 @@ from panelur.base.lineup import Lineup, resolve
 from panelur.data.panel import Panel
 from panelur.data.variables import Variables, describe_skipped, gather
 from panelur.errors import SpecificationError
+from panelur.inference.progress import one_bar
 from panelur.kernels.memo import sharing
 from panelur.results import files
 from panelur.results.grid import Grid, check_style
@@ -334,12 +335,17 @@ def _run(
     side_by_side = are_several(cases)
     if side_by_side and (own := [k for k, entry in lineup.items() if "trend" in entry.options]):
         raise SpecificationError(f"{own[0]} has a trend of its own, so trend= cannot list several.")
+    rows = [
+        (group, panel, form, terms, case)
+        for group, panel in parts
+        for form in forms
+        for terms, case in cases_in(form, cases[panel.name]).items()
+    ]
     cells = []
-    for group, panel in parts:
-        for form in forms:
-            for terms, case in cases_in(form, cases[panel.name]).items():
-                shared = options | ({"trend": case} if case else {})
-                with sharing():
-                    ran = [run(panel, form, *each, shared, units) for each in lineup.items()]
-                cells += [replace(cell, group=group, trend=terms * side_by_side) for cell in ran]
+    with one_bar("Testing", options.get("progress")) as whole:
+        for group, panel, form, terms, case in whole.steps(rows, runs=len(lineup)):
+            shared = options | ({"trend": case} if case else {})
+            with sharing():
+                ran = [run(panel, form, *each, shared, units) for each in lineup.items()]
+            cells += [replace(cell, group=group, trend=terms * side_by_side) for cell in ran]
     return cells

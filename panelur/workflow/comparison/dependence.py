@@ -13,6 +13,7 @@ from panelur.base.model import sample_of
 from panelur.data.panel import Panel
 from panelur.diagnostics.dependence import BIAS_CORRECTED, CD, Choice, dependence_tests
 from panelur.errors import PanelDataError, SpecificationError, diverting_warnings, listing
+from panelur.inference.progress import one_bar
 from panelur.models.longrun.residual_cd import Residuals
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.notes import DETAIL, Note, about, reason_of
@@ -38,7 +39,7 @@ _IN_PRINT = {"scaled LM": "Scaled LM", BIAS_CORRECTED: "Bias-corrected LM"}
 _MEANS = {"mean_correlation": "Mean corr.", "mean_abs_correlation": "Mean abs. corr."}
 _HEADINGS = arrange.HEADINGS | {RESIDUALS: "ADF residuals"}
 _CHOICES = ("statistics", "factors", "standardize", "rng")
-_OPTIONS = ("on", "lags", "max_lags", "balance", "keep_units", "convention", *_CHOICES)
+_OPTIONS = ("on", "lags", "max_lags", "balance", "keep_units", "convention", *_CHOICES, "progress")
 _SOURCES = {
     "CD": "CD: Pesaran's test, two-sided.",
     "CDw": "CDw: Juodis and Reese's, with a random sign for each unit.",
@@ -91,11 +92,12 @@ def dependence_table(
     forms = _check(options, cases, parts[0][1]) or list(forms)
     statistics, factors, standardize, rng = map(options.get, _CHOICES)
     choice = Choice.of(statistics, _USUAL, factors, standardize, rng)
-    lines = [
-        _test(group, panel, form, cases[panel.name][0] or "c", options, choice, fitted or {})
-        for form in forms
-        for group, panel in parts
-    ]
+    asked = [(group, panel, form) for form in forms for group, panel in parts]
+    with one_bar("Testing", options.get("progress")) as whole:
+        lines = [
+            _test(group, panel, form, cases[panel.name][0] or "c", options, choice, fitted or {})
+            for group, panel, form in whole.steps(asked)
+        ]
     rows = [row for line in lines for row in _records(line, choice)]
     return _arrange(lines, choice, remarks, display), rows
 
@@ -105,7 +107,7 @@ def _check(options: dict[str, Any], cases: dict[str, Cases], panel: Panel) -> li
     if unknown := [name for name in options if name not in _OPTIONS]:
         raise SpecificationError(
             f"The tests of dependence have no option {unknown[0]}=. They take trend, "
-            f"{listing(_OPTIONS, 9)}."
+            f"{listing(_OPTIONS, 12)}."
         )
     if are_several(cases):
         raise SpecificationError("The tests of dependence take one trend= for each variable.")

@@ -7,6 +7,7 @@ from typing import Any
 from panelur.base.traits import accepts
 from panelur.data.panel import Panel
 from panelur.errors import PanelDataError, SpecificationError, quietly
+from panelur.inference.progress import one_bar
 from panelur.models.persistence.persistence import Persistence
 from panelur.models.persistence.results import (
     ALPHA,
@@ -65,9 +66,10 @@ def persistence_table(
 ) -> tuple[Grid, list[Record]]:
     """The printed table, and its rows of data. ``parts`` pairs each panel with its group."""
     several = are_several(cases)
+    asked = [(group, panel, case) for group, panel in parts for case in cases[panel.name]]
     lines = []
-    for group, panel in parts:
-        for case in cases[panel.name]:
+    with one_bar("Estimating", options.get("progress")) as whole:
+        for group, panel, case in whole.steps(asked):
             trend = case or "c"
             place = (group, panel.name, trend if several else "")
             try:

@@ -14,6 +14,7 @@ from panelur.diagnostics.causality import DumitrescuHurlin
 from panelur.diagnostics.relation_test import RelationTest, RelationTestResults
 from panelur.diagnostics.slope_homogeneity import SlopeHomogeneity
 from panelur.errors import PanelDataError, SpecificationError, listing, quietly
+from panelur.inference.progress import one_bar
 from panelur.models.longrun.cce import CCE
 from panelur.models.longrun.cointegrating import DynamicOLS, FullyModifiedOLS
 from panelur.models.longrun.estimator import LongRunEstimator
@@ -121,13 +122,14 @@ def regression_table(
         return *_of_residuals(static, options, notes, display), sources
     lineup = _lineup(request.tests, options)
     done, failures = [], []
-    for formula, (label, entry) in product(read.terms, lineup):
-        try:
-            done.append((label, fit(formula, entry, options)))
-        except PanelDataError as error:
-            name = label or entry[0].__name__
-            failure = f"{name} could not be run on {formula}: {error.cause}"
-            failures.append(Note(REMARK, failure, error.advice))
+    with one_bar("Fitting", options.get("progress")) as whole:
+        for formula, (label, entry) in whole.steps(list(product(read.terms, lineup))):
+            try:
+                done.append((label, fit(formula, entry, options)))
+            except PanelDataError as error:
+                name = label or entry[0].__name__
+                failure = f"{name} could not be run on {formula}: {error.cause}"
+                failures.append(Note(REMARK, failure, error.advice))
     if not done:
         raise PanelDataError(failures[0])
     return *_side_by_side(done, [*notes, *failures], display), sources
@@ -269,14 +271,16 @@ def _of_all_pairs(
         raise SpecificationError("A table of causality needs at least two variables.")
     own, fitting = _divide(entry, request.options)
     lines, panels = [], found.panels
-    for form in request.forms:
-        if form != LEVELS:
-            panels = {name: panel.diff() for name, panel in panels.items()}
-            own["trend"] = "n" if own.get("trend") == "n" else "c"
-        for cause, effect in permutations(panels, 2):
-            results = _try(entry[0], panels[effect], panels[cause], own, fitting)
-            name = f"{cause} -> {effect}"
-            lines.append(Line(arrange.HEADINGS[form], name, form, "DumitrescuHurlin", results))
+    pairs = list(permutations(panels, 2))
+    with one_bar("Testing", fitting.get("progress")) as whole:
+        for form in request.forms:
+            if form != LEVELS:
+                panels = {name: panel.diff() for name, panel in panels.items()}
+                own["trend"] = "n" if own.get("trend") == "n" else "c"
+            for cause, effect in whole.steps(pairs, share=1 / len(request.forms)):
+                results = _try(entry[0], panels[effect], panels[cause], own, fitting)
+                name = f"{cause} -> {effect}"
+                lines.append(Line(arrange.HEADINGS[form], name, form, "DumitrescuHurlin", results))
     remarks = [*found.notes, describe_skipped(found.skipped)]
     remarks.insert(0, "Null: the first variable does not Granger-cause the second in any unit.")
     title = "Dumitrescu-Hurlin tests of Granger non-causality"
