@@ -9,8 +9,10 @@ import io
 import re
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -22,7 +24,12 @@ from panelur.data.reading.cells import DASHES, MISSING, clean, is_period
 from panelur.data.reading.delimited import find_separator, split_rows
 from panelur.data.reading.header import Outline, find_outline, find_table, is_total, make_table
 from panelur.data.reading.margins import dash_means_zero
-from panelur.data.reading.numbers import dashes_as_missing, is_word, plain_decimal_mark
+from panelur.data.reading.numbers import (
+    dashes_as_missing,
+    is_word,
+    plain_decimal_mark,
+    possible_marks,
+)
 from panelur.data.reading.table import Notation, Rows, Table
 
 #: The number of rows taken from each end.
@@ -71,6 +78,11 @@ def _read_large(text: bytes, separator: str, notation: Notation) -> Table | None
     table = make_table(outline, frame)
     where = {name: position for position, name in table.positions.items()}
     table.strays = {name: strays[i] for name, i in where.items() if i in strays}
+    if strays and notation.decimal is None:
+        for name, i in where.items():
+            if frame[i].dtype.kind == "f" and (mark := body.marks[i]):
+                own = ((rows[line][i], line) for line in outline.body if len(rows[line]) > i)
+                table.examples[name] = next(x for x in own if body.shows(x[0], mark))
     table.reread = lambda own: body.texts([where[name] for name in own]).set_axis(own, axis=1)
     return table
 
@@ -167,6 +179,28 @@ class _Body:
     separator: str
     cells: list[Counter[str]]
 
+    @cached_property
+    def marks(self) -> list[str | None]:
+        """The decimal mark that most of each column's first cells show, if any shows one."""
+        marks = []
+        for sample in self.cells:
+            shown = Counter(m for cell in islice(sample, 20) for m in ".," if self.shows(cell, m))
+            marks.append(shown.most_common()[0][0] if shown else None)
+        return marks
+
+    def shows(self, text: str, mark: str) -> bool:
+        """Whether the text is a number with this decimal mark, and with no other."""
+        return possible_marks(text, self.separator) == [mark]
+
+    def is_stray(self, position: int, text: str) -> bool:
+        """Whether a cell is a fault in a column of numbers. Whole numbers may yet be labels."""
+        mark = self.marks[position]
+        if text in DASHES:
+            return False
+        if mark is None:
+            return is_word(text) and not (is_total(text) or is_period(text))
+        return is_word(text) or self.shows(text, "," if mark == "." else ".")
+
     def texts(self, positions: list[int], numbers: Any = (), **options: Any) -> pd.DataFrame:
         """Parse the columns at these positions as text, and then those of ``numbers``."""
         frame = self._read({i: _text_type(self.cells[i]) for i in positions}, numbers, options)
@@ -239,12 +273,13 @@ def _parse(
 ) -> tuple[pd.DataFrame, dict[int, pd.Series]]:
     """Parse the columns that the sample shows to be plain numbers as such, and others as text.
 
-    Also gives the stray words in the former.
+    Also gives the stray cells in the former.
     """
     header, missing = outline.header, _MISSING | notation.na_values
     if dash_means_zero(outline.table):
         missing -= set(DASHES) - notation.na_values
-    cells = [_without_strays(own, missing) for own in body.cells]
+    is_stray = [partial(body.is_stray, i) for i in range(len(header))]
+    cells = [_without_strays(own, missing, is_stray[i]) for i, own in enumerate(body.cells)]
     keys = names.entity_names(header) + names.named(header, names.TIME + names.VARIABLE)
     numbers = [
         i
@@ -266,7 +301,8 @@ def _parse(
     )
     strays: dict[int, pd.Series] = {}
     for i in numbers:
-        if frame[i].dtype.kind == "O" and cells[i] and (found := _apart(frame[i], mark or ".")):
+        mixed = frame[i].dtype.kind == "O" and cells[i]
+        if mixed and (found := _apart(frame[i], mark or ".", is_stray[i])):
             frame[i], strays[i] = found
     if failed := [i for i in numbers if frame[i].dtype.kind not in "fiu"]:
         for i, column in body.texts(failed).items():
@@ -274,20 +310,20 @@ def _parse(
     return _without_blank_rows(frame[sorted(frame)], strays), strays
 
 
-def _without_strays(sample: Counter[str], missing: set[str]) -> set[str]:
-    """A column's distinct cells, but for those that are missing and a rare word among numbers."""
+def _without_strays(
+    sample: Counter[str], missing: set[str], is_stray: Callable[[str], bool]
+) -> set[str]:
+    """A column's distinct cells, but for those that are missing and a rare fault among numbers."""
     cells = set(sample) - missing
-    others = [cell for cell in cells if not _PLAIN.fullmatch(cell)]
+    others = [cell for cell in cells if not _PLAIN.fullmatch(cell) or is_stray(cell)]
     rare = 10 * sum(sample[cell] for cell in others) < min(len(cells), 50)
-    return cells.difference(others) if rare and all(map(_is_stray, others)) else cells
+    return cells.difference(others) if rare and all(map(is_stray, others)) else cells
 
 
-def _is_stray(text: str) -> bool:
-    return is_word(text) and not (text in DASHES or is_total(text) or is_period(text))
-
-
-def _apart(column: pd.Series, decimal: str) -> tuple[pd.Series, pd.Series] | None:
-    """The numbers and the words of a column that has a few words, and no other faults.
+def _apart(
+    column: pd.Series, decimal: str, is_stray: Callable[[str], bool]
+) -> tuple[pd.Series, pd.Series] | None:
+    """The numbers and the strays of a column that has a few strays, and nothing else unusual.
 
     pandas leaves as text only the stretch of rows around a word.
     """
@@ -297,7 +333,8 @@ def _apart(column: pd.Series, decimal: str) -> tuple[pd.Series, pd.Series] | Non
     number = re.compile(rf"[-+]?(\d+\{decimal}?\d*|\{decimal}\d+)([eE][-+]?\d+)?", re.ASCII)
     plain = np.array([number.fullmatch(text) is not None for text in texts], bool)
     words = texts[~plain].map(lambda text: clean(text).strip())
-    if len(words) > len(cells) / 100 or not all(map(_is_stray, words)):
+    ends_in_total = isinstance(cells[-1], str) and is_total(clean(cells[-1]).strip())
+    if len(words) > len(cells) / 100 or ends_in_total or not all(map(is_stray, words)):
         return None
     cells[at[plain]] = [text.replace(decimal, ".") for text in texts[plain]]
     cells[at[~plain]] = np.nan

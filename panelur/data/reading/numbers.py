@@ -116,6 +116,13 @@ class _Block:
         first = zip(self.flat[found[:3]], self.table.cells.index[rows], columns, strict=True)
         return _places(self.table, [(c, line, self.names[j]) for c, line, j in first], found.size)
 
+    def locate(self, position: int) -> str:
+        """Say where one distinct text first stands."""
+        cell = int((self.codes == position).argmax())
+        row, column = divmod(cell, len(self.names))
+        place = (self.flat[cell], self.table.cells.index[row], self.names[column])
+        return _places(self.table, [place], 1)
+
     def columns(self, numbers: Array) -> dict[str, Array]:
         """Each column's values, given the number that each distinct text stands for."""
         values = numbers[self.codes]
@@ -138,8 +145,15 @@ def _text_among_numbers(places: str, example: Any) -> PanelDataError:
     )
 
 
+def _mixed_marks(point: str, comma: str) -> PanelDataError:
+    return PanelDataError(
+        f"The file mixes decimal points, as in {point}, with decimal commas, as in {comma}. Write "
+        "all numbers in one way, or give decimal=."
+    )
+
+
 def _refuse_strays(table: Table, columns: list[str], na_values: Collection[str]) -> None:
-    """Report the words in a large file's columns of numbers, without reading it again."""
+    """Report the faults in a large file's columns of numbers, without reading it again."""
     strays = [
         (cell, line, name)
         for name in columns
@@ -149,11 +163,17 @@ def _refuse_strays(table: Table, columns: list[str], na_values: Collection[str])
     if not strays:
         return
     strays.sort(key=lambda stray: stray[1])
+    numbers = [stray for stray in strays if not is_word(stray[0])]
+    examples = [(*table.examples[name], name) for name in columns if name in table.examples]
+    if numbers and examples:
+        usual, odd = min(examples, key=lambda example: example[1]), numbers[0]
+        point, comma = (usual, odd) if "." in usual[0] else (odd, usual)
+        raise _mixed_marks(_places(table, [point], 1), _places(table, [comma], 1))
     raise _text_among_numbers(_places(table, strays[:3], len(strays)), strays[0][0])
 
 
 def _in_notation(texts: dict[int, str], decimal: str | None, block: _Block) -> list[float]:
-    decimal = decimal or _decimal_mark(texts, block.table.separator, block.describe)
+    decimal = decimal or _decimal_mark(texts, block.table.separator, block.locate)
     strays = [i for i, text in texts.items() if not _NOTATIONS[decimal].fullmatch(text)]
     if strays:
         raise _text_among_numbers(block.describe(strays), block.distinct[strays[0]])
@@ -256,27 +276,28 @@ def _bare(text: str) -> tuple[str, str, str]:
     return text, flag, sign
 
 
+def possible_marks(text: str, separator: str | None) -> list[str]:
+    """The decimal marks with which the text is a number; none if it has neither mark."""
+    if "." not in text and "," not in text:
+        return []
+    fits = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text)]
+    return ["."] if len(fits) == 2 and separator == "," and "." in text else fits
+
+
 def _decimal_mark(
-    texts: dict[int, str], separator: str | None, describe: Callable[[Any], str]
+    texts: dict[int, str], separator: str | None, locate: Callable[[int], str]
 ) -> str:
     """Settle the decimal mark by the numbers that can be read in only one way."""
     only: dict[str, list[int]] = {".": [], ",": []}
     either: list[int] = []
     for i, text in texts.items():
-        if "." in text or "," in text:
-            fits = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text)]
-            if len(fits) == 2 and separator == "," and "." in text:
-                fits = ["."]
-            if fits:
-                (only[fits[0]] if len(fits) == 1 else either).append(i)
+        if fits := possible_marks(text, separator):
+            (only[fits[0]] if len(fits) == 1 else either).append(i)
     if only["."] and only[","]:
-        raise PanelDataError(
-            f"The file mixes decimal points, as in {describe(only['.'][:1])}, with decimal commas, "
-            f"as in {describe(only[','][:1])}. Write all numbers in one way, or give decimal=."
-        )
+        raise _mixed_marks(locate(only["."][0]), locate(only[","][0]))
     if either and not only["."] and not only[","]:
         raise PanelDataError(
-            f"Cannot tell whether the mark in {describe(either[:1])} separates decimals or "
+            f"Cannot tell whether the mark in {locate(either[0])} separates decimals or "
             'thousands. Give decimal="." or decimal=",".'
         )
     return "," if only[","] else "."

@@ -54,8 +54,10 @@ class Table:
     units_across: bool = False
     #: For a large text file, gives the text of columns that were parsed straight to numbers.
     reread: Callable[[list[str]], pd.DataFrame] | None = None
-    #: For columns that were parsed straight to numbers, the few words that stood among them.
+    #: For columns that were parsed straight to numbers, the few faulty cells among them.
     strays: dict[str, pd.Series] = field(default_factory=dict)
+    #: Unless the user gave the decimal mark, a cell of such a column that shows it, and its line.
+    examples: dict[str, tuple[str, int]] = field(default_factory=dict)
     #: The name in the file of each column that had to share it with another.
     twins: dict[str, str] = field(default_factory=dict)
     #: The column that holds the title of each row's block, in a file of several.

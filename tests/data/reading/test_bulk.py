@@ -21,6 +21,9 @@ FAULTS = [
     *("the unit with a very long name,2050,1,1,n1", "Total,2050,1.5,1,n1", "u5,2050Q1,1,1,n1"),
     *("u5,2050,0.00000000000000000012,007,n1", "Côte,2050,(1.5),1,3", "u5,2050,inf,n.A.,"),
 ]
+#: Cells that are refused among numbers with decimal points.
+STRAYS = ["oops", "1.2.3", "2001Q1", "total", '"12,5"', '"1.234,5"']
+FAULTS += [f"u5,2050,{cell},1,n1" for cell in STRAYS]
 
 
 def outcome(read, text, sample, **options):
@@ -62,6 +65,25 @@ def test_usual_files_are_not_split_row_by_row(read, monkeypatch, save):
     assert_same(read, text)
     monkeypatch.setattr(bulk, "find_table", None)
     assert outcome(read, text, 12).shape == (120, 3)
+
+
+@pytest.mark.parametrize("decimal", [None, "."])
+@pytest.mark.parametrize("place", [54, 119, 120])
+@pytest.mark.parametrize("cell", STRAYS)
+def test_a_stray_cell_is_reported_from_one_parse(read, monkeypatch, cell, place, decimal):
+    text = "\n".join([HEADER, *ROWS[:place], f"u5,2050,{cell},1,n1", *ROWS[place:]])
+    assert_same(read, text, decimal=decimal)
+    if (cell, place) == ("total", 120):
+        return  # a last row of totals is left out
+    as_text, texts = [], bulk._Body.texts
+
+    def record(body, positions, *arguments, **options):
+        as_text.append(positions)
+        return texts(body, positions, *arguments, **options)
+
+    monkeypatch.setattr(bulk._Body, "texts", record)
+    assert f"in line {place + 2} (column 'x')" in outcome(read, text, 12, decimal=decimal)
+    assert as_text == [[0, 1, 4]]
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, database=None)
