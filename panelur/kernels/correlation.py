@@ -48,10 +48,15 @@ def correlation_sums(e: Array) -> CorrelationSums:
     return CorrelationSums(*_by_pair(e, pattern)[:4])
 
 
+def has_too_many_pairs(pattern: Pattern, most: int) -> bool:
+    """Whether the sums would cost more than those of ``most`` units with gaps of their own."""
+    return pattern.nentity > most and len(pattern.groups) > most // _UNITS_PER_PATTERN
+
+
 def check_pairs(name: str, pattern: Pattern, most: int, instead: str) -> None:
     """Refuse to correlate over ``most`` units, unless they share few missing patterns."""
-    few = most // _UNITS_PER_PATTERN
-    if pattern.nentity > most and len(pattern.groups) > few:
+    if has_too_many_pairs(pattern, most):
+        few = most // _UNITS_PER_PATTERN
         cause = f"with over {few:,} patterns of missing values it correlates every pair in turn"
         Limit(most, "units", cause, instead).check(name, pattern.nentity)
 

@@ -6,6 +6,7 @@ Each takes statistics (N,) in rising order, and their draws (B, N) in the same o
 import numpy as np
 
 from panelur._typing import Array
+from panelur.inference.progress import counted
 from panelur.models.components.unitwise import left_pvalues
 
 
@@ -31,7 +32,7 @@ def fdr_critical_values(draws: Array, level: float) -> Array:
     reps, count = draws.shape
     critical = np.empty(count)
     ordered = np.array(draws, order="C")
-    for first in reversed(range(count)):
+    for first in counted(range(count)[::-1], "Stepping down"):
         # All but the first column are in order already, which a stable sort exploits.
         ordered[:, first:].sort(axis=1, kind="stable")
         passed = np.zeros((reps, count - first), bool)

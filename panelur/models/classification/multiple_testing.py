@@ -8,7 +8,7 @@ from scipy import special
 
 from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.errors import SpecificationError, listing, warn
+from panelur.errors import Limit, SpecificationError, listing, warn
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.detrend import TERMS
@@ -32,6 +32,12 @@ _PROCEDURES = {
     "moon-perron": ("Moon-Perron", _FALSE_DISCOVERY),
     "bootstrap-fdr": ("Romano-Shaikh-Wolf", _FALSE_DISCOVERY),
 }
+_FDR_LIMIT = Limit(
+    5000,
+    "units",
+    "each step orders the resamples of all the remaining ones",
+    'Use procedure="benjamini-hochberg" or "storey".',
+)
 _JOINT = ("romano-wolf", "bootstrap-fdr")
 #: A unit whose 5% point is this many times the median one dominates the least statistic.
 _ERRATIC = 1.5
@@ -55,7 +61,8 @@ class MultipleTesting(Classifier):
         dependence between units, and "holm". The others limit the expected share of false
         discoveries, and find more: "benjamini-hochberg"; "storey" and "moon-perron", which
         estimate how many units have a unit root; and "bootstrap-fdr", which uses the dependence,
-        and gives ``units["critical_value"]`` in place of adjusted p-values.
+        and gives ``units["critical_value"]`` in place of adjusted p-values. The last takes at
+        most 5,000 units.
     level : float
         The error rate to hold.
     threshold : float, optional
@@ -117,6 +124,8 @@ class MultipleTesting(Classifier):
     threshold: ext.Option[float | None] = ext.Option(None, ext.Number(0, 1, strict=True))
 
     def prepare(self, sample: ext.Sample) -> ext.Sample:
+        if self.procedure == "bootstrap-fdr":
+            _FDR_LIMIT.check('MultipleTesting with procedure="bootstrap-fdr"', self.panel.nentity)
         return super().prepare(replace(sample, lags=replace(sample.lags, singly=True)))
 
     def _combine(self, t: Array) -> Values:

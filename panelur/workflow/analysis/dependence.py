@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from panelur.base.features.changes import Changes
-from panelur.data.panel import Panel, calendar_of, wrap_values
+from panelur.data.panel import Panel, calendar_of, subpanel, wrap_values
 from panelur.diagnostics.dependence import cross_section_dependence
 from panelur.errors import PanelDataError, SpecificationError, quietly
+from panelur.kernels.correlation import has_too_many_pairs
 from panelur.kernels.detrend import detrend, polynomial
+from panelur.kernels.pattern import Pattern
 
 _MOST_UNITS = 5000
 
@@ -20,6 +22,8 @@ class Dependence:
 
     table: pd.DataFrame | None
     rejecting: str | None
+    #: The number of evenly spaced units that stood for the others; 0 if all were used.
+    sampled: int = 0
 
     @property
     def found(self) -> bool:
@@ -30,6 +34,9 @@ class Dependence:
 def measure_dependence(panel: Panel, trend: str, short: bool) -> Dependence:
     """CD decides. LM also sees correlations that cancel, but holds its size only if T >= 2N."""
     on = "differences" if short else "residuals"
+    sampled = _MOST_UNITS if has_too_many_pairs(Pattern.of(panel.values), _MOST_UNITS) else 0
+    if sampled:
+        panel = subpanel(panel, units=np.linspace(0, panel.nentity - 1, sampled).astype(int))
     try:
         # The tests themselves report the units that they leave out.
         with quietly():
@@ -38,7 +45,7 @@ def measure_dependence(panel: Panel, trend: str, short: bool) -> Dependence:
         return Dependence(None, None)
     rows = ["CD", "LM"] if panel.nperiods >= 2 * panel.nentity else ["CD"]
     rejecting = [row for row in rows if table.loc[row, "pvalue"] <= 0.05 / len(rows)]
-    return Dependence(table, rejecting[0] if rejecting else None)
+    return Dependence(table, rejecting[0] if rejecting else None, sampled)
 
 
 @dataclass(frozen=True)

@@ -118,8 +118,9 @@ def describe_dependence(dependence: Dependence) -> str:
         return "cannot be measured, so it is assumed"
     test = dependence.rejecting or "CD"
     row = dependence.table.loc[test]
+    among = f" among {dependence.sampled:,} evenly spaced units" if dependence.sampled else ""
     return (
-        f"{'found' if dependence.found else 'none found'} ({test} = "
+        f"{'found' if dependence.found else 'none found'}{among} ({test} = "
         f"{format_number(row['statistic'])}, {pvalue_phrase(row['pvalue'])}; mean correlation "
         f"{row['mean_correlation']:.2f})"
     )
