@@ -61,7 +61,8 @@ class Limit:
         if count > self.most:
             raise TooLarge(
                 f"{name} takes at most {self.most:,} {self.counted}, not {count:,}, because "
-                f"{self.cause}. {self.instead}"
+                f"{self.cause}.",
+                advice=self.instead,
             )
 
 

@@ -136,14 +136,14 @@ def check_size(periods: int, units: int, observations: int) -> None:
     cells, grid = periods * units, f"{units:,} units by {periods:,} periods"
     advice = "Check that entity and time name the right columns, or test part of the panel."
     if cells > MAX_CELLS:
-        raise PanelDataError(f"{grid} exceed the limit of {MAX_CELLS:,} cells. {advice}")
+        raise PanelDataError(f"{grid} exceed the limit of {MAX_CELLS:,} cells.", advice=advice)
     if cells > max(_MOST_SPARSE_CELLS, _CELLS_PER_OBSERVATION * observations):
         raise PanelDataError(
             f"{grid} hold only {observations:,} observations, and exceed the limit of "
             f"{_MOST_SPARSE_CELLS:,} cells for a grid that is over "
-            f"{1 - 1 / _CELLS_PER_OBSERVATION:.0%} empty, because tests need memory for every "
-            f"cell. {advice} If the units share no shocks, number each one's periods from its own "
-            "first."
+            f"{1 - 1 / _CELLS_PER_OBSERVATION:.0%} empty: tests need memory for every cell.",
+            advice=f"{advice} If the units share no shocks, number each one's periods from its own "
+            "first.",
         )
 
 
