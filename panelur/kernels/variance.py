@@ -1,11 +1,15 @@
 """Kernel estimates of long-run variances."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from panelur._typing import Array
 from panelur.kernels.arrays import dot, time_first, zero_filled
 from panelur.kernels.engine import compiled
 from panelur.kernels.pattern import Pattern
+from panelur.kernels.regression import gram
 
 KERNELS = ("bartlett", "parzen", "quadratic-spectral")
 # Newey and West (1994): characteristic exponent, constant, and the rate of the pilot lag.
@@ -75,6 +79,21 @@ def long_run_variance(
     """(R, N) long-run variances; see ``variance_parts``."""
     variance, one_sided = variance_parts(e, kernel, bandwidth, truncate=truncate)
     return variance + 2 * one_sided
+
+
+def covariances(series: Sequence[Array], kernel: str, bandwidth: Any) -> tuple[Array, Array]:
+    """The plain and the long-run covariances (K, K, R, N) of K batches: lower halves, uncentred."""
+    counts, length = np.maximum(Pattern.of(series[0]).counts, 1), series[0].shape[1]
+    filled = [zero_filled(each) for each in series]
+    plain = gram(filled)
+    long_run = plain.copy()
+    reach = length if kernel == "quadratic-spectral" else int(np.ceil(np.max(bandwidth)))
+    lags = np.arange(1, min(reach + 1, length))[:, None, None]
+    weights = kernel_weights(lags / np.maximum(np.add(bandwidth, 1.0), 1e-8), kernel)
+    for i, j in np.ndindex(plain.shape[:2]):
+        one_sided = (weights * lagged_products(filled[i], filled[j], reach)[1:]).sum(axis=0)
+        long_run[max(i, j), min(i, j)] += one_sided * (1 + (i == j))
+    return plain / counts, long_run / counts
 
 
 def newey_west_bandwidth(e: Array, kernel: str) -> Array:

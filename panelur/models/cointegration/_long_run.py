@@ -1,15 +1,13 @@
 """Long-run covariances of several series, and the variance of one given the others."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from panelur._typing import Array
-from panelur.kernels.arrays import zero_filled
 from panelur.kernels.pattern import Pattern
-from panelur.kernels.regression import eliminate, gram, remainder
-from panelur.kernels.variance import NEWEY_WEST, autocovariances, kernel_weights, lagged_products
+from panelur.kernels.regression import eliminate, remainder
+from panelur.kernels.variance import NEWEY_WEST, autocovariances
 
 
 def stata_bandwidth(series: Sequence[Array], kernel: str) -> Array:
@@ -42,21 +40,6 @@ def first_unit_bandwidth(shocks: Array, kernel: str) -> Array:
 
 def _pilot_lag(counts: Array, kernel: str) -> Array:
     return np.floor(4 * (counts / 100) ** NEWEY_WEST[kernel][2])
-
-
-def covariances(series: Sequence[Array], kernel: str, bandwidth: Any) -> tuple[Array, Array]:
-    """The plain and the long-run covariances (K, K, R, N) of K batches: lower halves, uncentred."""
-    counts, length = np.maximum(Pattern.of(series[0]).counts, 1), series[0].shape[1]
-    filled = [zero_filled(each) for each in series]
-    plain = gram(filled)
-    long_run = plain.copy()
-    reach = length if kernel == "quadratic-spectral" else int(np.ceil(np.max(bandwidth)))
-    lags = np.arange(1, min(reach + 1, length))[:, None, None]
-    weights = kernel_weights(lags / np.maximum(np.add(bandwidth, 1.0), 1e-8), kernel)
-    for i, j in np.ndindex(plain.shape[:2]):
-        one_sided = (weights * lagged_products(filled[i], filled[j], reach)[1:]).sum(axis=0)
-        long_run[max(i, j), min(i, j)] += one_sided * (1 + (i == j))
-    return plain / counts, long_run / counts
 
 
 def conditional(covariance: Array) -> Array:

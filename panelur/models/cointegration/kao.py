@@ -11,7 +11,8 @@ from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import difference, shift
 from panelur.kernels.detrend import detrend
 from panelur.kernels.regression import Slope, last_slope
-from panelur.models.cointegration._long_run import conditional, covariances
+from panelur.kernels.variance import covariances
+from panelur.models.cointegration._long_run import conditional
 from panelur.models.cointegration._model import ResidualModel, regressors_of
 from panelur.models.cointegration._regression import regress
 from panelur.results.notes import REMARK, Note

@@ -12,8 +12,13 @@ from panelur.base.lagplan import adf_rows, highest_orders
 from panelur.kernels.adf import ADF, ADFFit
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import DIFFERENCED, detrend
-from panelur.kernels.variance import long_run_variance, schwert_bandwidth, variance_parts
-from panelur.models.cointegration._long_run import conditional, covariances, first_unit_bandwidth
+from panelur.kernels.variance import (
+    covariances,
+    long_run_variance,
+    schwert_bandwidth,
+    variance_parts,
+)
+from panelur.models.cointegration._long_run import conditional, first_unit_bandwidth
 from panelur.models.cointegration._model import ResidualModel, regressors_of
 from panelur.models.cointegration._moments import PEDRONI
 from panelur.models.cointegration._regression import regress
