@@ -116,7 +116,7 @@ def arma():
 def covariates():
     x, e = RNG.standard_normal((2, 500, 101, 25))
     shocks, step = x + e, 0.3 / (5 * 100)
-    for variant, trend in (("zero-mean", "c"), ("exogenous", "ct"), ("t", "ct")):
+    for variant, trend in (("zero-mean", "c"), ("intercepts", "c"), ("exogenous", "ct"), ("t", "ct")):
         options = {"variant": variant, "trend": trend}
         model = pur.PooledCovariate(series(shocks)[0], covariates=x[0], lags=0, **options)
         null, below, above, far = (
@@ -171,16 +171,18 @@ def recursive_terms():
 
 
 def finite_power():
-    for nentity in (5, 20):
-        shocks = RNG.standard_normal((1000, 101, nentity))
+    print("  formula / adjusted of 4,000, at c = 1, 2, 4, 6, 8")
+    for nentity, steps in ((2, 100), (5, 100), (20, 100), (5, 20), (20, 10), (100, 5)):
+        shocks = RNG.standard_normal((4000, steps + 1, nentity))
         model = pur.Breitung(series(shocks)[0], lags=0)
         point = np.quantile(statistics(model, series(shocks)), 0.05)
-        for c in (2, 4):
-            root = 1 - c / (np.sqrt(nentity) * 100)
-            curve = pur.local_power(nentity=nentity, nperiods=101, roots=root, finite=True)
-            simulated = rate(statistics(model, series(shocks, root)), point)
-            formula = 100 * curve["rejection_rate"].iloc[0]
-            print(f"  N = {nentity}, c = {c}: formula {formula:.0f}, adjusted {simulated} of 1000")
+        roots = 1 - np.array([1, 2, 4, 6, 8]) / (np.sqrt(nentity) * steps)
+        curve = pur.local_power(nentity=nentity, nperiods=steps + 1, roots=roots, finite=True)
+        pairs = [
+            f"{100 * formula:.0f} / {rate(statistics(model, series(shocks, root)), point)}"
+            for root, formula in zip(roots, curve["rejection_rate"], strict=False)
+        ]
+        print(f"  N = {nentity}, T = {steps}: {', '.join(pairs)}")
 
 
 def union():

@@ -99,9 +99,9 @@ def local_power(
     :math:`\Phi(s E c^2 - z_\alpha)`, and the envelope :math:`\Phi(\sqrt{E c^4 / 180} - z_\alpha)`
     (Moon, Perron and Phillips 2007).
 
-    With ``finite``, the power at a root :math:`\rho` is :math:`\Phi((1 - \rho) \sqrt{N m} -
-    z_\alpha)`, where :math:`m = \sum_{t<T} (1 - \rho^{2t}) / (1 - \rho^2)` is the expected sum of
-    squared lagged levels over T differences. It is our own approximation.
+    With ``finite``, the t-ratio is taken as normal, with its mean and variance at the panel's own
+    N, T and root, and is compared with its own quantile under the null. It is our own
+    approximation.
 
     Examples
     --------
@@ -121,20 +121,21 @@ def local_power(
     rate = nentity ** (0.25 if trending else 0.5) * nperiods
     grid = np.linspace(1, max(1 - 12 / rate, 0), 41) if roots is None else check_roots(roots, 1)
     moment = ((1 - grid) * rate) ** (1 + trending)
-    shifts = {
-        name: slope * stationary_share * moment for name, slope in _slopes(tests, trend).items()
+    point = special.ndtri(level)
+    powers = {
+        name: special.ndtr(slope * stationary_share * moment + point)
+        for name, slope in _slopes(tests, trend).items()
     }
     if finite:
-        shifts = dict.fromkeys(
-            _finite_labels(tests, trend, stationary_share), _finite_shift(grid, nentity, nperiods)
-        )
+        labels = _finite_labels(tests, trend, stationary_share)
+        powers = dict.fromkeys(labels, _finite_power(grid, nentity, nperiods, level))
     if trend != "ctt":
         best = _OPTIMAL_WITH_TRENDS if trending else _OPTIMAL
-        shifts[ENVELOPE] = best * np.sqrt(stationary_share) * moment
+        powers[ENVELOPE] = special.ndtr(best * np.sqrt(stationary_share) * moment + point)
     rows = [
         (name, "local", root, power)
-        for name, shift in shifts.items()
-        for root, power in zip(grid, special.ndtr(shift + special.ndtri(level)), strict=True)
+        for name, curve in powers.items()
+        for root, power in zip(grid, curve, strict=True)
     ]
     curves = PowerCurves(rows, columns=["test", "method", "root", "rejection_rate"])
     curves.attrs["level"] = level
@@ -149,10 +150,29 @@ def check_roots(roots: Any, highest: float) -> np.ndarray:
     return pd.unique(np.array(values, float))
 
 
-def _finite_shift(roots: np.ndarray, nentity: int, nperiods: int) -> np.ndarray:
-    """The mean shift of Breitung and Meyer's t-ratio, for units that start at their means."""
-    level_variances = (roots[:, None] ** (2 * np.arange(nperiods - 2))).cumsum(axis=1)
-    return (1 - roots) * np.sqrt(nentity * level_variances.sum(axis=1))
+def _finite_power(roots: np.ndarray, nentity: int, nperiods: int, level: float) -> np.ndarray:
+    """The power of Breitung and Meyer's t-ratio at its own null quantile."""
+    if nperiods < 3:
+        raise SpecificationError("finite=True needs nperiods of 3 or more, as the test does.")
+    mean, sd = _t_ratio_moments(np.append(1.0, roots), nentity, nperiods - 1)
+    # Dividing each unit by its own estimated variance costs that much in few periods.
+    shift = (mean[0] - mean[1:]) * np.sqrt((nperiods - 1) / (nperiods + 1))
+    return special.ndtr((shift + special.ndtri(level)) / sd[1:])
+
+
+def _t_ratio_moments(roots: np.ndarray, nentity: int, steps: int) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and standard deviation of M / sqrt(Q) - (1 - root) sqrt(Q), by the delta method.
+
+    Q is the sum of the squared lagged levels, and M that of their products with normal shocks.
+    """
+    gap, root = 1 - roots, roots[:, None]
+    variances = np.pad((root ** (2 * np.arange(steps - 1))).cumsum(axis=1), ((0, 0), (1, 0)))
+    remaining = variances[:, ::-1]
+    q = nentity * variances.sum(axis=1)
+    q_variance = 2 * nentity * (variances**2 * (1 + 2 * root**2 * remaining)).sum(axis=1)
+    covariance = 2 * nentity * (root * variances * remaining).sum(axis=1)
+    mean = -gap * np.sqrt(q) * (1 - q_variance / (8 * q**2)) - covariance / (2 * q**1.5)
+    return mean, np.sqrt(1 + (gap**2 * q_variance / 4 - gap * covariance) / q)
 
 
 def _finite_labels(tests: Any, trend: str, stationary_share: float) -> list[str]:

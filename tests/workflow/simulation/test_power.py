@@ -6,6 +6,7 @@ import pytest
 from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
+from scipy.signal import lfilter
 
 import panelur as pur
 from panelur.base.traits import accepts
@@ -160,11 +161,24 @@ def test_selected_rows_still_draw_curves():
     pyplot.close("all")
 
 
-def test_local_power_for_a_finite_panel():
-    roots = 1 - np.array([0, 2, 4]) / (np.sqrt(5) * 100)
-    curves = pur.local_power(nentity=5, nperiods=101, roots=roots, finite=True)
+@pytest.mark.parametrize(
+    ("nentity", "steps"), [(20, 10), pytest.param(5, 100, marks=pytest.mark.slow)]
+)
+def test_local_power_for_a_finite_panel(nentity, steps):
+    roots = 1 - np.array([0, 2, 4, 6]) / (np.sqrt(nentity) * steps)
+    shocks = np.random.default_rng(0).standard_normal((3000, steps + 1, nentity))
+    shocks[:, 0] = 0
+    model = pur.Breitung(shocks[0].cumsum(axis=0), lags=0)
+    t = np.array([model.statistic(lfilter([1], [1, -root], shocks, axis=1)) for root in roots])
+    curves = pur.local_power(nentity=nentity, nperiods=steps + 1, roots=roots, finite=True)
     found = curves.loc[curves["test"] != "power envelope", "rejection_rate"]
-    np.testing.assert_allclose(found, [0.05, 0.29, 0.57], atol=0.005)
+    assert_allclose(found, (t < np.quantile(t[0], 0.05)).mean(axis=1), atol=0.04)
+    assert found[0] == pytest.approx(0.05)
+
+
+def test_finite_local_power_is_refused_where_it_is_not_known():
+    with pytest.raises(pur.SpecificationError, match="3 or more"):
+        pur.local_power(nentity=5, nperiods=2, finite=True)
     with pytest.raises(pur.SpecificationError, match="only for Breitung"):
         pur.local_power("ImPesaranShin", nentity=5, nperiods=101, finite=True)
 
