@@ -1,5 +1,6 @@
 """Westerlund's t-REC test."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,8 @@ import pandas as pd
 
 from panelur import extend as ext
 from panelur._typing import Array
+from panelur.base.model import given_rows
+from panelur.data.covariates import GivenRows
 from panelur.data.panel import Panel
 from panelur.errors import SpecificationError, listing
 from panelur.inference.nulls import Sampler
@@ -85,7 +88,7 @@ class RecursiveDetrending(ext.PanelModel):
         self.trend = implied
         if self.terms is None:
             return ext.Needs(rows=lambda lags: ext.adf_rows("c", lags) + self._degree)
-        self._terms = _labelled(self.terms, request.panel)
+        self._terms = _labelled(self.terms, request.panel, given_rows(self))
         count = self._degree + self._terms.shape[1]
         return ext.Needs(
             rows=lambda lags: ext.adf_rows("c", lags) + count,
@@ -153,17 +156,28 @@ class RecursiveDetrending(ext.PanelModel):
         return ext.Text(terms=higher if self._degree > 2 else None)
 
 
-def _labelled(terms: Any, panel: Panel) -> pd.DataFrame:
+def _labelled(terms: Any, panel: Panel, rows: GivenRows) -> pd.DataFrame:
     """The option ``terms`` as finite numbers, with a row for each of the panel's periods."""
+    if isinstance(terms, Mapping) and terms:
+        return pd.concat([_labelled(each, panel, rows) for each in terms.values()], axis=1)
+    has_labels = isinstance(terms, pd.DataFrame | pd.Series)
     try:
-        table = pd.DataFrame(terms).astype(float)
+        table = pd.DataFrame(terms if has_labels else np.ma.asarray(terms))
+        if np.iscomplexobj(table):
+            raise TypeError("complex terms")
+        table = table.astype(float)
     except (TypeError, ValueError) as error:
         raise SpecificationError("terms must be numbers, with a row for each period.") from error
-    if not isinstance(terms, pd.DataFrame | pd.Series):
+    if not has_labels:
         if len(table) != panel.nperiods:
             raise SpecificationError(
                 f"terms has {len(table)} rows, and the panel {panel.nperiods} periods.",
                 advice="Give a row for each, or a DataFrame whose index holds the periods.",
+            )
+        if not rows.in_time_order:
+            raise SpecificationError(
+                "terms has no labels, and the rows of the data are not in the order of time. Give "
+                "a DataFrame whose index holds the periods."
             )
         table.index = panel.periods
     if not table.index.is_unique or table.empty:

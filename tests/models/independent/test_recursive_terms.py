@@ -62,5 +62,13 @@ def test_terms_are_matched_by_period():
         statistic(y, terms=backwards[1:])
     with pytest.raises(pur.SpecificationError, match="59 rows"):
         statistic(y, terms=TERMS[1:])
+    assert statistic(y, terms=dict(backwards.items())) == statistic(y, terms=TERMS)
+    with pytest.raises(pur.SpecificationError, match="not in the order of time"):
+        statistic(y[::-1], terms=TERMS[::-1])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("terms", ["break", [[1, 2]] * 59 + [[1]], TERMS + 1j, set(range(60))])
+def test_terms_that_are_no_table_of_numbers_are_refused(terms):
     with pytest.raises(pur.SpecificationError, match="must be numbers"):
-        statistic(y, terms="break")
+        statistic(pur.simulate_panel(4, 60, rng=1), terms=terms)
