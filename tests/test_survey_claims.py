@@ -75,7 +75,12 @@ def test_csb_beats_cips_in_few_periods():
 
 @pytest.mark.parametrize(
     ("variant", "trend", "expected", "tolerance"),
-    [("zero-mean", "c", 1, 0.05), ("exogenous", "ct", np.sqrt(1 / 12), 0.03)],
+    [
+        ("zero-mean", "c", 1, 0.05),
+        # With a share R explained, the information is (1/2 - R/3) / (1 - R).
+        ("intercepts", "c", np.sqrt(2 / 3), 0.05),
+        ("exogenous", "ct", np.sqrt(1 / 12), 0.03),
+    ],
 )
 def test_covariates_raise_the_slope_and_restore_the_rate(variant, trend, expected, tolerance):
     x, e = np.random.default_rng(0).standard_normal((2, 200, 2000))

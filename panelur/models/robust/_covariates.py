@@ -14,7 +14,7 @@ from panelur.inference.sieve import recolour, shrink_roots
 from panelur.inference.tables import table
 from panelur.kernels.adf import ADF
 from panelur.kernels.arrays import cumulate, difference, dot, shift, time_first, zero_filled
-from panelur.kernels.detrend import DIFFERENCED, detrend
+from panelur.kernels.detrend import DIFFERENCED, anchor, detrend
 from panelur.kernels.factors import principal_components
 from panelur.kernels.pattern import Pattern
 from panelur.kernels.regression import back_substitute, eliminate, gram
@@ -93,6 +93,10 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
         """The deterministic case around which the covariates are stationary."""
         return self.trend
 
+    def _sees_drifts(self) -> bool:
+        """Whether the statistic changes with a drift, though not with the covariates' means."""
+        return False
+
     def _offsets(self) -> range:
         return range(-self.covariate_leads, self.covariate_lags + 1)
 
@@ -105,7 +109,8 @@ class CovariateModel(ext.PanelModel, without=ext.TIME_EFFECTS):
     def resampling(self, sample: ext.Sample) -> ext.Resampling:
         def null(scheme: ext.Scheme) -> Sampler:
             lags = ext.sieve_lags(self, sample.y)
-            return CovariateNull(sample, scheme, lags, self._covariate_terms(), self._offsets())
+            terms, offsets = self._covariate_terms(), self._offsets()
+            return CovariateNull(sample, scheme, lags, terms, offsets, self._sees_drifts())
 
         usual = super().resampling(sample)
         return usual if sample.x is None else replace(usual, null=null)
@@ -167,10 +172,19 @@ class CovariateNull:
     Each series is split into the part that the covariates drive and a remainder. One shuffle
     resamples the remainder and the covariates, and the driven part is rebuilt from the latter,
     so that effects at every lead and lag survive. Simulation keeps only their strength.
+
+    The chance mean of demeaned covariates ends up in the remainder, as a drift. ``driftless`` takes
+    that out, so that it does not pass for persistence.
     """
 
     def __init__(
-        self, sample: ext.Sample, scheme: ext.Scheme, lags: Array, terms: str, offsets: range
+        self,
+        sample: ext.Sample,
+        scheme: ext.Scheme,
+        lags: Array,
+        terms: str,
+        offsets: range,
+        driftless: bool,
     ) -> None:
         y, x = sample.y, sample.x
         assert x is not None
@@ -185,7 +199,10 @@ class CovariateNull:
             self.slopes = self.slopes * spread.reshape(self.slopes.shape) / sd
         else:
             y = y - self._driven(self._deviations(x[None]))[0]
-        self.remainder = ext.UnitRootNull(y, scheme, lags, sample.trend)
+        trend = sample.trend
+        if driftless:
+            y, trend = anchor(y[None], "ct")[0], "ct"
+        self.remainder = ext.UnitRootNull(y, scheme, lags, trend)
 
     def _deviations(self, x: Array) -> Array:
         """Covariates (R, T, N, K) less their deterministic terms, zero where unobserved."""

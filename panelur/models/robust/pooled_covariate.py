@@ -7,18 +7,16 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.errors import SpecificationError
-from panelur.kernels.arrays import difference, shift, zero_filled
+from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import anchor
-from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, partial_moments
 from panelur.kernels.variance import long_run_variance, schwert_bandwidth
-from panelur.kernels.walks import Walk
-from panelur.models.robust._covariates import CovariateModel, regression_rows, with_covariates
-from panelur.models.robust._instruments import lagged_differences
-from panelur.models.robust._prewhitening import demean_recursively, detrend_recursively
+from panelur.models.robust._covariate_scores import Regression
+from panelur.models.robust._covariates import CovariateModel, regression_rows
 from panelur.results.notes import CAUTION, REMARK, Note
 
 _DESCRIPTIONS = {
     "t": "pooled t-ratio given the covariates",
+    "intercepts": "pooled t-ratio given the covariates, without trends",
     "exogenous": "pooled t-ratio, with the covariates' sum as instrument",
     "zero-mean": "pooled t-ratio given covariates of mean zero",
 }
@@ -37,7 +35,7 @@ class PooledCovariate(CovariateModel):
     common root. Unit trends cost pooled tests most of their power near the null, and informative
     covariates win it back, so use this test on trending series that have such covariates. The
     default statistic removes linear trends whether or not ``trend`` has one. For series without
-    trends, ``variant="zero-mean"`` has several times its local power.
+    trends use ``variant="intercepts"``, which has several times its local power.
 
     It is this library's own construction on the idea of Westerlund (2015), not his statistic.
 
@@ -45,12 +43,13 @@ class PooledCovariate(CovariateModel):
 
     Parameters
     ----------
-    variant : {"t", "exogenous", "zero-mean"}
+    variant : {"t", "intercepts", "exogenous", "zero-mean"}
         Only the one that you choose is reported, since their assumptions differ. "t" allows trends
-        and any stationary covariates. "exogenous" allows trends and has more power, if you give
-        covariates that do not respond to the series' earlier shocks. "zero-mean" is for
-        ``trend="c"`` and covariates whose true mean is zero, as that of the built-in ones is. Any
-        other mean makes it reject too often, and subtracting the sample mean is no remedy.
+        and any stationary covariates. "intercepts" is the same without trends. "exogenous" allows
+        trends and has more power than "t", if you give covariates that do not respond to the
+        series' earlier shocks. "zero-mean" has more than "intercepts", if the covariates' true mean
+        is zero, as that of the built-in ones is. Any other mean makes it reject too often, and
+        subtracting the sample mean is no remedy.
     covariates : data, "mean", "component" or "level-component"
         Stationary covariates, as in :class:`CovariateADF`; usually given in the formula.
     covariate_lags, covariate_leads : int
@@ -72,6 +71,12 @@ class PooledCovariate(CovariateModel):
     "zero-mean" demeans nothing, and takes the lagged level less the first. "exogenous" demeans over
     the whole sample, and in place of the level takes the lagged sum of the covariates' fitted
     effect. It adds a further lag of each covariate for each lagged difference.
+
+    "intercepts" is "zero-mean" on covariates less an estimate of their true means: the intercept of
+    a long-run (Bartlett) regression on the unit's difference and on the mean of the other units'
+    standardised ones, which have a true mean of zero. In its denominator the square of the level's
+    mean has the weight 1 - w. Here w, kept within [0, 1], is the first slope in such a regression
+    of the covariates' fitted effect on the prewhitened differences.
 
     Examples
     --------
@@ -97,9 +102,10 @@ class PooledCovariate(CovariateModel):
     }
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        if self.variant == "zero-mean" and self.trend != "c":
+        if self.variant in ("intercepts", "zero-mean") and self.trend != "c":
             raise SpecificationError(
-                'variant="zero-mean" allows no trends.', advice='Use trend="c", or another variant.'
+                f'variant="{self.variant}" allows no trends.',
+                advice='Use trend="c", or variant="t".',
             )
         if self.variant == "exogenous" and isinstance(self.covariates, str):
             raise SpecificationError(
@@ -122,7 +128,7 @@ class PooledCovariate(CovariateModel):
                             CAUTION,
                             f"the mean of the covariate {name} does not look like zero. That can "
                             "cause a false rejection.",
-                            'Use variant="t".',
+                            'Use variant="intercepts".',
                         )
                     )
         return sample
@@ -133,59 +139,28 @@ class PooledCovariate(CovariateModel):
         # Recursive demeaning undoes a full-sample mean, but not a slope fitted on the future.
         return "c"
 
-    def _centred(self, column: Array, usable: Array) -> Array:
-        """A column (R, T, N) less the variant's estimate of its mean; zero in unusable rows."""
-        if self.variant == "t":
-            return demean_recursively(column, usable)
-        column = np.where(usable, column, 0.0)
-        if self.variant == "exogenous":
-            column -= usable * column.sum(axis=1, keepdims=True) / usable.sum(axis=1, keepdims=True)
-        return column
+    def _sees_drifts(self) -> bool:
+        return self.variant == "intercepts"
 
     def compute(self, batch: ext.Batch) -> ext.Computed:
         y = batch.y
         lags, covariates = self.select_lags(y), self._columns(y, batch.x)
-        usable = regression_rows(y, lags, covariates)
-        d = difference(anchor(y, self.trend))
-        noise = COLLINEAR * np.nansum(d**2, axis=1)
-        lagged, active = lagged_differences(d, lags)
-        switches = with_covariates(active, 0, len(covariates))
-        if self.variant == "exogenous":
-            # Lagged differences bring in the covariates' own lags, which the instrument holds too.
-            width = len(self._offsets())
-            for deepest in covariates[width - 1 :: width]:
-                covariates += [zero_filled(shift(deepest, j + 1)) for j in range(len(lagged))]
-                switches = np.concatenate([switches, active])
-        controls = [self._centred(column, usable) for column in (*lagged, *covariates)]
-        count = len(controls)
-        factor = eliminate(gram([*controls, self._centred(d, usable)]), count, switches)
-        coefficients = back_substitute(factor, factor[-1, :count])
-        for coefficient, column in zip(coefficients, lagged, strict=False):
-            d -= coefficient[:, None] * column
-        covariates, slopes = controls[len(lagged) :], coefficients[len(lagged) :]
-        walk = Walk(np.where(usable, d, 0.0), usable.astype(float))
-        if self.variant == "t":
-            level = detrend_recursively(walk)
-        elif self.variant == "zero-mean":
-            level = walk.lagged
-        else:
-            effect = np.einsum("krn,krtn->rtn", slopes, np.array(covariates))
-            level = self._centred(Walk(effect, walk.usable).lagged, usable)
-        products = gram([*covariates, level, self._centred(d, usable)])
-        sxx, sxy, syy = partial_moments(
-            eliminate(products, len(covariates), switches[len(lagged) :])
+        regression = Regression(
+            difference(anchor(y, self.trend)),
+            lags,
+            covariates,
+            regression_rows(y, lags, covariates),
         )
-        means = 0 if self.variant == "zero-mean" else 1
-        df = usable.sum(axis=1) - means - sum(factor[j, j] > 0 for j in range(count))
-        syy = np.where(syy > noise, syy, np.nan)
-        score, information = sxy * df / syy, sxx * df / syy
-        if self.variant == "exogenous":  # a unit whose covariates are fixed has no instrument
-            each = score / np.sqrt(np.where(information == 0, np.inf, information))
+        if self.variant == "t":
+            scores = regression.recursive()
+        elif self.variant == "intercepts":
+            scores = regression.with_intercepts()
+        elif self.variant == "exogenous":
+            scores = regression.exogenous(len(self._offsets()))
         else:
-            each = score / np.sqrt(information)
+            scores = regression.zero_mean()
         return ext.Computed(
-            {self.variant: score.sum(axis=1) / np.sqrt(information.sum(axis=1))},
-            {"statistic": each, "lags": lags},
+            {self.variant: scores.pooled()}, {"statistic": scores.by_unit(), "lags": lags}
         )
 
     def words(self) -> ext.Text:
@@ -195,12 +170,12 @@ class PooledCovariate(CovariateModel):
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         super().report(report, observed, draws)
-        if self.trend == "c" and self.variant != "zero-mean":
+        if self.trend == "c" and self.variant in ("t", "exogenous"):
             found = (
                 "This statistic removes linear trends too, which costs most of its power near a "
                 "unit root."
             )
-            advice = 'If the covariates have a true mean of zero, use variant="zero-mean".'
+            advice = 'For series without trends, use variant="intercepts".'
             report.notes.append(Note(REMARK, found, advice))
 
 

@@ -213,6 +213,62 @@ def test_the_other_pooled_variants_are_normal_and_pass_the_common_checks(variant
     assert pur.PooledCovariate(y, covariates=x - 2, variant=variant).fit(reps=39).pvalue <= 0.05
 
 
+def long_run_fits(rows, columns, shocks):
+    """Each unit's intercepts and first slopes, of its columns on its shocks and the others'."""
+    standardised, fits = np.full((45, 5), np.nan), []
+    for i, own in enumerate(shocks):
+        standardised[rows[i], i] = own / np.sqrt(np.mean(own**2))
+    for i, (t, own) in enumerate(zip(rows, shocks, strict=True)):
+        others = pd.DataFrame(np.delete(standardised, i, axis=1)).mean(axis=1).fillna(0)[t]
+        predictors, mean = np.column_stack([own, others]), columns[i].mean(axis=0)
+        centred, width = predictors - predictors.mean(axis=0), round(4 * (len(t) / 100) ** (2 / 9))
+        weighted = centred.T @ np.maximum(1 - np.abs(t[:, None] - t) / (width + 1), 0)
+        slopes = np.linalg.solve(weighted @ centred, weighted @ (columns[i] - mean))
+        fits.append((mean - predictors.mean(axis=0) @ slopes, slopes[0]))
+    return zip(*fits, strict=True)
+
+
+@pytest.mark.parametrize("ragged", [False, True])
+def test_the_variant_for_intercepts_against_a_loop(ragged):
+    y, score, information = sample("c", ragged), 0, 0
+    rows, d, lagged, given = zip(*(unit_design(y, i, "n") for i in range(5)), strict=True)
+    means, _ = long_run_fits(rows, given, d)
+    x = [given[i] - means[i] for i in range(5)]
+    b, _, e = zip(*(literal.ols(d[i], np.hstack([lagged[i], x[i]])) for i in range(5)), strict=True)
+    steps = [d[i] - lagged[i] @ b[i][: LAGS[i]] for i in range(5)]
+    _, shares = long_run_fits(rows, [steps[i] - e[i] for i in range(5)], steps)
+    for i, share in enumerate(np.clip(shares, 0, 1)):
+        z, variance = steps[i].cumsum() - steps[i], e[i] @ e[i] / (len(e[i]) - len(b[i]))
+        level = loops.project_off(z - z.mean() + np.sqrt(1 - share) * z.mean(), x[i])
+        score, information = score + z @ e[i] / variance, information + level @ level / variance
+    model = pur.PooledCovariate(y, variant="intercepts", lags=LAGS, **REACH)
+    assert loops.statistics(model)["intercepts"] == pytest.approx(score / np.sqrt(information))
+
+
+def test_the_resamples_for_intercepts_take_no_drift_from_a_common_covariate():
+    x, e = np.random.default_rng(0).standard_normal((2, 30, 40))
+    x = np.tile(x[:, :1] - x[:, 0].mean() + 0.4, 40)  # a chance mean of two standard errors
+    shocks = x + 0.3 * e + 0.3 * e[:, :1]
+    model = pur.PooledCovariate(shocks.cumsum(axis=0), covariates=x, variant="intercepts", lags=0)
+    assert abs(np.median(model.fit(reps=99, rng=0).null_distribution)) < 2
+
+
+@pytest.mark.parametrize("common", [False, True])
+def test_the_variant_for_intercepts_is_normal_whatever_the_covariates_means(common):
+    x, e = np.random.default_rng(0).standard_normal((2, 200, 100, 20))
+    x = np.repeat(x[..., :1], 20, axis=2) if common else x
+    y = (x + e).cumsum(axis=1)
+    model = pur.PooledCovariate(y[0], covariates=x[0], variant="intercepts", lags=0)
+    draws = loops.computed(model, y, (x + np.arange(20))[..., None]).statistics["intercepts"]
+    assert draws[0] == pytest.approx(loops.statistics(model)["intercepts"])
+    assert_law(draws, stats.norm(), slack=0.03)
+
+
+def test_the_variant_for_intercepts_passes_the_common_checks():
+    x = pd.DataFrame(np.random.default_rng(0).standard_normal((60, 8)) + 2)
+    check_model(pur.PooledCovariate, variant="intercepts", covariates=x, trend="c")
+
+
 def test_the_exogenous_variant_is_normal_when_only_the_errors_are_autoregressive():
     x, e = np.random.default_rng(0).standard_normal((2, 200, 50, 10))
     y = (x + lfilter([1], [1, -0.5], e, axis=1)).cumsum(axis=1)
@@ -229,7 +285,8 @@ def test_a_covariate_whose_mean_is_not_zero_gets_a_caution(mean):
 
 
 def test_pooled_variants_refuse_what_they_cannot_serve():
-    with pytest.raises(pur.SpecificationError, match="allows no trends"):
-        pur.PooledCovariate(sample("ct"), trend="ct", variant="zero-mean")
+    for variant in ("intercepts", "zero-mean"):
+        with pytest.raises(pur.SpecificationError, match="allows no trends"):
+            pur.PooledCovariate(sample("ct"), trend="ct", variant=variant)
     with pytest.raises(pur.SpecificationError, match="covariates of your own"):
         pur.PooledCovariate(sample("ct"), trend="ct", variant="exogenous")
