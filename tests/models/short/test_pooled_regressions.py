@@ -95,6 +95,34 @@ def test_common_checks(variant):
     check_model(MODEL, variant=variant, ma_order=0, skip=skip)
 
 
+@pytest.mark.parametrize("nentity", [50, 500])
+def test_arma_keeps_its_size_when_its_instruments_are_weak(nentity):
+    panels = np.random.default_rng(0).standard_normal((100, 8, nentity)).cumsum(axis=1)
+    pvalues = [MODEL(y, variant="ARMA", ar_lags=1).fit().pvalue for y in panels]
+    assert np.mean(np.array(pvalues) <= 0.05) <= 0.05
+
+
+def words(results):
+    return " ".join(str(results.summary()).split())
+
+
+@pytest.mark.parametrize("factors", [0, 1])
+def test_a_rejection_by_arma_gets_a_caution_if_the_units_share_shocks(factors):
+    y = pur.simulate_panel(2000, 10, root=0.6, ar=0.5, ma=0.4, rng=1)
+    y += factors * 0.2 * (-1.0) ** np.arange(10)[:, None]
+    results = MODEL(y, variant="ARMA", ar_lags=1).fit()
+    assert results.pvalue <= 0.05
+    assert ("the units share shocks" in words(results)) == bool(factors)
+
+
+@pytest.mark.parametrize(("shape", "cautioned"), [((200, 8), False), ((20, 40), True)])
+def test_a_rejection_in_levels_gets_a_caution_in_a_long_panel(shape, cautioned):
+    y = pur.simulate_panel(*shape, root=0.5, rng=1)
+    results = MODEL(y, variant="levels", ma_order=0).fit(reps=39, rng=1)
+    assert results.pvalue <= 0.05
+    assert ("made for many units" in words(results)) == cautioned
+
+
 def test_options_that_cannot_work_are_refused():
     with pytest.raises(pur.SpecificationError, match='needs variant="ARMA"'):
         MODEL(panel(), ar_lags=1)
