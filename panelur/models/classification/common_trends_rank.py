@@ -11,6 +11,7 @@ from panelur._typing import Array
 from panelur.data.screening import identical_units
 from panelur.data.simulate import simulate_panel
 from panelur.errors import PanelDataError, listing
+from panelur.inference.laws import Empirical
 from panelur.kernels.arrays import cumulate, dot
 from panelur.kernels.detrend import TERMS
 from panelur.models.components.bounds import format_resampled
@@ -166,7 +167,11 @@ class CommonTrendsRank(ext.PanelModel, without=(*ext.LAGS, *ext.TIME_EFFECTS), r
             for trends, statistic, p in steps.tail(ROWS_SHOWN).itertuples(index=False)
         ]
         report.tables.append(TextTable(rows, ["trends", "statistic", "p-value"]))
-        if rejected and self.panel.nperiods < _PERIODS_PER_UNIT * count:
+        rejects = rejected > 0
+        if self.variant == "reciprocal":
+            law = Empirical(draws.statistics["reciprocal"])
+            rejects |= law.cdf(observed.statistics["reciprocal"]) <= self.level
+        if rejects and self.panel.nperiods < _PERIODS_PER_UNIT * count:
             report.notes.append(
                 Note(
                     CAUTION,

@@ -38,7 +38,8 @@ class ChangSong(ext.PanelModel):
     variant : {"mean", "min", "max"}
         The standardised mean of the units' t-ratios; the smallest, for when few units may be
         stationary; or the largest. The largest has other hypotheses: its null is that at least one
-        unit has a unit root, so a rejection says that all are stationary.
+        unit has a unit root, so a rejection says that all are stationary. It has power only in a
+        handful of units with a hundred periods or more.
     decay : float
         The constant K that scales the instruments' argument, as in :class:`ChangIV`. A larger one
         brings the units' t-ratios closer to their normal limit, and loses power. At the default
@@ -119,6 +120,8 @@ class ChangSong(ext.PanelModel):
             null="At least one unit has a unit root",
             alternative="All units are stationary",
             assumption="The rows mean and min test another null: that every unit has a unit root.",
+            blind="Every unit must reject at once, which takes few units and long series.",
+            instead="MultipleTesting",
         )
 
 

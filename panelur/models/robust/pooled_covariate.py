@@ -7,6 +7,7 @@ import numpy as np
 from panelur import extend as ext
 from panelur._typing import Array
 from panelur.errors import SpecificationError
+from panelur.inference.laws import Empirical
 from panelur.kernels.arrays import difference
 from panelur.kernels.detrend import anchor
 from panelur.kernels.variance import long_run_variance, schwert_bandwidth
@@ -24,6 +25,14 @@ _ASSUMPTIONS = {
     "exogenous": "The test assumes that no shock to a series moves its covariates later on.",
     "zero-mean": "The test assumes that the covariates have a true mean of zero in every unit.",
 }
+_WITHOUT_TRENDS = ("intercepts", "zero-mean")
+_NARROW_REJECTION = Note(
+    CAUTION,
+    "the rejection is narrow. On real panels whose changes need lags, this variant can reject a "
+    "fifth of true nulls at the 5% level.",
+    "Compare it with ImPesaranShin.",
+    "ImPesaranShin",
+)
 #: The root mean square of the t-ratios of a covariate's unit means, above which it gets a caution.
 _EVIDENT_MEAN = 1.96
 
@@ -102,7 +111,7 @@ class PooledCovariate(CovariateModel):
     }
 
     def needs(self, request: ext.Request) -> ext.Needs:
-        if self.variant in ("intercepts", "zero-mean") and self.trend != "c":
+        if self.variant in _WITHOUT_TRENDS and self.trend != "c":
             raise SpecificationError(
                 f'variant="{self.variant}" allows no trends.',
                 advice='Use trend="c", or variant="t".',
@@ -170,13 +179,17 @@ class PooledCovariate(CovariateModel):
         self, report: ext.Report, observed: ext.Computed, draws: ext.Computed | None
     ) -> None:
         super().report(report, observed, draws)
-        if self.trend == "c" and self.variant in ("t", "exogenous"):
+        if self.trend == "c" and self.variant not in _WITHOUT_TRENDS:
             found = (
                 "This statistic removes linear trends too, which costs most of its power near a "
                 "unit root."
             )
             advice = 'For series without trends, use variant="intercepts".'
             report.notes.append(Note(REMARK, found, advice))
+        if self.variant in _WITHOUT_TRENDS and observed.units["lags"].any():
+            law = ext.Normal() if draws is None else Empirical(draws.statistics[self.variant])
+            if 0.01 < law.cdf(observed.statistics[self.variant]) <= 0.05:
+                report.notes.append(_NARROW_REJECTION)
 
 
 def _has_a_mean(x: Array) -> bool:

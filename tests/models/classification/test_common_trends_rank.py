@@ -52,6 +52,13 @@ def test_a_rank_found_with_few_periods_per_unit_gets_a_caution(nperiods, caution
     assert ("periods per unit" in " ".join(str(results.summary()).split())) == cautioned
 
 
+def test_that_caution_follows_the_reciprocal_ratio_too():
+    y = pur.simulate_panel(20, 50, root=0.8, rng=1)
+    results = pur.CommonTrendsRank(y, variant="reciprocal").fit(reps=39, rng=1)
+    assert results.pvalue <= 0.05 and results.common_trends == 20
+    assert "periods per unit" in " ".join(str(results.summary()).split())
+
+
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_the_reciprocal_ratio_is_a_trace_that_no_mixing_of_the_units_changes(trend):
     y = pur.simulate_panel(20, 50, root=0.7, trend=trend, rng=1).to_numpy()

@@ -284,6 +284,19 @@ def test_a_covariate_whose_mean_is_not_zero_gets_a_caution(mean):
     assert ("does not look like zero" in text) == bool(mean)
 
 
+@pytest.mark.parametrize("lags", [0, 1])
+def test_only_a_narrow_rejection_with_lags_gets_a_caution(lags):
+    narrow = []
+    for root in np.linspace(1, 0.9, 11):
+        y, x = driven((60, 5), root=root, ar=0)
+        model = pur.PooledCovariate(y, covariates=x, variant="intercepts", lags=lags)
+        results = model.fit("asymptotic")
+        narrow.append(0.01 < results.pvalue <= 0.05)
+        text = " ".join(results.summary().as_text().split())
+        assert ("rejection is narrow" in text) == (narrow[-1] and lags > 0)
+    assert any(narrow) and results.pvalue < 0.01
+
+
 def test_pooled_variants_refuse_what_they_cannot_serve():
     for variant in ("intercepts", "zero-mean"):
         with pytest.raises(pur.SpecificationError, match="allows no trends"):
