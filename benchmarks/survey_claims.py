@@ -3,8 +3,8 @@
 Each line gives the survey's section, its claim and what is found. A slope is a statistic's mean
 shift per unit of c at the root 1 - c / (sqrt(N) T), or with trends per unit of c^2 at the rate
 N^(1/4) T. It uses the same shocks on both sides of one. Rates are percentages of textbook p-values
-below 5%, unless they are "adjusted" by a simulated critical value. The claims on fixed T are exact,
-and are checked in ``tests/models/short/test_values.py``.
+below 5%, unless they are "adjusted" by a simulated critical value. The quick claims, and the exact
+ones on fixed T, are in ``tests/test_survey_claims.py``.
 """
 
 import sys
@@ -89,6 +89,8 @@ def factor_power():
     yield "4.1", "Pb has 0.707, PMSB less", slopes(["PANIC Pb", "PANIC PMSB"], panel=one, **one)
     yield "4.1", "and Pb the same without a factor", slopes(["PANIC Pb"], **one)
     yield "4.1", "trends: MoonPerron has none", slopes(["MoonPerron"], panel=one, trend="ct", **one)
+    found = slopes(["PANIC Pb", "PANIC PMSB"], 2, panel=one, trend="ct", **one)
+    yield "4.1", "trends: Pb has 0.075, PMSB less", found
     unequal = one | {"scale": (0.5, 2)}
     found = slopes(["FactorUMP", "PANIC Pb"], panel=unequal, **one)
     yield "4.1", "the UMP test wins with unequal variances", found
@@ -152,6 +154,48 @@ def stationarity():
         yield "5", f"defactoring raises power: {count} removed (adjusted)", found
 
 
+def random_effects():
+    rng = np.random.default_rng(0)
+    for ratio in (1, 4):
+        roots = []
+        for _ in range(4 * EXPERIMENTS):
+            drifts = np.sqrt(ratio) * rng.standard_normal(100)
+            steps = rng.standard_normal((50, 100)) + rng.standard_normal((50, 1)) + drifts
+            y = np.pad(steps.cumsum(axis=0), ((1, 0), (0, 0)))
+            roots.append(pur.RandomEffectsLR(y).fit("asymptotic").root)
+        claim = f"the scaled estimate's sd is sqrt(12) / r, at r = {ratio}"
+        yield "2.5", claim, f"{np.sqrt(100 * 50**3) * np.std(roots):.2f}"
+
+
+def trending_iv(y):
+    """The IV test with trends as the survey describes it, for uncorrelated errors."""
+    d = np.diff(y, axis=1)
+    scores = ((d[:, 1:-2] - d[:, :1]) * (d[:, 3:] - d[:, 2:-1])).sum(axis=1)
+    return scores.sum(axis=1) / np.sqrt((scores**2).sum(axis=1))
+
+
+def short_trends():
+    """Slopes at the root 1 - c / sqrt(N), with T = 10 and a start at the mean."""
+    gap = 0.3 / np.sqrt(2000)
+
+    def slope(statistic, ma=0.0):
+        noise = np.random.default_rng(0).standard_normal((EXPERIMENTS, 11, 2000))
+        errors = lfilter([1, ma], [1], noise, axis=1)
+        errors[:, 0] = 0
+        below, above = (lfilter([1], [1, -1 - k * gap], errors, axis=1) for k in (-1, 1))
+        shifts = (statistic(above) - statistic(below)) / 0.6
+        return f"{shifts.mean():.3f} ({shifts.std(ddof=1) / np.sqrt(len(shifts)):.3f})"
+
+    y = pur.simulate_panel(2000, 11, rng=0)
+    for invariant in (True, False):
+        within = pur.KruinigerTzavalis(y, trend="ct", invariant=invariant).statistic
+        claim = f"the within test has local power at MA -0.5: invariant={invariant}"
+        yield "7.1", claim, slope(within, ma=-0.5)
+    yield "7.1", "the IV test has local power", slope(trending_iv)
+    far = trending_iv(panels((500, 11), root=0.5))
+    yield "7.1", "and so a negative mean at the root 0.5 (N = 500)", f"{far.mean():.1f}"
+
+
 def rows_that_reuse_a_class():
     y = panels((200, 6)) + 0.5 * np.arange(6)[:, None]
     found = [build("FirstDifferenceML", each, time_effects=True).fit("asymptotic") for each in y]
@@ -178,7 +222,7 @@ def rows_that_reuse_a_class():
 
 
 PARTS = [local_power, factor_power, initial_values, dependence, stationarity]
-PARTS += [rows_that_reuse_a_class]
+PARTS += [random_effects, short_trends, rows_that_reuse_a_class]
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pur.PanelDataWarning)

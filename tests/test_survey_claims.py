@@ -1,7 +1,7 @@
 """The survey's slopes and rankings that are quick to check; see benchmarks/survey_claims.py.
 
 The slopes of the tests for independent units are in workflow/simulation/test_power.py, and those
-for fixed T in models/short/test_values.py.
+for fixed T in white noise in models/short/test_values.py.
 """
 
 import numpy as np
@@ -9,6 +9,8 @@ import pytest
 from scipy.signal import lfilter
 
 import panelur as pur
+from tests.models.robust.loops import computed
+from tests.models.short.forms import cumulation, form_of
 
 ENVELOPE = 1 / np.sqrt(2)
 
@@ -105,3 +107,87 @@ def test_the_generalized_test_without_breaks_is_kruiniger_and_tzavalis(trend):
     for results in (plain, general):
         text = " ".join(str(results.summary()).split())
         assert ("rebuilt from a description" in text) == (trend == "ct")
+
+
+@pytest.mark.parametrize(("steps", "ratio"), [(25, 1), (100, 1), (50, 4)])
+def test_random_effects_converge_fast_with_the_root_of_their_variance_as_scale(steps, ratio):
+    rng = np.random.default_rng(0)
+    e = rng.standard_normal((300, steps + 1, 50)) + rng.standard_normal((300, steps + 1, 1))
+    e += np.sqrt(ratio) * rng.standard_normal((300, 1, 50))
+    y = series(e) - e[:, :1]
+    found = computed(pur.RandomEffectsLR(y[0]), y)
+    spread = np.sqrt(50 * steps**3) * found.extras["root"].std()
+    assert spread == pytest.approx(np.sqrt(12 / ratio), rel=0.15)
+    assert found.statistics["LR"].mean() == pytest.approx(1, abs=0.25)
+
+
+@pytest.mark.parametrize("share", [1, 0.5])
+def test_the_variance_of_ngs_share_is_twice_the_share(share):
+    e = shocks((300, 100, 60))
+    y = np.where(np.arange(60) < 60 * share, series(e), series(e, 0.3))
+    fractions = computed(pur.NgFraction(y[0], variant="Ng", lags=0), y).extras["fraction"]
+    assert 60 * fractions.var() == pytest.approx(2 * share, rel=0.3)
+
+
+def test_the_seasonal_iv_statistics_are_normal_and_chi_squared():
+    y = lfilter([1], [1, 0, 0, 0, -1], shocks((400, 400, 5), factors=1), axis=1)
+    found = computed(pur.SeasonalIV(y[0], seasons=4, lags=0), y).statistics
+    assert (found["mean"].mean(), found["mean"].std()) == pytest.approx((0, 1), abs=0.25)
+    assert found["Wald"].mean() == pytest.approx(5, rel=0.1)
+
+
+def test_k_has_the_distribution_of_one_kpss_statistic():
+    rng = np.random.default_rng(0)
+    y = rng.standard_normal((500, 100, 30)) + rng.standard_normal((500, 100, 1))
+    k = pur.DemetrescuHasslerTarcolea(y[0], bandwidth=0).statistic(y)
+    assert k.mean() == pytest.approx(1 / 6, abs=0.02)
+    assert (k > 0.463).mean() == pytest.approx(0.05, abs=0.03)
+
+
+def test_changs_gls_beats_her_ols_under_a_factor():
+    e = shocks((300, 100, 8), factors=1)
+    gls, ols = (power(pur.ChangBootstrap, e, 0.95, variant=v, lags=0) for v in ("t-GLS", "t-OLS"))
+    assert gls > ols + 0.1
+
+
+@pytest.mark.parametrize("root", [0.5, 1, 1.05])
+def test_factor_gmm_is_consistent_at_every_root(root):
+    rng = np.random.default_rng(0)
+    y = series(rng.standard_normal((1, 8, 20_000)) + rng.standard_normal(20_000), root)[0]
+    results = pur.FactorGMM(y, ma_order=0).fit("asymptotic")
+    assert results.root == pytest.approx(root, abs=0.02)
+
+
+def fixed_t_slope(cls, steps=10, ma=0.0, stationary_start=False, **options):
+    """The exact mean shift per unit of c at the root 1 - c / sqrt(N), with normal MA(1) errors."""
+    form, lag = form_of(cls(pur.simulate_panel(30, steps + 1, rng=1), **options)), cumulation(steps)
+    covariance = (1 + ma**2) * np.eye(steps) + ma * (np.eye(steps, k=1) + np.eye(steps, k=-1))
+    change = lag @ covariance + covariance @ lag.T - stationary_start * (1 + ma) ** 2 / 2
+    return np.trace(form @ change) / np.sqrt(2 * np.trace(form @ covariance @ form @ covariance))
+
+
+@pytest.mark.parametrize("stationary_start", [False, True])
+def test_breitung_meyer_beats_harris_tzavalis_and_a_stationary_start_halves_both(stationary_start):
+    found = (
+        fixed_t_slope(pur.DeWachterHarrisTzavalis, stationary_start=stationary_start, ma_order=0),
+        fixed_t_slope(pur.HarrisTzavalis, stationary_start=stationary_start),
+    )
+    assert found == pytest.approx(np.array([6.708, 4.947]) / (1 + stationary_start), abs=1e-3)
+
+
+def test_the_within_tests_power_vanishes_as_the_periods_grow():
+    found = [fixed_t_slope(pur.KruinigerTzavalis, steps) / steps for steps in (10, 50)]
+    assert found == pytest.approx([0.169, 0.035], abs=1e-3)
+
+
+def test_the_iv_test_gains_from_positive_correlation():
+    found = [fixed_t_slope(pur.DeWachterHarrisTzavalis, ma=ma) for ma in (0.5, -0.5)]
+    assert found == pytest.approx([6.27, 3.97], abs=0.01)
+
+
+@pytest.mark.parametrize(("invariant", "expected"), [(True, 0), (False, 0.645)])
+def test_with_trends_negative_correlation_helps_only_the_form_that_is_not_invariant(
+    invariant, expected
+):
+    found = fixed_t_slope(pur.KruinigerTzavalis, ma=-0.5, trend="ct", invariant=invariant)
+    assert found == pytest.approx(expected, abs=1e-3)
