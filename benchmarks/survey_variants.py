@@ -1,8 +1,9 @@
-"""Size and power of the variants that complete the survey: ``survey_variants.py [PART ...]``.
+"""The survey's variants on the designs that they are made for: ``survey_variants.py [PART ...]``.
 
 Rates are percentages at the 5% level. A null row is the statistic's mean, its standard deviation
 and the textbook p-value's size. "Adjusted" power uses the simulated 5% point. "Default" rates are
-those of ``fit`` with 19 resamples, which understates power.
+those of ``fit`` with 19 resamples, which understates power. ``survey_size.py`` has the designs
+that all tests share.
 """
 
 import sys
@@ -93,10 +94,6 @@ def short_regressions():
     for name, model in models.items():
         powers = [rate(statistics(model, y[:500])) for y in alternatives]
         print(f"  {name}: {null_row(statistics(model, null))} | {', '.join(powers)}")
-    for variant in ("levels", "differences", "differences-GMM"):
-        options = {"variant": variant, "ma_order": 0}
-        for nentity in (100, 400):
-            sizes(pur.DeWachterHarrisTzavalis, (nentity, 6), options, ["independent"], df=6)
 
 
 def arma():
@@ -116,7 +113,12 @@ def arma():
 def covariates():
     x, e = RNG.standard_normal((2, 500, 101, 25))
     shocks, step = x + e, 0.3 / (5 * 100)
-    for variant, trend in (("zero-mean", "c"), ("intercepts", "c"), ("exogenous", "ct"), ("t", "ct")):
+    for variant, trend in (
+        ("zero-mean", "c"),
+        ("intercepts", "c"),
+        ("exogenous", "ct"),
+        ("t", "ct"),
+    ):
         options = {"variant": variant, "trend": trend}
         model = pur.PooledCovariate(series(shocks)[0], covariates=x[0], lags=0, **options)
         null, below, above, far = (
@@ -124,16 +126,6 @@ def covariates():
         )
         slope, power = (above - below).mean() / 0.6, rate(far, np.quantile(null, 0.05))
         print(f"  {variant}: {null_row(null)} | slope {slope:.3f} | adjusted at 0.99 {power}")
-        if variant == "t":
-            continue
-        for name in ("independent", "AR", "MA", "factor"):
-
-            def build(seed, options=options, name=name):
-                y = pur.simulate_panel(10, 50, rng=seed, **harness.ERRORS[name])
-                covariate = x[seed, :50, :10]
-                return pur.PooledCovariate(y + covariate.cumsum(0), covariates=covariate, **options)
-
-            default_rates(f"{variant} (10, 50) size, {name}", build, 300)
 
 
 def factor_gls():
@@ -146,9 +138,6 @@ def factor_gls():
             t = statistics(model, null)
             power = rate(statistics(model, local), np.quantile(t, 0.05))
             print(f"  {variant} ({nentity}, {steps}): {null_row(t)} | adjusted {power}")
-    options = {"variant": "factor-GLS"}
-    sizes(pur.BreitungDas, (20, 40), options, ["MA", "factor"])
-    sizes(pur.BreitungDas, (20, 40), options | {"trend": "ct"}, ["factor"])
 
 
 def stationary_factor():
@@ -166,8 +155,6 @@ def recursive_terms():
     model = pur.RecursiveDetrending(series(shocks)[0], trend="ct", terms=terms, lags=0)
     powers = [rate(statistics(model, series(shocks[:200], root))) for root in (0.9, 0.8)]
     print(f"  {null_row(statistics(model, series(shocks)))} | of 200 at 0.9, 0.8: {powers}")
-    options = {"trend": "ct", "terms": terms[::2]}
-    sizes(pur.RecursiveDetrending, (10, 50), options, ["AR", "MA", "factor"])
 
 
 def finite_power():
@@ -192,7 +179,6 @@ def union():
     panels = {"size": series(shocks), "1 +- 1/T": scattered, "1 - 0.6/T": series(shocks, 0.994)}
     for name, y in panels.items():
         print(f"  {name}: {100 * (statistics(model, y) > 1.96).mean():.1f} of 1000")
-    sizes(pur.BecheriDrostAkker, (10, 50), {"variant": "union"}, ["AR", "factor"])
 
 
 PARTS = [reciprocal, maximum, short_regressions, arma, covariates, factor_gls, stationary_factor]

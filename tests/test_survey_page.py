@@ -18,7 +18,7 @@ EVIDENCE = pur.available_tests().query("evidence != 'user' and family != 'cointe
 METHODS = PAGE.partition("Where the survey and measurement disagree")[0]
 ROWS = [
     [" ".join(cell.split()) for cell in row.partition("\n\n")[0].split("\n     - ")]
-    for row in METHODS.split("\n   * - ")[2:]
+    for row in METHODS.split("\n   * -")[2:]
 ]
 
 
