@@ -43,6 +43,18 @@ def rescale(y: Array, trend: str, raw: bool = False) -> Array:
     return rescaled if pattern.balanced else np.where(pattern.observed, rescaled, np.nan)
 
 
+def common_volatility(residuals: Array, usable: Array) -> Array:
+    """(T,) the units' relative standard deviation, over a window of a fifth of the sample.
+
+    ``residuals`` (N, T) are zero where they are not ``usable``.
+    """
+    squares = residuals**2
+    squares *= (usable.sum(axis=1) / np.maximum(squares.sum(axis=1), 1e-300))[:, None]
+    window = np.ones(2 * (residuals.shape[1] // 10) + 1)
+    total, count = (np.convolve(x.sum(axis=0), window, "same") for x in (squares, usable))
+    return np.sqrt(np.maximum(total / np.maximum(count, 1), 1e-4))
+
+
 def _steps(levels: Array, pattern: Pattern) -> Array:
     """Differences of time-first levels, zero where there is none."""
     steps = np.empty(levels.shape)

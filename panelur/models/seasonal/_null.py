@@ -8,6 +8,7 @@ from panelur.inference.sieve import fill_cyclically, leverage_adjusted, recolour
 from panelur.kernels.adf import lag_filter
 from panelur.kernels.arrays import time_first
 from panelur.kernels.pattern import Pattern
+from panelur.kernels.volatility import common_volatility
 from panelur.models.seasonal._hegy import HEGY, frequencies, frequency_filters, seasonal_sum
 
 
@@ -92,7 +93,7 @@ def _regress(data: HEGY, lags: Array, free: list[int], roots: Array) -> tuple[Ar
     stochastic = own[:, [*range(order), *(order + i for i in free)]]
     x, d = np.concatenate([stochastic, terms * usable[:, None]], axis=1), own[:, -1]
     # Unweighted, a turbulent stretch would pass its estimation error on to a calm one's residuals.
-    volatility = _common_volatility(_least_squares(x, d)[1], usable)
+    volatility = common_volatility(_least_squares(x, d)[1], usable)
     slopes, residuals = _least_squares(x / volatility, d / volatility)
     residuals = np.where(usable, residuals * volatility, np.nan).T
     return slopes[:order], slopes[order : order + len(free)], residuals
@@ -108,15 +109,6 @@ def _least_squares(x: Array, d: Array) -> tuple[Array, Array]:
     residuals = d - np.einsum("nkt,nk->nt", x, coefficients)
     leverage = np.einsum("nkt,nkt->nt", weights, x)
     return (coefficients / norms).T, leverage_adjusted(residuals, leverage)
-
-
-def _common_volatility(residuals: Array, usable: Array) -> Array:
-    """(T,) the units' relative standard deviation, over a window of a fifth of the sample."""
-    squares = residuals**2
-    squares *= (usable.sum(axis=1) / np.maximum(squares.sum(axis=1), 1e-300))[:, None]
-    window = np.ones(2 * (residuals.shape[1] // 10) + 1)
-    total, count = (np.convolve(x.sum(axis=0), window, "same") for x in (squares, usable))
-    return np.sqrt(np.maximum(total / np.maximum(count, 1), 1e-4))
 
 
 def _stationary_part(dynamics: Array, levels: Array, roots: Array) -> Array:
