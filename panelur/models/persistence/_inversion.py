@@ -9,18 +9,22 @@ from panelur._typing import Array
 from panelur.models.persistence._responses import half_life, impulse_response, stabilised
 
 _STEP, _LONGEST = 1e-6, 1_000_000
+#: The resamples' median is taken to rise with the root by at least this slope.
+_LEAST_SLOPE = 0.1
 
 
 @dataclass(frozen=True)
 class Inversion:
     """The grid bootstrap of one coefficient: the panel's mean, or one unit's.
 
-    ``grid`` (G,) rises to one, and ``draws`` (G, R) are the least-squares values under each root.
+    ``grid`` (G,) rises to one, and ``draws`` (G, R) are the ``statistic``'s values under each root.
     Each root below one has the lags' coefficients ``short_run`` (G - 1, P), whose estimates have
     the ``covariance`` (G - 1, P, P).
     """
 
     least_squares: float
+    #: The same, or by weighted least squares.
+    statistic: float
     #: A higher least-squares value is explosive, whatever the resamples say: those of explosive
     #: changes may explode too.
     ceiling: float
@@ -34,7 +38,7 @@ class Inversion:
         """The median-unbiased root, at most one; NaN if it is explosive or below the grid."""
         if self.is_explosive:
             return np.nan
-        root = self._lowest(self._excess(0.5))
+        root = self._lowest(self._median_excess())
         if np.isnan(root):
             return 1.0
         return root if np.isfinite(root) else np.nan
@@ -92,7 +96,19 @@ class Inversion:
     def _excess(self, probability: float) -> Array:
         """(G,) how far a quantile of the resamples lies above the data's value."""
         quantiles = np.quantile(self.draws, probability, axis=1, method="weibull")
-        return np.asarray(quantiles - self.least_squares)
+        return np.asarray(quantiles - self.statistic)
+
+    def _median_excess(self) -> Array:
+        """(G,) that of the median, made to rise all the way to one.
+
+        After a fall in volatility, roots just below one can give the median of a unit root, or a
+        higher one. Taking the lowest root that fits would then give most walks a finite half-life.
+        Only units that converge from far away rise well clear of a unit root's values.
+        """
+        excess = self._excess(0.5)
+        if excess.max() > self._excess(0.8)[-1]:
+            return excess
+        return np.minimum(excess, excess[-1] - _LEAST_SLOPE * (1 - self.grid))
 
     def _lowest(self, excess: Array) -> float:
         reached = np.flatnonzero(excess >= 0)

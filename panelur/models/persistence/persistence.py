@@ -1,36 +1,31 @@
 """The median-unbiased root of a panel, by a grid bootstrap."""
 
-from copy import deepcopy
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from panelur._typing import Array
 from panelur.base.batch import Batch
 from panelur.base.computed import Computed
 from panelur.base.declarations import Needs, Request, Resampling, Text
+from panelur.base.features.drift import drifts
+from panelur.base.features.seasons import Seasons
 from panelur.base.fitting import TERMS_IN_WORDS
-from panelur.base.model import PanelModel, observe, sample_of, sieve_lags
+from panelur.base.model import PanelModel, observe, sample_of
 from panelur.base.plan import FitPlan, plan_fit
 from panelur.base.sample import Sample
-from panelur.data.panel import calendar_of
-from panelur.errors import PanelDataError, SpecificationError, listing, warn
-from panelur.inference.nulls import Sampler, UnitRootNull
-from panelur.inference.runner import run_chunks, seed_sequence
-from panelur.inference.schemes import Scheme
-from panelur.kernels.adf import ADF, ADFFit
-from panelur.models.persistence._candidates import Candidates
-from panelur.models.persistence._inversion import Inversion
+from panelur.data.panel import Panel, calendar_of, with_values
+from panelur.errors import PanelDataError, SpecificationError, quietly, warn
+from panelur.kernels.adf import ADFFit
+from panelur.models.persistence._grid import FEWEST_REPS, GridBootstrap
 from panelur.models.persistence._responses import half_life, impulse_response
-from panelur.models.persistence.results import Estimates, PersistenceResults
+from panelur.models.persistence.results import ALPHA, Estimates, PersistenceResults
 from panelur.results.report import Statistic
 
-_DEFAULT_REPS, _FEWEST_REPS = 499, 19
+_DEFAULT_REPS = 499
 _FEWEST_PERIODS = 15
-_GRID_POINTS, _LOWEST_ROOT = 10, -0.95
-_CHUNK_CELLS = 250_000
+#: A rough bound takes the first of these resamples for each root that fit in so many cells.
+_ROUGH_REPS, _ROUGH_CELLS = (499, 199, 99, 39, 19), 600_000
 
 
 class Persistence(PanelModel):
@@ -66,7 +61,7 @@ class Persistence(PanelModel):
     statistics = {"root": Statistic("the mean sum of autoregressive coefficients")}
 
     def needs(self, request: Request) -> Needs:
-        return Needs(periods=_FEWEST_PERIODS, df=6)
+        return Needs(units=1, periods=_FEWEST_PERIODS, df=6)
 
     def prepare(self, sample: Sample) -> None:
         observe(self)  # leaves out the units whose regression is undefined
@@ -95,22 +90,8 @@ class Persistence(PanelModel):
     ) -> PersistenceResults:
         """Estimate the root and the half-life, of the panel and of each unit.
 
-        Parameters
-        ----------
-        method : {"auto", "bootstrap"}
-            Both resample your own panel.
-        bootstrap : str, optional
-            Any scheme of :meth:`PanelModel.fit`, applied to the autoregressions' residuals.
-        block_length : int, optional
-            The length of a block, by default 1.75 T^(1/3).
-        reps : int, optional
-            The resamples for each root of the grid: 499, or 199 on huge panels. At least 19.
-        rng : int or Generator, optional
-            The seed. None is a fixed one, so that the same call prints the same table.
-        n_jobs : int
-            joblib workers; -1 for every core. The result does not depend on it.
-        progress : bool, optional
-            Show a progress bar. By default, on long work in a terminal or notebook.
+        The arguments are those of :meth:`PanelModel.fit`. Here ``method`` is "auto" or "bootstrap",
+        and ``reps`` counts the resamples for each root of the grid: 499, or 199 on huge panels.
 
         Returns
         -------
@@ -118,36 +99,21 @@ class Persistence(PanelModel):
             ``root``, ``conf_int()``, ``half_life``, ``units``, ``summary()`` and ``plot()``.
         """
         sample = sample_of(self)
-        plan = _plan(super().resampling(sample), sample, method, bootstrap, block_length, reps)
-        reps = reps or min(plan.reps, _DEFAULT_REPS)
-        scheme = _Sieved(str(plan.scheme), plan.block_length, calendar_of(sample.panel).seasons)
-        lags, longer = np.array(self.select_lags(sample.y)), sieve_lags(self, sample.y)
-        observed = ADF(sample.y[None], sample.trend).fit(lags)
-        grid = _grid(observed, len(sample.y))
-
-        unit_root = UnitRootNull(sample.y, scheme, longer, sample.trend)
-        pilot_seed, seed = seed_sequence(rng).spawn(2)
-        candidates = Candidates(sample, scheme, longer)
-        fitted = [candidates.at(root, np.random.default_rng(pilot_seed)) for root in grid[:-1]]
-        samplers, short_run, pilots = zip(*fitted, strict=True)
-        work = _Replicate(sample, lags, (*samplers, unit_root))
-        chunk = max(_CHUNK_CELLS // sample.y.size, 1)
-        chunks = run_chunks(work, reps, chunk, rng=seed, n_jobs=n_jobs, progress=progress)
-        draws = _defined(np.concatenate(list(chunks), axis=1), sample)
-
-        roots, short_runs = 1 + observed.coefficient[0], np.array(short_run)
-        by_unit = roots, draws, short_runs, np.array(pilots)
-        invert = partial(_inversion, grid, _ceiling(sample))
+        plan = _plan(self, method, bootstrap, block_length, reps)
+        resamples = GridBootstrap(self, plan)
+        mean, units = resamples.run(resamples.full_grid(), rng, n_jobs, progress)
         results = PersistenceResults(
             Estimates(
                 panel=sample.panel,
-                mean=invert(*(each.mean(axis=-1) for each in by_unit)),
-                units=[invert(*(each[..., i] for each in by_unit)) for i in range(len(lags))],
-                lags=lags,
-                least_squares_half_life=_least_squares_half_life(observed),
-                details=_details(sample, lags, plan, draws.shape[1]),
+                mean=mean,
+                units=units,
+                lags=resamples.lags,
+                least_squares_half_life=_least_squares_half_life(resamples.observed),
+                details=_details(resamples, mean.draws.shape[1]),
                 dropped=sample.dropped,
                 notes=list(sample.notes),
+                lacks_trend=sample.trend in ("n", "c") and drifts(sample.panel, sample.y),
+                lacks_seasons=_lacks_seasons(sample),
             )
         )
         for caution in results.cautions:
@@ -155,81 +121,39 @@ class Persistence(PanelModel):
         return results
 
 
-class _Sieved(Scheme):
-    """A scheme for residuals: a root means nothing without the autoregression around it."""
-
-    @property
-    def sieve(self) -> bool:
-        return True
-
-
-@dataclass(frozen=True)
-class _Replicate:
-    """One chunk of least-squares roots (G, R, N), as a picklable callable."""
-
-    sample: Sample
-    lags: Array
-    samplers: tuple[Sampler, ...]
-
-    def __call__(self, rng: np.random.Generator, size: int) -> Array:
-        roots = []
-        for sampler in self.samplers:
-            # The same random numbers for every root make the quantiles smooth in it.
-            y = self.sample.transform(np.asarray(sampler.draw(deepcopy(rng), size)))
-            roots.append(1 + ADF(y, self.sample.trend).fit(self.lags).coefficient)
-        return np.array(roots)
+def lowest_root(panel: Panel, options: dict[str, Any], rng: Any) -> float | None:
+    """The lower bound of the 90% interval, from few roots and resamples; None without one."""
+    affordable = (count for count in _ROUGH_REPS if count * panel.values.size <= _ROUGH_CELLS)
+    reps = next(affordable, _ROUGH_REPS[-1])
+    try:
+        with quietly():
+            model = Persistence(panel, **options)
+        resamples = GridBootstrap(model, _plan(model, "auto", None, None, reps))
+        mean, _ = resamples.run(resamples.coarse_grid(), rng)
+    except PanelDataError:
+        return None
+    lower = mean.interval(ALPHA)[0]
+    return lower if np.isfinite(lower) else None
 
 
-def _plan(
-    resampling: Resampling, sample: Sample, method: str, bootstrap: Any, length: Any, reps: Any
-) -> FitPlan:
+def _plan(model: Persistence, method: str, bootstrap: Any, length: Any, reps: Any) -> FitPlan:
     if method not in ("auto", "bootstrap"):
         raise SpecificationError(
             "Persistence resamples the panel under each root, so method must be "
             f'"auto" or "bootstrap", not {method!r}.'
         )
+    sample = sample_of(model)
+    resampling = PanelModel.resampling(model, sample)
     plan = plan_fit(resampling, sample.y.shape, method, bootstrap, length, reps)
-    if plan.reps < _FEWEST_REPS:
-        raise SpecificationError(f"A 90% interval needs reps={_FEWEST_REPS} or more, not {reps}.")
-    return plan
+    if plan.reps < FEWEST_REPS:
+        raise SpecificationError(f"A 90% interval needs reps={FEWEST_REPS} or more, not {reps}.")
+    return replace(plan, reps=reps or min(plan.reps, _DEFAULT_REPS))
 
 
-def _grid(observed: ADFFit, nperiods: int) -> Array:
-    """Roots from below every unit's interval up to one, closest where the bias changes most."""
-    errors = np.sqrt(observed.variance() / observed.sxx)
-    lowest = float((1 + observed.coefficient - 4 * errors).min())
-    lowest = max(min(lowest, 1 - 8 / nperiods), _LOWEST_ROOT)
-    return np.append(1 - np.geomspace(1 - lowest, 0.5 / nperiods, _GRID_POINTS), 1.0)
-
-
-def _ceiling(sample: Sample) -> float:
-    """A least-squares root that even one random walk exceeds less than 5% of the time."""
-    if sample.trend == "n":
-        return 1 + 2 / len(sample.y)
-    return 1.0
-
-
-def _defined(draws: Array, sample: Sample) -> Array:
-    """The resamples (G, R, N) in which every regression is defined."""
-    undefined = ~np.isfinite(draws)
-    usable = ~undefined.any(axis=(0, 2))
-    if usable.sum() < max(0.95 * usable.size, _FEWEST_REPS):
-        units = listing(sample.panel.entities[undefined.any(axis=(0, 1))])
-        raise PanelDataError(
-            f"Persistence is undefined in {(~usable).sum()} of {usable.size} resamples, because "
-            f"the units {units} move too seldom or too regularly.",
-            advice="Leave them out, or use lags=0.",
-        )
-    return draws[:, usable]
-
-
-def _inversion(
-    grid: Array, ceiling: float, root: Array, draws: Array, short_run: Array, pilot: Array
-) -> Inversion:
-    """``pilot`` (G - 1, P, R) holds resampled estimates of the lags' coefficients."""
-    errors = np.nan_to_num(pilot - pilot.mean(axis=2, keepdims=True))
-    covariance = errors @ errors.swapaxes(1, 2) / (pilot.shape[2] - 1)
-    return Inversion(float(root), ceiling, grid, draws, short_run, covariance)
+def _lacks_seasons(sample: Sample) -> bool:
+    if sample.seasons or not calendar_of(sample.panel).seasons:
+        return False
+    return Seasons.of(with_values(sample.panel, sample.y)) is not None
 
 
 def _least_squares_half_life(observed: ADFFit) -> float:
@@ -240,15 +164,19 @@ def _least_squares_half_life(observed: ADFFit) -> float:
     return half_life(impulse_response(root, observed.lag_coefficients().mean(axis=(1, 2)), horizon))
 
 
-def _details(sample: Sample, lags: Array, plan: FitPlan, reps: int) -> dict[str, str]:
+def _details(resamples: GridBootstrap, reps: int) -> dict[str, str]:
+    sample, scheme = resamples.sample, resamples.scheme
     terms = [TERMS_IN_WORDS[sample.trend]]
     if sample.time_effects:
         terms = ["time effects"] if sample.trend == "n" else [*terms, "time effects"]
     if sample.seasons:
         terms.append("seasonal means")
-    blocks = f", block length {plan.block_length}" if plan.block_length else ""
+    blocks = f", block length {scheme.block_length}" if scheme.block_length else ""
+    intervals = f"{scheme.name} grid bootstrap{blocks}, {reps:,} replications for each root"
+    if resamples.weights is not None:
+        intervals += ", with periods weighted for their volatility"
     return {
         "Terms": "; ".join(terms),
-        "Lags": sample.lags.describe(lags),
-        "Intervals": f"{plan.scheme} grid bootstrap{blocks}, {reps:,} replications for each root",
+        "Lags": sample.lags.describe(resamples.lags),
+        "Intervals": intervals,
     }

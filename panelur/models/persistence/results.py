@@ -45,6 +45,9 @@ class Estimates:
     details: dict[str, str]
     dropped: pd.Series | None
     notes: list[str]
+    #: Whether the series drift, or have seasons, that the terms leave in.
+    lacks_trend: bool
+    lacks_seasons: bool
 
 
 class PersistenceResults:
@@ -110,25 +113,7 @@ class PersistenceResults:
     @property
     def cautions(self) -> list[str]:
         """Why a figure is missing, or should not be relied on."""
-        mean = self._estimates.mean
-        seen = f"the least-squares root, {mean.least_squares:.3f},"
-        advice = 'If the series drift or bend, add to trend= ("ct", "ctt"); PanelGSADF tests for '
-        advice += "explosive episodes."
-        if mean.is_explosive:
-            text = f"{seen} is explosive, so there is no estimate, interval or half-life."
-        elif np.isnan(mean.root):
-            text = f"{seen} is too far below zero for an estimate, interval or half-life."
-            advice = "Were the series differenced once too often?"
-        elif np.isnan(mean.interval(ALPHA)[0]):
-            text = f"{seen} is too high for any root up to one, so the 90% interval is empty."
-        elif mean.exceeds_unit_root:
-            text = (
-                f"{seen} is higher than a unit root with these terms would give. The estimate "
-                "holds only if the units are converging from far away."
-            )
-        else:
-            return []
-        return [Note(CAUTION, text, advice)]
+        return _cautions(self._estimates)
 
     def conf_int(self, alpha: float = ALPHA) -> tuple[float, float]:
         """The lower and upper bound of the root, at the confidence level 1 - ``alpha``.
@@ -235,6 +220,35 @@ def notes_of(results: PersistenceResults) -> list[str]:
     if (dropped := estimates.dropped) is not None:
         notes.append(f"Left out {len(dropped):,} unit(s); {describe_dropped(dropped)}.")
     return notes + estimates.notes
+
+
+def _cautions(estimates: Estimates) -> list[str]:
+    mean, cautions = estimates.mean, []
+    if estimates.lacks_seasons:
+        text = "the series have seasons, which the terms leave in. They can swamp the root."
+        cautions.append(Note(CAUTION, text, "Use seasonal_dummies=True."))
+    seen = f"the least-squares root, {mean.least_squares:.3f},"
+    converging = "The estimate holds only if the units are converging from far away."
+    advice = 'If the series drift or bend, add to trend= ("ct", "ctt"); PanelGSADF tests for '
+    advice += "explosive episodes."
+    if mean.is_explosive:
+        text = f"{seen} is explosive, so there is no estimate, interval or half-life."
+    elif np.isnan(mean.root) and mean.least_squares < 0:
+        text = f"{seen} is too far below zero for an estimate, interval or half-life."
+        advice = "Were the series differenced once too often?"
+    elif np.isnan(mean.root):
+        text = f"{seen} is lower than any root would give, so there is no estimate or interval."
+        advice = ""
+    elif np.isnan(mean.interval(ALPHA)[0]):
+        text = f"{seen} is too high for any root up to one, so the 90% interval is empty."
+    elif mean.exceeds_unit_root:
+        text = f"{seen} is higher than a unit root with these terms would give. {converging}"
+    elif estimates.lacks_trend:
+        text = f"the series drift, and the terms have no trend. {converging}"
+        advice = 'Otherwise use trend="ct".'
+    else:
+        return [*cautions]
+    return [*cautions, Note(CAUTION, text, advice)]
 
 
 def _figures(values: Any, digits: int) -> list[str]:

@@ -18,12 +18,12 @@ from panelur.models.persistence.results import (
 )
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.notes import about, reason_of
+from panelur.workflow.cells import FIT_OPTIONS
 from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.rows import Record, record
 from panelur.workflow.comparison.terms import Cases, are_several
 from panelur.workflow.notes import state, state_samples
 
-_FIT_OPTIONS = ("method", "bootstrap", "block_length", "reps", "rng", "n_jobs", "progress")
 _ROOTS = ("root", "lower", "upper", "least_squares")
 _HALF_LIVES = ("half_life", "half_life_lower", "half_life_upper")
 _HEADER = ["Estimate", "Lower", "Upper", "OLS", "Estimate", "Lower", "Upper"]
@@ -94,8 +94,8 @@ def persistence_table(
 
 
 def _estimate(panel: Panel, trend: str, options: dict[str, Any]) -> PersistenceResults:
-    own = {name: value for name, value in options.items() if name not in _FIT_OPTIONS}
-    how = {name: value for name, value in options.items() if name in _FIT_OPTIONS}
+    own = {name: value for name, value in options.items() if name not in FIT_OPTIONS}
+    how = {name: value for name, value in options.items() if name in FIT_OPTIONS}
     if unknown := [name for name in own if not accepts(Persistence, name)]:
         raise SpecificationError(f"The table of persistence has no option {unknown[0]}=.")
     # What a fit warns of is in the table's notes.

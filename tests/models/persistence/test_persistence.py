@@ -8,7 +8,9 @@ import pytest
 import panelur as pur
 from panelur.base.model import sample_of
 from panelur.inference.schemes import Scheme
+from panelur.kernels.adf import ADF
 from panelur.models.persistence._candidates import Candidates
+from panelur.models.persistence._estimator import least_squares_roots, period_weights
 from panelur.models.persistence._inversion import Inversion
 from panelur.models.persistence._responses import (
     half_life,
@@ -16,6 +18,7 @@ from panelur.models.persistence._responses import (
     in_levels,
     variance_ratio,
 )
+from panelur.models.persistence.persistence import lowest_root
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +67,7 @@ def test_the_inversion_of_known_quantiles():
     draws = grid[:, None] - 0.1 + np.linspace(-0.09, 0.09, 19)
 
     def invert(value):
-        found = Inversion(value, 1.1, grid, draws, np.zeros((3, 0)), np.zeros((3, 0, 0)))
+        found = Inversion(value, value, 1.1, grid, draws, np.zeros((3, 0)), np.zeros((3, 0, 0)))
         return found.root, *found.interval(0.1)
 
     np.testing.assert_allclose(invert(0.6), [0.7, 0.61, 0.79])
@@ -72,6 +75,67 @@ def test_the_inversion_of_known_quantiles():
     np.testing.assert_allclose(invert(0.15), [0.25, -np.inf, 0.34])
     np.testing.assert_allclose(invert(0.995), [1, np.nan, np.nan])
     assert np.isnan([invert(1.05), invert(-0.5)]).all()
+
+
+def test_a_median_that_turns_back_gives_one_unless_it_rises_far():
+    def root(peak):
+        grid, medians = np.array([0.8, 0.9, 0.95, 1.0]), np.array([0.7, 0.8, peak, 0.82])
+        draws = medians[:, None] + np.linspace(-0.045, 0.045, 19)
+        return Inversion(0.821, 0.821, 1.0, grid, draws, np.zeros((3, 0)), np.zeros((3, 0, 0))).root
+
+    assert root(0.83) == 1
+    assert root(0.9) == pytest.approx(0.9105)
+
+
+def test_weighted_roots_follow_the_literal_regressions():
+    panel = pur.simulate_panel(3, 40, root=0.8, trend="ct", missing=0.05, ragged=0.3, rng=8)
+    lags, weights = np.array([0, 2, 1]), np.linspace(1, 4, 40)
+    expected = []
+    for (_, y), order in zip(panel.items(), lags, strict=True):
+        lagged = [y.diff().shift(j) for j in range(1, order + 1)]
+        rows = np.column_stack([y, y.shift(), *lagged, np.ones(40), np.arange(40)])
+        rows = (rows * weights[:, None])[~np.isnan(rows).any(axis=1)]
+        expected.append(np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0][0])
+    found = least_squares_roots(panel.to_numpy()[None], "ct", lags, weights)
+    np.testing.assert_allclose(found[0], expected)
+
+
+@pytest.mark.parametrize(
+    ("trend", "root", "shift", "late_weight"),
+    [
+        ("ct", 1, 0.25, "higher"),
+        ("ct", 1, 4, "lower"),
+        ("ct", 1, 1, "equal"),
+        ("c", 1, 0.25, "lower"),
+        ("c", 1, 4, "equal"),
+        ("c", 0.5, 0.25, "equal"),
+    ],
+)
+def test_periods_are_weighted_only_where_it_helps(trend, root, shift, late_weight):
+    y = pur.simulate_panel(30, 40, root=root, volatility_shift=shift, rng=9).to_numpy()
+    weights = period_weights(ADF(y[None], trend).fit(0))
+    if late_weight == "equal":
+        assert weights is None
+    elif late_weight == "higher":
+        assert weights[30] > 2 * weights[10]
+    else:
+        assert weights[30] < weights[10] / 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("root", [1, 0.95])
+def test_a_fall_in_volatility_leaves_no_bias(root):
+    panel = pur.simulate_panel(2000, 40, root=root, volatility_shift=0.25, rng=10)
+    found = pur.Persistence(panel, lags=0).fit(reps=19)
+    assert found.root == pytest.approx(root, abs=0.02)
+    assert "weighted for their volatility" in " ".join(str(found).split())
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_the_rough_bound_is_close_to_the_full_one(trend):
+    panel = pur.Panel(pur.simulate_panel(15, 50, root=0.95, ar=0.3, rng=11))
+    full = pur.Persistence(panel, trend=trend).fit().conf_int()[0]
+    assert lowest_root(panel, {"trend": trend}, None) == pytest.approx(full, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -177,6 +241,24 @@ def test_drift_without_a_trend_is_pointed_out():
     panel = pur.simulate_panel(15, 50, rng=7) + 0.5 * np.arange(50)[:, None]
     with pytest.warns(pur.PanelDataWarning, match="drift"):
         pur.Persistence(panel).fit(reps=39)
+
+
+def test_a_drift_that_passes_for_slow_convergence_is_pointed_out():
+    path = np.cumsum(np.linspace(5, 2, 40))[:, None]
+    with pytest.warns(pur.PanelDataWarning, match="the series drift, and the terms have no trend"):
+        pur.Persistence(pur.simulate_panel(7, 40, ar=0.4, factors=1, rng=12) + path).fit(reps=39)
+
+
+def test_seasons_are_pointed_out_until_they_are_removed():
+    panel = pur.simulate_panel(8, 120, root=0.3, rng=13)
+    panel += 20 * np.sin(np.pi * np.arange(120) / 6)[:, None]
+    panel.index = pd.period_range("2000-01", periods=120, freq="M")
+    with pytest.warns(pur.PanelDataWarning):
+        cautions = pur.Persistence(panel, lags=0).fit(reps=19).cautions
+    assert "seasonal_dummies=True" in cautions[0]
+    assert "below zero" not in " ".join(cautions)
+    found = pur.Persistence(panel, lags=0, seasonal_dummies=True).fit(reps=19)
+    assert (found.root, found.cautions) == (pytest.approx(0.3, abs=0.1), [])
 
 
 def test_unusable_units_are_named(data):
