@@ -1,5 +1,6 @@
 """Run the tests of one variable as the rule asks for them, each at most once."""
 
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from panelur.base.lineup import Entry, Lineup
 from panelur.data.panel import Panel, subpanel
 from panelur.errors import PanelDataError
 from panelur.models.classification.multiple_testing import MultipleTesting
+from panelur.models.persistence.persistence import lowest_root
 from panelur.results.notes import as_note
 from panelur.results.results import outcome_of
 from panelur.workflow.analysis.dependence import CommonPart
@@ -78,6 +80,13 @@ class Runs:
         """The tested units that a few lasting jumps dominate."""
         panel = self.tested(trend)
         return panel.entities[jumping_units(Changes.of(panel))]
+
+    def lowest_root(self, trend: str) -> float | None:
+        """The lowest mean root that the data allow; None where they give no bound."""
+        options = {name: self._options.get(name) for name in ("lags", "time_effects")}
+        # A copy leaves the user's generator to the tests of the next variable.
+        rng = deepcopy(self._options.get("rng"))
+        return lowest_root(self.tested(trend), options | {"trend": trend}, rng)
 
     def common_part(self, trend: str) -> CommonPart:
         if trend not in self._common_parts:

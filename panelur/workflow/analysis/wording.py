@@ -223,17 +223,27 @@ def _integrated(runs: Runs, decision: Decision) -> str:
     elif not runs.plan.von_neumann(trend).like_walks:
         evidence = f"the levels are persistent, and not white noise{cite(runs.stationarity(trend))}"
     if decision.case == "order one":
-        few = "" if runs.plan.single else ", or a few stationary units,"
         return (
             f"{levels}, and {evidence}. A unit root is rejected in the first differences"
             f"{cite(changes)}. Model the differences, or test for cointegration before regressing "
-            f"the levels. A root just below one{few} would look the same."
+            f"the levels. {_roots_allowed(runs, trend)}"
         )
     return (
         f"{levels}, and {evidence}. The second differences reject a unit root"
         f"{cite(runs.unit_root(trend, SECOND_DIFFERENCES))}, and the first neither do"
         f"{cite(changes)} nor clearly persist. {_SHIFTING_DRIFT}."
     )
+
+
+def _roots_allowed(runs: Runs, trend: str) -> str:
+    lowest, single = runs.lowest_root(trend), runs.plan.single
+    if lowest is None:
+        few = "" if single else ", or a few stationary units,"
+        return f"A root just below one{few} would look the same."
+    roots = f"from {min(lowest, 0.99):.2f} to one (90% interval)"
+    if single:
+        return f"The data allow a root {roots}."
+    return f"The data allow a mean root {roots}, so a few units may be stationary."
 
 
 def _doubts(runs: Runs, decision: Decision) -> str:
