@@ -67,7 +67,10 @@ class GridBootstrap:
         samplers, short_runs, pilots = zip(*fitted, strict=True)
         work = _Replicate(sample, self.lags, self.weights, (*samplers, unit_root))
         chunk = max(_CHUNK_CELLS // sample.y.size, 1)
-        chunks = run_chunks(work, self.reps, chunk, rng=seed, n_jobs=n_jobs, progress=progress)
+        cells = len(grid) * sample.y.size
+        chunks = run_chunks(
+            work, self.reps, chunk, rng=seed, n_jobs=n_jobs, progress=progress, cells=cells
+        )
         draws = _defined(np.concatenate(list(chunks), axis=1), sample)
 
         def invert(
@@ -128,6 +131,7 @@ def _defined(draws: Array, sample: Sample) -> Array:
         units = listing(sample.panel.entities[undefined.any(axis=(0, 1))])
         raise PanelDataError(
             f"Persistence is undefined in {(~usable).sum()} of {usable.size} resamples, because "
-            f"the units {units} move too seldom or too regularly. Leave them out, or use lags=0."
+            f"the units {units} move too seldom or too regularly.",
+            advice="Leave them out, or use lags=0.",
         )
     return draws[:, usable]
