@@ -176,8 +176,8 @@ def _labelled(terms: Any, panel: Panel, rows: GivenRows) -> pd.DataFrame:
             )
         if not rows.in_time_order:
             raise SpecificationError(
-                "terms has no labels, and the rows of the data are not in the order of time. Give "
-                "a DataFrame whose index holds the periods."
+                "terms has no labels, and the rows of the data are not in the order of time.",
+                advice="Give a DataFrame whose index holds the periods.",
             )
         table.index = panel.periods
     if not table.index.is_unique or table.empty:

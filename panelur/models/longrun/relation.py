@@ -103,7 +103,9 @@ class Relation:
             if given is None:
                 return [], []
             if isinstance(given, dict | list | tuple) and not given:
-                raise SpecificationError(f"{option} is empty. Give at least one variable.")
+                raise SpecificationError(
+                    f"{option} is empty.", advice="Give at least one variable."
+                )
             if _names_variables(given):
                 raise SpecificationError(f"{option} takes data, and names only in from_formula.")
             if isinstance(given, dict) and all(map(self._is_aligned, given.values())):
@@ -279,7 +281,7 @@ def _by_name(panels: Iterable[Panel]) -> dict[str, Panel]:
     named: dict[str, Panel] = {}
     for panel in panels:
         if panel.name in named:
-            raise SpecificationError(f"Two terms are named {panel.name}. Give each once.")
+            raise SpecificationError(f"Two terms are named {panel.name}.", advice="Give each once.")
         named[panel.name] = panel
     return named
 

@@ -100,7 +100,8 @@ class Regression:
         share = np.clip(_chance_mean(fit.effect(), fit.walk)[1], 0, 1)[:, None]
         level_mean = level - _demeaned(level, self.usable)
         informative = level - (1 - np.sqrt(1 - share)) * level_mean
-        return fit.scores(level)._replace(square=fit.scores(informative).square)
+        scores = fit.scores(level)
+        return Scores(scores.product, fit.scores(informative).square, scores.variance)
 
     def _fit(self, centred: Centring, lagged_too: list[Array] | None = None) -> _Fit:
         """The columns in ``lagged_too`` get a further lag for each lagged difference."""
