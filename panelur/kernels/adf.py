@@ -29,12 +29,12 @@ class ADF:
     def gram(self, lags: Array | int, terms: int | None = None) -> Array:
         """Cross products of [terms, lagged differences, y(t-1), d(t)]; see ``adf_gram``."""
         terms = self.terms if terms is None else terms
-        return adf_gram(self.levels, self.diffs, self.pattern, terms, _compact(lags))
+        return adf_gram(self.levels, self.diffs, self.pattern, terms, compact_lags(lags))
 
     def factor(self, lags: Array | int, terms: int | None = None) -> Array:
         """The Gram array with the terms and each series' own lags eliminated."""
         terms = self.terms if terms is None else terms
-        lags = _compact(lags)
+        lags = compact_lags(lags)
         count = terms + int(lags.max())
         active = None if lags.size == 1 else np.arange(count)[:, None, None] < terms + lags
         return eliminate(self.gram(lags, terms), count, active)
@@ -46,9 +46,10 @@ class ADF:
         differences under the null has one fewer.
         """
         terms = self.terms if terms is None else terms
-        compact, shape = _compact(lags), self.levels.shape[1:]
+        compact, shape = compact_lags(lags), self.levels.shape[1:]
         orders = np.broadcast_to(lags, shape)
-        usual = _usual_order(orders) if compact.size > 200 else int(compact.max())
+        many = compact.size > 1 and np.size(lags) > 200
+        usual = _usual_order(orders) if many else int(compact.max())
         factor = self.factor(np.minimum(compact, usual), terms)
         moments = partial_moments(factor)
         # The few series with many lags are fitted apart, so that the rest keep small matrices.
@@ -106,7 +107,7 @@ class ADFFit(Slope):
         clock = np.arange(pattern.nperiods)[:, None] - (pattern.first + pattern.last) / 2
         for k in range(self.terms):
             residuals -= coefficients[k] * clock[:, None] ** k
-        np.copyto(residuals, np.nan, where=pattern.age[:, None] <= _compact(self.lags))
+        np.copyto(residuals, np.nan, where=pattern.age[:, None] <= compact_lags(self.lags))
         return time_first(residuals)
 
 
@@ -159,7 +160,10 @@ def _usual_order(orders: Array) -> int:
     return int((cost + np.where(above > 0, 1.3 * above * cost[-1] + 20, 0)).argmin())
 
 
-def _compact(lags: Array | int) -> Array:
-    """Lag orders as a 2-D array, (1, 1) when they are all the same."""
+def compact_lags(lags: Array | int) -> Array:
+    """Lag orders as a 2-D array, without the axes along which they are all the same."""
     orders = np.atleast_2d(lags)
-    return orders[:1, :1] if orders.size == 1 or orders.min() == orders.max() else orders
+    if orders.size == 1:
+        return orders
+    orders = orders[:, :1] if (orders == orders[:, :1]).all() else orders
+    return orders[:1] if (orders == orders[:1]).all() else orders

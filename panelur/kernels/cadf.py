@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from panelur._typing import Array
-from panelur.kernels.adf import ADF, lag_filter
-from panelur.kernels.arrays import accumulate, time_first
+from panelur.kernels.adf import ADF, compact_lags, lag_filter
+from panelur.kernels.arrays import accumulate, accumulate_onto, time_first
 from panelur.kernels.detrend import anchor, polynomial
 from panelur.kernels.engine import compiled
 from panelur.kernels.factors import common_part
@@ -36,14 +36,17 @@ _MOST_DIRECT_COLUMNS = 16
 
 def cross_section_average(y: Array, trend: str, source: str = "differences") -> Array:
     """(R, T) averages over the units, up to deterministic terms."""
-    pattern = Pattern.of(y)
-    if pattern.balanced:
+    if Pattern.of(y).balanced:
         return anchor(y, trend).mean(axis=2)
-    y = anchor(y, trend) if source == "differences" else y
+    return _unbalanced_average(ADF(y, trend), source)
+
+
+def _unbalanced_average(data: ADF, source: str) -> Array:
+    pattern, trend = data.pattern, data.trend
     if source == "levels" or trend == "n":
-        average = period_means(y)
+        average = period_means(data.y)
     else:
-        average = cumulated_mean_changes(y, trend)
+        average = cumulated_mean_changes(time_first(data.diffs), pattern, trend)
     average = np.where(pattern.observed.any(axis=1), average, np.nan)
     return np.nan_to_num(anchor(average[..., None], trend)[..., 0])
 
@@ -76,7 +79,7 @@ class CADF:
             weights = np.full(nentity, 1 / nentity)
             average = (own.levels.reshape(-1, nentity) @ weights).reshape(-1, size).T
         else:
-            average = cross_section_average(y, trend, source)
+            average = _unbalanced_average(own, source)
         # Common regressors are (R, columns, T), ready to multiply the units' (R, T, N) series.
         averages = average[:, None]
         if others is not None:
@@ -122,7 +125,7 @@ class CADF:
 
     def residuals(self, order: int) -> Array:
         """(R, T, N) the residuals with so many lags in every unit; NaN in unusable rows."""
-        lags, before = _compact(order), np.concatenate([self.terms, self.lagged], axis=1)
+        lags, before = compact_lags(order), np.concatenate([self.terms, self.lagged], axis=1)
         factor = self._factor(lags, before)[0]
         sxx, sxy, _ = partial_moments(factor)
         slope, count = np.nan_to_num(sxy / sxx), len(factor) - 2
@@ -139,12 +142,14 @@ class CADF:
 
     def idiosyncratic_walks(self) -> Array:
         """(R, T, N) cumulated residuals of the differences on those of the terms and averages."""
-        walks = time_first(accumulate(self._null_fit(np.zeros((1, 1), np.int64))[0]))
-        return walks if self.pattern.balanced else np.where(self.pattern.observed, walks, np.nan)
+        residuals = self._null_fit(np.zeros((1, 1), np.int64))[0]
+        if self.pattern.balanced:
+            return time_first(accumulate(residuals))
+        return time_first(accumulate_onto(residuals, np.where(self.pattern.observed, 0, np.nan)))
 
     def sargan_bhargava(self, lags: Array | int) -> Array:
         """(R, N) squared partial sums of the residuals under the null, over n^2 their variance."""
-        lags = _compact(lags)
+        lags = compact_lags(lags)
         residuals, variance = self._null_fit(lags)
         sums = accumulate(residuals)
         self.pattern.clear_unusable(sums, lags)
@@ -190,7 +195,7 @@ class CADF:
 
         The order is: before, the averages' differences, a block per lag, after, y(t-1), d(t).
         """
-        lags = _compact(lags)
+        lags = compact_lags(lags)
         order, shape = int(lags.max()), self.own.levels.shape[1:]
         own, common = _positions(self.width, before.shape[1], order, sum(a.shape[1] for a in after))
         products = self._products(lags, self._common(before, order, *after), own, common)
@@ -265,10 +270,3 @@ def _lag(columns: Array, lag: int) -> Array:
     lagged = np.zeros(columns.shape)
     lagged[..., lag:] = columns[..., : columns.shape[-1] - lag]
     return lagged
-
-
-def _compact(lags: Array | int) -> Array:
-    """Lag orders as a 2-D array, without the axes along which they are all the same."""
-    orders = np.atleast_2d(lags)
-    orders = orders[:, :1] if (orders == orders[:, :1]).all() else orders
-    return orders[:1] if (orders == orders[:1]).all() else orders

@@ -21,8 +21,8 @@ _MOST_DIRECT_LAGS = 7
 def adf_gram(levels: Array, diffs: Array, pattern: Pattern, terms: int, lags: Array) -> Array:
     """Cross products of [1, t, ..., d(t-1), ..., d(t-P), y(t-1), d(t)]: (K, K, R, N), lower half.
 
-    ``levels`` and ``diffs`` are contiguous (T, R, N), zero where unobserved. ``lags`` is (1, 1),
-    (1, N) or (R, N), with maximum P. Each series uses every row that its own order allows; its
+    ``levels`` and ``diffs`` are contiguous (T, R, N), zero where unobserved. ``lags`` is
+    (R or 1, N or 1), with maximum P. Each series uses every row that its own order allows; its
     entries for higher lags mean nothing.
     """
     nperiods, shape = len(levels), levels.shape[1:]

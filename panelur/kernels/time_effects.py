@@ -64,9 +64,9 @@ def period_means(y: Array) -> Array:
     return zero_filled(y).sum(axis=2) / np.maximum(pattern.observed.sum(axis=1), 1)
 
 
-def cumulated_mean_changes(y: Array, trend: str) -> Array:
-    """(R, T) the time effects as far as adjacent periods show them: no change crosses a gap."""
-    return _adjacent_fit(Pattern.of(y), trend).effects(y)
+def cumulated_mean_changes(changes: Array, pattern: Pattern, trend: str) -> Array:
+    """(R, T) the time effects that a batch's changes show. Those next to a gap must be zero."""
+    return _adjacent_fit(pattern, trend).effects_in(changes)
 
 
 class _Residuals:
@@ -78,9 +78,8 @@ class _Residuals:
         bases = unit_bases(np.moveaxis(columns, 0, -1), pattern.observed)
         self.bases = bases[bases.any(axis=(1, 2))]
 
-    def totals(self, y: Array) -> Array:
-        """(R, T) the residuals' sums over the units."""
-        values = self._values(y)
+    def totals(self, values: Array) -> Array:
+        """(R, T) the residuals' sums over the units, from the contrast's ``values``."""
         coefficients = np.einsum("ktn,rtn->rkn", self.bases, values)
         totals = values.sum(axis=2)
         for k, basis in enumerate(self.bases):
@@ -89,12 +88,13 @@ class _Residuals:
 
     def gradient(self, y: Array) -> Array:
         """(R, T) half the derivative of the residuals' sum of squares in each period's level."""
-        values = self._values(y)
+        values = self.values(y)
         for basis in self.bases:
             values -= np.einsum("tn,rtn->rn", basis, values)[:, None] * basis
         return self.contrast.transposed(values).sum(axis=2)
 
-    def _values(self, y: Array) -> Array:
+    def values(self, y: Array) -> Array:
+        """The contrast of a batch."""
         if isinstance(self.contrast, Levels) and len(self.bases):
             y = y - self.pattern.at(y, self.pattern.first)[:, None]  # keeps the digits of 1e12
         return self.contrast.of(y)
@@ -127,7 +127,11 @@ class _TwoWayFit:
 
     def effects(self, y: Array) -> Array:
         """(R, T) the time effects of a batch."""
-        totals = self._residuals.totals(y) * self._scale
+        return self.effects_in(self._residuals.values(y))
+
+    def effects_in(self, values: Array) -> Array:
+        """The same, from the batch's levels or changes."""
+        totals = self._residuals.totals(values) * self._scale
         solved = (totals + (totals @ self._vectors * self._gains) @ self._vectors.T) * self._scale
         return self._contrast.undone(solved - solved @ self._absorbed @ self._absorbed.T)
 

@@ -40,6 +40,7 @@ class Runs:
         self.plan, self._options = plan, options | {"time_effects": plan.time_effects}
         self._cells: dict[tuple[str, str, str], tuple[str, Cell]] = {}
         self._common_parts: dict[str, CommonPart] = {}
+        self._lowest_roots: dict[str, float | None] = {}
 
     def _run(
         self,
@@ -83,10 +84,13 @@ class Runs:
 
     def lowest_root(self, trend: str) -> float | None:
         """The lowest mean root that the data allow; None where they give no bound."""
-        options = {name: self._options.get(name) for name in ("lags", "time_effects")}
-        # A copy leaves the user's generator to the tests of the next variable.
-        rng = deepcopy(self._options.get("rng"))
-        return lowest_root(self.tested(trend), options | {"trend": trend}, rng)
+        if trend not in self._lowest_roots:
+            options = {name: self._options.get(name) for name in ("lags", "time_effects")}
+            options["trend"] = trend
+            # A copy leaves the user's generator to the tests of the next variable.
+            rng = deepcopy(self._options.get("rng"))
+            self._lowest_roots[trend] = lowest_root(self.tested(trend), options, rng)
+        return self._lowest_roots[trend]
 
     def common_part(self, trend: str) -> CommonPart:
         if trend not in self._common_parts:
