@@ -69,11 +69,17 @@ def draw_on(
     panels = {"null": draw_null, "series": _series_on, "missing": _missing_on, "units": _units_on}
     panels |= own_panels
     _check_kind(kind, panels | own)
-    if not hasattr(axes, "plot"):
-        raise SpecificationError(f"ax must be one matplotlib Axes, not {type(axes).__name__}.")
+    figure = figure_of(axes)
     if kind not in panels:
         raise SpecificationError(f"The plot {kind!r} needs several axes. Leave out ax=.")
     panels[kind](axes, outcome)
+    return figure
+
+
+def figure_of(axes: "Axes") -> "Figure":
+    """The whole figure that holds a user's axes."""
+    if not hasattr(axes, "plot"):
+        raise SpecificationError(f"ax must be one matplotlib Axes, not {type(axes).__name__}.")
     return axes.figure.figure  # type: ignore[union-attr, return-value, unused-ignore]
 
 

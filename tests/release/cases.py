@@ -5,6 +5,7 @@ The stored files name a panel by its shape, so what a shape gives never changes.
 
 import inspect
 import warnings
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -16,9 +17,23 @@ from tests.release.subclasses import SUBCLASSES
 OPTIONS = {
     "ImPesaranShin": [{"variant": "WS"}, {"lags": "maic"}, {"lags": "t-stat"}],
     "LevinLinChu": [{"lags": "bic"}, {"variant": "parametric"}, {"search_intercept": True}],
-    "Fisher": [{"unit_test": "dfgls"}],
+    "Fisher": [{"unit_test": "dfgls"}, {"keep_units": True}],
+    "BecheriDrostAkker": [{"variant": "union"}],
+    "BreitungDas": [{"variant": "factor-GLS"}, {"variant": "factor-GLS", "covariance_factors": 2}],
+    "CommonTrendsRank": [{"variant": "reciprocal"}],
+    "PooledCovariate": [
+        {"variant": "intercepts"},
+        {"variant": "zero-mean"},
+        {"variant": "exogenous", "covariates": 1, "trend": "ct"},
+    ],
+    "DeWachterHarrisTzavalis": [
+        {"variant": "levels", "ma_order": 0},
+        {"variant": "differences", "ma_order": 0},
+        {"variant": "differences-GMM", "ma_order": 0},
+        {"variant": "ARMA", "ar_lags": 1},
+    ],
     "Hadri": [{"bandwidth": "newey-west"}],
-    "RecursiveDetrending": [{"heteroskedastic": False}],
+    "RecursiveDetrending": [{"heteroskedastic": False}, {"terms": [0] * 20 + [1] * 20}],
     "CIPS": [{"covariates": 1}, {"truncated": True}, {"lags": "bic"}],
     "PANIC": [{"factors": 2}, {"prewhiten": False}],
     "PANICCA": [{"covariates": 1}],
@@ -74,6 +89,7 @@ CONVENTIONS = {
     "punitroots": "CovariateADF",
     "xtmunitroot": "HarrisTzavalis",
     "xtbunitroot": "KaraviasTzavalis",
+    "xtcips": "CIPS",
 }
 FACTOR_WILD = {"bootstrap": "factor-wild", "reps": 19, "rng": 6}
 SIEVE_WILD = {"bootstrap": "sieve-wild", "reps": 19, "rng": 1}
@@ -83,6 +99,18 @@ OTHER_SCHEMES = (
     *("sieve", "wild", "block", "stationary"),
     *("block-wild", "dependent-wild", "autoregressive-wild"),
 )
+RESAMPLED = {"method": "bootstrap", "reps": 39, "rng": 3}
+#: The options of the classes that are no unit root tests.
+ESTIMATORS = {
+    "Persistence": [{"lags": 1}, {"lags": 0, "trend": "ct"}, {"lags": "predictive"}],
+    "MeanGroup": [{}, {"trend": "ct", "time_effects": True}, {"order": (1, 1)}],
+    "CCE": [{}, {"pooled": True}, {"average_lags": 1}],
+    "PooledMeanGroup": [{"order": (1, 1)}, {"order": (2, 1)}],
+    "DynamicOLS": [{"lags": 1, "leads": 1}],
+    "FullyModifiedOLS": [{}, {"bandwidth": 2}],
+    "SlopeHomogeneity": [{}, {"hac": True}],
+    "DumitrescuHurlin": [{"lags": 1}, {"lags": "bic"}],
+}
 
 
 def panel(shape="long"):
@@ -161,6 +189,20 @@ def run(name, shape, options, fit):
         return model(name, shape, options).fit(**fit)
 
 
+def estimate(name, shape, options, fit):
+    y = panel(shape)
+    given = {} if name == "Persistence" else {"covariates": covariates(y, 1)}
+    with warnings.catch_warnings(action="ignore", category=pur.PanelDataWarning):
+        return getattr(pur, name)(y, **given, **options).fit(**fit)
+
+
+def estimations():
+    """(name, shape, options, arguments of fit) for the ``ESTIMATORS``."""
+    for name, choices in ESTIMATORS.items():
+        fits = [FACTOR_WILD] if name == "Persistence" else [TEXTBOOK, RESAMPLED]
+        yield from product([name], ("long", "long ragged dip"), choices, fits)
+
+
 def usual_shape(cls):
     return cls.family if cls.family in ("short", "seasonal") else "long"
 
@@ -174,6 +216,7 @@ def calls(name, cls):
     found = [*_stated_lags(name, cls), *_further_options(name, cls)]
     if takes(cls, "lags"):
         found += _searched_lags(name, cls, "pooled")
+        found += _searched_lags(name, cls, "predictive")
     if name == "MultipleTesting":
         found += _searched_lags(name, cls, "adaptive")
     if name == "FirstDifferenceML":

@@ -26,10 +26,14 @@ import pandas as pd
 import panelur as pur
 from panelur.cli import main
 from tests.release.cases import (
+    ESTIMATORS,
     FACTOR_WILD,
+    RESAMPLED,
     TEXTBOOK,
     calls,
     covariates,
+    estimate,
+    estimations,
     model,
     panel,
     run,
@@ -46,6 +50,8 @@ COMMANDS = {
     "units": f"--variable invest --test Fisher --units {_STATED}",
     "cointegration": f"--formula invest~value --test Pedroni Kao {_STATED}",
     "dependence": "--variable invest --test dependence",
+    "persistence": f"--variable invest --test persistence {_STATED}",
+    "long run": "--formula invest~value --test longrun --lags 1",
     "analysis": "--variable invest --log --reps 19 --seed 1",
 }
 #: Models that are pickled before they are fitted.
@@ -73,6 +79,15 @@ def numbers(results):
         "sums of units": {name: float(column.sum()) for name, column in units.items()},
         "lags": results.lags.tolist(),
     }
+
+
+def estimates(results):
+    """The figures that an estimator, or a test of a regression, has."""
+    names = ("root", "half_life", "params", "bse", "statistic", "pvalue", "asymptotic_pvalue")
+    found = {name: getattr(results, name) for name in names if hasattr(results, name)}
+    if hasattr(results, "conf_int"):
+        found["conf_int"] = results.conf_int()
+    return contents(found)
 
 
 def public(thing):
@@ -138,6 +153,9 @@ def objects():
     found["compare, cointegration"] = pur.compare(long, formula="y ~ x0", **few)
     found["compare, dependence"] = pur.compare(long, "dependence")
     found["analyze, regression"] = pur.analyze(long, **few)
+    found |= {name: estimate(name, "long", {}, RESAMPLED) for name in ESTIMATORS}
+    found["compare, persistence"] = pur.compare(long, "persistence", **few)
+    found["compare, long run"] = pur.compare(long, "longrun", formula="y ~ x0")
     return found
 
 
@@ -203,7 +221,7 @@ def files(stored):
     """The contents of the archive, by name."""
     found = {name: pickle.dumps(each) for name, each in stored.items()}
     for name, each in stored.items():
-        if isinstance(each, pur.PanelUnitRootResults):
+        if hasattr(type(each), "load"):
             file = io.BytesIO()
             each.save(file)
             found[f"saved/{name}"] = file.getvalue()
@@ -229,6 +247,7 @@ def record():
         "contents": {name: contents(each) for name, each in stored.items()},
         "models": {name: numbers(run(name, *call, FACTOR_WILD)) for name, call in MODELS.items()},
         "numbers": computed(),
+        "estimates": [[*call, estimates(estimate(*call))] for call in estimations()],
     }
     paths[0].write_bytes(gzip.compress(json.dumps(facts).encode(), mtime=0))
     with zipfile.ZipFile(paths[1], "w", zipfile.ZIP_DEFLATED) as archive:

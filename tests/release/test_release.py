@@ -172,17 +172,15 @@ def without_corrected_pvalues(name, then):
     return then | {"variants": then["variants"] | {"max": [statistic, ANY, ANY]}}
 
 
-def assert_numbers(calls):
+def assert_numbers(version, calls):
     for name, shape, options, fit, then in calls:
-        then = without_corrected_pvalues(name, then)
-        if not is_corrected(name, options):
-            call = (
-                name,
-                shape,
-                OLD_PRESETS.get((name, options.get("convention")), {}) | options,
-                fit,
-            )
-            assert_holds(record.numbers(cases.run(*call)), then, str(call))
+        if version in ("0.1.0", "0.2.0"):
+            if is_corrected(name, options):
+                continue
+            then = without_corrected_pvalues(name, then)
+            options = OLD_PRESETS.get((name, options.get("convention")), {}) | options
+        call = name, shape, options, fit
+        assert_holds(record.numbers(cases.run(*call)), then, str(call))
 
 
 #: The built-in classes of each release, and users' classes where it recorded any.
@@ -191,14 +189,22 @@ CLASSES = sorted({(v, call[0]) for v in FACTS for call in FACTS[v]["numbers"]} -
 
 @pytest.mark.parametrize(("version", "name"), CLASSES)
 def test_numbers(version, name):
-    assert_numbers(calls_of(version, name)[:: STRIDE[version]])
+    assert_numbers(version, calls_of(version, name)[:: STRIDE[version]])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("version", "name"), [each for each in CLASSES if STRIDE[each[0]] > 1])
 def test_the_other_numbers(version, name):
     calls = calls_of(version, name)
-    assert_numbers(call for i, call in enumerate(calls) if i % STRIDE[version])
+    assert_numbers(version, (call for i, call in enumerate(calls) if i % STRIDE[version]))
+
+
+ESTIMATES = [call for facts in FACTS.values() for call in facts.get("estimates", ())]
+
+
+@pytest.mark.parametrize("call", ESTIMATES, ids=[name for name, *_ in ESTIMATES])
+def test_estimates(call):
+    assert_holds(record.estimates(cases.estimate(*call[:-1])), call[-1])
 
 
 class OldDivisor(pur.HadriKurozumi, register=False):
@@ -237,7 +243,7 @@ class OldCorrection(pur.PointOptimal, register=False):
         return ext.Computed({"V": units.sum(axis=1) / self._sd}, {"statistic": units})
 
 
-@pytest.mark.parametrize("version", FACTS)
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
 def test_point_optimal_differs_by_its_correction_alone(version):
     for _, shape, options, fit, then in calls_of(version, "PointOptimal"):
         now = OldCorrection(cases.panel(shape), **options).fit(**fit)
@@ -254,7 +260,7 @@ def test_pickles_open_whole(version, name):
 
 @pytest.mark.parametrize(("version", "name"), archived("saved"))
 def test_saved_results_open_whole(version, name):
-    results = pur.PanelUnitRootResults.load(io.BytesIO(read(version, f"saved/{name}")))
+    results = type(stored(name, version)).load(io.BytesIO(read(version, f"saved/{name}")))
     assert_members(results, FACTS[version]["members"][name], name)
     assert_holds(record.contents(results), FACTS[version]["contents"][name])
 

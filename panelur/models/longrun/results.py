@@ -15,7 +15,7 @@ from panelur.models.longrun.regression import Average
 from panelur.models.longrun.residual_cd import Residuals
 from panelur.results.grid import Grid, Item, Row
 from panelur.results.markup import pvalue_phrase
-from panelur.results.plots import ACCENT, INK, literal, new_figure
+from panelur.results.plots import ACCENT, INK, figure_of, literal, new_figure
 from panelur.results.storing import Storable
 from panelur.results.table import RegressionSummary
 
@@ -183,26 +183,37 @@ class LongRunResults(Storable):
         notes = [opening, *self._findings(), *self.notes]
         return RegressionSummary(Grid(self._heading, header, rows, notes), frame)
 
-    def plot_units(self) -> "Figure":
-        """Each unit's own slopes in order of size, against the estimate and its 95% interval."""
-        figure, ends, count = new_figure(), self.conf_int(), len(self._names)
-        nrows = -(-count // _MOST_PANES_IN_A_ROW)
-        named = self.nentity <= _MOST_NAMES
-        figure.set_figheight(nrows * max(4, 0.16 * self.nentity if named else 0))
-        for place, name in enumerate(self._names, 1):
-            axes = figure.add_subplot(nrows, -(-count // nrows), place)
+    def plot(self, *, ax: Any = None) -> "Figure":
+        """Each unit's own slopes in order of size, against the estimate and its 95% interval.
+
+        Returns the matplotlib figure: a new one, or that of ``ax``, one axes for each regressor.
+        """
+        panes = self._new_panes() if ax is None else list(np.ravel(ax))
+        if len(panes) != len(self._names):
+            raise SpecificationError(
+                f"ax must hold an axes for each of {len(self._names)} regressors, not {len(panes)}."
+            )
+        figure, ends = figure_of(panes[0]), self.conf_int()
+        for axes, name in zip(panes, self._names, strict=True):
             slopes, ranks = self.unit_params[name].sort_values(), range(1, self.nentity + 1)
             axes.axvspan(*ends.loc[name], color=ACCENT, alpha=0.15, linewidth=0)
             axes.axvline(self.params[name], color=ACCENT)
             axes.plot(slopes.to_numpy(), ranks, "o", color=INK, markersize=3)
             axes.set_xlabel(literal(name))
-            if named:
+            if self.nentity <= _MOST_NAMES:
                 axes.set_yticks(ranks, list(map(literal, slopes.index)), fontsize="small")
                 axes.set_ylim(0, self.nentity + 1)
             else:
                 axes.set_ylabel("Rank of the unit")
-        figure.suptitle(literal(self._heading))
         return figure
+
+    def _new_panes(self) -> list[Any]:
+        figure, count = new_figure(), len(self._names)
+        nrows = -(-count // _MOST_PANES_IN_A_ROW)
+        named = self.nentity <= _MOST_NAMES
+        figure.set_figheight(nrows * max(4, 0.16 * self.nentity if named else 0))
+        figure.suptitle(literal(self._heading))
+        return [figure.add_subplot(nrows, -(-count // nrows), i + 1) for i in range(count)]
 
     @property
     def _heading(self) -> str:

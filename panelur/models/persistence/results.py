@@ -14,12 +14,13 @@ from panelur.errors import SpecificationError, listing, warn
 from panelur.kernels.pattern import Pattern
 from panelur.models.persistence import _plots
 from panelur.models.persistence._inversion import Inversion
-from panelur.results import storing
 from panelur.results.markup import TextTable
 from panelur.results.notes import CAUTION, Note
+from panelur.results.storing import Storable
 from panelur.results.summary import TestSummary, describe_sample
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 ALPHA = 0.10
@@ -50,7 +51,7 @@ class Estimates:
     lacks_seasons: bool
 
 
-class PersistenceResults:
+class PersistenceResults(Storable):
     """A panel's root and half-life, with intervals. Returned by :meth:`Persistence.fit`.
 
     A figure that the data do not support is NaN, and :attr:`cautions` says why.
@@ -158,28 +159,19 @@ class PersistenceResults:
         notes += [*remarks(estimates.panel), LEGEND]
         return TestSummary("Persistence: median-unbiased root and half-life", tables, notes)
 
-    def plot(self, kind: str = "response") -> "Figure":
-        """Draw the impulse "response" with its 90% band, or the intervals of the "units"."""
+    def plot(self, kind: str = "response", *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the impulse "response" with its 90% band, or the intervals of the "units".
+
+        Returns the matplotlib figure: a new one, or that of the axes ``ax``.
+        """
         if kind not in ("response", "units"):
             raise SpecificationError(f"kind must be one of response, units; not {kind!r}.")
         name = self._estimates.panel.name
         if kind == "units":
-            return _plots.unit_intervals(self.units, self.root, name)
+            return _plots.unit_intervals(self.units, self.root, name, ax)
         if np.isnan(self.root):
             raise SpecificationError(f"There is no impulse response to draw. {self.cautions[0]}")
-        return _plots.response(self.impulse_response(), name)
-
-    def save(self, path: Any) -> None:
-        """Store the results in a path or a binary file, for :meth:`load`."""
-        storing.store(self, path)
-
-    @classmethod
-    def load(cls, path: Any) -> "PersistenceResults":
-        """Read what :meth:`save` wrote. It is a pickle: open only files that you trust."""
-        results = storing.retrieve(path)
-        if not isinstance(results, cls):
-            raise SpecificationError(f"{path} holds no results of Persistence.")
-        return results
+        return _plots.response(self.impulse_response(), name, ax)
 
     def _checked(self, alpha: Any) -> float:
         """Refuse a level that the resamples cannot give, and warn if its interval is empty."""

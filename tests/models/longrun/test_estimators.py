@@ -272,6 +272,11 @@ def test_results_are_stored_printed_and_drawn(tmp_path):
     written = pd.read_csv(tmp_path / "fit.csv")[:2]
     assert_allclose(written[["lower", "upper"]], results.conf_int())
     pyplot = pytest.importorskip("matplotlib.pyplot")
-    figure = results.plot_units()
+    figure = results.plot()
     assert_allclose(figure.axes[0].lines[1].get_xdata(), sorted(results.unit_params["x"]))
-    pyplot.close(figure)
+    own, panes = pyplot.subplots(1, len(results.params) + 1)
+    assert results.plot(ax=panes[1:]) is own
+    assert_allclose(panes[1].lines[1].get_xdata(), sorted(results.unit_params["x"]))
+    with pytest.raises(pur.SpecificationError, match="an axes for each"):
+        results.plot(ax=panes)
+    pyplot.close("all")

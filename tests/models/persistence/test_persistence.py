@@ -312,6 +312,10 @@ def test_plots_show_the_figures(results):
     response, units = (results.plot(kind).axes[0].lines[0] for kind in ("response", "units"))
     np.testing.assert_allclose(response.get_ydata(), results.impulse_response()["response"])
     np.testing.assert_allclose(units.get_xdata(), np.sort(results.units["root"]))
+    figure, panes = pyplot.subplots(1, 2)
+    for kind, ax, line in zip(("response", "units"), panes, (response, units), strict=True):
+        assert results.plot(kind, ax=ax) is figure
+        np.testing.assert_array_equal(ax.lines[0].get_xydata(), line.get_xydata())
     pyplot.close("all")
 
 
