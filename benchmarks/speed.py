@@ -62,12 +62,12 @@ def resampling() -> None:
         tracemalloc.stop()
 
 
-def with_and_without_numba(work: Callable[[], Any], repeats: int = 2) -> tuple[float, float]:
-    seconds = []
-    for setting in ("auto", "never"):
-        with patch.dict(os.environ, PANELUR_NUMBA=setting):
-            seconds.append(cpu_seconds(work, repeats))
-    return seconds[0], seconds[1]
+def with_and_without_numba(work: Callable[[], Any], repeats: int = 5) -> tuple[float, float]:
+    """The first run with Numba also loads it, and so is not the least."""
+    with patch.dict(os.environ, PANELUR_NUMBA="auto"):
+        compiled = cpu_seconds(work, repeats)
+    with patch.dict(os.environ, PANELUR_NUMBA="never"):
+        return compiled, cpu_seconds(work, 1)
 
 
 def large() -> None:

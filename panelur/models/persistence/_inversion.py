@@ -10,7 +10,7 @@ from panelur.models.persistence._responses import half_life, impulse_response, s
 
 _STEP, _LONGEST = 1e-6, 1_000_000
 #: The resamples' median is taken to rise with the root by at least this slope.
-_LEAST_SLOPE = 0.1
+_LEAST_SLOPE = 0.2
 
 
 @dataclass(frozen=True)
@@ -99,16 +99,18 @@ class Inversion:
         return np.asarray(quantiles - self.statistic)
 
     def _median_excess(self) -> Array:
-        """(G,) that of the median, made to rise all the way to one.
+        """(G,) that of the median, smoothed by the nearest curve that rises all the way to one.
 
         After a fall in volatility, roots just below one can give the median of a unit root, or a
-        higher one. Taking the lowest root that fits would then give most walks a finite half-life.
+        higher one. The lowest or the highest root that fits would then be far off for the other.
         Only units that converge from far away rise well clear of a unit root's values.
         """
-        excess = self._excess(0.5)
+        from scipy.optimize import isotonic_regression
+
+        excess, rise = self._excess(0.5), _LEAST_SLOPE * self.grid
         if excess.max() > self._excess(0.8)[-1]:
             return excess
-        return np.minimum(excess, excess[-1] - _LEAST_SLOPE * (1 - self.grid))
+        return np.asarray(isotonic_regression(excess - rise).x + rise)
 
     def _lowest(self, excess: Array) -> float:
         reached = np.flatnonzero(excess >= 0)

@@ -77,13 +77,14 @@ def test_the_inversion_of_known_quantiles():
     assert np.isnan([invert(1.05), invert(-0.5)]).all()
 
 
-def test_a_median_that_turns_back_gives_one_unless_it_rises_far():
+def test_a_median_that_turns_back_is_smoothed_unless_it_rises_far():
     def root(peak):
         grid, medians = np.array([0.8, 0.9, 0.95, 1.0]), np.array([0.7, 0.8, peak, 0.82])
         draws = medians[:, None] + np.linspace(-0.045, 0.045, 19)
         return Inversion(0.821, 0.821, 1.0, grid, draws, np.zeros((3, 0)), np.zeros((3, 0, 0))).root
 
-    assert root(0.83) == 1
+    # The last two medians, 0.83 and 0.82, become 0.82 and 0.83: the same mean, and a slope of 0.2.
+    assert root(0.83) == pytest.approx(0.955)
     assert root(0.9) == pytest.approx(0.9105)
 
 
