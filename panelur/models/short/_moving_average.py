@@ -167,12 +167,12 @@ class CorrectedNumerator(MovingAverageModel):
 
 
 def _own_rows(pattern: Pattern) -> Array | None:
-    """(S, N) rows of the differences that hold each unit's own; None if some unit needs them all.
+    """(S, N) rows of the differences that hold each unit's own; None if some unit needs most.
 
     Without breaks a form is the same wherever a unit lies in the calendar, so it need be no larger
     than the longest unit.
     """
     span, rows = int((pattern.last - pattern.first).max()), pattern.nperiods - 1
-    if span == rows:
+    if 2 * span > rows:
         return None
     return np.minimum(pattern.first, rows - span) + np.arange(span)[:, None]
