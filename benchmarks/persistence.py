@@ -109,12 +109,12 @@ def cost() -> None:
             data = pur.simulate_panel(25, 100, root=0.95, trend=trend, rng=0, **errors)
             seconds = harness.cpu_seconds(partial(summarise, data, trend), 2)
             print(f"fit, {name:12} {trend:2} {seconds:5.2f} s, {seconds / floor:4.1f} floors")
-    for shape in ((25, 100), (300, 200)):
+    for shape in ((10, 30), (20, 50), (25, 100), (100, 60), (300, 200)):
         for name, trend in (("independent", "c"), ("AR", "c"), ("volatility", "ct")):
             data = pur.simulate_panel(*shape, trend=trend, rng=1, **harness.ERRORS[name])
-            whole = harness.cpu_seconds(partial(pur.analyze, data), 1)
+            whole = harness.cpu_seconds(partial(pur.analyze, data), 3)
             bound = partial(lowest_root, pur.Panel(data), {"trend": trend}, None)
-            seconds = harness.cpu_seconds(bound, 2)
+            seconds = harness.cpu_seconds(bound, 3)
             added = seconds / (whole - seconds)
             print(
                 f"analyze, {shape} {name:12} {trend:2} {whole:5.2f} s, the bound adds {added:.0%}"

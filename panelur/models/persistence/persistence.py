@@ -25,7 +25,7 @@ from panelur.results.report import Statistic
 _DEFAULT_REPS = 499
 _FEWEST_PERIODS = 15
 #: A rough bound takes the first of these resamples for each root that fit in so many cells.
-_ROUGH_REPS, _ROUGH_CELLS = (499, 199, 99, 39, 19), 600_000
+_ROUGH_REPS, _ROUGH_CELLS = (499, 199, 99, 39, 19), 200_000
 
 
 class Persistence(PanelModel):
