@@ -60,6 +60,7 @@ def _modifies(self, y):
     return np.nanmean(np.nanvar(y, axis=0) / np.nanvar(np.diff(y, axis=0), axis=0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "body"),
     [

@@ -131,6 +131,7 @@ def test_a_class_defined_in_main(interpreter, request_):
     assert answer(interpreter[0]) == "same numbers"
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("request_", ["endless fit", "endless power"])
 def test_ctrl_c_stops_the_run_and_its_workers(interpreter, request_):
@@ -210,6 +211,7 @@ def test_fit_on_dask(client, name):
     assert remote.statistics.equals(local.statistics) and remote.units.equals(local.units)
 
 
+@pytest.mark.slow
 def test_power_on_dask(client):
     remote = on_dask(client, lambda **how: pur.power("Breitung", **POWER, **how))
     assert remote.equals(pur.power("Breitung", **POWER))

@@ -240,7 +240,7 @@ def _roots_allowed(runs: Runs, trend: str) -> str:
     if lowest is None:
         few = "" if single else ", or a few stationary units,"
         return f"A root just below one{few} would look the same."
-    roots = f"from {min(lowest, 0.99):.2f} to one (90% interval)"
+    roots = f"from {min(lowest, 0.99):.2f} to one (one-sided 95% interval)"
     if single:
         return f"The data allow a root {roots}."
     return f"The data allow a mean root {roots}, so a few units may be stationary."

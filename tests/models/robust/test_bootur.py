@@ -74,6 +74,7 @@ def test_one_and_two_step_adf(case):
     np.testing.assert_allclose(results.units["statistic"], case["unit_t"], rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("bootur", "boot_ur"))
 def test_unit_pvalues(case):
     units = fit(pur.BootstrapUnion, case).units
@@ -86,6 +87,7 @@ def test_unit_pvalues(case):
         np.testing.assert_allclose(units[ours], case["component_t"][theirs], rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("bootur", "boot_panel", suspect=True))
 def test_panel_pvalues(case):
     results = fit(pur.BootstrapUnion, case)
@@ -94,6 +96,7 @@ def test_panel_pvalues(case):
     assert results.statistic == pytest.approx(case["statistic"], rel=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("bootur", "boot_sqt"))
 def test_sequential_quantile(case):
     results = fit(pur.SequentialQuantile, case)
@@ -103,6 +106,7 @@ def test_sequential_quantile(case):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("bootur", "boot_fdr"))
 def test_false_discovery_rate(case):
     units = fit(pur.MultipleTesting, case).units

@@ -97,6 +97,7 @@ def test_a_caution_on_the_primary_test_is_under_its_table_and_dates_the_break_on
     assert re.search("Caution for y[^:]*: the drift", (tmp_path / "section.tex").read_text())
 
 
+@pytest.mark.slow
 def test_the_section_has_its_references_without_docstrings(tmp_path):
     path = tmp_path / "section.tex"
     code = "import sys, panelur as p; p.analyze(p.simulate_panel(9, 40), reps=19).save(sys.argv[1])"

@@ -75,6 +75,7 @@ def test_time_effects_do_not_hide_a_common_unit_root(length, options):
         assert sum("the common part" in each.conclusion for each in found) >= 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(99, 17), (100, 17), (80, 14), (80, 15)])
 def test_no_verdict_flips_where_the_tests_change(shape):
     def trending(g):
