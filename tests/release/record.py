@@ -173,7 +173,7 @@ def contents(thing):
         thing = thing.item() if isinstance(thing, np.generic) else thing
         return None if pd.isna(thing) else thing if isinstance(thing, int | float) else str(thing)
     found = {}
-    for name in public(thing):
+    for name in (each for each in public(thing) if each != "model"):  # which is never stored
         with contextlib.suppress(pur.SpecificationError):
             value = getattr(thing, name)
             if name == "summary":

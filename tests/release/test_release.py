@@ -20,7 +20,7 @@ from tests.release import cases, record
 
 FACTS = {
     version: json.loads(gzip.decompress((record.STORED / f"{version}.json.gz").read_bytes()))
-    for version in ("0.1.0", "0.2.0")
+    for version in ("0.1.0", "0.2.0", "0.3.0")
 }
 #: Defaults that have changed since, as their reprs. The page on upgrading explains each. A key is
 #: (owner, parameter), or else (parameter, old default) for every owner that had that default, as
@@ -33,7 +33,7 @@ NEW_DEFAULTS = {
 #: Classes whose every statistic was wrong. Each has its own test of the relation to the old ones.
 CORRECTED = {("0.1.0", "HadriKurozumi"), ("0.1.0", "PointOptimal"), ("0.2.0", "PointOptimal")}
 #: The quick tests take one in so many of a class's recorded calls, and the slow tests the others.
-STRIDE = {"0.1.0": 1, "0.2.0": 23}
+STRIDE = {"0.1.0": 3, "0.2.0": 47, "0.3.0": 59}
 
 
 def recorded(kind):

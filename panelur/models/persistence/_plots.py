@@ -25,7 +25,7 @@ def response(table: pd.DataFrame, name: str, ax: "Axes | None") -> "Figure":
     axes.axhline(0.5, color=ACCENT, linestyle="--", linewidth=1, label="one half")
     axes.axhline(0, color=MUTED, linewidth=0.8)
     axes.set(xlabel=f"{table.index.name} after the shock", xlim=(0, table.index[-1]))
-    axes.legend(frameon=False)
+    axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     style(axes, f"Response of {literal(name)} to a shock of one")
     return figure
 

@@ -172,11 +172,11 @@ def _details(resamples: GridBootstrap, reps: int) -> dict[str, str]:
     if sample.seasons:
         terms.append("seasonal means")
     blocks = f", block length {scheme.block_length}" if scheme.block_length else ""
-    intervals = f"{scheme.name} grid bootstrap{blocks}, {reps:,} replications for each root"
-    if resamples.weights is not None:
-        intervals += ", with periods weighted for their volatility"
-    return {
+    details = {
         "Terms": "; ".join(terms),
         "Lags": sample.lags.describe(resamples.lags),
-        "Intervals": intervals,
+        "Intervals": f"{scheme.name} grid bootstrap{blocks}, {reps:,} replications for each root",
     }
+    if resamples.weights is not None:
+        details["Weights"] = "by the periods' volatility"
+    return details

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 ALPHA = 0.10
-LEGEND = (
+_LEGEND = (
     "The root is the units' mean sum of autoregressive coefficients, and is at most one. The "
     "half-life is the last time that the impulse response falls through one half; it is infinite "
     "(inf) at a root of one."
@@ -156,7 +156,7 @@ class PersistenceResults(Storable):
         details = describe_sample(estimates.panel) | estimates.details
         tables = [TextTable([list(each) for each in details.items()]), TextTable(rows, header)]
         notes = [_conclusion(*interval, level), *notes_of(self), *self._unit_notes()]
-        notes += [*remarks(estimates.panel), LEGEND]
+        notes += [*remarks(estimates.panel), _LEGEND]
         return TestSummary("Persistence: median-unbiased root and half-life", tables, notes)
 
     def plot(self, kind: str = "response", *, ax: "Axes | None" = None) -> "Figure":

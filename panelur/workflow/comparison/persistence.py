@@ -11,7 +11,6 @@ from panelur.inference.progress import one_bar
 from panelur.models.persistence.persistence import Persistence
 from panelur.models.persistence.results import (
     ALPHA,
-    LEGEND,
     PersistenceResults,
     estimates_of,
     notes_of,
@@ -27,6 +26,10 @@ from panelur.workflow.notes import state, state_samples
 _ROOTS = ("root", "lower", "upper", "least_squares")
 _HALF_LIVES = ("half_life", "half_life_lower", "half_life_upper")
 _HEADER = ["Estimate", "Lower", "Upper", "OLS", "Estimate", "Lower", "Upper"]
+_LEGEND = (
+    "Notes: Median-unbiased mean sums of autoregressive coefficients, and half-lives, with 90% "
+    "intervals; n/a if no root up to one fits."
+)
 _ABOVE = ("Root",) * len(_ROOTS) + ("Half-life",) * len(_HALF_LIVES)
 
 
@@ -157,11 +160,10 @@ def _notes(lines: list[_Line]) -> list[str]:
     facts = [state("Half-lives", {line.place: f"in {results.time_unit}" for line, results in done})]
     for subject in ("Terms", "Lags", "Intervals"):
         facts.append(state(subject, {key: each.details[subject] for key, each in found.items()}))
+    weights = {key: each.details.get("Weights", "none") for key, each in found.items()}
+    if set(weights.values()) != {"none"}:
+        facts.append(state("Weights", weights))
     panels = {key: each.panel for key, each in found.items()}
     facts.append(state_samples(panels, grouped=bool(lines[0].group)))
     cautions = [about(_name(line), note) for line, results in done for note in notes_of(results)]
-    first = (
-        "Notes: Median-unbiased estimates, with the bounds of 90% intervals; n/a where no root "
-        f"from -1 to 1 fits. OLS is the least-squares root. {LEGEND}"
-    )
-    return [first, " ".join(facts), *cautions]
+    return [" ".join([_LEGEND, *facts]), *cautions]

@@ -129,7 +129,7 @@ def test_a_fall_in_volatility_leaves_no_bias(root):
     panel = pur.simulate_panel(2000, 40, root=root, volatility_shift=0.25, rng=10)
     found = pur.Persistence(panel, lags=0).fit(reps=19)
     assert found.root == pytest.approx(root, abs=0.02)
-    assert "weighted for their volatility" in " ".join(str(found).split())
+    assert "Weights: by the periods' volatility" in " ".join(str(found).split())
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])

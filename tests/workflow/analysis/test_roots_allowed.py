@@ -8,7 +8,9 @@ import panelur as pur
 
 def stated_bound(analysis):
     assert analysis.order == 1
-    return float(re.search(r"root from (\S+) to one \(one-sided 95% interval\)", analysis.conclusion)[1])
+    return float(
+        re.search(r"root from (\S+) to one \(one-sided 95% interval\)", analysis.conclusion)[1]
+    )
 
 
 @pytest.mark.parametrize("options", [{"trend": "c"}, {"trend": "ct", "time_effects": True}])
