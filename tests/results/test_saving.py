@@ -47,7 +47,8 @@ def own_modules(content):
 
 def assert_same(again, results):
     assert type(again) is type(results)
-    assert record.contents(again) == record.contents(results) | {"model": None}
+    assert record.contents(again) == record.contents(results)
+    assert again.model is None
 
 
 @pytest.mark.parametrize("name", ONE_PER_FAMILY)
