@@ -7,7 +7,6 @@ import numpy as np
 
 from panelur import extend as ext
 from panelur._typing import Array, Values
-from panelur.base.features.comovement import needs_shared_signs
 from panelur.errors import SpecificationError
 from panelur.inference.laws import Empirical
 from panelur.inference.nulls import Sampler
@@ -15,7 +14,7 @@ from panelur.kernels.arrays import dot, zero_filled
 from panelur.kernels.detrend import anchor
 from panelur.models.components.root_results import RootResults
 from panelur.models.short import _pooled_regressions as regressions
-from panelur.models.short._fixed_t import Tally, self_normalised
+from panelur.models.short._fixed_t import UNITS, Tally, self_normalised
 from panelur.models.short._gmm import gmm_sums, require_units, t_ratio
 from panelur.models.short._moving_average import MovingAverageModel
 from panelur.models.short._results import report_root
@@ -45,12 +44,6 @@ _WEAK_INSTRUMENTS = Note(
     "with both ar_lags and ma_order above zero, the instruments are weak unless the errors truly "
     "have both parts. The test then has almost no power.",
     "Compare it with the test in which one of the orders is zero.",
-)
-_SHARED_SHOCKS = Note(
-    CAUTION,
-    "the units share shocks. In so few periods no p-value allows for that while both ar_lags and "
-    "ma_order are above zero, and it can cause a false rejection.",
-    "Set one of the orders to zero, or try time_effects=True.",
 )
 _TOO_LONG = Note(
     CAUTION,
@@ -85,8 +78,8 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
         Hayakawa's problem of errors with an autoregressive part.
     ar_lags : int
         For "ARMA", the order of the errors' autoregression, which all units share. If
-        ``ma_order`` is above zero too, a short panel gets the textbook p-value by default, which
-        needs independent units.
+        ``ma_order`` is above zero too, a short panel of independent units gets the textbook
+        p-value by default.
 
     Notes
     -----
@@ -179,7 +172,7 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
             return usual
 
         def null(scheme: ext.Scheme) -> Sampler:
-            if scheme.gaussian or scheme.name == "wild":
+            if scheme.gaussian:
                 raise SpecificationError(
                     "This method draws uncorrelated errors, in which the instruments for ar_lags "
                     "and ma_order together say nothing.",
@@ -188,7 +181,7 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
             return usual.null(scheme)
 
         # With weak instruments resampled units reject too often, and the normal law too rarely.
-        default = usual.default if self._is_long(*sample.y.shape[::-1]) else "asymptotic"
+        default = "asymptotic" if usual.default in (UNITS, "simulation") else usual.default
         return replace(usual, null=null, default=default)
 
     def words(self) -> ext.Text:
@@ -249,13 +242,7 @@ class DeWachterHarrisTzavalis(MovingAverageModel, results=RootResults):
         if self.ar_lags and self.ma_order:
             report.notes.append(_WEAK_INSTRUMENTS)
         law = ext.Normal() if draws is None else Empirical(draws.statistics[self.variant])
-        if law.cdf(observed.statistics[self.variant]) <= 0.05:
-            report.notes += self._doubts()
-
-    def _doubts(self) -> list[Note]:
-        """What could explain a rejection."""
-        if self._is_long(self.panel.nentity, self.panel.nperiods):
-            return [_TOO_LONG] if self.variant in ("levels", "ARMA") else []
-        if self.ar_lags and self.ma_order and needs_shared_signs(self._sample):
-            return [_SHARED_SHOCKS]
-        return []
+        rejects = law.cdf(observed.statistics[self.variant]) <= 0.05
+        long = self._is_long(self.panel.nentity, self.panel.nperiods)
+        if rejects and long and self.variant in ("levels", "ARMA"):
+            report.notes.append(_TOO_LONG)

@@ -106,13 +106,16 @@ def words(results):
     return " ".join(str(results.summary()).split())
 
 
-@pytest.mark.parametrize("factors", [0, 1])
-def test_a_rejection_by_arma_gets_a_caution_if_the_units_share_shocks(factors):
-    y = pur.simulate_panel(2000, 10, root=0.6, ar=0.5, ma=0.4, rng=1)
-    y += factors * 0.2 * (-1.0) ** np.arange(10)[:, None]
-    results = MODEL(y, variant="ARMA", ar_lags=1).fit()
-    assert results.pvalue <= 0.05
-    assert ("the units share shocks" in words(results)) == bool(factors)
+def test_arma_keeps_its_size_and_has_power_if_the_units_share_shocks():
+    def rejections(root):
+        design = {"root": root, "ar": 0.5, "ma": 0.4, "factors": 1}
+        panels = (pur.simulate_panel(100, 15, rng=seed, **design) for seed in range(50))
+        fits = [MODEL(y, variant="ARMA", ar_lags=1).fit(reps=19) for y in panels]
+        return np.mean([(x.pvalue <= 0.05, x.asymptotic_pvalue <= 0.05) for x in fits], axis=0)
+
+    size, textbook = rejections(1)
+    assert size <= 0.12 and textbook >= 0.25
+    assert rejections(0.6)[0] >= 0.5
 
 
 @pytest.mark.parametrize(("shape", "cautioned"), [((200, 8), False), ((20, 40), True)])
