@@ -149,14 +149,23 @@ def _range_notes(outcome: Outcome, outside: dict[str, str]) -> list[str]:
     return [f"The {note}"]
 
 
+def describe_terms(trend: str, time_effects: bool, seasons: bool, own: str | None = None) -> str:
+    """The deterministic terms in words. A test's ``own`` words replace those for the trend."""
+    words = [own or TERMS_IN_WORDS[trend]]
+    if time_effects:
+        words = ["time effects"] if trend == "n" else [*words, "time effects"]
+    if seasons:
+        words.append("seasonal means")
+    return "; ".join(words)
+
+
 def _details(job: Job, lags: Array) -> dict[str, str]:
     sample, terms = job.procedure.sample, job.terms
-    words = [job.text.terms or TERMS_IN_WORDS[terms.trend]]
-    if terms.time_effects:
-        words = ["time effects"] if terms.trend == "n" else [*words, "time effects"]
-    if terms.seasons:
-        words.append("seasonal means")
-    details = {"Terms": "; ".join(words)}
+    details = {
+        "Terms": describe_terms(
+            terms.trend, terms.time_effects, bool(terms.seasons), job.text.terms
+        )
+    }
     if sample.covariates:
         details["Regressors" if job.null == NO_COINTEGRATION else "Covariates"] = ", ".join(
             sample.covariates

@@ -9,6 +9,7 @@ import pandas as pd
 from panelur._typing import Array
 from panelur.diagnostics.relation_test import Observed, RelationTest
 from panelur.errors import SpecificationError
+from panelur.inference.sieve import shrink_roots
 from panelur.kernels.arrays import dot
 from panelur.kernels.correlation import cd_statistic
 from panelur.kernels.regression import COLLINEAR
@@ -218,8 +219,4 @@ def _autoregression(residuals: Array, order: int) -> Array:
 
 def _stable(coefficients: Array) -> Array:
     """(N, order) autoregressions, shrunk where a root exceeds one."""
-    nentity, order = coefficients.shape
-    companion = np.tile(np.eye(order, k=-1), (nentity, 1, 1))
-    companion[:, 0] = coefficients
-    largest = np.abs(np.linalg.eigvals(companion)).max(axis=1, keepdims=True)
-    return coefficients / np.maximum(largest, 1) ** np.arange(1, order + 1)
+    return shrink_roots(coefficients.T, bound=1).T

@@ -151,6 +151,14 @@ def leverage_adjusted(residuals: Array, leverage: Array | float) -> Array:
     return residuals / np.sqrt(np.maximum(1 - leverage, 0.1))
 
 
+def companion(coefficients: Array) -> Array:
+    """(N, P, P) the companion matrices of (P, N) autoregressions."""
+    order, count = coefficients.shape
+    matrices = np.tile(np.eye(order, k=-1), (count, 1, 1))
+    matrices[:, 0] = coefficients.T
+    return matrices
+
+
 def shrink_roots(coefficients: Array, bound: float = MAX_ROOT) -> Array:
     """Scale each unit's roots down until the largest is ``bound``: short series would explode."""
     order = len(coefficients)
@@ -158,9 +166,7 @@ def shrink_roots(coefficients: Array, bound: float = MAX_ROOT) -> Array:
     doubtful = np.flatnonzero((np.abs(coefficients) / bound**powers).sum(axis=0) > 1)
     if doubtful.size == 0:
         return coefficients
-    companion = np.tile(np.eye(order, k=-1), (doubtful.size, 1, 1))
-    companion[:, 0] = coefficients[:, doubtful].T
-    largest = np.abs(np.linalg.eigvals(companion)).max(axis=1)
+    largest = np.abs(np.linalg.eigvals(companion(coefficients[:, doubtful]))).max(axis=1)
     shrunk = coefficients.copy()
     shrunk[:, doubtful] *= (bound / np.maximum(largest, bound)) ** powers
     return shrunk

@@ -1,6 +1,6 @@
 """ADF regressions augmented by cross-section averages, for every series of a batch."""
 
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import special
@@ -93,16 +93,21 @@ class CADF:
         #: The regressors that each lag order adds.
         self.width = 1 + averages.shape[1]
 
+    @cached_property
+    def _fixed(self) -> Array:
+        """(R, columns, T) the terms and the lagged averages, which every lag order has."""
+        return np.concatenate([self.terms, self.lagged], axis=1)
+
     def choose_lags(self, rule: str, max_lags: Array) -> Array:
         """(R, N) orders by a rule for single units, compared on a common sample."""
-        before = np.concatenate([self.terms, self.lagged], axis=1)
+        before = self._fixed
         factor, rows, _ = self._factor(max_lags, before)
         fixed = before.shape[1] + self.width - 1
         return best_order(factor, fixed, rows, rule, max_lags, width=self.width)
 
     def lags_by_f_tests(self, max_lags: Array) -> Array:
         """(R, N) the least order at which all the higher lags are jointly insignificant."""
-        before = np.concatenate([self.terms, self.lagged], axis=1)
+        before = self._fixed
         factor, rows, used = self._factor(max_lags, before)
         moments = residual_moments(factor, before.shape[1] + self.width - 1)
         sxx, sxy, syy = (moment[:: self.width] for moment in moments)
@@ -125,7 +130,7 @@ class CADF:
 
     def residuals(self, order: int) -> Array:
         """(R, T, N) the residuals with so many lags in every unit; NaN in unusable rows."""
-        lags, before = compact_lags(order), np.concatenate([self.terms, self.lagged], axis=1)
+        lags, before = compact_lags(order), self._fixed
         factor = self._factor(lags, before)[0]
         sxx, sxy, _ = partial_moments(factor)
         slope, count = np.nan_to_num(sxy / sxx), len(factor) - 2
@@ -136,7 +141,7 @@ class CADF:
 
     def fit(self, lags: Array | int) -> Slope:
         """The slopes on y(t-1), with a number of lags, one per unit or one per series (R, N)."""
-        factor, rows, used = self._factor(lags, np.concatenate([self.terms, self.lagged], axis=1))
+        factor, rows, used = self._factor(lags, self._fixed)
         sxx, sxy, syy = partial_moments(factor)
         return Slope(sxx, sxy, syy, rows, rows - used - 1)
 

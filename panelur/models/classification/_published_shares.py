@@ -6,6 +6,7 @@ All take a balanced batch (R, T, N), and use the cross-section variance of the l
 import numpy as np
 
 from panelur._typing import Array
+from panelur.inference.sieve import companion
 from panelur.kernels.arrays import difference, dot, shift
 from panelur.kernels.detrend import polynomial
 from panelur.kernels.regression import COLLINEAR, back_substitute, eliminate, gram, remainder
@@ -54,9 +55,7 @@ def _roots(coefficients: Array, orders: Array) -> tuple[Array, Array]:
     largest, spread = np.empty((2, *orders.shape))
     for order in np.unique(orders):
         own = orders == order
-        companion = np.tile(np.eye(order, k=-1), (own.sum(), 1, 1))
-        companion[:, 0] = np.nan_to_num(coefficients[:order, own].T)
-        roots: Array = np.linalg.eigvals(companion)
+        roots: Array = np.linalg.eigvals(companion(np.nan_to_num(coefficients[:order, own])))
         roots = np.take_along_axis(roots, np.argsort(-np.abs(roots), axis=1), axis=1)
         largest[own] = np.abs(roots[:, 0])
         spread[own] = np.abs(roots[:, :1] - roots[:, 1:]).prod(axis=1)

@@ -1,6 +1,7 @@
 """Read an estimate, its interval and its impulse response off a grid of resampled roots."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -33,7 +34,7 @@ class Inversion:
     short_run: Array
     covariance: Array
 
-    @property
+    @cached_property
     def root(self) -> float:
         """The median-unbiased root, at most one; NaN if it is explosive or below the grid."""
         if self.is_explosive:

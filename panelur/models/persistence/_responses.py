@@ -6,6 +6,7 @@ That form is y(t) = root y(t-1) + sum of short_run[j] times the difference j + 1
 import numpy as np
 
 from panelur._typing import Array
+from panelur.inference.sieve import companion
 
 _DAMPING, _MOST_DAMPINGS = 0.9, 200
 
@@ -14,14 +15,6 @@ def in_levels(root: float, short_run: Array) -> Array:
     """(P + 1, ...) the coefficients of the lagged levels, from (P, ...) of the differences."""
     zero = np.zeros((1, *short_run.shape[1:]))
     return np.diff(np.concatenate([zero - root, short_run, zero]), axis=0)
-
-
-def companion(coefficients: Array) -> Array:
-    """(N, P, P) the companion matrices of (P, N) autoregressions."""
-    order, count = coefficients.shape
-    matrices = np.tile(np.eye(order, k=-1), (count, 1, 1))
-    matrices[:, 0] = coefficients.T
-    return matrices
 
 
 def stabilised(root: float, short_run: Array) -> Array:

@@ -10,7 +10,7 @@ from panelur.base.computed import Computed
 from panelur.base.declarations import Needs, Request, Resampling, Text
 from panelur.base.features.drift import drifts
 from panelur.base.features.seasons import Seasons
-from panelur.base.fitting import TERMS_IN_WORDS
+from panelur.base.fitting import describe_terms
 from panelur.base.model import PanelModel, observe, sample_of
 from panelur.base.plan import FitPlan, plan_fit
 from panelur.base.sample import Sample
@@ -166,14 +166,9 @@ def _least_squares_half_life(observed: ADFFit) -> float:
 
 def _details(resamples: GridBootstrap, reps: int) -> dict[str, str]:
     sample, scheme = resamples.sample, resamples.scheme
-    terms = [TERMS_IN_WORDS[sample.trend]]
-    if sample.time_effects:
-        terms = ["time effects"] if sample.trend == "n" else [*terms, "time effects"]
-    if sample.seasons:
-        terms.append("seasonal means")
     blocks = f", block length {scheme.block_length}" if scheme.block_length else ""
     details = {
-        "Terms": "; ".join(terms),
+        "Terms": describe_terms(sample.trend, bool(sample.time_effects), bool(sample.seasons)),
         "Lags": sample.lags.describe(resamples.lags),
         "Intervals": f"{scheme.name} grid bootstrap{blocks}, {reps:,} replications for each root",
     }

@@ -17,7 +17,7 @@ from panelur.workflow.comparison.units import unit_table
 
 def holds_results(data: Any) -> bool:
     """Whether ``compare`` was given results in place of data."""
-    return any(isinstance(each, PanelUnitRootResults) for _, each in _labelled(data))
+    return any(isinstance(each, PanelUnitRootResults) for _, each in labelled(data))
 
 
 def table_of_results(
@@ -29,7 +29,7 @@ def table_of_results(
             f"These tests are already fitted, so {listing(given)} cannot apply. Give compare the "
             "data to run them again."
         )
-    cells = _cells(_labelled(data))
+    cells = _cells(labelled(data))
     related = {outcome_of(c.results).null == NO_COINTEGRATION for c in cells if c.results}
     if len(related) > 1:
         raise SpecificationError("Give the results of cointegration tests a table of their own.")
@@ -40,16 +40,17 @@ def table_of_results(
     return cells, arrange(cells, [], display, headed=False), None
 
 
-def _labelled(data: Any) -> list[tuple[str, Any]]:
+def labelled(data: Any) -> list[tuple[str, Any]]:
+    """(label, item) of a mapping, a sequence or one item. Only a mapping gives labels."""
     if isinstance(data, Mapping):
         return [(str(label), each) for label, each in data.items()]
     return [("", each) for each in (data if isinstance(data, list | tuple) else [data])]
 
 
-def _cells(labelled: list[tuple[str, Any]]) -> list[Cell]:
+def _cells(pairs: list[tuple[str, Any]]) -> list[Cell]:
     """A further fit of a test to a variable of the same name gets a number."""
     cells, seen = [], Counter[tuple[str, str]]()
-    for given, results in labelled:
+    for given, results in pairs:
         if not isinstance(results, PanelUnitRootResults):
             raise SpecificationError(
                 f"Among the results is a {type(results).__name__}. Give only what fit() returns."

@@ -29,6 +29,7 @@ from panelur.workflow.comparison import arrange
 from panelur.workflow.comparison.cointegration import read_regressions
 from panelur.workflow.comparison.dependence import REGRESSION, dependence_table
 from panelur.workflow.comparison.estimates import estimates_table
+from panelur.workflow.comparison.fitted import labelled
 from panelur.workflow.comparison.regression_tests import Line, tests_table
 from panelur.workflow.comparison.rows import Record
 from panelur.workflow.comparison.terms import read_trend
@@ -151,11 +152,8 @@ def _is_dependence(tests: Any) -> bool:
 
 
 def _labelled(given: Any) -> list[tuple[str, Any]]:
-    """(label, item) of a mapping, a sequence or one item. Only a mapping gives labels."""
-    if isinstance(given, Mapping):
-        return [(str(label), item) for label, item in given.items()]
-    several = isinstance(given, list | tuple) and not _is_pair(given)
-    return [("", item) for item in (given if several else [given])]
+    """As ``labelled``, where a (name, options) pair is one item."""
+    return labelled([given] if _is_pair(given) else given)
 
 
 def _is_pair(item: Any) -> bool:
